@@ -1,0 +1,195 @@
+package resall
+
+import (
+	"context"
+	"fmt"
+	"math"
+	"runtime"
+	"time"
+)
+
+// A Method chooses the algorithm behind a Solve function.
+type Method int
+
+// The methods.
+const (
+	// Auto, the default, searches for a plan near the optimum and for a
+	// bound that proves it. It accepts all valid input.
+	Auto Method = iota
+	// Paper runs the published approximation algorithm and nothing more. It
+	// refuses input outside the theorem, or too large for its tables, with
+	// an [*UnsupportedError].
+	Paper
+)
+
+// String returns "auto" or "paper", and "unknown" for any other value.
+func (m Method) String() string {
+	switch m {
+	case Auto:
+		return "auto"
+	case Paper:
+		return "paper"
+	}
+	return "unknown"
+}
+
+// An Option changes how a problem is solved. Of two options of one kind the
+// later wins, and a nil Option does nothing. A value out of range makes the
+// call fail with an [*InputError], as does an option that steers the search of
+// [Auto] when the method is [Paper].
+type Option interface {
+	apply(*settings) error
+}
+
+type optionFunc func(*settings) error
+
+func (f optionFunc) apply(s *settings) error { return f(s) }
+
+// settings holds the options of one call.
+type settings struct {
+	method    Method
+	effort    float64
+	gap       float64 // stop at this relative gap
+	prove     bool    // the target gap is 0: effort sets no limit
+	seed      uint64
+	workers   int
+	timeLimit time.Duration // 0 means none
+	progress  func(Progress)
+	began     time.Time
+	autoOnly  string // an option given that Paper cannot honour
+}
+
+// WithMethod chooses [Auto], the default, or [Paper].
+func WithMethod(m Method) Option {
+	return optionFunc(func(s *settings) error {
+		if m != Auto && m != Paper {
+			return invalidArgument("WithMethod", fmt.Sprint(int(m)), "must be Auto or Paper")
+		}
+		s.method = m
+		return nil
+	})
+}
+
+// WithEffort multiplies the work that [Auto] may spend by a positive, finite
+// factor; the default is 1. Work is counted, not timed, and more effort never
+// gives a worse plan or bound.
+func WithEffort(factor float64) Option {
+	return optionFunc(func(s *settings) error {
+		if !(factor > 0) || math.IsInf(factor, 0) {
+			return invalidArgument("WithEffort", fmt.Sprint(factor), "must be positive and finite")
+		}
+		s.effort, s.autoOnly = factor, "WithEffort"
+		return nil
+	})
+}
+
+// WithTargetGap stops [Auto] as soon as [Solution.Gap] is at most gap, a share
+// between 0 and 1. The search may still run out of effort first, except with a
+// gap of 0: then it goes on until it has a proof of optimality or is stopped,
+// which can take time exponential in the input, so set a time limit too.
+func WithTargetGap(gap float64) Option {
+	return optionFunc(func(s *settings) error {
+		if !(gap >= 0 && gap <= 1) {
+			return invalidArgument("WithTargetGap", fmt.Sprint(gap), "must be between 0 and 1")
+		}
+		s.gap, s.prove, s.autoOnly = gap, gap == 0, "WithTargetGap"
+		return nil
+	})
+}
+
+// WithSeed seeds the random choices of [Auto]; the default is 0. Another seed
+// may give another plan of about the same cost.
+func WithSeed(seed uint64) Option {
+	return optionFunc(func(s *settings) error {
+		s.seed, s.autoOnly = seed, "WithSeed"
+		return nil
+	})
+}
+
+// WithWorkers caps the goroutines that work at once at n, which is at least 1.
+// The default is GOMAXPROCS. The plan does not depend on it.
+func WithWorkers(n int) Option {
+	return optionFunc(func(s *settings) error {
+		if n < 1 {
+			return invalidArgument("WithWorkers", fmt.Sprint(n), "must be at least 1")
+		}
+		s.workers = min(n, runtime.GOMAXPROCS(0))
+		return nil
+	})
+}
+
+// WithTimeLimit stops the call after a positive duration, exactly as a
+// deadline on its context would. It is a cap: it does not make the search go
+// on for longer.
+func WithTimeLimit(d time.Duration) Option {
+	return optionFunc(func(s *settings) error {
+		if d <= 0 {
+			return invalidArgument("WithTimeLimit", d.String(), "must be positive")
+		}
+		s.timeLimit = d
+		return nil
+	})
+}
+
+// Progress is the state of a running solve.
+type Progress struct {
+	Cost       float64       // of the best plan so far
+	LowerBound float64       // no plan costs less
+	Elapsed    time.Duration // since the call began
+}
+
+// WithProgress has report called with the first plan, and whenever the cost or
+// the bound has improved. It runs on the caller's goroutine while the solver
+// waits, so a panic in it reaches the caller. A nil function reports nothing.
+func WithProgress(report func(Progress)) Option {
+	return optionFunc(func(s *settings) error {
+		s.progress = report
+		return nil
+	})
+}
+
+// report passes a plan's cost and bound to the caller's callback.
+func (s *settings) report(cost, bound float64) {
+	if s.progress != nil {
+		s.progress(Progress{Cost: cost, LowerBound: min(bound, cost), Elapsed: time.Since(s.began)})
+	}
+}
+
+// newSettings applies the options of a call to the defaults.
+func newSettings(opts []Option) (settings, error) {
+	s := settings{effort: 1, workers: runtime.GOMAXPROCS(0), began: time.Now()}
+	for _, o := range opts {
+		if o == nil {
+			continue
+		}
+		if err := o.apply(&s); err != nil {
+			return s, err
+		}
+	}
+	if s.method == Paper && s.autoOnly != "" {
+		return s, invalidArgument(s.autoOnly, "given with WithMethod(Paper)", "it steers the search of Auto, and Paper does not search")
+	}
+	return s, nil
+}
+
+// run opens an exported call: it reads the options, applies the time limit,
+// and calls body unless the context has already ended.
+func run[T any](ctx context.Context, opts []Option, body func(context.Context, settings) (T, error)) (T, error) {
+	var none T
+	if ctx == nil {
+		return none, invalidArgument("ctx", "nil", "pass context.Background() if there is no other")
+	}
+	s, err := newSettings(opts)
+	if err != nil {
+		return none, err
+	}
+	if err := ctx.Err(); err != nil {
+		return none, stoppedError(err)
+	}
+	if s.timeLimit > 0 {
+		var cancel context.CancelFunc
+		ctx, cancel = context.WithTimeout(ctx, s.timeLimit)
+		defer cancel()
+	}
+	return body(ctx, s)
+}

@@ -1,0 +1,50 @@
+package resall
+
+// A Job needs Demand units of capacity throughout [Start, End).
+type Job struct {
+	ID       string  `json:"id,omitempty"`       // optional; shown in errors
+	Start    int64   `json:"start"`              // first instant at which the job is active
+	End      int64   `json:"end"`                // first instant at which it no longer is
+	Demand   int64   `json:"demand,omitempty"`   // 0 means 1
+	Penalty  float64 `json:"penalty,omitempty"`  // price of dropping it; charged by prize collecting only
+	Required bool    `json:"required,omitempty"` // never dropped; counts toward k
+}
+
+// demand resolves the default of Demand.
+func (j Job) demand() int64 { return max(j.Demand, 1) }
+
+// A Resource is an offer of capacity throughout [Start, End), bought in whole
+// copies. Capacity is pooled: a job may move between resources, and a large
+// job may straddle several.
+type Resource struct {
+	ID        string  `json:"id,omitempty"`         // optional; shown in errors
+	Start     int64   `json:"start"`                // first instant at which the capacity is there
+	End       int64   `json:"end"`                  // first instant at which it no longer is
+	Capacity  int64   `json:"capacity"`             // of one copy; at least 1
+	Cost      float64 `json:"cost"`                 // of one copy, for the whole interval; may be 0
+	MinCopies int64   `json:"min_copies,omitempty"` // already committed: bought and paid for in every plan
+	MaxCopies int64   `json:"max_copies,omitempty"` // 0 means unlimited
+}
+
+// A Kind says which jobs a plan has to serve. The zero Kind is not valid.
+type Kind string
+
+// The kinds of problem, one for each Solve function.
+const (
+	Full            Kind = "full"     // every job, as in SolveFull
+	Partial         Kind = "partial"  // at least K jobs, as in SolvePartial
+	Mountain        Kind = "mountain" // at least K jobs that share an instant, as in SolveMountain
+	PrizeCollecting Kind = "prize"    // any jobs, paying for the others, as in SolvePrizeCollecting
+)
+
+// counted reports whether the kind asks for a number of jobs.
+func (k Kind) counted() bool { return k == Partial || k == Mountain }
+
+// A Problem holds the arguments of a Solve function as one value, to store,
+// to send as JSON, or to pass to [Solve] and [Check].
+type Problem struct {
+	Kind      Kind       `json:"kind"`
+	K         int        `json:"k,omitempty"` // jobs to serve at least; Partial and Mountain only, else 0
+	Jobs      []Job      `json:"jobs"`
+	Resources []Resource `json:"resources"`
+}
