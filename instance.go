@@ -113,11 +113,3 @@ func (in *instance) placeRows(m *meter, events []keyed) {
 		events = events[now:]
 	}
 }
-
-// ceilDiv returns a/b rounded up, for a >= 0 and b > 0, without overflow.
-func ceilDiv(a, b int64) int64 {
-	if a == 0 {
-		return 0
-	}
-	return (a-1)/b + 1
-}

@@ -86,3 +86,6 @@ func indices(n int) []int {
 	}
 	return all
 }
+
+// keyInt is the inverse of intKey.
+func keyInt(key uint64) int64 { return int64(key ^ 1<<63) }

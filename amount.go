@@ -1,0 +1,65 @@
+package resall
+
+import "math/bits"
+
+// ceilDiv returns a/b rounded up, for a >= 0 and b > 0, without overflow.
+func ceilDiv(a, b int64) int64 {
+	if a == 0 {
+		return 0
+	}
+	return (a-1)/b + 1
+}
+
+// supplyOf returns copies*capacity, or MaxAmount, which no load exceeds, if that
+// is less.
+func supplyOf(copies, capacity int64) int64 {
+	if hi, lo := bits.Mul64(uint64(copies), uint64(capacity)); hi == 0 && lo < uint64(MaxAmount) {
+		return int64(lo)
+	}
+	return MaxAmount
+}
+
+// A tally is a sum of int64 values in 128 bits, which cannot overflow.
+type tally struct {
+	hi int64
+	lo uint64
+}
+
+func (t *tally) add(v int64) { t.merge(tally{v >> 63, uint64(v)}) }
+
+func (t *tally) merge(u tally) {
+	var carry uint64
+	t.lo, carry = bits.Add64(t.lo, u.lo, 0)
+	t.hi += u.hi + int64(carry)
+}
+
+// atMost returns the least of limit and the tally, neither of them negative.
+func (t tally) atMost(limit int64) int64 {
+	if t.hi > 0 || t.lo > uint64(limit) {
+		return limit
+	}
+	return int64(t.lo)
+}
+
+// A profile adds up amounts on spans of rows. Its length is one more than the
+// number of rows.
+type profile []tally
+
+func newProfile(rows int) profile { return make(profile, rows+1) }
+
+func (p profile) add(s span, amount int64) {
+	p[s.lo].add(amount)
+	p[s.hi].add(-amount)
+}
+
+// levels returns the sum on each row, capped at twice MaxAmount: far enough
+// above any load to tell that there is capacity to spare.
+func (p profile) levels() []int64 {
+	levels := make([]int64, len(p)-1)
+	var sum tally
+	for t := range levels {
+		sum.merge(p[t])
+		levels[t] = sum.atMost(2 * MaxAmount)
+	}
+	return levels
+}
