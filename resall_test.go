@@ -1,0 +1,224 @@
+package resall
+
+import (
+	"context"
+	"fmt"
+	"math"
+	"math/rand/v2"
+	"slices"
+	"testing"
+)
+
+// paperSlack is the relative rounding that these tests allow in a sum of prices.
+const paperSlack = 1e-9
+
+func atMostPrice(a, b float64) bool { return a <= b*(1+paperSlack) }
+
+// checkedPaper solves a feasible problem by the paper's method and checks the answer.
+func checkedPaper(t testing.TB, p Problem, opts ...Option) Solution {
+	t.Helper()
+	s, err := Solve(context.Background(), p, append(opts, WithMethod(Paper))...)
+	if err == nil {
+		err = Check(p, s)
+	}
+	if err != nil {
+		t.Fatalf("%v\n%.2000s", err, fmt.Sprintf("%+v", p))
+	}
+	return s
+}
+
+// paperAgainstOptimum compares the paper's answer to a tiny problem with
+// exhaustive search, and reports whether there is a plan.
+func paperAgainstOptimum(t *testing.T, p Problem) (Solution, bool) {
+	t.Helper()
+	best := optimum(p)
+	if math.IsInf(best, 1) {
+		return Solution{}, false
+	}
+	s := checkedPaper(t, p)
+	if !atMostPrice(s.LowerBound, best) || !atMostPrice(best, s.Cost) || !atMostPrice(s.Cost, s.Factor*s.LowerBound) {
+		t.Fatalf("optimum %v, got %+v\n%+v", best, s, p)
+	}
+	if f := paperFactor(newMeter(context.Background()), compressedForPaper(t, p)); f != s.Factor || f == 0 {
+		t.Fatalf("paperFactor is %v and Factor %v\n%+v", f, s.Factor, p)
+	}
+	return s, true
+}
+
+func compressedForPaper(t testing.TB, p Problem) *instance {
+	t.Helper()
+	in, err := compress(newMeter(context.Background()), p)
+	if err != nil {
+		t.Fatal(err)
+	}
+	return in
+}
+
+// spreadPrices multiplies each price by its own power of ten, from 1e-12 to 1e12.
+func spreadPrices(rng *rand.Rand, p Problem) {
+	for i := range p.Jobs {
+		p.Jobs[i].Penalty *= math.Pow10(rng.IntN(25) - 12)
+	}
+	for i := range p.Resources {
+		p.Resources[i].Cost *= math.Pow10(rng.IntN(25) - 12)
+	}
+}
+
+// paperWorkload draws unit jobs of which about load are active at once, and
+// resources that can serve them all.
+func paperWorkload(kind Kind, jobs, resources, load int) Problem {
+	const meanLength, block = 200, 500
+	rng := rand.New(rand.NewPCG(uint64(jobs), uint64(load)))
+	horizon := max(1, int64(jobs)*meanLength/int64(load))
+	p := Problem{Kind: kind}
+	for range jobs {
+		start, length := rng.Int64N(horizon), 1+int64(rng.ExpFloat64()*meanLength)%(4*meanLength)
+		p.Jobs = append(p.Jobs, Job{Start: start, End: start + length, Penalty: float64(length) * (0.3 + rng.Float64())})
+	}
+	for start := int64(0); start < horizon+4*meanLength; start += block {
+		p.Resources = append(p.Resources, Resource{Start: start, End: start + block, Capacity: 1, Cost: 2 * block})
+	}
+	for len(p.Resources) < resources {
+		start, length, capacity := rng.Int64N(horizon), 50+rng.Int64N(3*block), 1+rng.Int64N(16)
+		cost := float64(length) * math.Pow(float64(capacity), 0.8) * (0.7 + rng.Float64()/2)
+		p.Resources = append(p.Resources, Resource{Start: start, End: start + length, Capacity: capacity, Cost: cost})
+	}
+	if kind.counted() {
+		p.K = jobs * 4 / 5
+	}
+	return p
+}
+
+func TestResAllAgainstOptimum(t *testing.T) {
+	rng := rand.New(rand.NewPCG(1, 1))
+	for round := range 6000 {
+		p := tinyProblem(rng, Full, shape{jobs: 5, resources: 5, horizon: 6, demand: 3, capacity: 5, limits: true})
+		if round%2 == 1 {
+			spreadPrices(rng, p)
+		}
+		s, ok := paperAgainstOptimum(t, p)
+		if ok && s.Factor != 4 {
+			t.Fatalf("Factor is %v", s.Factor)
+		}
+	}
+}
+
+// plainLocalRatio follows the definition, with arrays in place of the trees.
+func plainLocalRatio(need []int64, offers []offer) (copies []int64, bound float64) {
+	left, copies, unpaid := slices.Clone(need), make([]int64, len(offers)), make([]float64, len(offers))
+	buy := func(i int, n int64) {
+		copies[i] += n
+		for t := offers[i].lo; t < offers[i].hi; t++ {
+			left[t] -= n * offers[i].capacity
+		}
+	}
+	for i, r := range offers {
+		unpaid[i] = r.cost
+	}
+	var order []int
+	for lack := slices.Max(left); lack > 0; lack = slices.Max(left) {
+		row, epsilon, taken := slices.Index(left, lack), math.Inf(1), -1
+		rates := make([]float64, len(offers))
+		for i, r := range offers {
+			if r.lo <= row && row < r.hi && copies[i] < r.maxCopies {
+				if rates[i] = float64(min(r.capacity, lack)); unpaid[i]/rates[i] < epsilon {
+					epsilon, taken = unpaid[i]/rates[i], i
+				}
+			}
+		}
+		for i, rate := range rates {
+			unpaid[i] -= epsilon * rate
+		}
+		bound += epsilon * float64(lack)
+		for range min(offers[taken].maxCopies, lack) {
+			buy(taken, 1)
+			order = append(order, taken)
+		}
+	}
+	for _, i := range slices.Backward(order) {
+		if buy(i, -1); slices.Max(left) > 0 {
+			buy(i, 1)
+		}
+	}
+	return copies, bound
+}
+
+func TestLocalRatioFollowsItsDefinition(t *testing.T) {
+	rng := rand.New(rand.NewPCG(1, 2))
+	for round := range 200 {
+		rows := 1 + rng.IntN(60)
+		offers := []offer{{span: span{0, rows}, capacity: 1, cost: 1e13, maxCopies: unlimited}}
+		for range rng.IntN(400) {
+			a, b := rng.IntN(rows), rng.IntN(rows)
+			r := offer{span: span{min(a, b), max(a, b) + 1}, capacity: 1 + rng.Int64N(20), cost: 1 + rng.Float64(), maxCopies: 1 + rng.Int64N(2)}
+			if round%2 == 1 {
+				r.cost *= math.Pow10(rng.IntN(25) - 12)
+			}
+			offers = append(offers, r)
+		}
+		m := newMeter(context.Background())
+		lr := newLocalRatio(m, offers, rows)
+		for range 2 {
+			need := make([]int64, rows)
+			for t := range need {
+				need[t] = rng.Int64N(200)
+			}
+			want, bound := plainLocalRatio(need, offers)
+			c, found := lr.cover(m, need)
+			got := make([]int64, len(offers))
+			for _, b := range c.purchases {
+				got[b.Resource] = b.Copies
+			}
+			if !found || !slices.Equal(got, want) || math.Abs(c.bound-bound) > paperSlack*bound {
+				t.Fatalf("round %d: got %v with bound %v, want %v with bound %v", round, got, c.bound, want, bound)
+			}
+		}
+	}
+}
+
+func TestResAllPilesCapacityPastInt64(t *testing.T) {
+	// Each resource is a little longer and dearer than the last, so that all
+	// are taken, in the full amount, before all but the longest are given back.
+	const n = 100
+	p := Problem{Kind: Full, Jobs: []Job{{Start: 0, End: n, Demand: MaxAmount - n}}}
+	for i := range int64(n) {
+		p.Jobs = append(p.Jobs, Job{Start: i, End: i + 1})
+		p.Resources = append(p.Resources, Resource{Start: 0, End: i + 1, Capacity: []int64{MaxAmount, math.MaxInt64}[i%2], Cost: float64(1 + i)})
+	}
+	if s := checkedPaper(t, p); s.Cost != n || s.Status != Optimal {
+		t.Errorf("got cost %v, %v; want %d, optimal", s.Cost, s.Status, n)
+	}
+}
+
+func TestResAllTellsTheLeastPricesApart(t *testing.T) {
+	p := Problem{Kind: Full, Jobs: []Job{{End: 1, Demand: MaxAmount}}, Resources: []Resource{
+		{End: 1, Capacity: MaxAmount, Cost: 1e-310}, {End: 1, Capacity: MaxAmount, Cost: 1e-320}, {End: 1, Capacity: 1, Cost: MaxPrice},
+	}}
+	if s := checkedPaper(t, p); s.Cost != 1e-320 {
+		t.Errorf("got cost %v, want 1e-320", s.Cost)
+	}
+}
+
+func paperWork(t testing.TB, p Problem) int64 {
+	t.Helper()
+	m := newMeter(context.Background())
+	if _, err := solvePaper(m, compressedForPaper(t, p), 1); err != nil {
+		t.Fatal(err)
+	}
+	return m.work
+}
+
+func TestResAllWorkIgnoresCopies(t *testing.T) {
+	p := paperWorkload(Full, 500, 100, 10)
+	var work []int64
+	for _, demand := range []int64{1e3, 1e15} {
+		for j := range p.Jobs {
+			p.Jobs[j].Demand = demand
+		}
+		checkedPaper(t, p)
+		work = append(work, paperWork(t, p))
+	}
+	if work[0] != work[1] {
+		t.Errorf("work went from %d to %d", work[0], work[1])
+	}
+}

@@ -1,0 +1,79 @@
+package resall
+
+import (
+	"context"
+	"slices"
+)
+
+// An SMFCProblem is the paper's single-multiple full cover (Section 5): meet
+// the demand of every slot with two kinds of resource. Slot t is the time
+// [t, t+1). A resource may reach outside the slots, and leaves MinCopies and
+// MaxCopies at 0.
+type SMFCProblem struct {
+	Demands  []int64    `json:"demands"`  // of slots 0, 1, ...; here 0 means no demand
+	Single   []Resource `json:"single"`   // each can be bought once
+	Multiple []Resource `json:"multiple"` // each can be bought any number of times
+}
+
+// An SMFCSolution is a purchase that meets every demand of an [SMFCProblem].
+type SMFCSolution struct {
+	Single     []int      `json:"single"`   // ascending indices into the problem's Single
+	Multiple   []Purchase `json:"multiple"` // ascending, with indices into the problem's Multiple
+	Cost       float64    `json:"cost"`
+	LowerBound float64    `json:"lower_bound"` // no purchase that meets the demands costs less
+	Status     Status     `json:"status"`
+}
+
+// SolveSMFC returns a purchase that meets every demand, from which no copy can
+// be removed, and whose Cost is at most 4 times LowerBound (Theorem 13).
+//
+// The error is an [*InputError] or an [*InfeasibleError]. When ctx ends, a
+// purchase that meets the demands without those guarantees comes back as
+// [Interrupted]; with none yet, the error wraps ctx.Err().
+//
+// For T slots and m resources it takes O(T + m log T + m√m) time and O(T + m)
+// memory, whatever the demands.
+func SolveSMFC(ctx context.Context, p SMFCProblem) (SMFCSolution, error) {
+	return run(ctx, nil, func(ctx context.Context, _ settings) (SMFCSolution, error) {
+		m := newMeter(ctx)
+		in, err := p.instance(m)
+		if err != nil {
+			return SMFCSolution{}, err
+		}
+		o, err := solveResAll(m, in)
+		if err != nil {
+			return SMFCSolution{}, err
+		}
+		all := in.solution(o)
+		s := SMFCSolution{Single: []int{}, Multiple: []Purchase{}, Cost: all.Cost, LowerBound: all.LowerBound, Status: all.Status}
+		for _, b := range all.Purchases {
+			if b.Resource < len(p.Single) {
+				s.Single = append(s.Single, b.Resource)
+			} else {
+				s.Multiple = append(s.Multiple, Purchase{Resource: b.Resource - len(p.Single), Copies: b.Copies})
+			}
+		}
+		return s, nil
+	})
+}
+
+// instance returns a valid and feasible problem as a load without jobs. The
+// single resources come first, each with a limit of one copy.
+func (p SMFCProblem) instance(m *meter) (*instance, error) {
+	if _, err := validateSlotDemands(p.Demands); err != nil {
+		return nil, err
+	}
+	single, err := slotOffers(m, "single resource", p.Single, len(p.Demands), 1)
+	if err != nil {
+		return nil, err
+	}
+	multiple, err := slotOffers(m, "multiple resource", p.Multiple, len(p.Demands), unlimited)
+	if err != nil {
+		return nil, err
+	}
+	in := &instance{kind: Full, resources: slices.Concat(single, multiple), load: p.Demands}
+	if short, missing := slotShortfalls(p.Demands, slotRoom(in.resources, len(p.Demands))); missing > 0 {
+		return nil, &InfeasibleError{Shortfalls: short}
+	}
+	return in, nil
+}
