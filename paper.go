@@ -1,20 +1,101 @@
 package resall
 
-// solvePaper runs the paper's algorithm on a feasible instance.
-func solvePaper(m *meter, in *instance, _ int) (outcome, error) {
-	switch in.kind {
-	case Full:
-		return solveResAll(m, in)
-	case PrizeCollecting:
+import (
+	"cmp"
+	"fmt"
+	"slices"
+)
+
+// The paper is V. T. Chakaravarthy, A. Pal, S. Roy and Y. Sabharwal, "Scheduling
+// Resources for Executing a Partial Set of Jobs", FSTTCS 2012. Sections and
+// theorems are numbered as in arXiv:1210.2906, and docs/algorithms.md says
+// which file holds each.
+
+// solvePaper runs the strongest of the paper's algorithms that covers a
+// feasible instance. If m stops, the outcome is interrupted and has no factor,
+// or else the error says that there was no plan yet.
+func solvePaper(m *meter, in *instance, workers int) (outcome, error) {
+	switch err := in.outsidePaper(); {
+	case err != nil:
+		return outcome{}, err
+	case in.kind == PrizeCollecting:
 		return solvePrize(m, in)
+	case in.k == len(in.jobs):
+		return solveResAll(m, in)
+	case in.k == 0:
+		o := outcome{plan: in.idlePlan()}
+		o.finish(m, paperFactor(m, in))
+		return o, nil
+	case in.isOneMountain():
+		return solveOneMountain(m, in)
 	}
-	return outcome{}, &UnsupportedError{Reason: "not built yet"}
+	return solveByRanges(m, in, workers)
 }
 
-// paperFactor returns the factor of solvePaper, or 0 if no theorem applies.
-func paperFactor(_ *meter, in *instance) float64 {
-	if in.kind.counted() {
+// paperFactor returns the factor that solvePaper has when it is not refused for
+// size. It is 0 if no theorem covers the instance, or if m stops. It takes
+// O(m + n log n) time at worst, and sorts nothing.
+func paperFactor(m *meter, in *instance) float64 {
+	switch {
+	case in.outsidePaper() != nil:
+		return 0
+	case in.kind == PrizeCollecting || in.k == len(in.jobs):
+		return resAllFactor
+	case in.isOneMountain():
+		return mountainFactor
+	}
+	g := fewestRanges(m, in.jobSpans(), len(in.load))
+	if m.err != nil {
 		return 0
 	}
-	return resAllFactor
+	return rangeFactor * float64(g.ranges)
 }
+
+// outsidePaper returns the error for a partial cover that the theorems leave out.
+func (in *instance) outsidePaper() error {
+	if !in.kind.counted() {
+		return nil
+	}
+	for j, job := range in.jobs {
+		switch {
+		case job.demand != 1:
+			return &UnsupportedError{Reason: fmt.Sprintf("its partial cover is for demands of 1, and job %d has a demand of %d", j, job.demand)}
+		case job.required:
+			return &UnsupportedError{Reason: fmt.Sprintf("its partial cover may drop any job, and job %d is required", j)}
+		}
+	}
+	for i, r := range in.resources {
+		if r.minCopies > 0 || r.maxCopies != unlimited {
+			return &UnsupportedError{Reason: fmt.Sprintf("its partial cover is for any number of copies, and resource %d has MinCopies or MaxCopies", i)}
+		}
+	}
+	return nil
+}
+
+// isOneMountain reports whether some row has all the jobs, which are of demand 1.
+func (in *instance) isOneMountain() bool { return slices.Contains(in.load, int64(len(in.jobs))) }
+
+func (in *instance) jobSpans() []span {
+	spans := make([]span, len(in.jobs))
+	for j, job := range in.jobs {
+		spans[j] = job.span
+	}
+	return spans
+}
+
+// idlePlan buys nothing and serves nothing.
+func (in *instance) idlePlan() plan {
+	return plan{copies: make([]int64, len(in.resources)), served: make([]bool, len(in.jobs))}
+}
+
+// finish records the guarantee of one of the paper's algorithms, which holds
+// only if it ran to its end.
+func (o *outcome) finish(m *meter, factor float64) {
+	if o.interrupted = m.err != nil; !o.interrupted {
+		o.factor = factor
+	}
+}
+
+// noPaperPlan returns the error of an algorithm that ended without a plan. Each
+// of them finds a plan if there is one, unless m stops.
+func noPaperPlan(m *meter) error { return cmp.Or(m.stopped(), ErrInfeasible) }

@@ -47,10 +47,7 @@ func coverLoad(m *meter, load []int64, offers []offer) (outcome, error) {
 	}
 	c, found := newLocalRatio(m, offers, len(need)).cover(m, need)
 	if !found {
-		if m.err != nil {
-			return outcome{}, m.stopped()
-		}
-		return outcome{}, ErrInfeasible
+		return outcome{}, noPaperPlan(m)
 	}
 	for _, b := range c.purchases {
 		o.copies[b.Resource] += b.Copies
@@ -58,14 +55,6 @@ func coverLoad(m *meter, load []int64, offers []offer) (outcome, error) {
 	o.bound += c.bound
 	o.finish(m, resAllFactor)
 	return o, nil
-}
-
-// finish records the guarantee of one of the paper's algorithms, which holds
-// only if it ran to its end.
-func (o *outcome) finish(m *meter, factor float64) {
-	if o.interrupted = m.err != nil; !o.interrupted {
-		o.factor = factor
-	}
 }
 
 // A localRatio covers one need after another with the same offers. It buys

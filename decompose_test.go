@@ -1,0 +1,150 @@
+package resall
+
+import (
+	"context"
+	"errors"
+	"math"
+	"math/bits"
+	"math/rand/v2"
+	"slices"
+	"testing"
+)
+
+// checkRanges checks a partition into mountain ranges in the caller's own time.
+func checkRanges(t *testing.T, jobs []Job, ranges []MountainRange) {
+	t.Helper()
+	var all []int
+	for _, r := range ranges {
+		reached := int64(math.MinInt64)
+		for _, mountain := range r.Mountains {
+			var members []Job
+			for _, j := range mountain {
+				if members = append(members, jobs[j]); jobs[j].Start < reached {
+					t.Fatalf("job %d overlaps an earlier mountain: %v\n%+v", j, ranges, jobs)
+				}
+			}
+			if len(mountain) == 0 || !slices.IsSorted(mountain) || validateMountain(members) != nil {
+				t.Fatalf("%v is not a mountain\n%+v", mountain, jobs)
+			}
+			for _, j := range members {
+				reached = max(reached, j.End)
+			}
+			all = append(all, mountain...)
+		}
+		if len(r.Mountains) == 0 {
+			t.Fatalf("an empty range: %v\n%+v", ranges, jobs)
+		}
+	}
+	if slices.Sort(all); !slices.Equal(all, indices(len(jobs))) {
+		t.Fatalf("not a partition: %v\n%+v", ranges, jobs)
+	}
+}
+
+// lengthClasses returns ⌊log₂(longest/shortest)⌋ + 1.
+func lengthClasses(jobs []Job) int {
+	shortest, longest := uint64(math.MaxUint64), uint64(0)
+	for _, j := range jobs {
+		shortest, longest = min(shortest, uint64(j.End-j.Start)), max(longest, uint64(j.End-j.Start))
+	}
+	return bits.Len64(longest / shortest)
+}
+
+// checkDecomposition checks Decompose, and each construction against its own count.
+func checkDecomposition(t *testing.T, jobs []Job) []MountainRange {
+	t.Helper()
+	m := newMeter(context.Background())
+	in := compressedForPaper(t, Problem{Kind: Partial, Jobs: jobs})
+	spans, rows := in.jobSpans(), len(in.load)
+	onRows := make([]Job, len(jobs))
+	for j, s := range spans {
+		onRows[j] = Job{Start: int64(s.lo), End: int64(s.hi)}
+	}
+	fewest := math.MaxInt
+	for name, c := range map[string]struct {
+		group func(*meter, []span, int) mountainGrouping
+		most  int
+	}{
+		"tree":   {groupByTree, bits.Len(uint(len(jobs)))},
+		"length": {groupByLength, 4 * lengthClasses(onRows)},
+		"layer":  {groupByLayer, 4 * lengthClasses(jobs)},
+	} {
+		g := c.group(m, spans, rows)
+		if g.countRanges(m, spans, rows); g.ranges > c.most {
+			t.Fatalf("%s: %d ranges, want at most %d\n%+v", name, g.ranges, c.most, jobs)
+		}
+		checkRanges(t, jobs, exportRanges(g.arrange(m, spans)))
+		fewest = min(fewest, g.ranges)
+	}
+	ranges, err := Decompose(context.Background(), jobs)
+	if checkRanges(t, jobs, ranges); err != nil || ranges == nil || len(ranges) != fewest {
+		t.Fatalf("got %v, %v; want %d ranges\n%+v", ranges, err, fewest, jobs)
+	}
+	return ranges
+}
+
+func TestDecomposeEverySetOfTinyJobs(t *testing.T) {
+	var menu []Job
+	for start := range int64(5) {
+		for end := start + 1; end <= min(5, start+3); end++ {
+			menu = append(menu, Job{Start: start, End: end})
+		}
+	}
+	for set := range 1 << len(menu) {
+		var jobs []Job
+		for i, j := range menu {
+			if set>>i&1 == 1 {
+				jobs = append(jobs, j)
+			}
+		}
+		checkDecomposition(t, jobs)
+	}
+}
+
+func TestDecomposeSeededJobs(t *testing.T) {
+	rng := rand.New(rand.NewPCG(6, 1))
+	for range 2000 {
+		jobs := make([]Job, rng.IntN(150))
+		shortest, ratio, horizon := 1+rng.Float64()*30, math.Exp2(rng.Float64()*8), 1+rng.Int64N(3000)
+		for j := range jobs {
+			start := rng.Int64N(horizon) - horizon/2
+			jobs[j] = Job{Start: start, End: start + int64(shortest*math.Pow(ratio, rng.Float64()))}
+		}
+		ranges := checkDecomposition(t, jobs)
+		if len(ranges) == 0 {
+			continue
+		}
+		var first []Job
+		for _, j := range slices.Concat(ranges[0].Mountains...) {
+			first = append(first, jobs[j])
+		}
+		if again := checkDecomposition(t, first); len(again) != 1 {
+			t.Fatalf("a range became %d\n%+v", len(again), first)
+		}
+	}
+}
+
+// The printed count of ranges is 0 for equal lengths.
+func TestDecomposeEqualLengths(t *testing.T) {
+	var jobs []Job
+	for start := range int64(1000) {
+		jobs = append(jobs, Job{Start: start * start / 100, End: start*start/100 + 50})
+	}
+	if n := len(checkDecomposition(t, jobs)); n < 1 || n > 4 {
+		t.Errorf("got %d ranges, want 1 to 4", n)
+	}
+}
+
+// The printed classes leave out the longest job when the ratio is a power of two.
+func TestDecomposeRatioOfAPowerOfTwo(t *testing.T) {
+	jobs := []Job{{Start: 0, End: 1}, {Start: 1, End: 2}, {Start: 2, End: 3}, {Start: 3, End: 4}, {Start: 0, End: 4}}
+	if n := len(checkDecomposition(t, jobs)); n != 2 {
+		t.Errorf("got %d ranges, want 2", n)
+	}
+}
+
+func TestDecomposeExtremes(t *testing.T) {
+	checkDecomposition(t, []Job{{Start: math.MinInt64, End: math.MaxInt64}, {Start: -1, End: 0}, {Start: 0, End: 1, Demand: 7}})
+	if _, err := Decompose(context.Background(), []Job{{Start: 1, End: 1}}); !errors.Is(err, ErrInvalid) {
+		t.Errorf("got %v, want ErrInvalid", err)
+	}
+}

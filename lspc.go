@@ -1,0 +1,115 @@
+package resall
+
+import (
+	"context"
+	"fmt"
+	"slices"
+)
+
+// lspcFactor bounds the cheapest SLRA cover by the cheapest of all (Lemma 9).
+const lspcFactor = 16
+
+// An LSPCProblem is the paper's long-short partial cover (Section 4): cover K
+// units of demand, on whichever slots. Slot t is the time [t, t+1). A resource
+// may reach outside the slots, and leaves MinCopies and MaxCopies at 0.
+type LSPCProblem struct {
+	Demands []int64    `json:"demands"` // of slots 0, 1, ...; here 0 means no demand
+	Short   []Resource `json:"short"`   // each spans one slot; a slot gets one copy of one of them at most
+	Long    []Resource `json:"long"`    // each can be bought any number of times
+	K       int64      `json:"k"`       // from 0 to the sum of the demands
+}
+
+// An LSPCSolution is a purchase for an [LSPCProblem], and what it covers.
+type LSPCSolution struct {
+	Short    []int      `json:"short"`    // ascending indices into the problem's Short
+	Long     []Purchase `json:"long"`     // ascending, with indices into the problem's Long
+	Coverage []int64    `json:"coverage"` // units covered on each slot; they add up to K
+	Cost     float64    `json:"cost"`
+}
+
+// SolveLSPC returns the cheapest purchase in which each slot relies on one long
+// resource at most, beside its short one. That costs at most 16 times the
+// optimum (Theorem 5).
+//
+// The error is an [*InputError], an [*InfeasibleError], or an
+// [*UnsupportedError] if the table could take more than 512 MiB or 1e11 steps.
+// There is no answer before the end, so if ctx ends first the error wraps
+// ctx.Err().
+//
+// Time and memory grow with the demands, not with their logarithm. Take T
+// slots, m resources, a largest demand H, long resources of up to R slots (not
+// counting those that span all), and let W be one more than the lesser of K and
+// the demand left uncovered. It takes O(T·R·H·W) memory and O(T·R²·H·W² + T·m·H)
+// time at worst.
+func SolveLSPC(ctx context.Context, p LSPCProblem) (LSPCSolution, error) {
+	return run(ctx, nil, func(ctx context.Context, _ settings) (LSPCSolution, error) {
+		m := newMeter(ctx)
+		shorts, longs, err := p.offers(m)
+		if err != nil {
+			return LSPCSolution{}, err
+		}
+		var budget paperBudget
+		table := planSLRA(m, &budget, p.Demands, longs, p.K, p.K)
+		if err := budget.refusal(m); err != nil {
+			return LSPCSolution{}, err
+		}
+		if table.fill(m, shorts); m.err != nil {
+			return LSPCSolution{}, m.stopped()
+		}
+		c := table.trace(m, int(p.K))
+		if m.err != nil {
+			return LSPCSolution{}, m.stopped()
+		}
+		return p.solution(c), nil
+	})
+}
+
+// offers returns the resources of a valid and feasible problem.
+func (p LSPCProblem) offers(m *meter) (shorts, longs []offer, err error) {
+	total, err := validateSlotDemands(p.Demands)
+	if err != nil {
+		return nil, nil, err
+	}
+	if p.K < 0 || p.K > total {
+		return nil, nil, invalidAmount("K", p.K, fmt.Sprintf("must be between 0 and the sum of the demands, %d", total))
+	}
+	const short = "short resource"
+	if shorts, err = slotOffers(m, short, p.Short, len(p.Demands), 1); err != nil {
+		return nil, nil, err
+	}
+	if longs, err = slotOffers(m, "long resource", p.Long, len(p.Demands), unlimited); err != nil {
+		return nil, nil, err
+	}
+	room := slotRoom(longs, len(p.Demands))
+	for i, r := range p.Short {
+		if r.End-1 != r.Start {
+			return nil, nil, invalidAmount("End", r.End, fmt.Sprintf("must be one more than Start, %d", r.Start)).of(short, i, r.ID)
+		}
+		if shorts[i].len() > 0 {
+			room[r.Start] = max(room[r.Start], r.Capacity)
+		}
+	}
+	if where, missing := slotShortfalls(p.Demands, room); total-missing < p.K {
+		return nil, nil, &InfeasibleError{Shortfalls: where}
+	}
+	return shorts, longs, nil
+}
+
+func (p LSPCProblem) solution(c slraCover) LSPCSolution {
+	s := LSPCSolution{Short: []int{}, Long: []Purchase{}, Coverage: make([]int64, len(p.Demands))}
+	for slot, units := range c.coverage {
+		s.Coverage[slot] = int64(units)
+		if i := c.short[slot]; i >= 0 {
+			s.Short = append(s.Short, i)
+			s.Cost += p.Short[i].Cost
+		}
+	}
+	slices.Sort(s.Short)
+	for i, copies := range c.copies {
+		if copies > 0 {
+			s.Long = append(s.Long, Purchase{Resource: i, Copies: copies})
+			s.Cost += float64(copies) * p.Long[i].Cost
+		}
+	}
+	return s
+}

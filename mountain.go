@@ -1,0 +1,142 @@
+package resall
+
+import (
+	"math"
+	"slices"
+)
+
+// A mountain is a set of jobs that share a row, its peak (Section 3).
+//
+//	-----------+--            starts first
+//	      -----+-----
+//	         --+---
+//	        ---+-----------   ends last
+//	          peak
+//
+// At twice the cost, any plan can be made to drop only jobs that start first or
+// end last (Lemma 6). So the algorithm tries, for each q, dropping the q that
+// start first and then as many as it must of those that end last, and covers
+// the rest by local ratio (Theorem 4).
+
+const (
+	extremalFactor = 2 // the price of dropping only extremal jobs
+	mountainFactor = extremalFactor * resAllFactor
+)
+
+// A mountainSolver serves any number of the unit jobs of one mountain, with
+// offers that have no copy limits. Jobs are known by their place in its list.
+type mountainSolver struct {
+	jobs           []span
+	byStart, byEnd []int // earliest start first; latest end first
+	ratio          *localRatio
+	served         []bool // the candidate in hand
+	need, previous []int64
+}
+
+// A mountainChoice is the best candidate for one count.
+type mountainChoice struct {
+	early int     // q: how many of the first starters it drops
+	cost  float64 // +Inf if no candidate has a cover
+	bound float64 // no plan for the count costs less
+}
+
+func newMountainSolver(m *meter, jobs []span, offers []offer, rows int) *mountainSolver {
+	return &mountainSolver{
+		jobs:     jobs,
+		byStart:  sortedBy(m, indices(len(jobs)), func(j int) uint64 { return uint64(jobs[j].lo) }),
+		byEnd:    sortedBy(m, indices(len(jobs)), func(j int) uint64 { return uint64(rows - jobs[j].hi) }),
+		ratio:    newLocalRatio(m, offers, rows),
+		served:   make([]bool, len(jobs)),
+		need:     make([]int64, rows+1),
+		previous: make([]int64, rows+1),
+	}
+}
+
+// mountainSteps estimates from above the steps of trying some candidates.
+func mountainSteps(candidates float64, jobs, offers, rows int) float64 {
+	const perJob = 8 // marking it, and adding it to the need
+	return candidates * (perJob*float64(jobs) + localRatioSteps(rows, offers))
+}
+
+// choose returns the best candidate that serves count jobs. It calls improved,
+// unless that is nil, with each cover that is the best so far, while s.served
+// holds its jobs. If m stops, the choice is the best of those tried and its
+// bound is not valid.
+func (s *mountainSolver) choose(m *meter, count int, improved func(ratioCover)) mountainChoice {
+	best := mountainChoice{cost: math.Inf(1), bound: math.Inf(1)}
+	for early := 0; early <= len(s.jobs)-count && m.err == nil; early++ {
+		s.need, s.previous = s.previous, s.need
+		if s.pose(m, count, early); early > 0 && slices.Equal(s.need, s.previous) {
+			continue
+		}
+		c, found := s.coverPosed(m)
+		if !found {
+			continue
+		}
+		best.bound = min(best.bound, c.bound/extremalFactor)
+		if c.cost < best.cost {
+			best.early, best.cost = early, c.cost
+			if improved != nil {
+				improved(c)
+			}
+		}
+	}
+	return best
+}
+
+// pose sets served and need to a candidate.
+func (s *mountainSolver) pose(m *meter, count, early int) {
+	clear(s.served)
+	clear(s.need)
+	for _, j := range s.byStart[early:] {
+		s.served[j] = true
+	}
+	late := len(s.jobs) - count - early
+	for _, j := range s.byEnd {
+		switch {
+		case !m.spend(4):
+			return
+		case !s.served[j]:
+		case late > 0:
+			s.served[j] = false
+			late--
+		default:
+			s.need[s.jobs[j].lo]++
+			s.need[s.jobs[j].hi]--
+		}
+	}
+	for t := 1; t < len(s.need); t++ {
+		s.need[t] += s.need[t-1]
+	}
+	m.spend(len(s.need))
+}
+
+func (s *mountainSolver) coverPosed(m *meter) (ratioCover, bool) {
+	return s.ratio.cover(m, s.need[:len(s.need)-1])
+}
+
+// solveOneMountain serves k of the jobs of a feasible instance that is a mountain.
+func solveOneMountain(m *meter, in *instance) (outcome, error) {
+	var budget paperBudget
+	budget.charge(0, mountainSteps(float64(len(in.jobs)-in.k+1), len(in.jobs), len(in.resources), len(in.load)))
+	if err := budget.refusal(m); err != nil {
+		return outcome{}, err
+	}
+	s := newMountainSolver(m, in.jobSpans(), in.resources, len(in.load))
+	o := outcome{plan: in.idlePlan()}
+	best := s.choose(m, in.k, func(c ratioCover) {
+		copy(o.served, s.served)
+		clear(o.copies)
+		for _, b := range c.purchases {
+			o.copies[b.Resource] = b.Copies
+		}
+	})
+	switch {
+	case math.IsInf(best.cost, 1):
+		return outcome{}, noPaperPlan(m)
+	case m.err == nil:
+		o.bound = best.bound
+	}
+	o.finish(m, mountainFactor)
+	return o, nil
+}

@@ -1,0 +1,256 @@
+package resall
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"math/rand/v2"
+	"reflect"
+	"runtime"
+	"slices"
+	"sync/atomic"
+	"testing"
+	"time"
+)
+
+func TestPaperRefusesInputOutsideItsTheorems(t *testing.T) {
+	for name, change := range map[string]func(*Problem){
+		"demand":    func(p *Problem) { p.Jobs[1].Demand = 2 },
+		"required":  func(p *Problem) { p.Jobs[1].Required = true },
+		"MinCopies": func(p *Problem) { p.Resources[0].MinCopies = 1 },
+		"MaxCopies": func(p *Problem) { p.Resources[0].MaxCopies = 9 },
+	} {
+		for _, kind := range []Kind{Partial, Mountain} {
+			for k := range 3 {
+				p := Problem{Kind: kind, K: k, Jobs: []Job{{End: 1}, {End: 2}}, Resources: []Resource{{End: 2, Capacity: 1}}}
+				change(&p)
+				_, err := Solve(context.Background(), p, WithMethod(Paper))
+				factor := paperFactor(newMeter(context.Background()), compressedForPaper(t, p))
+				if e := (*UnsupportedError)(nil); !errors.As(err, &e) || e.TooLarge || factor != 0 {
+					t.Errorf("%s, %s, k = %d: got %v and a factor of %v", name, kind, k, err, factor)
+				}
+			}
+		}
+	}
+}
+
+// twoPaperMountains returns a range of two mountains of a number of jobs each.
+func twoPaperMountains(jobs int) Problem {
+	p := paperMountain(jobs, 50)
+	p.Kind, p.K = Partial, jobs
+	const shift = 1 << 20
+	for _, j := range p.Jobs {
+		p.Jobs = append(p.Jobs, Job{Start: j.Start + shift, End: j.End + shift})
+	}
+	p.Resources = append(p.Resources, Resource{Start: shift / 2, End: 2 * shift, Capacity: 1, Cost: shift})
+	return p
+}
+
+// withLongLeases adds resources that span most of the jobs, but not all, which
+// is the worst case for the SLRA table.
+func withLongLeases(p Problem) Problem {
+	var horizon int64
+	for _, j := range p.Jobs {
+		horizon = max(horizon, j.End)
+	}
+	for _, start := range []int64{0, horizon / 20} {
+		p.Resources = append(p.Resources, Resource{Start: start, End: start + horizon*19/20, Capacity: 1, Cost: 200})
+	}
+	return p
+}
+
+func TestPaperRefusesLargeInputBeforeAllocating(t *testing.T) {
+	for name, p := range map[string]Problem{
+		"long leases":    withLongLeases(paperWorkload(Partial, 20_000, 0, 10)),
+		"high mountains": twoPaperMountains(10_000),
+		"one mountain":   paperMountain(60_000, 20_000),
+	} {
+		in, m := compressedForPaper(t, p), newMeter(context.Background())
+		var before, after runtime.MemStats
+		runtime.ReadMemStats(&before)
+		_, err := solvePaper(m, in, 1)
+		runtime.ReadMemStats(&after)
+		if e := (*UnsupportedError)(nil); !errors.As(err, &e) || !e.TooLarge {
+			t.Errorf("%s: got %v, want a refusal for size", name, err)
+		}
+		if bytes := after.TotalAlloc - before.TotalAlloc; bytes > 32<<20 || m.work > 1e8 || paperFactor(m, in) == 0 {
+			t.Errorf("%s: %d bytes, %d work and a factor of %v", name, bytes, m.work, paperFactor(m, in))
+		}
+		if p.K = 0; checkedPaper(t, p).Cost != 0 {
+			t.Errorf("%s: serving nothing has a cost", name)
+		}
+	}
+}
+
+func TestPaperPlanIgnoresWorkers(t *testing.T) {
+	p := paperWorkload(Partial, 2000, 800, 10)
+	in := compressedForPaper(t, p)
+	want := checkedPaper(t, p, WithWorkers(1))
+	o, err := solvePaper(newMeter(context.Background()), in, 8)
+	if err != nil || !reflect.DeepEqual(in.solution(o), want) {
+		t.Errorf("eight workers gave another answer, or the error %v", err)
+	}
+}
+
+// A paperCountdown is a context that ends after a number of looks at it.
+type paperCountdown struct {
+	context.Context
+	left atomic.Int64
+}
+
+func (c *paperCountdown) Err() error {
+	if c.left.Add(-1) < 0 {
+		return context.Canceled
+	}
+	return nil
+}
+
+// atEachLook runs call with a context that ends at its first look, then at its
+// second, and so on until call no longer notices. It returns the number of looks.
+func atEachLook(call func(ctx context.Context, ended func() bool)) int {
+	for looks := 0; ; looks++ {
+		ctx := &paperCountdown{Context: context.Background()}
+		ctx.left.Store(int64(looks))
+		ended := func() bool { return ctx.left.Load() < 0 }
+		if call(ctx, ended); !ended() {
+			return looks
+		}
+	}
+}
+
+func TestPaperStopsAtAnyPoint(t *testing.T) {
+	full := paperWorkload(Full, 600, 300, 10)
+	full.Jobs[0].Demand = 40
+	for name, c := range map[string]struct {
+		p         Problem
+		earlyPlan bool
+	}{
+		"full":     {full, true},
+		"prize":    {paperWorkload(PrizeCollecting, 400, 100, 10), true},
+		"mountain": {paperMountain(100, 40), true},
+		"partial":  {withLongLeases(paperWorkload(Partial, 100, 40, 5)), false},
+	} {
+		in, plans := compressedForPaper(t, c.p), 0
+		judge := func(m *meter) {
+			o, err := solvePaper(m, in, 2)
+			switch {
+			case err != nil && (m.err == nil || !errors.Is(err, context.Canceled)):
+				t.Fatalf("%s: %v", name, err)
+			case err != nil:
+				return
+			case o.interrupted != (m.err != nil) || o.interrupted != (o.factor == 0):
+				t.Fatalf("%s: interrupted is %v and the factor %v, after %v", name, o.interrupted, o.factor, m.err)
+			case o.interrupted:
+				plans++
+			}
+			if err := Check(c.p, in.solution(o)); err != nil {
+				t.Fatalf("%s: %v", name, err)
+			}
+		}
+		atEachLook(func(ctx context.Context, _ func() bool) { judge(newMeter(ctx)) })
+		// The looks are far apart, so also bring the first one to points between them.
+		rng, work := rand.New(rand.NewPCG(9, 1)), paperWork(t, c.p)
+		for range 200 {
+			ctx := &paperCountdown{Context: context.Background()}
+			ctx.left.Store(rng.Int64N(2) * rng.Int64N(work/pollWork+8))
+			judge(&meter{ctx: ctx, poll: rng.Int64N(1 + work>>rng.IntN(8))})
+		}
+		if c.earlyPlan && plans == 0 {
+			t.Errorf("%s: no interrupted call returned a plan", name)
+		}
+	}
+}
+
+func TestPaperLayersStopAtAnyPoint(t *testing.T) {
+	rng := rand.New(rand.NewPCG(9, 2))
+	jobs := paperWorkload(Partial, 5000, 0, 10).Jobs
+	blanket := Resource{End: 2000, Capacity: 1, Cost: 1e4}
+	smfc := SMFCProblem{drawSlotDemands(rng, 2000, 9), drawSlotResources(rng, 3000, 2000, 30), append(drawSlotResources(rng, 3000, 2000, 30), blanket)}
+	lspc := LSPCProblem{drawSlotDemands(rng, 60, 9), drawSlotResources(rng, 200, 60, 1), append(drawSlotResources(rng, 200, 60, 9), blanket), 150}
+	for name, call := range map[string]func(context.Context) (interrupted bool, err error){
+		"Decompose": func(ctx context.Context) (bool, error) { _, err := Decompose(ctx, jobs); return false, err },
+		"SolveLSPC": func(ctx context.Context) (bool, error) { _, err := SolveLSPC(ctx, lspc); return false, err },
+		"SolveSMFC": func(ctx context.Context) (bool, error) {
+			s, err := SolveSMFC(ctx, smfc)
+			return s.Status == Interrupted, err
+		},
+	} {
+		looks := atEachLook(func(ctx context.Context, ended func() bool) {
+			interrupted, err := call(ctx)
+			if stopped := interrupted || errors.Is(err, context.Canceled); stopped != ended() || !stopped && err != nil {
+				t.Fatalf("%s: got %v, and the context has ended: %v", name, err, ended())
+			}
+		})
+		if looks < 5 {
+			t.Errorf("%s looked at its context only %d times", name, looks)
+		}
+	}
+}
+
+func BenchmarkPaperPartial(b *testing.B) {
+	for _, c := range []struct {
+		shape string
+		jobs  []int
+		draw  func(jobs int) Problem
+	}{
+		{"short-leases", []int{2000, 20_000}, func(n int) Problem { return paperWorkload(Partial, n, n*2/5, 10) }},
+		{"long-leases", []int{500, 1000, 2000}, func(n int) Problem { return withLongLeases(paperWorkload(Partial, n, n*2/5, 10)) }},
+		{"two-mountains", []int{1000, 2000}, func(n int) Problem { return twoPaperMountains(n / 2) }},
+		{"one-mountain", []int{2000, 100_000}, func(n int) Problem { return paperMountain(n, 300) }},
+	} {
+		for _, n := range c.jobs {
+			b.Run(fmt.Sprintf("%s/%d", c.shape, n), func(b *testing.B) { benchmarkPaper(b, c.draw(n)) })
+		}
+	}
+}
+
+func BenchmarkPaperFactor(b *testing.B) {
+	for _, n := range []int{10, 1_000_000} {
+		b.Run(fmt.Sprint(n), func(b *testing.B) {
+			in := compressedForPaper(b, paperWorkload(Partial, n, n/10, min(n/4, 100)))
+			for b.Loop() {
+				if paperFactor(newMeter(b.Context()), in) == 0 {
+					b.Fatal("no factor")
+				}
+			}
+		})
+	}
+}
+
+// A paperStopwatch is a context that records the longest time between two looks
+// at it, from one goroutine.
+type paperStopwatch struct {
+	context.Context
+	last    time.Time
+	longest time.Duration
+}
+
+func (c *paperStopwatch) Err() error {
+	now := time.Now()
+	c.last, c.longest = now, max(c.longest, now.Sub(c.last))
+	return nil
+}
+
+// BenchmarkPaperDeafness reports the longest that a cancellation could go unseen.
+func BenchmarkPaperDeafness(b *testing.B) {
+	const n = 1_000_000
+	for _, kind := range []Kind{Full, PrizeCollecting, Mountain, Partial} {
+		b.Run(string(kind), func(b *testing.B) {
+			p := paperWorkload(kind, n, n/10, 100)
+			if kind == Mountain {
+				p = paperMountain(n, n/10)
+				p.K = n - 10
+			}
+			in := compressedForPaper(b, p)
+			var longest []time.Duration
+			for b.Loop() {
+				ctx := &paperStopwatch{Context: b.Context(), last: time.Now()}
+				if _, err := solvePaper(newMeter(ctx), in, 1); err != nil && !errors.Is(err, ErrUnsupported) {
+					b.Fatal(err)
+				}
+				longest = append(longest, max(ctx.longest, time.Since(ctx.last)))
+			}
+			b.ReportMetric(slices.Max(longest).Seconds()*1000, "ms-deaf")
+		})
+	}
+}
