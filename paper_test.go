@@ -61,7 +61,7 @@ func withLongLeases(p Problem) Problem {
 
 func TestPaperRefusesLargeInputBeforeAllocating(t *testing.T) {
 	for name, p := range map[string]Problem{
-		"long leases":    withLongLeases(paperWorkload(Partial, 20_000, 0, 10)),
+		"long leases":    withLongLeases(paperWorkload(Partial, 2000, 800, 3)),
 		"high mountains": twoPaperMountains(10_000),
 		"one mountain":   paperMountain(60_000, 20_000),
 	} {
@@ -193,9 +193,9 @@ func BenchmarkPaperPartial(b *testing.B) {
 		jobs  []int
 		draw  func(jobs int) Problem
 	}{
-		{"short-leases", []int{2000, 20_000}, func(n int) Problem { return paperWorkload(Partial, n, n*2/5, 10) }},
-		{"long-leases", []int{500, 1000, 2000}, func(n int) Problem { return withLongLeases(paperWorkload(Partial, n, n*2/5, 10)) }},
-		{"two-mountains", []int{1000, 2000}, func(n int) Problem { return twoPaperMountains(n / 2) }},
+		{"short-leases", []int{2000, 45_000}, func(n int) Problem { return paperWorkload(Partial, n, n*2/5, 10) }},
+		{"long-leases", []int{1000, 2000}, func(n int) Problem { return withLongLeases(paperWorkload(Partial, n, n*2/5, 10)) }},
+		{"two-mountains", []int{2000}, func(n int) Problem { return twoPaperMountains(n / 2) }},
 		{"one-mountain", []int{2000, 100_000}, func(n int) Problem { return paperMountain(n, 300) }},
 	} {
 		for _, n := range c.jobs {

@@ -56,14 +56,9 @@ func TestPrizeWorkWhenManyJobsOverlap(t *testing.T) {
 
 func BenchmarkPaperPrize(b *testing.B) {
 	for _, n := range []int{100_000, 1_000_000} {
-		for _, shape := range []string{"sparse", "identical", "nested", "random"} {
-			b.Run(fmt.Sprintf("%s/%d", shape, n), func(b *testing.B) {
-				p := crowdedPrize(shape, n)
-				if shape == "sparse" {
-					p = paperWorkload(PrizeCollecting, n, n/10, 100)
-				}
-				benchmarkPaper(b, p)
-			})
+		b.Run(fmt.Sprintf("sparse/%d", n), func(b *testing.B) { benchmarkPaper(b, paperWorkload(PrizeCollecting, n, n/10, 100)) })
+		for _, shape := range []string{"identical", "nested", "random"} {
+			b.Run(fmt.Sprintf("%s/%d", shape, n), func(b *testing.B) { benchmarkPaper(b, crowdedPrize(shape, n)) })
 		}
 	}
 }

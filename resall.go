@@ -132,10 +132,10 @@ func localRatioSteps(rows, offers int) float64 {
 	const (
 		perCall  = 200 // setting up
 		perRow   = 20  // building the deficitTree
-		perOffer = 100 // resetting its price, and clipping it once
+		perOffer = 25  // for each level of the priceTree: resetting a price, and clipping it once
 		perRound = 500 // the walks along one path of either tree
 		perCell  = 40  // each of the √offers cells of the priceTree that a row cuts
 	)
 	r, n := float64(rows), float64(offers)
-	return perCall + perRow*r + perOffer*n + min(r, n)*(perRound+perCell*math.Sqrt(n))
+	return perCall + perRow*r + perOffer*n*math.Log2(n+2) + min(r, n)*(perRound+perCell*math.Sqrt(n))
 }
