@@ -63,3 +63,27 @@ func (p profile) levels() []int64 {
 	}
 	return levels
 }
+
+func gcd(a, b int64) int64 {
+	for b != 0 {
+		a, b = b, a%b
+	}
+	return a
+}
+
+// roundoff is the spacing of float64 values at 1: twice the relative error of one operation.
+const roundoff = 0x1p-52
+
+// A precise is a sum of float64 values that also carries its rounding error, so
+// that a small difference between two large sums keeps its digits.
+type precise struct{ sum, lost float64 }
+
+func (p precise) plus(v float64) precise {
+	sum := p.sum + v
+	taken := sum - p.sum
+	return precise{sum, p.lost + ((p.sum - (sum - taken)) + (v - taken))}
+}
+
+func (p precise) minus(q precise) float64 { return (p.sum - q.sum) + (p.lost - q.lost) }
+
+func (p precise) value() float64 { return p.sum + p.lost }

@@ -54,7 +54,11 @@ func (f fit) improved(m *meter, in *instance, s settings) (fit, error) {
 	for i := range drops.resources {
 		drops.resources[i].cost = 0
 	}
-	o, err := solveAuto(m, drops, f.served, settings{effort: s.effort, prove: s.prove, seed: s.seed, workers: s.workers})
+	search := settings{effort: s.effort, seed: s.seed, workers: s.workers}
+	if f.requiredFit && in.k < len(in.jobs) {
+		search.enough, search.prove = float64(len(in.jobs)-in.k), s.prove
+	}
+	o, err := solveAuto(m, drops, f.served, search)
 	if err != nil {
 		return f, err
 	}

@@ -56,7 +56,9 @@ type settings struct {
 	timeLimit time.Duration // 0 means none
 	progress  func(Progress)
 	began     time.Time
-	autoOnly  string // an option given that Paper cannot honour
+	warm      *Solution
+	enough    float64 // stop at a plan that costs no more
+	autoOnly  string  // an option given that Paper cannot honour
 }
 
 // WithMethod chooses [Auto], the default, or [Paper].

@@ -1,0 +1,132 @@
+package resall
+
+import "math"
+
+// A limit narrows one column, on top of the limits before it.
+type limit struct {
+	before *limit
+	col    int
+	lo, hi int64
+}
+
+// splitFlow bounds a node by the flow, and returns its children, the better first.
+func (b *brancher) splitFlow(m *meter, n *node) []*node {
+	c, net := b.best.c, b.net
+	for j := range c.cols {
+		net.lo[j], net.hi[j] = 0, c.affordable(j, b.best.cost)
+	}
+	for l := n.limits; l != nil; l = l.before {
+		net.lo[l.col], net.hi[l.col] = max(net.lo[l.col], l.lo), min(net.hi[l.col], l.hi)
+		if m.spend(2); net.lo[l.col] > net.hi[l.col] {
+			return nil
+		}
+	}
+	if c.weight(net.lo) > c.allowance {
+		return nil
+	}
+	const stride, tolerance = 1.1, 1e-4 // a child's toll is near its parent's
+	until := m.work + nodeWork*int64(len(c.cols)+len(c.need))
+	r := net.relax(m, tollSearch{guess: n.toll, stride: stride, tolerance: tolerance * relativeGap(b.best.cost, n.bound), cutoff: b.best.cutoff(), until: until})
+	bound := b.learn(n, r.bound)
+	if r.under == nil || bound >= b.best.cutoff() {
+		return nil
+	}
+	x := make([]int64, len(c.cols))
+	for j, f := range r.under {
+		x[j] = net.lo[j] + ceilDiv(f, c.cols[j].size)
+	}
+	if b.best.offer(m, x, n.toll); bound >= b.best.cutoff() {
+		return nil
+	}
+	limits := b.tighten(n.limits, &r)
+	j, at, share := b.chooseColumn(&r)
+	m.spend(24 * len(x))
+	if j < 0 {
+		b.best.offer(m, net.lo, n.toll)
+		return nil
+	}
+	toll := n.toll
+	if r.duals.toll > 0 {
+		toll = r.duals.toll
+	}
+	fewer := &node{bound: bound, toll: toll, from: origin{j, 0, share}, limits: &limit{limits, j, 0, at}}
+	more := &node{bound: bound, toll: toll, from: origin{j, 1, 1 - share}, limits: &limit{limits, j, at + 1, math.MaxInt64}}
+	if share < float64(0.5) {
+		return []*node{fewer, more}
+	}
+	return []*node{more, fewer}
+}
+
+// nodeWork caps the work on one node's flow, for each column and row. It is reached
+// only if the simplex goes in circles.
+const nodeWork = 50_000
+
+// affordable returns the most copies of a column in any plan up to the given cost.
+func (c *cover) affordable(j int, cost float64) int64 {
+	col := &c.cols[j]
+	if most := (cost*(1+optimalGap) - c.base) / col.price; most < float64(col.limit) {
+		return int64(most)
+	}
+	return col.limit
+}
+
+// tighten narrows each column to the copies that its reduced price leaves below the
+// cutoff, in the network and in the limits that it returns.
+func (b *brancher) tighten(limits *limit, r *relaxed) *limit {
+	c, net := b.best.c, b.net
+	gap := (b.best.cutoff() - r.bound) * (1 + optimalGap)
+	for j := range c.cols {
+		if net.lo[j] == net.hi[j] {
+			continue
+		}
+		reduced := r.duals.reduced(&c.cols[j])
+		sure := math.Abs(reduced) - r.duals.doubt(&c.cols[j])
+		if !(sure > 0 && gap/sure < float64(net.hi[j]-net.lo[j])) {
+			continue
+		}
+		if play := int64(gap / sure); reduced > 0 {
+			net.hi[j] = min(net.hi[j], net.lo[j]+play)
+		} else {
+			shift := max(net.hi[j]-play-net.lo[j], 0)
+			net.lo[j] += shift
+			under, over := r.under[j], r.over[j]
+			r.under[j], r.over[j] = max(under-shift*c.cols[j].size, 0), max(over-shift*c.cols[j].size, 0)
+		}
+		limits = &limit{limits, j, net.lo[j], net.hi[j]}
+	}
+	return limits
+}
+
+// chooseColumn returns a column to split between at and at+1 copies, and how far
+// between them the flow is, or -1 if every column is fixed. Resources go first:
+// once they are whole, the flow for jobs of unit demand is whole too.
+func (b *brancher) chooseColumn(r *relaxed) (col int, at int64, share float64) {
+	c, net := b.best.c, b.net
+	col = -1
+	bestRank, bestScore := -1, 0.0
+	for j := range c.cols {
+		if net.lo[j] == net.hi[j] {
+			continue
+		}
+		size, flow := c.cols[j].size, min(r.flow(j), net.room(j))
+		whole := min(flow/size, net.hi[j]-net.lo[j]-1)
+		part := float64(flow-whole*size) / float64(size)
+		rank := 0
+		if r.under[j] != r.over[j] || flow%size != 0 {
+			if rank = 2; c.cols[j].drop && (size == 1 || float64(1) > 0) {
+				rank = 1
+			}
+			if flow%size == 0 && !c.cols[j].drop && min(r.under[j], r.over[j]) < flow {
+				whole, part = flow/size-1, 1
+			}
+		}
+		if rank < bestRank {
+			continue
+		}
+		const edge = 0.01 // a whole number that the two flows straddle still counts for this much
+		if score := b.promise(j, min(max(part, edge), 1-edge), c.cols[j].charged(r.duals.toll)); rank > bestRank || score > bestScore {
+			col, at, share, bestRank, bestScore = j, net.lo[j]+whole, part, rank, score
+		}
+	}
+	return col, at, share
+}

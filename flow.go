@@ -1,0 +1,171 @@
+package resall
+
+import "math"
+
+// A network is the linear relaxation of a cover, as a flow of least cost on a
+// line. Nodes are the boundaries between rows. A column is an arc from its
+// first boundary to its last that carries its supply, and a row is a free arc
+// backwards that carries its surplus.
+//
+// Most rows never bind, so the network starts with none and takes in those that
+// its flow leaves short. It keeps its flow, rows and tree between solves, which
+// makes a solve after a change of toll or bounds cheap.
+type network struct {
+	c       *cover
+	lo, hi  []int64 // the bounds on the columns, in copies
+	flow    []int64 // of each column, above lo, in units of need
+	basic   []bool  // for each column and then each row: its arc was in the last tree
+	active  []bool  // the rows taken in
+	duals   duals   // of the last solve
+	simplex simplex
+
+	// Scratch, kept between solves.
+	part   cover   // the active rows, and the columns over them in units of flow
+	owner  []int32 // for each arc, its index in basic
+	before []int32 // for each row, the active rows before it
+	order  []int32
+	x      []int64
+}
+
+func newNetwork(c *cover) *network {
+	return &network{
+		c: c, lo: make([]int64, len(c.cols)), hi: c.limits(), flow: make([]int64, len(c.cols)),
+		basic: make([]bool, len(c.cols)+len(c.need)), active: make([]bool, len(c.need)),
+		duals: duals{sum: make([]precise, len(c.need)+1)},
+	}
+}
+
+// solveAt finds the flow of least cost at the given toll, within the work until.
+// It reports false if the bounds leave some row short, or if m has stopped. When
+// work runs out, the flow may leave rows short; the duals still give a bound.
+func (n *network) solveAt(m *meter, toll float64, until int64) bool {
+	short := n.c.surplus(n.lo)
+	for j := range n.flow {
+		n.flow[j] = min(n.flow[j], n.room(j))
+	}
+	n.admit(short)
+	for {
+		if !n.build(m, short, toll) {
+			return false
+		}
+		n.simplex.optimise(m, until)
+		n.read(toll)
+		if !m.spend(4*len(n.basic)) || m.work > until || !n.admit(short) {
+			return m.err == nil
+		}
+	}
+}
+
+func (n *network) room(j int) int64 { return (n.hi[j] - n.lo[j]) * n.c.cols[j].size }
+
+// admit takes in the worst row of each run of rows that the flow leaves short,
+// and reports whether there was any. The rows' surplus at zero flow is given.
+func (n *network) admit(surplus []int64) bool {
+	supply := newProfile(len(surplus))
+	for j, f := range n.flow {
+		if f > 0 {
+			supply.add(n.c.cols[j].span, f)
+		}
+	}
+	// A run is cut at this many rows, so that long ones do not take many rounds.
+	const longestRun = 32
+	found, worst, least, run := false, -1, int64(0), 0
+	for t, s := range supply.levels() {
+		if s += surplus[t]; s < 0 && !n.active[t] {
+			if run++; s < least {
+				worst, least = t, s
+			}
+			if run < longestRun && t+1 < len(surplus) {
+				continue
+			}
+		}
+		if worst >= 0 {
+			n.active[worst], found = true, true
+			worst, least, run = -1, 0, 0
+		}
+	}
+	return found
+}
+
+// build sets up the simplex on the active rows, with a flow that covers them.
+func (n *network) build(m *meter, surplus []int64, toll float64) bool {
+	p, s := &n.part, &n.simplex
+	p.need, p.cols, n.owner, n.x = p.need[:0], p.cols[:0], n.owner[:0], n.x[:0]
+	n.before = resized(n.before, len(surplus)+1)
+	for t, active := range n.active {
+		if active {
+			p.need = append(p.need, -surplus[t])
+		}
+		n.before[t+1] = int32(len(p.need))
+	}
+	for j := range n.c.cols {
+		col := &n.c.cols[j]
+		on := span{int(n.before[col.lo]), int(n.before[col.hi])}
+		if on.len() == 0 || n.lo[j] == n.hi[j] {
+			n.flow[j] = 0
+			continue
+		}
+		p.cols = append(p.cols, column{span: on, size: 1, limit: n.room(j), price: col.charged(toll) / float64(col.size)})
+		n.owner, n.x = append(n.owner, int32(j)), append(n.x, n.flow[j])
+	}
+	// The cheapest patch disturbs the flow least, and leaves the fewest pivots.
+	rank := func(i int) float64 { return p.cols[i].price }
+	if !m.spend(4*len(n.basic)) || !p.repair(m, n.x, 0, rank) {
+		return false
+	}
+	s.arcs = s.arcs[:0]
+	for i := range p.cols {
+		col := &p.cols[i]
+		s.arcs = append(s.arcs, arc{int32(col.lo), int32(col.hi), n.x[i], col.limit, col.price})
+	}
+	slack := p.surplus(n.x)
+	for t, active := range n.active {
+		if active {
+			row := n.before[t]
+			s.arcs = append(s.arcs, arc{from: row + 1, to: row, flow: slack[row], room: math.MaxInt64})
+			n.owner = append(n.owner, int32(len(n.c.cols)+t))
+		}
+	}
+	s.plant(len(p.need)+1, n.treeOrder())
+	return m.spend(8 * len(s.arcs))
+}
+
+// treeOrder lists the arcs to build a tree from: those strictly between their
+// bounds, then those of the last tree, then the rows, which connect all nodes.
+func (n *network) treeOrder() []int32 {
+	arcs := n.simplex.arcs
+	n.order = n.order[:0]
+	for i := len(arcs) - 1; i >= 0; i-- {
+		if 0 < arcs[i].flow && arcs[i].flow < arcs[i].room {
+			n.order = append(n.order, int32(i))
+		}
+	}
+	for i, owner := range n.owner {
+		if n.basic[owner] {
+			n.order = append(n.order, int32(i))
+		}
+	}
+	for i := len(n.part.cols); i < len(arcs); i++ {
+		n.order = append(n.order, int32(i))
+	}
+	return n.order
+}
+
+// read takes the flow, the tree and the duals back from the simplex.
+func (n *network) read(toll float64) {
+	s := &n.simplex
+	for i := range n.part.cols {
+		n.flow[n.owner[i]] = s.arcs[i].flow
+	}
+	clear(n.basic)
+	for _, v := range s.nodes[1:] {
+		n.basic[n.owner[v.arc]] = true
+	}
+	n.duals.toll, n.duals.row = toll, resized(n.duals.row, len(n.active))
+	for t, active := range n.active {
+		if row := n.before[t]; active {
+			n.duals.row[t] = max(s.potential[row+1].minus(s.potential[row]), 0)
+		}
+		n.duals.sum[t+1] = n.duals.sum[t].plus(n.duals.row[t])
+	}
+}

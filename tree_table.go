@@ -1,0 +1,156 @@
+package resall
+
+import "math"
+
+// unreachable is the price of a level of supply that no choice gives.
+const unreachable = 1 << 61
+
+// tables is the memory for the dynamic programme on a tree. One value can serve
+// many trees in turn.
+//
+// The state is the level: the supply that comes from further up. Inside a stage
+// is the least price of covering all below it at each level. Outside it is the
+// least price of giving it each level while covering all the rest.
+type tables struct {
+	t      *tree
+	inside []int64
+	stack  []int64 // of outside tables
+	soft   softness
+}
+
+// load fills the inside tables for a tree that can be covered, at a temperature.
+func (w *tables) load(m *meter, t *tree, temperature float64) {
+	w.t = t
+	w.soft.set(temperature / t.tick)
+	if cap(w.inside) < t.size {
+		w.inside = make([]int64, t.size+t.size/8)
+	}
+	for id := 0; id < len(t.cells) && m.err == nil; id++ {
+		w.refill(m, t.cells[id])
+	}
+}
+
+func (w *tables) table(s *stage) []int64 { return w.inside[s.at : s.at+int(s.hi-s.lo)+1] }
+
+// refill computes the inside tables of a cell from those of its children.
+func (w *tables) refill(m *meter, c cell) {
+	next := &w.t.stages[c.join]
+	below := w.table(next)
+	clear(below)
+	for _, child := range c.children {
+		if child >= 0 {
+			w.addInside(below, next.lo, child)
+		}
+	}
+	m.spend(8 + len(below))
+	for at := c.join - 1; at >= c.first; at-- {
+		s := &w.t.stages[at]
+		in := w.table(s)
+		if !m.spend(8 + len(in)) {
+			return
+		}
+		// Entry i is entry i-skip below without the piece, and i+rise with it.
+		skip := min(int(next.lo-s.lo), len(in))
+		rise, top := int(s.lo+s.size-next.lo), len(below)-1
+		for i := range in[:skip] {
+			in[i] = s.price + below[min(i+rise, top)]
+		}
+		in = in[skip:]
+		for i, without := range below[:len(in)] {
+			in[i] = w.soft.min(without, s.price+below[min(i+skip+rise, top)])
+		}
+		next, below = s, w.table(s)
+	}
+}
+
+// addInside adds the inside table of a cell to sum, whose first level is lo.
+func (w *tables) addInside(sum []int64, lo, id int32) {
+	s := w.t.top(id)
+	in := w.table(s)
+	shift, top := int(lo-s.lo), len(in)-1
+	for i := range sum {
+		sum[i] += in[min(i+shift, top)]
+	}
+}
+
+// value returns the optimum of the relaxation, rounded down: a lower bound on
+// cost plus toll times weight over the tree's rows. With probe it also sets each
+// bundle's most to a least rise in that bound if the bundle is taken, and its
+// least to the same, negated, if it is left. The result is of no use if m stops.
+func (w *tables) value(m *meter, t *tree, probe bool) float64 {
+	// Spreading each pool over the pieces, for now, can only raise the bound.
+	loans := make([]int64, len(t.bundles))
+	var ticks int64
+	d := t.decided
+	sum := d.cost.plus(t.toll * d.weight.value())
+	magnitude := d.magnitude + t.toll*d.weight.value()
+	for i := range t.bundles {
+		b := &t.bundles[i]
+		loans[i] = b.pool / int64(b.pieces)
+		ticks += min(b.pool%int64(b.pieces), 0)
+		if b.price == -t.ceiling { // it may have been raised to that
+			sum, magnitude = sum.plus(b.charged(t.toll)), magnitude-b.charged(t.toll)
+		}
+	}
+	t.lend(loans, 1)
+	if w.load(m, t, 0); len(t.cells) > 0 && m.err == nil {
+		ticks += w.inside[t.top(t.root()).at]
+		if probe {
+			w.pass(m, false, false)
+		}
+	}
+	t.lend(loans, -1)
+	m.spend(4*len(t.bundles) + 2*len(t.stages))
+	rest := float64(ticks) * t.tick
+	return sum.plus(rest).value() - 4*roundoff*(magnitude+math.Abs(rest))
+}
+
+func (t *tree) lend(loans []int64, sign int64) {
+	for _, c := range t.cells {
+		for s := c.first; s < c.join; s++ {
+			t.stages[s].price += sign * loans[t.stages[s].bundle]
+		}
+	}
+}
+
+// A softness takes minima smoothly: -T·log(exp(-a/T) + exp(-b/T)) at temperature
+// T. Plain minima have corners at which shifting one price at a time gets stuck.
+type softness struct {
+	shift uint       // a difference shifted so far is an index into dip
+	dip   [256]int64 // how far the smooth minimum is below the plain one
+	ticks float64    // the temperature
+}
+
+// dips[i] is log(1 + exp(-i/dipSteps)), up to where it no longer matters.
+var dips = func() (table [8 * dipSteps]float32) {
+	for i := range table {
+		table[i] = float32(math.Log1p(math.Exp(-float64(i) / dipSteps)))
+	}
+	return table
+}()
+
+const dipSteps = 256
+
+func (s *softness) set(ticks float64) {
+	if ticks == s.ticks {
+		return
+	}
+	*s = softness{ticks: ticks}
+	if ticks < 1 {
+		return
+	}
+	_, exponent := math.Frexp(ticks * float64(len(dips)) / dipSteps / float64(len(s.dip)))
+	s.shift = uint(max(exponent, 0))
+	step := float64(int64(1)<<s.shift) / ticks * dipSteps
+	for i, at := 0, step/2; i < len(s.dip)-1 && at < float64(len(dips)); i, at = i+1, at+step {
+		s.dip[i] = int64(ticks * float64(dips[int(at)]))
+	}
+}
+
+// min is written without branches, which would be unpredictable.
+func (s *softness) min(a, b int64) int64 {
+	d := a - b
+	sign := d >> 63
+	far := ((d^sign)-sign)>>(s.shift&63) - 255
+	return b + d&sign - s.dip[uint8(255+far&(far>>63))]
+}
