@@ -10,6 +10,14 @@ func ceilDiv(a, b int64) int64 {
 	return (a-1)/b + 1
 }
 
+// wholeTimes returns how many times a positive part fits in a whole, from 0 to limit.
+func wholeTimes(whole, part float64, limit int64) int64 {
+	if times := whole / part; times < float64(limit) {
+		return min(int64(max(times, 0)), limit)
+	}
+	return limit
+}
+
 // supplyOf returns copies*capacity, or MaxAmount, which no load exceeds, if that
 // is less.
 func supplyOf(copies, capacity int64) int64 {
@@ -64,7 +72,7 @@ func (p profile) levels() []int64 {
 	return levels
 }
 
-func gcd(a, b int64) int64 {
+func gcd[T int64 | uint64](a, b T) T {
 	for b != 0 {
 		a, b = b, a%b
 	}

@@ -1,49 +1,94 @@
 package resall
 
-import "math"
+import (
+	"cmp"
+	"slices"
+)
 
-// solveAuto runs the default solver on an instance in which the given jobs fit.
-func solveAuto(m *meter, in *instance, served []bool, s settings) (outcome, error) {
-	md := newModel(m, in)
-	if md == nil {
-		return outcome{}, m.stopped()
+// A series solves one instance for one number of jobs after another. With the
+// default method each solve starts from the plans, flow and forest of those before.
+type series struct {
+	in     *instance // its k is the least that will be asked for
+	served []bool    // enough jobs that fit, for the greatest
+	settings
+
+	model *model
+	last  *solver
+	plans [][]int64
+}
+
+func newSeries(in *instance, served []bool, s settings) *series {
+	return &series{in: in, served: served, settings: s}
+}
+
+// at solves the instance for k jobs.
+func (se *series) at(m *meter, k int) (outcome, error) {
+	in := *se.in
+	in.k = k
+	if se.method == Paper {
+		o, err := solvePaper(m, &in, se.workers)
+		if err == nil {
+			resources, penalties := in.price(o.plan)
+			se.report(resources+penalties, o.bound)
+		}
+		return o, err
 	}
-	sv := newSolver(m, &md.cover, s)
-	if !sv.begin(md.pose(plan{served: served})) {
-		return outcome{}, sv.failure()
+	sv := se.begin(m, k)
+	if sv == nil {
+		return outcome{}, noPlan(m)
 	}
+	sv.warmStart(se.model)
 	sv.relax()
-	factor := md.earnFactor(sv)
+	factor := paperFactor(m, &in)
+	earned := factor > 0 && sv.best.cost > factor*sv.bound && se.runPaper(sv, &in)
 	sv.improve()
-	return md.outcome(sv, factor), nil
-}
-
-// earnFactor returns the factor of the paper's theorem if the solver's plan is
-// within it. When the bound cannot show that, it runs the paper's algorithm and
-// keeps the better plan. If that cannot be done either, it returns the factor
-// negated, for a later bound to earn.
-func (md *model) earnFactor(sv *solver) float64 {
-	factor := paperFactor(sv.m, md.in)
-	if factor == 0 || sv.best.cost <= factor*sv.bound {
-		return factor
-	}
-	o, err := solvePaper(sv.m, md.in, sv.workers)
-	if err != nil || o.interrupted {
-		return -factor
-	}
-	x := md.pose(o.plan)
-	sv.best.offer(sv.m, x, sv.toll)
-	sv.raise(o.bound)
-	if sv.best.cost > md.cost(x) {
-		return -factor
-	}
-	return factor
-}
-
-// outcome returns what the solver has reached.
-func (md *model) outcome(sv *solver, factor float64) outcome {
-	if factor < 0 && sv.best.cost > -factor*sv.bound {
+	if !earned && sv.best.cost > factor*sv.bound {
 		factor = 0
 	}
-	return outcome{plan: md.plan(sv.finisher(), sv.best.x), bound: sv.bound, factor: math.Abs(factor), interrupted: sv.interrupted()}
+	se.last, se.plans = sv, append(se.plans, sv.best.x)
+	copies, drops := se.model.unpose(sv.best.x)
+	served := make([]bool, len(drops))
+	for j, dropped := range drops {
+		served[j] = dropped == 0
+	}
+	return outcome{plan: plan{copies, served}, bound: sv.bound, factor: factor, interrupted: sv.interrupted()}, nil
 }
+
+// begin returns a solver for k jobs that has a plan, or nil.
+func (se *series) begin(m *meter, k int) *solver {
+	if se.model == nil {
+		if se.model = newModel(m, se.in, float64(len(se.in.jobs)-se.in.k), se.in.dropColumn); se.model == nil {
+			return nil
+		}
+	}
+	c := se.model.cover
+	c.allowance = float64(len(se.in.jobs) - k)
+	sv := newSolver(m, &c, se.settings)
+	if se.last != nil {
+		sv.inherit(se.last)
+	}
+	for _, x := range slices.Backward(se.plans) {
+		sv.best.offer(m, x, sv.toll)
+	}
+	if sv.best.x == nil && !sv.begin(se.model.pose(plan{served: se.served})) {
+		return nil
+	}
+	return sv
+}
+
+// runPaper earns the paper's factor where the bound does not: it runs the paper's
+// algorithm, and reports whether the solver's plan is now at least as good. It comes
+// before the search, so that effort has no say in whether it runs.
+func (se *series) runPaper(sv *solver, in *instance) bool {
+	o, err := solvePaper(sv.m, in, se.workers)
+	if err != nil || o.interrupted {
+		return false
+	}
+	x := se.model.pose(o.plan)
+	sv.best.offer(sv.m, x, sv.toll)
+	sv.raise(o.bound)
+	return sv.best.cost <= sv.c.cost(x)
+}
+
+// noPlan returns the error for a search that ends without a plan.
+func noPlan(m *meter) error { return cmp.Or(m.stopped(), ErrNoPlanFound) }

@@ -1,34 +1,49 @@
 package resall
 
-import "slices"
+import (
+	"context"
+	"slices"
+)
 
-// A model is an instance posed as a cover. The raw cover has a column for each
-// resource and then one for each job; the solver works on its reduction, in
-// which all capacity that costs nothing is taken for granted.
+// A model is a problem posed as a cover. The raw cover, the reduction's parent, has
+// a column for each resource and then one for each job. The solver works on the
+// reduction, in which all capacity that costs nothing is taken for granted.
 type model struct {
 	*reduction
-	in *instance
+	resources []offer
 }
 
-// newModel returns the model of an instance, or nil if m has stopped.
-func newModel(m *meter, in *instance) *model {
+// newModel poses an instance, with the drop column that each job is to have, or
+// returns nil if m has stopped.
+func newModel(m *meter, in *instance, allowance float64, drop func(j int) column) *model {
 	raw := resourceCover(in.load, in.resources, len(in.jobs))
-	raw.allowance = float64(len(in.jobs) - in.k)
-	for _, j := range in.jobs {
-		col := column{span: j.span, size: j.demand, price: j.penalty, drop: true}
-		if !j.required {
-			col.limit = 1
-		}
-		if in.kind.counted() {
-			col.weight = 1
-		}
-		raw.cols = append(raw.cols, col)
+	raw.allowance = allowance
+	for j := 0; j < len(in.jobs) && m.spend(4); j++ {
+		raw.cols = append(raw.cols, drop(j))
 	}
-	r := raw.reduceToPaid(m)
-	if r == nil {
-		return nil
+	lo := make([]int64, len(raw.cols))
+	for i := range in.resources {
+		if raw.cols[i].free() {
+			lo[i] = raw.cols[i].limit
+		}
 	}
-	return &model{r, in}
+	if r := raw.reduce(m, lo, raw.limits()); r != nil {
+		return &model{r, in.resources}
+	}
+	return nil
+}
+
+// dropColumn returns the column for dropping job j.
+func (in *instance) dropColumn(j int) column {
+	job := &in.jobs[j]
+	col := column{span: job.span, size: job.demand, price: job.penalty, drop: true}
+	if !job.required {
+		col.limit = 1
+	}
+	if in.kind.counted() {
+		col.weight = 1
+	}
+	return col
 }
 
 // resourceCover returns a cover of the load with a column for the copies of each
@@ -52,56 +67,52 @@ func resourceCover(load []int64, resources []offer, more int) *cover {
 // free reports whether the column is capacity that costs nothing.
 func (c *column) free() bool { return !c.drop && c.price == 0 && c.len() > 0 }
 
-// reduceToPaid returns the reduction in which every free column is at its limit.
-func (c *cover) reduceToPaid(m *meter) *reduction {
-	lo := make([]int64, len(c.cols))
-	for j := range c.cols {
-		if c.cols[j].free() {
-			lo[j] = c.cols[j].limit
-		}
-	}
-	return c.reduce(m, lo, c.limits())
-}
-
-// liftUsed lifts a plan of reduceToPaid, and gives back the free copies that it
-// does not use.
-func (r *reduction) liftUsed(m *meter, x []int64) []int64 {
-	y := r.lift(x)
+// unpose turns a plan of the reduction into the copies of each resource and the
+// drops of each job. It gives back the free copies that the plan does not use, and
+// cannot be stopped.
+func (md *model) unpose(x []int64) (copies, drops []int64) {
+	y := md.lift(x)
 	var free []int
-	for j := range y {
-		if r.parent.cols[j].free() {
-			free = append(free, j)
+	for i := range md.resources {
+		if md.parent.cols[i].free() {
+			free = append(free, i)
 		}
 	}
-	r.parent.trimInOrder(m, y, free)
-	return y
+	md.parent.trimInOrder(newMeter(context.Background()), y, free)
+	for i, r := range md.resources {
+		y[i] += r.minCopies
+	}
+	return y[:len(md.resources)], y[len(md.resources):]
 }
 
-// plan turns a plan of the reduction into one of the instance.
-func (md *model) plan(m *meter, x []int64) plan {
-	y := md.liftUsed(m, x)
-	n := len(md.in.resources)
-	p := plan{copies: slices.Clone(y[:n]), served: make([]bool, len(md.in.jobs))}
-	for i, r := range md.in.resources {
-		p.copies[i] += r.minCopies
-	}
-	for j, dropped := range y[n:] {
-		p.served[j] = dropped == 0
-	}
-	return p
-}
-
-// pose turns a plan of the instance, valid or not, into one of the reduction.
-// Without copies it buys nothing.
+// pose turns a plan, valid or not, into one of the reduction. Without copies it
+// buys nothing, and without jobs it drops nothing.
 func (md *model) pose(p plan) []int64 {
 	y := make([]int64, len(md.parent.cols))
 	for i, copies := range p.copies {
-		y[i] = max(copies-md.in.resources[i].minCopies, 0)
+		y[i] = max(copies-md.resources[i].minCopies, 0)
 	}
 	for j, served := range p.served {
 		if !served {
-			y[len(md.in.resources)+j] = 1
+			y[len(md.resources)+j] = 1
 		}
 	}
 	return md.project(y)
+}
+
+// poseEarlier turns a Solution, perhaps of another problem, into two plans of the
+// reduction: with the jobs that it dropped, and with none dropped.
+func (md *model) poseEarlier(s *Solution) [][]int64 {
+	p := plan{copies: make([]int64, len(md.resources)), served: slices.Repeat([]bool{true}, len(md.parent.cols)-len(md.resources))}
+	for _, b := range s.Purchases {
+		if b.Resource < len(p.copies) {
+			p.copies[b.Resource] = b.Copies
+		}
+	}
+	for _, j := range s.Dropped {
+		if 0 <= j && j < len(p.served) {
+			p.served[j] = false
+		}
+	}
+	return [][]int64{md.pose(p), md.pose(plan{copies: p.copies})}
 }

@@ -9,8 +9,8 @@ type limit struct {
 	lo, hi int64
 }
 
-// splitFlow bounds a node by the flow, and returns its children, the better first.
-func (b *brancher) splitFlow(m *meter, n *node) []*node {
+// split bounds a node by the flow, and returns its children, the better first.
+func (b *lane) split(m *meter, n *node) []*node {
 	c, net := b.best.c, b.net
 	for j := range c.cols {
 		net.lo[j], net.hi[j] = 0, c.affordable(j, b.best.cost)
@@ -24,9 +24,13 @@ func (b *brancher) splitFlow(m *meter, n *node) []*node {
 	if c.weight(net.lo) > c.allowance {
 		return nil
 	}
-	const stride, tolerance = 1.1, 1e-4 // a child's toll is near its parent's
-	until := m.work + nodeWork*int64(len(c.cols)+len(c.need))
-	r := net.relax(m, tollSearch{guess: n.toll, stride: stride, tolerance: tolerance * relativeGap(b.best.cost, n.bound), cutoff: b.best.cutoff(), until: until})
+	// A child's toll is near its parent's, and its bound need only be exact to a
+	// small part of the gap.
+	const stride, tolerance = 1.06, 0.03
+	r := net.relax(m, tollSearch{
+		guess: n.toll, stride: stride, tolerance: tolerance * relativeGap(b.best.cost, n.bound),
+		cutoff: b.best.cutoff(), until: m.work + nodeWork*int64(len(c.cols)+len(c.need)),
+	})
 	bound := b.learn(n, r.bound)
 	if r.under == nil || bound >= b.best.cutoff() {
 		return nil
@@ -45,34 +49,33 @@ func (b *brancher) splitFlow(m *meter, n *node) []*node {
 		b.best.offer(m, net.lo, n.toll)
 		return nil
 	}
-	toll := n.toll
+	child := node{bound: bound, toll: n.toll, bytes: nodeBytes}
+	for l := limits; l != n.limits; l = l.before {
+		child.bytes += limitBytes
+	}
 	if r.duals.toll > 0 {
-		toll = r.duals.toll
+		child.toll = r.duals.toll
 	}
-	fewer := &node{bound: bound, toll: toll, from: origin{j, 0, share}, limits: &limit{limits, j, 0, at}}
-	more := &node{bound: bound, toll: toll, from: origin{j, 1, 1 - share}, limits: &limit{limits, j, at + 1, math.MaxInt64}}
-	if share < float64(0.5) {
-		return []*node{fewer, more}
+	fewer, more := child, child
+	fewer.from, fewer.limits = origin{j, 0, share}, &limit{limits, j, 0, at}
+	more.from, more.limits = origin{j, 1, 1 - share}, &limit{limits, j, at + 1, math.MaxInt64}
+	// Buying more leads to a plan sooner, so it goes first unless the flow has little.
+	if little := 0.3; share < little {
+		return []*node{&fewer, &more}
 	}
-	return []*node{more, fewer}
+	return []*node{&more, &fewer}
 }
+
+// The memory of a node and of a limit, about.
+const nodeBytes, limitBytes = 128, 32
 
 // nodeWork caps the work on one node's flow, for each column and row. It is reached
 // only if the simplex goes in circles.
 const nodeWork = 50_000
 
-// affordable returns the most copies of a column in any plan up to the given cost.
-func (c *cover) affordable(j int, cost float64) int64 {
-	col := &c.cols[j]
-	if most := (cost*(1+optimalGap) - c.base) / col.price; most < float64(col.limit) {
-		return int64(most)
-	}
-	return col.limit
-}
-
 // tighten narrows each column to the copies that its reduced price leaves below the
 // cutoff, in the network and in the limits that it returns.
-func (b *brancher) tighten(limits *limit, r *relaxed) *limit {
+func (b *lane) tighten(limits *limit, r *relaxed) *limit {
 	c, net := b.best.c, b.net
 	gap := (b.best.cutoff() - r.bound) * (1 + optimalGap)
 	for j := range c.cols {
@@ -100,7 +103,7 @@ func (b *brancher) tighten(limits *limit, r *relaxed) *limit {
 // chooseColumn returns a column to split between at and at+1 copies, and how far
 // between them the flow is, or -1 if every column is fixed. Resources go first:
 // once they are whole, the flow for jobs of unit demand is whole too.
-func (b *brancher) chooseColumn(r *relaxed) (col int, at int64, share float64) {
+func (b *lane) chooseColumn(r *relaxed) (col int, at int64, share float64) {
 	c, net := b.best.c, b.net
 	col = -1
 	bestRank, bestScore := -1, 0.0
@@ -113,7 +116,7 @@ func (b *brancher) chooseColumn(r *relaxed) (col int, at int64, share float64) {
 		part := float64(flow-whole*size) / float64(size)
 		rank := 0
 		if r.under[j] != r.over[j] || flow%size != 0 {
-			if rank = 2; c.cols[j].drop && (size == 1 || float64(1) > 0) {
+			if rank = 2; c.cols[j].drop {
 				rank = 1
 			}
 			if flow%size == 0 && !c.cols[j].drop && min(r.under[j], r.over[j]) < flow {
@@ -124,7 +127,8 @@ func (b *brancher) chooseColumn(r *relaxed) (col int, at int64, share float64) {
 			continue
 		}
 		const edge = 0.01 // a whole number that the two flows straddle still counts for this much
-		if score := b.promise(j, min(max(part, edge), 1-edge), c.cols[j].charged(r.duals.toll)); rank > bestRank || score > bestScore {
+		part = min(max(part, edge), 1-edge)
+		if score := b.promise(j, part, c.cols[j].charged(r.duals.toll)); rank > bestRank || score > bestScore {
 			col, at, share, bestRank, bestScore = j, net.lo[j]+whole, part, rank, score
 		}
 	}

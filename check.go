@@ -16,8 +16,8 @@ import (
 const checkTolerance = 2e-9
 
 // Check verifies a Solution against its Problem, whoever made it. It returns
-// nil if the purchases respect the copy limits, the right jobs are served,
-// capacity covers them at every instant, the costs add up, and LowerBound,
+// nil if the purchases respect the copy limits, the right jobs or enough of
+// the curve are served, capacity covers them at every instant, the costs add up, and LowerBound,
 // Factor and Status are consistent with the cost. It cannot tell whether
 // LowerBound is true.
 //
@@ -28,7 +28,7 @@ func Check(p Problem, s Solution) error {
 	if err := p.validate(); err != nil {
 		return err
 	}
-	for _, check := range []func(Problem, Solution) error{checkPurchases, checkJobs, checkCapacity, checkCosts, checkClaims} {
+	for _, check := range []func(Problem, Solution) error{checkPurchases, checkJobs, checkUncovered, checkCapacity, checkCosts, checkClaims} {
 		if err := check(p, s); err != nil {
 			return err
 		}
@@ -95,24 +95,73 @@ func checkJobs(p Problem, s Solution) error {
 	return nil
 }
 
+// checkUncovered verifies that what a curve's plan leaves out is part of the curve,
+// and no more than its share allows.
+func checkUncovered(p Problem, s Solution) error {
+	var within ledger
+	var total, left big.Float
+	area := func(sum *big.Float, l Level) {
+		length := new(big.Float).SetUint64(uint64(l.End) - uint64(l.Start))
+		sum.Add(sum, length.Mul(length, new(big.Float).SetInt64(l.Demand)))
+	}
+	for _, l := range p.Levels {
+		within.add(l.Start, l.End, 1, l.Demand)
+		area(&total, l)
+	}
+	for i, l := range s.Uncovered {
+		if l.End <= l.Start || l.Demand < 1 || i > 0 && l.Start < s.Uncovered[i-1].End {
+			return violation("Uncovered", fmt.Sprintf("%+v is empty or out of order", l))
+		}
+		within.add(l.Start, l.End, -1, l.Demand)
+		area(&left, l)
+	}
+	if err := within.check("Uncovered", "it exceeds the demand curve"); err != nil || left.Sign() == 0 {
+		return err
+	}
+	if share, _ := left.Quo(&left, &total).Float64(); p.Share == 1 || share > 1-p.Share+optimalGap {
+		return violation("Uncovered", fmt.Sprintf("it is %v of the demand-time, and the share to cover is %v", share, p.Share))
+	}
+	return nil
+}
+
 func checkCapacity(p Problem, s Solution) error {
-	type change struct{ at, count, size int64 }
-	changes := make([]change, 0, 2*(len(s.Purchases)+len(s.Served)))
+	var spare ledger
 	for _, b := range s.Purchases {
 		r := p.Resources[b.Resource]
-		changes = append(changes, change{r.Start, b.Copies, r.Capacity}, change{r.End, -b.Copies, r.Capacity})
+		spare.add(r.Start, r.End, b.Copies, r.Capacity)
 	}
 	for _, i := range s.Served {
 		j := p.Jobs[i]
-		changes = append(changes, change{j.Start, -1, max(j.Demand, 1)}, change{j.End, 1, max(j.Demand, 1)})
+		spare.add(j.Start, j.End, -1, max(j.Demand, 1))
 	}
-	slices.SortFunc(changes, func(a, b change) int { return cmp.Compare(a.at, b.at) })
-	var spare, count, size, product big.Int
-	for i, c := range changes {
-		if i > 0 && c.at > changes[i-1].at && spare.Sign() < 0 {
-			return violation("Purchases", fmt.Sprintf("capacity is short by %v on [%d, %d)", spare.Neg(&spare), changes[i-1].at, c.at))
+	for _, l := range p.Levels {
+		spare.add(l.Start, l.End, -1, l.Demand)
+	}
+	for _, l := range s.Uncovered {
+		spare.add(l.Start, l.End, 1, l.Demand)
+	}
+	return spare.check("Purchases", "capacity is short")
+}
+
+// A ledger is a sum over time that must never be negative.
+type ledger []ledgerEntry
+
+type ledgerEntry struct{ at, count, size int64 }
+
+// add puts count times size on [start, end).
+func (l *ledger) add(start, end, count, size int64) {
+	*l = append(*l, ledgerEntry{start, count, size}, ledgerEntry{end, -count, size})
+}
+
+// check names the first interval on which the sum is negative.
+func (l ledger) check(field, fault string) error {
+	slices.SortFunc(l, func(a, b ledgerEntry) int { return cmp.Compare(a.at, b.at) })
+	var sum, count, size, product big.Int
+	for i, e := range l {
+		if i > 0 && e.at > l[i-1].at && sum.Sign() < 0 {
+			return violation(field, fmt.Sprintf("%s by %v on [%d, %d)", fault, sum.Neg(&sum), l[i-1].at, e.at))
 		}
-		spare.Add(&spare, product.Mul(count.SetInt64(c.count), size.SetInt64(c.size)))
+		sum.Add(&sum, product.Mul(count.SetInt64(e.count), size.SetInt64(e.size)))
 	}
 	return nil
 }

@@ -125,3 +125,16 @@ scales:
 	}
 	return 0
 }
+
+// affordable returns the most copies of a column in any plan up to the given cost.
+func (c *cover) affordable(j int, cost float64) int64 {
+	col := &c.cols[j]
+	limit := col.limit
+	if col.price > 0 {
+		limit = wholeTimes(cost*(1+optimalGap)-c.base, col.price, limit)
+	}
+	if col.weight > 0 {
+		limit = wholeTimes(c.allowance, col.weight, limit)
+	}
+	return limit
+}

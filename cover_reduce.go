@@ -107,8 +107,8 @@ func (r *reduction) clipColumns(m *meter, free, before []int, unit int64) []clip
 		peak := peaks.over(col.span)
 		col.size = min(col.size/unit, peak)
 		useful := ceilDiv(peak, col.size)
-		if col.weight > 0 && r.allowance/col.weight < float64(useful) {
-			useful = int64(r.allowance / col.weight)
+		if col.weight > 0 {
+			useful = wholeTimes(r.allowance, col.weight, useful)
 		}
 		col.limit = min(r.hi[j]-r.lo[j], useful)
 		cols[at] = clipped{col, useful}
@@ -163,7 +163,7 @@ func (r *reduction) project(y []int64) []int64 {
 	x := make([]int64, len(r.cols))
 	for j := range x {
 		for _, i := range r.members[r.first[j]:r.first[j+1]] {
-			x[j] += min(max(y[i]-r.lo[i], 0), r.cols[j].limit-x[j])
+			x[j] += min(max(y[i]-r.lo[i], 0), r.hi[i]-r.lo[i], r.cols[j].limit-x[j])
 		}
 	}
 	return x

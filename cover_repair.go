@@ -24,8 +24,8 @@ func (c *cover) repair(m *meter, x []int64, spare float64, rank func(j int) floa
 			j := open[0].index
 			col := &c.cols[j]
 			n := min(col.limit-x[j], ceilDiv(-s-added, col.size))
-			if col.weight > 0 && spare < float64(n)*col.weight {
-				n = int64(max(spare/col.weight, 0))
+			if col.weight > 0 {
+				n = wholeTimes(spare, col.weight, n)
 			}
 			if col.hi <= t || n == 0 {
 				open.pop()

@@ -17,7 +17,8 @@ var (
 	ErrInfeasible = errors.New("resall: no plan exists")
 	// ErrNoPlanFound means that the search found no plan and no proof that
 	// there is none. Only a partial cover with both copy limits and unequal
-	// demands can end so; more effort may settle it.
+	// demands can end so, or a budget that barely covers the required jobs.
+	// More effort may settle it.
 	ErrNoPlanFound = errors.New("resall: found no plan, though one may exist")
 	// ErrUnsupported marks input that the paper's algorithms refuse. The
 	// details are in an [*UnsupportedError].
@@ -98,10 +99,16 @@ type InfeasibleError struct {
 	// Exact reports that MaxServed jobs can in fact be served. It always
 	// holds for jobs of equal demand, and for resources without MaxCopies.
 	Exact bool
+	// MinCost is set, in place of the fields above, when a budget is too
+	// small: committed copies and required jobs cost at least this much.
+	MinCost float64
 }
 
 // Error gives the first few shortfalls and MaxServed.
 func (e *InfeasibleError) Error() string {
+	if e.MinCost > 0 {
+		return fmt.Sprintf("%v within the budget: committed copies and required jobs cost at least %v", ErrInfeasible, e.MinCost)
+	}
 	const shown = 3
 	var parts []string
 	for _, s := range e.Shortfalls[:min(shown, len(e.Shortfalls))] {

@@ -1,6 +1,7 @@
 package resall
 
 import (
+	"cmp"
 	"math"
 	"slices"
 )
@@ -14,14 +15,29 @@ type fit struct {
 	requiredFit bool   // if not, the fields above count as if no job were required
 }
 
-// mostServed finds a large set of jobs that fits. It searches only as far as it
-// must to serve in.k jobs, or to say how many can be.
-func mostServed(m *meter, in *instance, s settings) (fit, error) {
+// room returns the capacity on each row when every copy on offer is bought.
+func (in *instance) room() []int64 {
 	offered := newProfile(len(in.load))
 	for _, r := range in.resources {
 		offered.add(r.span, supplyOf(r.maxCopies, r.capacity))
 	}
-	room := offered.levels()
+	return offered.levels()
+}
+
+// fits reports whether there is room for all jobs.
+func (in *instance) fits() bool {
+	for t, room := range in.room() {
+		if room < in.load[t] {
+			return false
+		}
+	}
+	return true
+}
+
+// mostServed finds a large set of jobs that fits. It searches only as far as it
+// must to serve in.k jobs, or to say how many can be.
+func mostServed(m *meter, in *instance, s settings) (fit, error) {
+	room := in.room()
 	served, requiredFit := evict(m, in.jobs, room)
 	relaxed := *in
 	if !requiredFit {
@@ -36,7 +52,7 @@ func mostServed(m *meter, in *instance, s settings) (fit, error) {
 	}
 	f := fit{served: served, count: countTrue(served), most: len(in.jobs), requiredFit: requiredFit}
 	switch {
-	case relaxed.evictionIsExact(room):
+	case f.count == f.most || relaxed.evictionIsExact(room):
 		f.most = f.count
 	case !requiredFit || f.count < in.k:
 		return f.improved(m, &relaxed, s)
@@ -54,17 +70,24 @@ func (f fit) improved(m *meter, in *instance, s settings) (fit, error) {
 	for i := range drops.resources {
 		drops.resources[i].cost = 0
 	}
-	search := settings{effort: s.effort, seed: s.seed, workers: s.workers}
-	if f.requiredFit && in.k < len(in.jobs) {
-		search.enough, search.prove = float64(len(in.jobs)-in.k), s.prove
+	search := func(enough float64) error {
+		o, err := newSeries(drops, f.served, settings{
+			effort: s.effort, portion: 1, seed: s.seed, workers: s.workers, enough: enough, prove: s.prove && enough > 0,
+		}).at(m, 0)
+		if err == nil {
+			f.served, f.count = o.served, countTrue(o.served)
+			f.most = max(f.count, min(f.most, len(in.jobs)-int(math.Ceil(o.bound*(1-optimalGap)))))
+		}
+		return err
 	}
-	o, err := solveAuto(m, drops, f.served, search)
-	if err != nil {
-		return f, err
+	f.most = len(in.jobs) - 1 // the sweep would have kept them all
+	if f.requiredFit && in.k <= f.most {
+		if err := search(float64(len(in.jobs) - in.k)); err != nil || f.most >= in.k {
+			return f, err
+		}
 	}
-	f.served, f.count = o.served, countTrue(o.served)
-	f.most = max(f.count, min(len(in.jobs)-1, len(in.jobs)-int(math.Ceil(o.bound*(1-optimalGap)))))
-	return f, nil
+	err := search(0)
+	return f, err
 }
 
 // evict sweeps the rows, and whenever the jobs overflow the room drops the
@@ -139,35 +162,18 @@ func (f fit) refusal(m *meter, p Problem, k int) error {
 // shortfalls returns the intervals, in the caller's time, on which the jobs
 // need more than all the capacity on offer.
 func shortfalls(m *meter, p Problem, requiredOnly bool) []Shortfall {
-	var events []keyed
-	var amounts []int64 // by which each event raises demand less capacity
-	add := func(start, end, amount int64) {
-		if m.spend(8) {
-			events = append(events, keyed{intKey(start), len(events)}, keyed{intKey(end), len(events) + 1})
-			amounts = append(amounts, amount, -amount)
-		}
-	}
+	var excess sweepLine
 	for _, j := range p.Jobs {
 		if j.Required || !requiredOnly {
-			add(j.Start, j.End, j.demand())
+			excess.add(m, j.Start, j.End, j.demand())
 		}
 	}
 	for _, r := range p.Resources {
-		if r.MaxCopies == 0 {
-			add(r.Start, r.End, -MaxAmount)
-		} else {
-			add(r.Start, r.End, -supplyOf(r.MaxCopies, r.Capacity))
-		}
+		excess.add(m, r.Start, r.End, -supplyOf(cmp.Or(r.MaxCopies, unlimited), r.Capacity))
 	}
-	events = sortKeyed(m, events)
 	var short []Shortfall
-	var excess tally
-	for i := 0; i+1 < len(events) && m.spend(4); i++ {
-		excess.add(amounts[events[i].index])
-		if events[i].key == events[i+1].key || excess.hi < 0 || excess.lo == 0 {
-			continue
-		}
-		s := Shortfall{Start: keyInt(events[i].key), End: keyInt(events[i+1].key), Amount: excess.atMost(MaxAmount)}
+	for l := range excess.positive(m) {
+		s := Shortfall{Start: l.Start, End: l.End, Amount: l.Demand}
 		if last := len(short) - 1; last >= 0 && short[last].End == s.Start && short[last].Amount == s.Amount {
 			short[last].End = s.End
 		} else {

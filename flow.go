@@ -20,6 +20,7 @@ type network struct {
 	simplex simplex
 
 	// Scratch, kept between solves.
+	short  []int64 // the surplus of each row at zero flow
 	part   cover   // the active rows, and the columns over them in units of flow
 	owner  []int32 // for each arc, its index in basic
 	before []int32 // for each row, the active rows before it
@@ -35,23 +36,43 @@ func newNetwork(c *cover) *network {
 	}
 }
 
-// solveAt finds the flow of least cost at the given toll, within the work until.
-// It reports false if the bounds leave some row short, or if m has stopped. When
-// work runs out, the flow may leave rows short; the duals still give a bound.
-func (n *network) solveAt(m *meter, toll float64, until int64) bool {
-	short := n.c.surplus(n.lo)
+// clone returns a network that starts from the same flow.
+func (n *network) clone() *network {
+	c := newNetwork(n.c)
+	copy(c.flow, n.flow)
+	copy(c.basic, n.basic)
+	copy(c.active, n.active)
+	return c
+}
+
+// open prepares the network for solves within its present bounds. It reports false
+// if they leave some row short, or if m has stopped.
+func (n *network) open(m *meter, toll float64) bool {
+	n.short = n.c.surplus(n.lo)
 	for j := range n.flow {
 		n.flow[j] = min(n.flow[j], n.room(j))
 	}
-	n.admit(short)
-	for {
-		if !n.build(m, short, toll) {
-			return false
+	n.admit()
+	return m.spend(6*len(n.basic)) && n.build(m, toll)
+}
+
+// solveAt finds the flow of least cost at a toll. It reports false as open does.
+// If m has done the work until, it gives up early: the flow may then leave rows
+// short, but the duals still give a bound.
+func (n *network) solveAt(m *meter, toll float64, until int64) bool {
+	for i := range n.part.cols {
+		if col := &n.c.cols[n.owner[i]]; col.weight > 0 {
+			n.simplex.arcs[i].cost = col.charged(toll) / float64(col.size)
 		}
+	}
+	for {
 		n.simplex.optimise(m, until)
 		n.read(toll)
-		if !m.spend(4*len(n.basic)) || m.work > until || !n.admit(short) {
+		if !m.spend(4*len(n.basic)) || m.work > until || !n.admit() {
 			return m.err == nil
+		}
+		if !n.build(m, toll) {
+			return false
 		}
 	}
 }
@@ -59,8 +80,9 @@ func (n *network) solveAt(m *meter, toll float64, until int64) bool {
 func (n *network) room(j int) int64 { return (n.hi[j] - n.lo[j]) * n.c.cols[j].size }
 
 // admit takes in the worst row of each run of rows that the flow leaves short,
-// and reports whether there was any. The rows' surplus at zero flow is given.
-func (n *network) admit(surplus []int64) bool {
+// and reports whether there was any.
+func (n *network) admit() bool {
+	surplus := n.short
 	supply := newProfile(len(surplus))
 	for j, f := range n.flow {
 		if f > 0 {
@@ -88,8 +110,8 @@ func (n *network) admit(surplus []int64) bool {
 }
 
 // build sets up the simplex on the active rows, with a flow that covers them.
-func (n *network) build(m *meter, surplus []int64, toll float64) bool {
-	p, s := &n.part, &n.simplex
+func (n *network) build(m *meter, toll float64) bool {
+	p, s, surplus := &n.part, &n.simplex, n.short
 	p.need, p.cols, n.owner, n.x = p.need[:0], p.cols[:0], n.owner[:0], n.x[:0]
 	n.before = resized(n.before, len(surplus)+1)
 	for t, active := range n.active {

@@ -49,8 +49,9 @@ func (n *network) relax(m *meter, ts tollSearch) relaxed {
 	if !n.c.rationed() {
 		toll = 0
 	}
+	open := n.open(m, toll)
 	for range mostTolls {
-		if !n.solveAt(m, toll, ts.until) {
+		if !open || !n.solveAt(m, toll, ts.until) {
 			if m.err == nil {
 				best.bound = math.Inf(1)
 			}
@@ -59,7 +60,7 @@ func (n *network) relax(m *meter, ts tollSearch) relaxed {
 		if bound := n.duals.bound(n.c, n.lo, n.hi); bound > best.bound {
 			best.bound, best.duals = bound, n.duals.clone()
 		}
-		m.spend(12 * len(n.flow))
+		m.spend(4 * len(n.flow))
 		p := n.point(toll)
 		if p.excess > 0 {
 			over = p

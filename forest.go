@@ -11,36 +11,37 @@ import (
 // Blocks bound the memory for tables, and can be swept in parallel. A column that
 // crosses from one to the next has its price shared between them once and for all.
 type forest struct {
-	c      *cover
-	blocks []block
-	toll   float64
-	steer  steering
-	sweeps int // so far
-	size   int // of all tables
+	c           *cover
+	blocks      []block
+	toll        float64
+	steer       steering
+	temperature float64
+	visits      int // so far
 }
 
 type block struct {
 	rows   span
 	tree   *tree
-	value  float64 // at the end of the last visit
-	weight float64 // expected
+	value  float64 // of the tree, at the end of the last visit
+	weight float64 // that its beliefs use
 }
 
 const (
 	// blockColumns is about how many columns start in a block: enough that few
 	// cross its edges.
-	blockColumns = 30_000
-	// A tree's tables may have this many entries, and as many more for each
-	// column. Beyond that the sweeps that the default effort buys are too few to pay.
-	baseEntries, columnEntries = 3 << 20, 250
+	blockColumns = 16_000
+	// The tables of a tree are loaded only if they have at most this many entries,
+	// and so many more for each column.
+	baseEntries, columnEntries = 1 << 20, 450
 	// visitSweeps is the number of sweeps in a visit, which must pay for filling
 	// the tables and taking the bound.
 	visitSweeps = 5
 )
 
-// newForest returns the forest of a cover, or nil if it would be too large or m has
-// stopped. The cost is that of some plan.
-func newForest(m *meter, workers int, c *cover, d *duals, cost float64) *forest {
+// newForest returns the forest of a cover with the value of each tree, or nil if m
+// has stopped or the tables would have far more than the given entries. The cost is
+// that of some plan.
+func newForest(m *meter, workers int, c *cover, d *duals, cost float64, entries int64) *forest {
 	if slices.Max(c.need) > tallest {
 		return nil
 	}
@@ -49,22 +50,33 @@ func newForest(m *meter, workers int, c *cover, d *duals, cost float64) *forest 
 	if cols == nil {
 		return nil
 	}
-	b := treeBuilder{c: c, d: d, peaks: newPeaks(c.need), scale: cost - c.base + d.toll*c.allowance, shy: float64(10)}
-	b.most = baseEntries + columnEntries*len(c.cols)/len(cols)
+	builder := treeBuilder{c: c, d: d, peaks: newPeaks(c.need), scale: cost - c.base + d.toll*c.allowance}
+	grow := func(i int, m *meter) {
+		b := &f.blocks[i]
+		if t := builder.build(m, b.rows, cols[i]); t != nil && int64(t.size) <= 4*entries/int64(len(cols)) && int64(t.size) <= entries {
+			b.tree, b.value = t, new(tables).value(m, t)
+		}
+	}
 	// The first block goes alone, since if it is too large the rest are a waste.
-	if f.blocks[0].tree = b.build(m, f.blocks[0].rows, cols[0]); f.blocks[0].tree == nil {
+	if grow(0, m); f.blocks[0].tree != nil {
+		m.each(workers, len(cols)-1, func(i int, m *meter) { grow(i+1, m) })
+	}
+	if m.err != nil || slices.ContainsFunc(f.blocks, func(b block) bool { return b.tree == nil }) {
 		return nil
 	}
-	m.each(workers, len(cols)-1, func(i int, m *meter) {
-		f.blocks[i+1].tree = b.build(m, f.blocks[i+1].rows, cols[i+1])
-	})
-	for _, b := range f.blocks {
-		if b.tree == nil {
-			return nil
-		}
-		f.size += b.tree.size + 8*len(b.tree.stages)
-	}
 	return f
+}
+
+// visitWork estimates the work of a visit to every block, or returns false if some
+// tree's tables are too large to load.
+func (f *forest) visitWork() (work int64, ok bool) {
+	for _, b := range f.blocks {
+		if b.tree.size > baseEntries+columnEntries*len(f.c.cols)/len(f.blocks)*min(len(f.blocks), 2) {
+			return 0, false
+		}
+		work += (4*visitSweeps + 2) * int64(b.tree.size+8*len(b.tree.stages))
+	}
+	return work, true
 }
 
 // divide sets the rows of the blocks, and returns the columns that meet each. It
@@ -106,38 +118,40 @@ func (f *forest) divide(m *meter) [][]int32 {
 	return cols
 }
 
-// visit sweeps one block at a temperature. Different blocks may be visited at once,
-// and finish must follow when all have been.
-func (f *forest) visit(m *meter, w *tables, i int, temperature float64) {
+// heat sets the temperature for the next visits, to blur the bound by a given price.
+func (f *forest) heat(m *meter, blur float64) {
+	trees := make([]*tree, len(f.blocks))
+	for i, b := range f.blocks {
+		trees[i] = b.tree
+	}
+	f.temperature = temperatureFor(m, blur, trees)
+}
+
+// visit sweeps one block. Different blocks may be visited at once, and finish must
+// follow when all have been.
+func (f *forest) visit(m *meter, w *tables, i int) {
 	b := &f.blocks[i]
 	t := b.tree
 	t.setToll(f.toll)
-	w.load(m, t, temperature)
+	w.load(m, t, f.temperature)
 	for sweep := range visitSweeps {
-		w.sweep(m, (f.sweeps+sweep)%2 == 1)
-		if m.spend(4*len(t.bundles)) && f.toll > 0 {
-			b.weight = t.expectedWeight(temperature)
+		w.sweep(m, (f.visits+sweep)%2 == 1)
+		if m.spend(8*len(t.bundles)) && f.toll > 0 {
+			b.weight = t.expectedWeight(f.temperature)
 			if len(f.blocks) == 1 {
 				t.setToll(f.steer.next(t.toll, b.weight-f.c.allowance))
 			}
 		}
 	}
-	b.value = w.value(m, t, false)
+	b.value = w.value(m, t)
 }
 
-// finish returns the lower bound after a visit to every block, and steers the toll.
-func (f *forest) finish() float64 {
-	f.sweeps += visitSweeps
-	f.toll = f.blocks[0].tree.toll
-	values := make([]float64, len(f.blocks))
-	for i, b := range f.blocks {
-		values[i] = b.value
-	}
-	bound := f.c.boundAt(f.toll, values...)
-	if len(f.blocks) > 1 {
+// finish steers the toll after a visit to every block.
+func (f *forest) finish() {
+	f.visits++
+	if f.toll = f.blocks[0].tree.toll; len(f.blocks) > 1 {
 		f.toll = f.steer.next(f.toll, f.weight()-f.c.allowance)
 	}
-	return bound
 }
 
 // weight returns the allowance that the beliefs use.
@@ -149,13 +163,13 @@ func (f *forest) weight() float64 {
 	return sum
 }
 
-// boundAt returns the lower bound that the values of trees at one toll give, when
-// between them they have every row.
-func (c *cover) boundAt(toll float64, values ...float64) float64 {
+// bound returns the lower bound that the values of the trees give.
+func (f *forest) bound() float64 {
+	c, toll := f.c, f.blocks[0].tree.toll
 	sum := precise{sum: c.base}.plus(-toll * c.allowance)
 	magnitude := c.base + toll*c.allowance
-	for _, v := range values {
-		sum, magnitude = sum.plus(v), magnitude+math.Abs(v)
+	for _, b := range f.blocks {
+		sum, magnitude = sum.plus(b.value), magnitude+math.Abs(b.value)
 	}
 	if bound := sum.value() - 4*roundoff*magnitude; bound > c.base && !math.IsInf(bound, 0) {
 		return bound

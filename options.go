@@ -57,7 +57,8 @@ type settings struct {
 	progress  func(Progress)
 	began     time.Time
 	warm      *Solution
-	enough    float64 // stop at a plan that costs no more
+	enough    float64 // if positive, stop on knowing whether some plan costs no more
+	portion   float64 // of the budget that goes to one of the call's solves
 	autoOnly  string  // an option given that Paper cannot honour
 }
 
@@ -133,6 +134,23 @@ func WithTimeLimit(d time.Duration) Option {
 	})
 }
 
+// WithWarmStart starts [Auto] from an earlier Solution, such as yesterday's. On
+// unchanged input the result is never worse than it. If the input has changed,
+// the plan is repaired: its purchases are matched to the resources by index, and
+// those past the end of the list or outside the copy limits are cut to fit.
+// Jobs may be added, removed or reordered freely.
+func WithWarmStart(earlier Solution) Option {
+	return optionFunc(func(s *settings) error {
+		for i, p := range earlier.Purchases {
+			if p.Resource < 0 || p.Copies < 0 {
+				return invalidArgument(fmt.Sprintf("WithWarmStart: Purchases[%d]", i), fmt.Sprintf("%+v", p), "neither may be negative")
+			}
+		}
+		s.warm, s.autoOnly = &earlier, "WithWarmStart"
+		return nil
+	})
+}
+
 // Progress is the state of a running solve.
 type Progress struct {
 	Cost       float64       // of the best plan so far
@@ -159,7 +177,7 @@ func (s *settings) report(cost, bound float64) {
 
 // newSettings applies the options of a call to the defaults.
 func newSettings(opts []Option) (settings, error) {
-	s := settings{effort: 1, workers: runtime.GOMAXPROCS(0), began: time.Now()}
+	s := settings{effort: 1, portion: 1, workers: runtime.GOMAXPROCS(0), began: time.Now()}
 	for _, o := range opts {
 		if o == nil {
 			continue

@@ -26,7 +26,15 @@ type Resource struct {
 	MaxCopies int64   `json:"max_copies,omitempty"` // 0 means unlimited
 }
 
-// A Kind says which jobs a plan has to serve. The zero Kind is not valid.
+// A Level is a part of a demand curve: Demand units throughout [Start, End). Where
+// levels overlap, their demands add up.
+type Level struct {
+	Start  int64 `json:"start"`
+	End    int64 `json:"end"`
+	Demand int64 `json:"demand"` // 0 means none
+}
+
+// A Kind says what a plan has to serve. The zero Kind is not valid.
 type Kind string
 
 // The kinds of problem, one for each Solve function.
@@ -35,6 +43,7 @@ const (
 	Partial         Kind = "partial"  // at least K jobs, as in SolvePartial
 	Mountain        Kind = "mountain" // at least K jobs that share an instant, as in SolveMountain
 	PrizeCollecting Kind = "prize"    // any jobs, paying for the others, as in SolvePrizeCollecting
+	Curve           Kind = "curve"    // a Share of a demand curve, as in SolveCurve
 )
 
 // counted reports whether the kind asks for a number of jobs.
@@ -47,4 +56,6 @@ type Problem struct {
 	K         int        `json:"k,omitempty"` // jobs to serve at least; Partial and Mountain only, else 0
 	Jobs      []Job      `json:"jobs"`
 	Resources []Resource `json:"resources"`
+	Levels    []Level    `json:"levels,omitempty"` // in place of Jobs; Curve only
+	Share     float64    `json:"share,omitempty"`  // of the demand-time to cover, from 0 to 1; Curve only
 }

@@ -2,19 +2,58 @@ package resall
 
 import "math"
 
-// A nest is a set of columns in which any two are nested or disjoint. They form
-// a forest, and with all other columns held fixed, a dynamic programme over it
-// finds their best numbers of copies. It is the paper's SLRA table with heights
-// that add up: the state is the change in supply from a column's ancestors.
+// A nest is a set of columns in which any two are nested or disjoint. They form a
+// forest, and with all other columns held fixed, a dynamic programme over it finds
+// their best numbers of copies. It is the paper's SLRA table with heights that add
+// up: the state is the change in supply from a column's ancestors.
 type nest struct {
 	members []member // in the cover's order, so parents come first
-	stack   []int32
+	stack   []int32  // the members that span the last one offered
 	layers  []layer
 	arena   stairs
 	next    int   // the member that solve is at
 	reach   int64 // no state is further from 0
-	treads  int   // no stair is much longer
 	work    int
+}
+
+const (
+	// deepestNest bounds the recursion; so many ancestors already give every state.
+	deepestNest = 256
+	// combColumns is the most columns offered to one nest, which bounds its memory
+	// and the time between looks at the context.
+	combColumns = 16_000
+)
+
+// comb improves the columns that start in a region, by nests drawn at random.
+func (w *walker) comb(region span) {
+	const (
+		// A job gives way to most resources that it crosses: they decide more.
+		dropPriority = 0.3
+		// Columns that draw less are left out, which saves more time than it loses.
+		leastPriority = 0.02
+	)
+	w.nest.reach = w.c.cols[w.pick(region)].size + w.c.cols[w.pick(region)].size
+	first, last := w.starts[region.lo], w.starts[region.hi]
+	for first < last && w.m.err == nil {
+		end := min(first+combColumns-w.rng.IntN(combColumns/2), last)
+		for j := first; j < end; j++ {
+			priority := w.rng.Float32()
+			if w.x[j] == 0 {
+				priority *= w.appeal[j]
+			}
+			if priority < leastPriority {
+				continue
+			}
+			if w.c.cols[j].drop {
+				priority *= dropPriority
+			}
+			w.nest.offer(j, w.c.cols[j].span, priority)
+		}
+		w.m.spend(8 * (end - first))
+		w.solveNest()
+		first = end
+	}
+	w.m.spend(64)
 }
 
 // A member is a column that may be in the nest.
@@ -47,6 +86,9 @@ func (n *nest) offer(j int, on span, priority float32) {
 			return
 		}
 	}
+	if top == deepestNest {
+		return
+	}
 	for _, i := range n.stack[top:] {
 		n.members[i].priority = -1
 	}
@@ -54,9 +96,9 @@ func (n *nest) offer(j int, on span, priority float32) {
 	n.members = append(n.members, member{lo: int32(on.lo), hi: int32(on.hi), col: int32(j), priority: priority})
 }
 
-// improve sets the members of the nest to their best copies, tree by tree, and
+// solveNest sets the members of the nest to their best copies, tree by tree, and
 // empties it.
-func (w *walker) improve() {
+func (w *walker) solveNest() {
 	n := &w.nest
 	live := n.members[:0]
 	for _, mb := range n.members {
@@ -68,7 +110,7 @@ func (w *walker) improve() {
 	for n.next = 0; n.next < len(live) && w.m.spend(2*n.work); {
 		n.work, n.layers, n.arena.treads = 0, n.layers[:0], n.arena.treads[:0]
 		root := n.next
-		if cost, ok := w.solve(band{}).at(0); ok && (cost < -w.noise || w.short > 0) {
+		if cost, ok := w.solve(band{}).at(0); ok && cost < -w.noise {
 			w.adopt(root, 0)
 		}
 	}
@@ -103,23 +145,15 @@ func (w *walker) solve(outer band) stair {
 			break
 		}
 		row = n.members[n.next].hi
-		child := w.solve(band{min(floor, 0), inner.hi})
+		child := w.solve(band{floor, inner.hi})
 		if joined {
-			child = n.arena.thin(n.arena.both(s, child), n.treads)
+			child = n.arena.thin(n.arena.both(s, child))
 			n.work += 2 * len(child)
 		}
 		s, joined = child, true
 	}
-	// Short rows may stay so, at a fine, lest one of them hold up the whole tree.
-	own := n.arena.reserve(2)
-	if floor > 0 {
-		own = append(own, tread{0, w.fine * float64(floor)})
-	}
-	if floor <= inner.hi {
-		own = append(own, tread{floor, 0})
-	}
-	if own = n.arena.keep(own); !joined {
-		s = own
+	if own := (stair{{need: floor}}); !joined {
+		s = n.arena.keep(append(n.arena.reserve(1), own...))
 	} else if len(s) > 0 && s[0].need < floor {
 		s = n.arena.both(s, own)
 	}
@@ -129,8 +163,8 @@ func (w *walker) solve(outer band) stair {
 	if len(s) > 0 {
 		up = min(up, ceilDiv(max(s[len(s)-1].need-outer.lo, 0), col.size))
 		down = min(down, max(outer.hi-s[0].need, 0)/col.size)
-		s = w.vary(s, col.size, price, up, band{outer.lo, inner.hi}, outer, down == 0)
-		s = w.vary(s, -col.size, -price, down, band{outer.lo, outer.hi}, outer, true)
+		s = n.vary(s, col.size, price, up, band{outer.lo, inner.hi})
+		s = n.vary(s, -col.size, -price, down, outer)
 	}
 	mb.last = int32(len(n.layers))
 	return s
@@ -138,21 +172,18 @@ func (w *walker) solve(outer band) stair {
 
 // vary adds the layers that change a column by up to most copies, in bundles
 // that double.
-func (w *walker) vary(s stair, size int64, price float64, most int64, in, outer band, final bool) stair {
-	n := &w.nest
+func (n *nest) vary(s stair, size int64, price float64, most int64, in band) stair {
 	const finest = 32 // the smallest bundle is at least this part of the most
 	for copies := max(most/finest, 1); most > 0; copies *= 2 {
 		copies = min(copies, most)
-		if most -= copies; most == 0 && final {
-			in = outer
-		}
+		most -= copies
 		l := layer{copies, float64(copies) * price, s}
 		if size < 0 {
 			l.copies = -copies
 		}
 		n.layers = append(n.layers, l)
 		n.work += 8 + 4*len(s)
-		s = n.arena.thin(n.arena.either(s, copies*size, l.cost, in), n.treads)
+		s = n.arena.thin(n.arena.either(s, copies*size, l.cost, in))
 	}
 	return s
 }
@@ -174,10 +205,13 @@ func (w *walker) adopt(at int, supply int64) {
 			supply += l.copies * size
 		}
 	}
-	if n.work += 4 + 4*int(mb.last-mb.first); change != 0 {
-		w.change(int(mb.col), change)
-	}
+	w.x[mb.col] += change
+	n.work += 4 + 4*int(mb.last-mb.first)
+	row := mb.lo
 	for child := at + 1; child < int(mb.end); child = int(n.members[child].end) {
+		w.ease(span{int(row), int(n.members[child].lo)}, supply)
 		w.adopt(child, supply)
+		row = n.members[child].hi
 	}
+	w.ease(span{int(row), int(mb.hi)}, supply)
 }

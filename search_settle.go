@@ -2,26 +2,27 @@ package resall
 
 import (
 	"math"
+	"math/rand/v2"
 	"slices"
 )
 
 // settle turns any x within the limits into a good covering plan near it, within
 // the allowance if it can. It returns nil if it cannot cover, or m has stopped.
-func (t *terrain) settle(m *meter, x []int64, toll float64, seed uint64) []int64 {
+func (t *terrain) settle(m *meter, x []int64, toll float64, rng *rand.Rand) []int64 {
 	c, all := t.c, span{0, len(t.c.need)}
 	cheapest := func(j int) float64 { return c.cols[j].charged(toll) }
-	if !c.repair(m, x, unlimited, cheapest) || !c.trim(m, x, toll) {
+	if !c.repair(m, x, math.Inf(1), cheapest) || !c.trim(m, x, toll) {
 		return nil
 	}
 	comb := func(toll float64, passes int) []int64 {
-		seed++
-		w := newWalker(m, t, x, toll, seed)
+		w := newWalker(m, t, x, toll, rng)
 		for range passes {
 			w.comb(all)
 		}
 		return w.x
 	}
-	if x = comb(toll, int(float64(4))); m.err != nil {
+	const passes = 4 // further ones find little
+	if x = comb(toll, passes); m.err != nil {
 		return nil
 	}
 	if !c.rationed() {
@@ -31,7 +32,7 @@ func (t *terrain) settle(m *meter, x []int64, toll float64, seed uint64) []int64
 	// allowance. The two draw apart until it is met.
 	const mostTries, firstSpread = 6, 1.1
 	for try, spread := 0, firstSpread; try < mostTries && m.err == nil; try, spread = try+1, spread*spread {
-		grafts := append(c.grafts(x, comb(toll*spread, 2)), c.grafts(x, comb(toll/spread, 2))...)
+		grafts := append(c.grafts(x, comb(toll*spread, passes/2)), c.grafts(x, comb(toll/spread, passes/2))...)
 		x, _ = c.splice(m, x, grafts, toll)
 		if spare := c.allowance - c.weight(x); spare >= 0 && (try > 0 || spare < 1) {
 			return x

@@ -7,6 +7,12 @@ import (
 	"sort"
 )
 
+// A change adds copies to a column, or takes them away.
+type change struct {
+	col    int
+	copies int64
+}
+
 // A graft is a set of changes to a plan that leaves it covering, and touches only
 // the rows of its span.
 type graft struct {
@@ -40,7 +46,7 @@ func (c *cover) grafts(from, to []int64) []graft {
 
 // splice returns x with the best set of disjoint grafts: the cheapest that keeps
 // within the allowance, or if none does, the lightest. It also returns the toll at
-// which the grafts just fit, or the toll given if there is none.
+// which the grafts just fit, or half the toll given if allowance is left over.
 func (c *cover) splice(m *meter, x []int64, grafts []graft, toll float64) ([]int64, float64) {
 	slices.SortStableFunc(grafts, func(a, b graft) int { return cmp.Compare(a.hi, b.hi) })
 	for i := range grafts {
@@ -50,8 +56,11 @@ func (c *cover) splice(m *meter, x []int64, grafts []graft, toll float64) ([]int
 	s := splicer{m: m, grafts: grafts}
 	chosen := s.best(0, 1, spare)
 	if chosen.weight > spare {
-		const steps, widest = 12, 64
-		lo, hi := toll/widest, toll*widest
+		const (
+			steps, factor    = 12, 64      // find the toll to 0.2%, within this factor of the one given
+			widest, mostSets = 64, 1 << 19 // weights kept for each graft, and in all
+		)
+		lo, hi := toll/factor, toll*factor
 		for range steps {
 			if mid := math.Sqrt(lo) * math.Sqrt(hi); s.best(mid, 1, spare).weight > spare {
 				lo = mid
@@ -60,7 +69,7 @@ func (c *cover) splice(m *meter, x []int64, grafts []graft, toll float64) ([]int
 			}
 		}
 		toll = hi
-		chosen = s.best(toll, max(min(int(float64(64)), (1<<19)/(len(grafts)+1)), 1), spare)
+		chosen = s.best(toll, max(min(widest, mostSets/(len(grafts)+1)), 1), spare)
 	} else if chosen.weight < spare {
 		toll /= 2
 	}

@@ -23,6 +23,7 @@ type Solution struct {
 	LowerBound   float64    `json:"lower_bound"`   // no plan costs less
 	Factor       float64    `json:"factor"`        // proven worst case: Cost <= Factor * optimum; 0 if none applies
 	Status       Status     `json:"status"`
+	Uncovered    []Level    `json:"uncovered,omitempty"` // the demand left out, in order of time; demand curves only
 }
 
 // Gap returns (Cost - LowerBound) / Cost: the largest share of Cost that a

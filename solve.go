@@ -53,34 +53,35 @@ func SolvePrizeCollecting(ctx context.Context, jobs []Job, resources []Resource,
 // of jobs and resources.
 func Solve(ctx context.Context, p Problem, opts ...Option) (Solution, error) {
 	return run(ctx, opts, func(ctx context.Context, s settings) (Solution, error) {
+		m := newMeter(ctx)
 		if err := p.validate(); err != nil {
 			return Solution{}, err
 		}
-		m := newMeter(ctx)
-		in, err := compress(m, p)
+		if p.Kind == Curve {
+			return solveCurve(m, p, s)
+		}
+		in, fit, err := prepare(m, p, s)
 		if err != nil {
 			return Solution{}, err
 		}
-		fit, err := mostServed(m, in, s)
+		o, err := newSeries(in, fit.served, s).at(m, in.k)
 		if err != nil {
 			return Solution{}, err
 		}
-		if err := fit.refusal(m, p, in.k); err != nil {
-			return Solution{}, err
-		}
-		var o outcome
-		if s.method == Paper {
-			o, err = solvePaper(m, in, s.workers)
-		} else {
-			o, err = solveAuto(m, in, fit.served, s)
-		}
-		if err != nil {
-			return Solution{}, err
-		}
-		sol := in.solution(o)
-		if s.method == Paper {
-			s.report(sol.Cost, sol.LowerBound)
-		}
-		return sol, nil
+		return in.solution(o), nil
 	})
+}
+
+// prepare compresses a valid problem of jobs, and finds enough of them that fit or
+// says why it cannot.
+func prepare(m *meter, p Problem, s settings) (*instance, fit, error) {
+	in, err := compress(m, p)
+	if err != nil {
+		return nil, fit{}, err
+	}
+	f, err := mostServed(m, in, s)
+	if err != nil {
+		return nil, fit{}, err
+	}
+	return in, f, f.refusal(m, p, in.k)
 }

@@ -94,15 +94,19 @@ func (a *stairs) either(s stair, supply int64, cost float64, in band) stair {
 	return a.keep(out)
 }
 
-// thin cuts the newest stair down to about most treads. Of the treads in each
+// mostTreads is about the longest that a stair gets. It is exact for capacities up to
+// a few dozen, and costs the same for any larger.
+const mostTreads = 48
+
+// thin cuts the newest stair down to about mostTreads. Of the treads in each
 // slice of needs it keeps the one that stands out most from the stair's slope,
 // and it keeps the cheapest that needs nothing, so that no change stays possible.
-func (a *stairs) thin(s stair, most int) stair {
-	if len(s) <= most {
+func (a *stairs) thin(s stair) stair {
+	if len(s) <= mostTreads {
 		return s
 	}
 	first, last := s[0], s[len(s)-1]
-	width := float64(last.need-first.need) / float64(most) * 4 / 3
+	width := float64(last.need-first.need) / (mostTreads * 3 / 4)
 	slope := (first.cost - last.cost) / float64(last.need-first.need)
 	out, edge, best := s[:0], float64(first.need), 0.0
 	for i, t := range s {

@@ -63,10 +63,9 @@ type stage struct {
 
 // decided holds the bundles that were taken on the way to a tree.
 type decided struct {
-	before       *decided
-	taken        []change
-	cost, weight precise // of all, those before included
-	magnitude    float64 // the sum of the absolute costs
+	before *decided
+	taken  []change
+	weight float64 // of all, those before included
 }
 
 // A choice is what narrow is to do with a bundle.
@@ -81,7 +80,7 @@ const (
 // narrow returns the tree of the bundles that stay undecided, with their prices
 // as they are. With no choices it is a copy.
 func (t *tree) narrow(m *meter, choices []choice) *tree {
-	d := &decided{before: t.decided, cost: t.decided.cost, weight: t.decided.weight, magnitude: t.decided.magnitude}
+	d := &decided{before: t.decided, weight: t.decided.weight}
 	n := narrower{from: t, to: &tree{tick: t.tick, ceiling: t.ceiling, toll: t.toll, decided: d}, index: make([]int32, len(t.bundles))}
 	bundles, pieces := int32(0), 0
 	for i := range t.bundles {
@@ -93,7 +92,7 @@ func (t *tree) narrow(m *meter, choices []choice) *tree {
 		case choices[i] == take:
 			n.index[i] = -int32(take)
 			d.taken = append(d.taken, change{int(b.col), b.copies})
-			d.cost, d.weight, d.magnitude = d.cost.plus(b.cost), d.weight.plus(b.weight), d.magnitude+math.Abs(b.cost)
+			d.weight += b.weight
 		default:
 			n.index[i] = -int32(leave)
 		}
@@ -228,7 +227,7 @@ func (b *bundle) chance(ticks float64) float64 {
 
 // expectedWeight returns the allowance that the beliefs use at a temperature.
 func (t *tree) expectedWeight(temperature float64) float64 {
-	sum, ticks := t.decided.weight.value(), max(temperature/t.tick, 1)
+	sum, ticks := t.decided.weight, max(temperature/t.tick, 1)
 	for i := range t.bundles {
 		if b := &t.bundles[i]; b.weight > 0 {
 			sum += b.weight * b.chance(ticks)
@@ -237,18 +236,13 @@ func (t *tree) expectedWeight(temperature float64) float64 {
 	return sum
 }
 
-// taken calls visit for each bundle that has been taken.
-func (t *tree) taken(visit func(col int, copies int64)) {
+// believed calls visit for each bundle that has been taken or is believed in.
+func (t *tree) believed(visit func(col int, copies int64)) {
 	for d := t.decided; d != nil; d = d.before {
 		for _, c := range d.taken {
 			visit(c.col, c.copies)
 		}
 	}
-}
-
-// believed calls visit for each bundle that has been taken or is believed in.
-func (t *tree) believed(visit func(col int, copies int64)) {
-	t.taken(visit)
 	for i := range t.bundles {
 		if b := &t.bundles[i]; b.belief < 0 {
 			visit(int(b.col), b.copies)

@@ -14,8 +14,6 @@ type treeBuilder struct {
 	d     *duals
 	peaks peaks
 	scale float64 // above the cost of every plan of interest, its toll included
-	most  int     // the entries that the tables of a tree may have
-	shy   float64 // how much more a resource's price counts against a cut than a job's
 }
 
 // A twig is a column on its way down a growing tree.
@@ -55,14 +53,12 @@ func (b *treeBuilder) build(m *meter, rows span, cols []int32) *tree {
 	if g.grow(rows, twigs); m.err != nil || g.overgrown() {
 		return nil
 	}
-	if t = t.narrow(m, nil); t.size > b.most {
-		return nil
-	}
-	return t
+	return t.narrow(m, nil)
 }
 
-// overgrown reports whether the stages take more memory than the tables may.
-func (g *growth) overgrown() bool { return len(g.t.stages) > g.most/8 }
+// overgrown reports whether the tree has more stages than a block should: two or
+// three times what its columns come to on the benchmarks.
+func (g *growth) overgrown() bool { return len(g.t.stages) > 32*blockColumns }
 
 // addBundles splits the copies of a column. Where more than its limit would be
 // useless anyway, all bundles are powers of two, so that each number of copies can
@@ -86,10 +82,11 @@ func (g *growth) addBundles(j int32, rows span) twig {
 	}
 	tw.last = int32(len(g.t.bundles))
 	// A cut does most harm to a column that is worth its price.
-	const anyway = 0.1
+	// Cutting resources weakens the bound far more than cutting jobs does.
+	const anyway, resource = 0.1, 100
 	price := col.charged(g.d.toll)
 	if tw.harm = min(float64(col.size)*g.d.over(col.span), price) + anyway*price; !col.drop {
-		tw.harm *= g.shy
+		tw.harm *= resource
 	}
 	return tw
 }
@@ -119,6 +116,7 @@ func (g *growth) grow(rows span, twigs []twig) int32 {
 			t.stages = append(t.stages, stage{price: price, bundle: i, size: int32(min(supplyOf(b.copies, col.size), tallest))})
 			b.pool -= price
 			b.pieces++
+			b.belief = t.ticks(float64(b.copies)*g.d.reduced(col)) / int64(b.pieces)
 		}
 	}
 	c.join = int32(len(t.stages))

@@ -8,19 +8,16 @@ type sweep struct {
 	*tables
 	m        *meter
 	backward bool
-	shifting bool
 }
 
 // sweep shifts price between each piece of the loaded tree and its bundle's pool,
 // so that the pieces of a bundle come to the same regret. The tables stay filled.
-func (w *tables) sweep(m *meter, backward bool) { w.pass(m, backward, true) }
-
-func (w *tables) pass(m *meter, backward, shifting bool) {
+func (w *tables) sweep(m *meter, backward bool) {
 	for i := range w.t.bundles {
 		w.t.bundles[i].least, w.t.bundles[i].most = math.MaxInt64, math.MinInt64
 	}
 	if len(w.t.cells) > 0 && m.spend(4*len(w.t.bundles)) {
-		s := sweep{w, m, backward, shifting}
+		s := sweep{w, m, backward}
 		s.visit(w.t.root(), []int64{0}, 0)
 	}
 }
@@ -59,9 +56,7 @@ func (s *sweep) visit(id int32, out []int64, free int) {
 	}
 	s.descend(first, second, out, join.lo, free+2*widest)
 	s.descend(second, first, out, join.lo, free+2*widest)
-	if s.shifting {
-		s.refill(s.m, c)
-	}
+	s.refill(s.m, c)
 }
 
 // regret returns the least price with a piece less that without, its own aside.
@@ -117,15 +112,12 @@ func (s *sweep) descend(child, sibling int32, out []int64, lo int32, free int) {
 	s.visit(child, further[:top+1], free+top+1)
 }
 
-// observe records a piece's regret, and shifts its price if the sweep does that.
+// observe records a piece's regret, and shifts its price.
 func (s *sweep) observe(st *stage, regret int64) {
 	t := s.t
 	b := &t.bundles[st.bundle]
 	regret = min(max(regret, -t.ceiling), t.ceiling)
 	b.least, b.most = min(b.least, regret), max(b.most, regret)
-	if !s.shifting {
-		return
-	}
 	// The pool settles at twice the regret of each piece, which carries price
 	// along a bundle faster than equal shares do. The step goes a fifth past that.
 	amount := -b.pool

@@ -66,50 +66,14 @@ func (w *tables) refill(m *meter, c cell) {
 // addInside adds the inside table of a cell to sum, whose first level is lo.
 func (w *tables) addInside(sum []int64, lo, id int32) {
 	s := w.t.top(id)
-	in := w.table(s)
-	shift, top := int(lo-s.lo), len(in)-1
+	addShifted(sum, w.table(s), int(lo-s.lo))
+}
+
+// addShifted adds in[i+shift], or the last entry of in beyond that, to each sum[i].
+func addShifted(sum, in []int64, shift int) {
+	top := len(in) - 1
 	for i := range sum {
 		sum[i] += in[min(i+shift, top)]
-	}
-}
-
-// value returns the optimum of the relaxation, rounded down: a lower bound on
-// cost plus toll times weight over the tree's rows. With probe it also sets each
-// bundle's most to a least rise in that bound if the bundle is taken, and its
-// least to the same, negated, if it is left. The result is of no use if m stops.
-func (w *tables) value(m *meter, t *tree, probe bool) float64 {
-	// Spreading each pool over the pieces, for now, can only raise the bound.
-	loans := make([]int64, len(t.bundles))
-	var ticks int64
-	d := t.decided
-	sum := d.cost.plus(t.toll * d.weight.value())
-	magnitude := d.magnitude + t.toll*d.weight.value()
-	for i := range t.bundles {
-		b := &t.bundles[i]
-		loans[i] = b.pool / int64(b.pieces)
-		ticks += min(b.pool%int64(b.pieces), 0)
-		if b.price == -t.ceiling { // it may have been raised to that
-			sum, magnitude = sum.plus(b.charged(t.toll)), magnitude-b.charged(t.toll)
-		}
-	}
-	t.lend(loans, 1)
-	if w.load(m, t, 0); len(t.cells) > 0 && m.err == nil {
-		ticks += w.inside[t.top(t.root()).at]
-		if probe {
-			w.pass(m, false, false)
-		}
-	}
-	t.lend(loans, -1)
-	m.spend(4*len(t.bundles) + 2*len(t.stages))
-	rest := float64(ticks) * t.tick
-	return sum.plus(rest).value() - 4*roundoff*(magnitude+math.Abs(rest))
-}
-
-func (t *tree) lend(loans []int64, sign int64) {
-	for _, c := range t.cells {
-		for s := c.first; s < c.join; s++ {
-			t.stages[s].price += sign * loans[t.stages[s].bundle]
-		}
 	}
 }
 

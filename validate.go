@@ -1,7 +1,9 @@
 package resall
 
 import (
+	"cmp"
 	"fmt"
+	"slices"
 	"strconv"
 )
 
@@ -19,18 +21,28 @@ const (
 
 // validate returns the first rule that the problem breaks.
 func (p Problem) validate() error {
+	kinds := []Kind{Full, Partial, Mountain, PrizeCollecting, Curve}
 	switch {
-	case p.Kind != Full && p.Kind != PrizeCollecting && !p.Kind.counted():
-		return invalidArgument("Kind", strconv.Quote(string(p.Kind)), fmt.Sprintf("must be %q, %q, %q or %q", Full, Partial, Mountain, PrizeCollecting))
+	case !slices.Contains(kinds, p.Kind):
+		return invalidArgument("Kind", strconv.Quote(string(p.Kind)), fmt.Sprintf("must be one of %q", kinds))
+	case p.Kind == Curve && len(p.Jobs) > 0:
+		return invalidArgument("len(Jobs)", strconv.Itoa(len(p.Jobs)), fmt.Sprintf("must be 0 when the kind is %q", p.Kind))
+	case p.Kind != Curve && len(p.Levels) > 0:
+		return invalidArgument("len(Levels)", strconv.Itoa(len(p.Levels)), fmt.Sprintf("must be 0 when the kind is %q", p.Kind))
+	case p.Kind != Curve && p.Share != 0:
+		return invalidArgument("share", fmt.Sprint(p.Share), fmt.Sprintf("must be 0 when the kind is %q", p.Kind))
+	case !(p.Share >= 0 && p.Share <= 1):
+		return invalidArgument("share", fmt.Sprint(p.Share), "must be between 0 and 1")
 	case p.K != 0 && !p.Kind.counted():
 		return invalidArgument("k", strconv.Itoa(p.K), fmt.Sprintf("must be 0 when the kind is %q", p.Kind))
-	case p.K < 0 || p.K > len(p.Jobs):
-		return invalidArgument("k", strconv.Itoa(p.K), fmt.Sprintf("must be between 0 and the number of jobs, %d", len(p.Jobs)))
 	}
-	if err := validateCount("resources", len(p.Resources)); err != nil {
+	if err := cmp.Or(validateK("k", p.K, len(p.Jobs)), validateCount("resources", len(p.Resources))); err != nil {
 		return err
 	}
 	if err := validateJobs(p.Jobs); err != nil {
+		return err
+	}
+	if err := validateLevels(p.Levels); err != nil {
 		return err
 	}
 	if err := validateResources(p.Resources); err != nil {
@@ -38,6 +50,13 @@ func (p Problem) validate() error {
 	}
 	if p.Kind == Mountain {
 		return validateMountain(p.Jobs)
+	}
+	return nil
+}
+
+func validateK(name string, k, jobs int) error {
+	if k < 0 || k > jobs {
+		return invalidArgument(name, strconv.Itoa(k), fmt.Sprintf("must be between 0 and the number of jobs, %d", jobs))
 	}
 	return nil
 }
@@ -59,24 +78,46 @@ func validateJobs(jobs []Job) error {
 	if err := validateCount("jobs", len(jobs)); err != nil {
 		return err
 	}
-	var total int64
+	var total demandSum
 	for i, j := range jobs {
-		var e *InputError
-		switch {
-		case j.End <= j.Start:
-			e = invalidInterval(j.Start, j.End)
-		case j.Demand < 0:
-			e = invalidAmount("Demand", j.Demand, "must not be negative")
-		case j.demand() > MaxAmount-total:
-			e = invalidAmount("Demand", j.Demand, fmt.Sprintf("the sum of all demands overflows the limit of %d", MaxAmount))
-		case !validPrice(j.Penalty):
+		e := total.add(j.Start, j.End, j.Demand, j.demand())
+		if e == nil && !validPrice(j.Penalty) {
 			e = invalidPrice("Penalty", j.Penalty)
 		}
 		if e != nil {
 			return e.of("job", i, j.ID)
 		}
-		total += j.demand()
 	}
+	return nil
+}
+
+func validateLevels(levels []Level) error {
+	if err := validateCount("levels", len(levels)); err != nil {
+		return err
+	}
+	var total demandSum
+	for i, l := range levels {
+		if e := total.add(l.Start, l.End, l.Demand, l.Demand); e != nil {
+			return e.of("level", i, "")
+		}
+	}
+	return nil
+}
+
+// A demandSum is the demand of the elements validated so far.
+type demandSum int64
+
+// add validates an interval with a Demand field that stands for the given demand.
+func (s *demandSum) add(start, end, field, demand int64) *InputError {
+	switch {
+	case end <= start:
+		return invalidInterval(start, end)
+	case field < 0:
+		return invalidAmount("Demand", field, "must not be negative")
+	case demand > MaxAmount-int64(*s):
+		return invalidAmount("Demand", field, fmt.Sprintf("the sum of all demands overflows the limit of %d", MaxAmount))
+	}
+	*s += demandSum(demand)
 	return nil
 }
 

@@ -1,0 +1,85 @@
+package resall
+
+import (
+	"cmp"
+	"context"
+	"fmt"
+	"slices"
+)
+
+// frontierSolves is the work that all the points of a frontier share, in single solves.
+const frontierSolves = 4
+
+// Frontier answers what each service level costs. It returns a Solution of
+// [SolvePartial] for each of ks, in the order of ks. Cost and LowerBound never
+// fall as k rises.
+//
+// The points share their work, so that any number of them get about the effort of
+// four single solves, beyond one quick relaxation each. Options apply to each
+// point, except that a time limit applies to the call. When ctx ends, each point
+// not yet solved comes back as [Interrupted] with the plan of a greater k.
+//
+// Errors are those of [Solve] for the greatest k.
+func Frontier(ctx context.Context, jobs []Job, resources []Resource, ks []int, opts ...Option) ([]Solution, error) {
+	return run(ctx, opts, func(ctx context.Context, s settings) ([]Solution, error) {
+		p := Problem{Kind: Partial, Jobs: jobs, Resources: resources}
+		if err := cmp.Or(validateCount("ks", len(ks)), p.validate()); err != nil {
+			return nil, err
+		}
+		for i, k := range ks {
+			if err := validateK(fmt.Sprintf("ks[%d]", i), k, len(jobs)); err != nil {
+				return nil, err
+			}
+		}
+		solutions := make([]Solution, len(ks))
+		if len(ks) == 0 {
+			return solutions, nil
+		}
+		points := slices.Compact(slices.Sorted(slices.Values(ks)))
+		p.K = points[len(points)-1]
+		m := newMeter(ctx)
+		in, fit, err := prepare(m, p, s)
+		if err != nil {
+			return nil, err
+		}
+		in.k, s.portion = points[0], min(1, frontierSolves/float64(len(points)))
+		outcomes, err := newSeries(in, fit.served, s).frontier(m, points)
+		if err != nil {
+			return nil, err
+		}
+		for i, k := range ks {
+			at, _ := slices.BinarySearch(points, k)
+			solutions[i] = in.solution(outcomes[at])
+		}
+		return solutions, nil
+	})
+}
+
+// frontier solves for rising points. It starts from the greatest, since a plan for
+// that serves them all.
+func (se *series) frontier(m *meter, points []int) ([]outcome, error) {
+	outcomes, costs := make([]outcome, len(points)), make([]float64, len(points))
+	for i, k := range slices.Backward(points) {
+		var o outcome
+		err := m.stopped()
+		if err == nil {
+			o, err = se.at(m, k)
+		}
+		first := i == len(points)-1
+		if err != nil && (first || m.err == nil) {
+			return nil, err
+		}
+		costs[i], _ = se.in.price(o.plan)
+		if !first && (err != nil || costs[i] > costs[i+1]) {
+			o.plan, costs[i], o.interrupted = outcomes[i+1].plan, costs[i+1], o.interrupted || err != nil
+		}
+		outcomes[i] = o
+	}
+	for i := 1; i < len(points); i++ {
+		less, o := &outcomes[i-1], &outcomes[i]
+		if o.bound = max(o.bound, less.bound); costs[i-1] < costs[i] && countTrue(less.served) >= points[i] {
+			o.plan, costs[i] = less.plan, costs[i-1]
+		}
+	}
+	return outcomes, nil
+}

@@ -1,0 +1,114 @@
+package resall
+
+import "slices"
+
+// warmStart takes an earlier Solution as it is, if it is valid.
+func (sv *solver) warmStart(md *model) {
+	if sv.warm != nil {
+		sv.earlier = md.poseEarlier(sv.warm)
+		sv.best.offer(sv.m, sv.earlier[0], 0)
+		// A demand curve's Solution lists no drops, but they follow from its purchases.
+		x, c := slices.Clone(sv.earlier[1]), sv.c
+		if c.repair(sv.m, x, c.allowance, func(j int) float64 { return -c.cols[j].weight }) {
+			sv.best.offer(sv.m, x, 0)
+		}
+	}
+	sv.raise(sv.bound)
+}
+
+// relax solves the linear relaxation for a first bound, and rounds it to plans.
+func (sv *solver) relax() {
+	if sv.done() {
+		return
+	}
+	c, m := sv.c, sv.m
+	if sv.net == nil {
+		sv.net = newNetwork(c)
+	}
+	for j := range c.cols {
+		sv.net.hi[j] = c.affordable(j, sv.best.cost)
+	}
+	ts := tollSearch{guess: sv.dualToll, stride: 1.2, tolerance: 1e-4, cutoff: sv.best.cutoff(), until: m.work + sv.budget()/3}
+	if sv.dualToll == 0 {
+		ts.guess, ts.stride = c.guessToll(m, sv.best.cost), 2
+	}
+	began := m.work
+	if !sv.solveFlow(ts) {
+		return
+	}
+	work := m.work - began
+	if sv.toll > 0 {
+		ts.guess = sv.toll
+		// A plan this near the bound may be optimal, which takes the exact toll to show.
+		if relativeGap(sv.best.cost, sv.bound) < 20*ts.tolerance {
+			if ts.stride, ts.tolerance = 1.01, optimalGap/4; !sv.solveFlow(ts) {
+				return
+			}
+		}
+	}
+	sv.brancher = newBrancher(c, sv.bound, ts.guess)
+	// A problem this quick to relax is often as quick to finish.
+	const quick, finish = 100_000, 1_000_000
+	if work < quick {
+		if sv.branch(1, finish); sv.done() {
+			return
+		}
+	}
+	sv.terrain = newTerrain(m, c, &sv.relaxed.duals)
+	errands := []errand{sv.flowDive(), sv.settling(c.copiesOf(sv.relaxed.flow, 0.5))}
+	for _, x := range sv.earlier {
+		errands = append(errands, sv.settling(x))
+	}
+	sv.round(errands...)
+}
+
+// settling returns the errand of making a good plan of x, which it may change.
+func (sv *solver) settling(x []int64) errand {
+	rng := sv.fork()
+	return func(m *meter) []int64 { return sv.terrain.settle(m, x, sv.toll, rng) }
+}
+
+// solveFlow takes the flow's bound and its plainest rounding, and reports whether
+// there is more to do.
+func (sv *solver) solveFlow(ts tollSearch) bool {
+	c, m := sv.c, sv.m
+	sv.relaxed = sv.net.relax(m, ts)
+	r := &sv.relaxed
+	if r.under == nil {
+		return false
+	}
+	sv.toll, sv.dualToll = r.duals.toll, r.duals.toll
+	sv.raise(r.bound)
+	// Where both flows are whole, the right mix of their parts is optimal.
+	x := c.copiesOf(func(j int) int64 { return r.under[j] }, 0)
+	if r.share > 0 && m.spend(8*len(x)) {
+		over := c.copiesOf(func(j int) int64 { return r.over[j] }, 0)
+		x, _ = c.splice(m, x, c.grafts(x, over), sv.toll)
+	}
+	sv.best.offer(m, x, sv.toll)
+	sv.raise(sv.bound)
+	return !sv.done()
+}
+
+// copiesOf rounds a flow to copies: up where the fraction is above a threshold.
+func (c *cover) copiesOf(flow func(j int) int64, threshold float64) []int64 {
+	x := make([]int64, len(c.cols))
+	for j := range x {
+		if f := flow(j); f > 0 {
+			size := c.cols[j].size
+			if x[j] = f / size; float64(f%size) > threshold*float64(size) {
+				x[j]++
+			}
+		}
+	}
+	return x
+}
+
+// flowDive returns the errand of rounding the flow by a dive.
+func (sv *solver) flowDive() errand {
+	rng := sv.fork()
+	return func(m *meter) []int64 {
+		net := sv.net.clone()
+		return sv.terrain.settle(m, net.dive(m, sv.dualToll, rng, sv.budget()/6), sv.toll, rng)
+	}
+}
