@@ -53,7 +53,7 @@ func lengthClasses(jobs []Job) int {
 func checkDecomposition(t *testing.T, jobs []Job) []MountainRange {
 	t.Helper()
 	m := newMeter(context.Background())
-	in := compressedForPaper(t, Problem{Kind: Partial, Jobs: jobs})
+	in := compressed(t, Problem{Kind: Partial, Jobs: jobs})
 	spans, rows := in.jobSpans(), len(in.load)
 	onRows := make([]Job, len(jobs))
 	for j, s := range spans {

@@ -55,7 +55,7 @@ func TestMountainHasAnExtremalPlanWithinTwice(t *testing.T) {
 	m := newMeter(context.Background())
 	for range 1500 {
 		p := tinyProblem(rng, Mountain, shape{jobs: 6, resources: 4, horizon: 8, capacity: 3})
-		in := compressedForPaper(t, p)
+		in := compressed(t, p)
 		s := newMountainSolver(m, in.jobSpans(), in.resources, len(in.load))
 		best := math.Inf(1)
 		for early := range len(p.Jobs) - p.K + 1 {

@@ -24,7 +24,7 @@ func TestRangeServesEveryCountFromOneTable(t *testing.T) {
 	m := newMeter(context.Background())
 	for range 1500 {
 		p := tinyRange(rng)
-		in := compressedForPaper(t, p)
+		in := compressed(t, p)
 		ranges := fewestRanges(m, in.jobSpans(), len(in.load)).arrange(m, in.jobSpans())
 		if len(ranges) != 1 {
 			t.Fatalf("%d ranges\n%+v", len(ranges), p)

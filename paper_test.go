@@ -8,7 +8,6 @@ import (
 	"reflect"
 	"runtime"
 	"slices"
-	"sync/atomic"
 	"testing"
 	"time"
 )
@@ -25,7 +24,7 @@ func TestPaperRefusesInputOutsideItsTheorems(t *testing.T) {
 				p := Problem{Kind: kind, K: k, Jobs: []Job{{End: 1}, {End: 2}}, Resources: []Resource{{End: 2, Capacity: 1}}}
 				change(&p)
 				_, err := Solve(context.Background(), p, WithMethod(Paper))
-				factor := paperFactor(newMeter(context.Background()), compressedForPaper(t, p))
+				factor := paperFactor(newMeter(context.Background()), compressed(t, p))
 				if e := (*UnsupportedError)(nil); !errors.As(err, &e) || e.TooLarge || factor != 0 {
 					t.Errorf("%s, %s, k = %d: got %v and a factor of %v", name, kind, k, err, factor)
 				}
@@ -61,11 +60,11 @@ func withLongLeases(p Problem) Problem {
 
 func TestPaperRefusesLargeInputBeforeAllocating(t *testing.T) {
 	for name, p := range map[string]Problem{
-		"long leases":    withLongLeases(paperWorkload(Partial, 2000, 800, 3)),
+		"long leases":    withLongLeases(workload(Partial, 2000, 800, 3)),
 		"high mountains": twoPaperMountains(10_000),
 		"one mountain":   paperMountain(60_000, 20_000),
 	} {
-		in, m := compressedForPaper(t, p), newMeter(context.Background())
+		in, m := compressed(t, p), newMeter(context.Background())
 		var before, after runtime.MemStats
 		runtime.ReadMemStats(&before)
 		_, err := solvePaper(m, in, 1)
@@ -83,8 +82,8 @@ func TestPaperRefusesLargeInputBeforeAllocating(t *testing.T) {
 }
 
 func TestPaperPlanIgnoresWorkers(t *testing.T) {
-	p := paperWorkload(Partial, 2000, 800, 10)
-	in := compressedForPaper(t, p)
+	p := workload(Partial, 2000, 800, 10)
+	in := compressed(t, p)
 	want := checkedPaper(t, p, WithWorkers(1))
 	o, err := solvePaper(newMeter(context.Background()), in, 8)
 	if err != nil || !reflect.DeepEqual(in.solution(o), want) {
@@ -92,45 +91,19 @@ func TestPaperPlanIgnoresWorkers(t *testing.T) {
 	}
 }
 
-// A paperCountdown is a context that ends after a number of looks at it.
-type paperCountdown struct {
-	context.Context
-	left atomic.Int64
-}
-
-func (c *paperCountdown) Err() error {
-	if c.left.Add(-1) < 0 {
-		return context.Canceled
-	}
-	return nil
-}
-
-// atEachLook runs call with a context that ends at its first look, then at its
-// second, and so on until call no longer notices. It returns the number of looks.
-func atEachLook(call func(ctx context.Context, ended func() bool)) int {
-	for looks := 0; ; looks++ {
-		ctx := &paperCountdown{Context: context.Background()}
-		ctx.left.Store(int64(looks))
-		ended := func() bool { return ctx.left.Load() < 0 }
-		if call(ctx, ended); !ended() {
-			return looks
-		}
-	}
-}
-
 func TestPaperStopsAtAnyPoint(t *testing.T) {
-	full := paperWorkload(Full, 600, 300, 10)
+	full := workload(Full, 600, 300, 10)
 	full.Jobs[0].Demand = 40
 	for name, c := range map[string]struct {
 		p         Problem
 		earlyPlan bool
 	}{
 		"full":     {full, true},
-		"prize":    {paperWorkload(PrizeCollecting, 400, 100, 10), true},
+		"prize":    {workload(PrizeCollecting, 400, 100, 10), true},
 		"mountain": {paperMountain(100, 40), true},
-		"partial":  {withLongLeases(paperWorkload(Partial, 100, 40, 5)), false},
+		"partial":  {withLongLeases(workload(Partial, 100, 40, 5)), false},
 	} {
-		in, plans := compressedForPaper(t, c.p), 0
+		in, plans := compressed(t, c.p), 0
 		judge := func(m *meter) {
 			o, err := solvePaper(m, in, 2)
 			switch {
@@ -151,7 +124,7 @@ func TestPaperStopsAtAnyPoint(t *testing.T) {
 		// The looks are far apart, so also bring the first one to points between them.
 		rng, work := rand.New(rand.NewPCG(9, 1)), paperWork(t, c.p)
 		for range 200 {
-			ctx := &paperCountdown{Context: context.Background()}
+			ctx := &countdown{Context: context.Background()}
 			ctx.left.Store(rng.Int64N(2) * rng.Int64N(work/pollWork+8))
 			judge(&meter{ctx: ctx, poll: rng.Int64N(1 + work>>rng.IntN(8))})
 		}
@@ -163,7 +136,7 @@ func TestPaperStopsAtAnyPoint(t *testing.T) {
 
 func TestPaperLayersStopAtAnyPoint(t *testing.T) {
 	rng := rand.New(rand.NewPCG(9, 2))
-	jobs := paperWorkload(Partial, 5000, 0, 10).Jobs
+	jobs := workload(Partial, 5000, 0, 10).Jobs
 	blanket := Resource{End: 2000, Capacity: 1, Cost: 1e4}
 	smfc := SMFCProblem{drawSlotDemands(rng, 2000, 9), drawSlotResources(rng, 3000, 2000, 30), append(drawSlotResources(rng, 3000, 2000, 30), blanket)}
 	lspc := LSPCProblem{drawSlotDemands(rng, 60, 9), drawSlotResources(rng, 200, 60, 1), append(drawSlotResources(rng, 200, 60, 9), blanket), 150}
@@ -193,8 +166,8 @@ func BenchmarkPaperPartial(b *testing.B) {
 		jobs  []int
 		draw  func(jobs int) Problem
 	}{
-		{"short-leases", []int{2000, 45_000}, func(n int) Problem { return paperWorkload(Partial, n, n*2/5, 10) }},
-		{"long-leases", []int{1000, 2000}, func(n int) Problem { return withLongLeases(paperWorkload(Partial, n, n*2/5, 10)) }},
+		{"short-leases", []int{2000, 45_000}, func(n int) Problem { return workload(Partial, n, n*2/5, 10) }},
+		{"long-leases", []int{1000, 2000}, func(n int) Problem { return withLongLeases(workload(Partial, n, n*2/5, 10)) }},
 		{"two-mountains", []int{2000}, func(n int) Problem { return twoPaperMountains(n / 2) }},
 		{"one-mountain", []int{2000, 100_000}, func(n int) Problem { return paperMountain(n, 300) }},
 	} {
@@ -207,7 +180,7 @@ func BenchmarkPaperPartial(b *testing.B) {
 func BenchmarkPaperFactor(b *testing.B) {
 	for _, n := range []int{10, 1_000_000} {
 		b.Run(fmt.Sprint(n), func(b *testing.B) {
-			in := compressedForPaper(b, paperWorkload(Partial, n, n/10, min(n/4, 100)))
+			in := compressed(b, workload(Partial, n, n/10, min(n/4, 100)))
 			for b.Loop() {
 				if paperFactor(newMeter(b.Context()), in) == 0 {
 					b.Fatal("no factor")
@@ -217,34 +190,20 @@ func BenchmarkPaperFactor(b *testing.B) {
 	}
 }
 
-// A paperStopwatch is a context that records the longest time between two looks
-// at it, from one goroutine.
-type paperStopwatch struct {
-	context.Context
-	last    time.Time
-	longest time.Duration
-}
-
-func (c *paperStopwatch) Err() error {
-	now := time.Now()
-	c.last, c.longest = now, max(c.longest, now.Sub(c.last))
-	return nil
-}
-
 // BenchmarkPaperDeafness reports the longest that a cancellation could go unseen.
 func BenchmarkPaperDeafness(b *testing.B) {
 	const n = 1_000_000
 	for _, kind := range []Kind{Full, PrizeCollecting, Mountain, Partial} {
 		b.Run(string(kind), func(b *testing.B) {
-			p := paperWorkload(kind, n, n/10, 100)
+			p := workload(kind, n, n/10, 100)
 			if kind == Mountain {
 				p = paperMountain(n, n/10)
 				p.K = n - 10
 			}
-			in := compressedForPaper(b, p)
+			in := compressed(b, p)
 			var longest []time.Duration
 			for b.Loop() {
-				ctx := &paperStopwatch{Context: b.Context(), last: time.Now()}
+				ctx := &stopwatch{Context: b.Context(), last: time.Now()}
 				if _, err := solvePaper(newMeter(ctx), in, 1); err != nil && !errors.Is(err, ErrUnsupported) {
 					b.Fatal(err)
 				}

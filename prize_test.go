@@ -56,7 +56,7 @@ func TestPrizeWorkWhenManyJobsOverlap(t *testing.T) {
 
 func BenchmarkPaperPrize(b *testing.B) {
 	for _, n := range []int{100_000, 1_000_000} {
-		b.Run(fmt.Sprintf("sparse/%d", n), func(b *testing.B) { benchmarkPaper(b, paperWorkload(PrizeCollecting, n, n/10, 100)) })
+		b.Run(fmt.Sprintf("sparse/%d", n), func(b *testing.B) { benchmarkPaper(b, workload(PrizeCollecting, n, n/10, 100)) })
 		for _, shape := range []string{"identical", "nested", "random"} {
 			b.Run(fmt.Sprintf("%s/%d", shape, n), func(b *testing.B) { benchmarkPaper(b, crowdedPrize(shape, n)) })
 		}

@@ -9,10 +9,10 @@ import (
 	"testing"
 )
 
-// paperSlack is the relative rounding that these tests allow in a sum of prices.
-const paperSlack = 1e-9
+// priceSlack is the relative rounding that these tests allow in a sum of prices.
+const priceSlack = 1e-9
 
-func atMostPrice(a, b float64) bool { return a <= b*(1+paperSlack) }
+func atMostPrice(a, b float64) bool { return a <= b*(1+priceSlack) }
 
 // checkedPaper solves a feasible problem by the paper's method and checks the answer.
 func checkedPaper(t testing.TB, p Problem, opts ...Option) Solution {
@@ -39,54 +39,10 @@ func paperAgainstOptimum(t *testing.T, p Problem) (Solution, bool) {
 	if !atMostPrice(s.LowerBound, best) || !atMostPrice(best, s.Cost) || !atMostPrice(s.Cost, s.Factor*s.LowerBound) {
 		t.Fatalf("optimum %v, got %+v\n%+v", best, s, p)
 	}
-	if f := paperFactor(newMeter(context.Background()), compressedForPaper(t, p)); f != s.Factor || f == 0 {
+	if f := paperFactor(newMeter(context.Background()), compressed(t, p)); f != s.Factor || f == 0 {
 		t.Fatalf("paperFactor is %v and Factor %v\n%+v", f, s.Factor, p)
 	}
 	return s, true
-}
-
-func compressedForPaper(t testing.TB, p Problem) *instance {
-	t.Helper()
-	in, err := compress(newMeter(context.Background()), p)
-	if err != nil {
-		t.Fatal(err)
-	}
-	return in
-}
-
-// spreadPrices multiplies each price by its own power of ten, from 1e-12 to 1e12.
-func spreadPrices(rng *rand.Rand, p Problem) {
-	for i := range p.Jobs {
-		p.Jobs[i].Penalty *= math.Pow10(rng.IntN(25) - 12)
-	}
-	for i := range p.Resources {
-		p.Resources[i].Cost *= math.Pow10(rng.IntN(25) - 12)
-	}
-}
-
-// paperWorkload draws unit jobs of which about load are active at once, and
-// resources that can serve them all.
-func paperWorkload(kind Kind, jobs, resources, load int) Problem {
-	const meanLength, block = 200, 500
-	rng := rand.New(rand.NewPCG(uint64(jobs), uint64(load)))
-	horizon := max(1, int64(jobs)*meanLength/int64(load))
-	p := Problem{Kind: kind}
-	for range jobs {
-		start, length := rng.Int64N(horizon), 1+int64(rng.ExpFloat64()*meanLength)%(4*meanLength)
-		p.Jobs = append(p.Jobs, Job{Start: start, End: start + length, Penalty: float64(length) * (0.3 + rng.Float64())})
-	}
-	for start := int64(0); start < horizon+4*meanLength; start += block {
-		p.Resources = append(p.Resources, Resource{Start: start, End: start + block, Capacity: 1, Cost: 2 * block})
-	}
-	for len(p.Resources) < resources {
-		start, length, capacity := rng.Int64N(horizon), 50+rng.Int64N(3*block), 1+rng.Int64N(16)
-		cost := float64(length) * math.Pow(float64(capacity), 0.8) * (0.7 + rng.Float64()/2)
-		p.Resources = append(p.Resources, Resource{Start: start, End: start + length, Capacity: capacity, Cost: cost})
-	}
-	if kind.counted() {
-		p.K = jobs * 4 / 5
-	}
-	return p
 }
 
 func TestResAllAgainstOptimum(t *testing.T) {
@@ -169,7 +125,7 @@ func TestLocalRatioFollowsItsDefinition(t *testing.T) {
 			for _, b := range c.purchases {
 				got[b.Resource] = b.Copies
 			}
-			if !found || !slices.Equal(got, want) || math.Abs(c.bound-bound) > paperSlack*bound {
+			if !found || !slices.Equal(got, want) || math.Abs(c.bound-bound) > priceSlack*bound {
 				t.Fatalf("round %d: got %v with bound %v, want %v with bound %v", round, got, c.bound, want, bound)
 			}
 		}
@@ -202,14 +158,14 @@ func TestResAllTellsTheLeastPricesApart(t *testing.T) {
 func paperWork(t testing.TB, p Problem) int64 {
 	t.Helper()
 	m := newMeter(context.Background())
-	if _, err := solvePaper(m, compressedForPaper(t, p), 1); err != nil {
+	if _, err := solvePaper(m, compressed(t, p), 1); err != nil {
 		t.Fatal(err)
 	}
 	return m.work
 }
 
 func TestResAllWorkIgnoresCopies(t *testing.T) {
-	p := paperWorkload(Full, 500, 100, 10)
+	p := workload(Full, 500, 100, 10)
 	var work []int64
 	for _, demand := range []int64{1e3, 1e15} {
 		for j := range p.Jobs {

@@ -163,7 +163,7 @@ func (w *walker) solve(outer band) stair {
 	if len(s) > 0 {
 		up = min(up, ceilDiv(max(s[len(s)-1].need-outer.lo, 0), col.size))
 		down = min(down, max(outer.hi-s[0].need, 0)/col.size)
-		s = n.vary(s, col.size, price, up, band{outer.lo, inner.hi})
+		s = n.vary(s, col.size, price, up, band{outer.lo - down*col.size, outer.hi})
 		s = n.vary(s, -col.size, -price, down, outer)
 	}
 	mb.last = int32(len(n.layers))
@@ -171,7 +171,7 @@ func (w *walker) solve(outer band) stair {
 }
 
 // vary adds the layers that change a column by up to most copies, in bundles
-// that double.
+// that double, for supply from outside within a band.
 func (n *nest) vary(s stair, size int64, price float64, most int64, in band) stair {
 	const finest = 32 // the smallest bundle is at least this part of the most
 	for copies := max(most/finest, 1); most > 0; copies *= 2 {
@@ -183,7 +183,7 @@ func (n *nest) vary(s stair, size int64, price float64, most int64, in band) sta
 		}
 		n.layers = append(n.layers, l)
 		n.work += 8 + 4*len(s)
-		s = n.arena.thin(n.arena.either(s, copies*size, l.cost, in))
+		s = n.arena.thin(n.arena.either(s, copies*size, l.cost, band{in.lo + min(most*size, 0), in.hi + max(most*size, 0)}))
 	}
 	return s
 }

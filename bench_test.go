@@ -1,0 +1,161 @@
+package resall
+
+import (
+	"cmp"
+	"context"
+	"errors"
+	"fmt"
+	"math/rand/v2"
+	"runtime"
+	"testing"
+	"time"
+)
+
+// benchmarkSolver returns a solver that has relaxed a month of leased jobs.
+func benchmarkSolver(b *testing.B) *solver {
+	p := leased(rand.New(rand.NewPCG(1, 1)), Partial, 5000, 30)
+	m := newMeter(b.Context())
+	s, _ := newSettings(nil)
+	in, fit, err := prepare(m, p, s)
+	if err != nil {
+		b.Fatal(err)
+	}
+	sv := newSeries(in, fit.served, s).begin(m, in.k)
+	sv.relax()
+	return sv
+}
+
+func BenchmarkTenJobs(b *testing.B) {
+	rng := rand.New(rand.NewPCG(1, 1))
+	var problems []Problem
+	for len(problems) < 100 {
+		p := tinyProblem(rng, jobKinds[len(problems)%4], shape{jobs: 10, resources: 6, horizon: 24, capacity: 4})
+		if p.Resources = append(p.Resources, Resource{End: 24, Capacity: 1, Cost: 20}); len(p.Jobs) == 10 && len(p.Resources) > 4 {
+			problems = append(problems, p)
+		}
+	}
+	b.ReportAllocs()
+	for i := 0; b.Loop(); i++ {
+		if _, err := Solve(b.Context(), problems[i%len(problems)]); err != nil {
+			b.Fatal(err)
+		}
+	}
+}
+
+func BenchmarkCompress(b *testing.B) {
+	p := workload(Partial, 100_000, 10_000, 100)
+	b.ReportAllocs()
+	for b.Loop() {
+		compressed(b, p)
+	}
+}
+
+// awkward returns a partial cover of n jobs in the named shape.
+func awkward(name string, n int) Problem {
+	p, rng, size := workload(Partial, n, n/10, 100), rand.New(rand.NewPCG(1, 1)), int64(n)
+	if name == "crowded" {
+		return workload(Partial, n, n/10, 5000)
+	}
+	var horizon int64
+	for _, r := range p.Resources {
+		horizon = max(horizon, r.End)
+	}
+	for i := range p.Jobs {
+		switch j := &p.Jobs[i]; name {
+		case "identical":
+			j.Start, j.End = 0, horizon/2
+		case "nested":
+			j.Start, j.End = size-int64(i), size+1+int64(i)
+		case "mountain":
+			j.Start, j.End = size-rng.Int64N(size), size+1+rng.Int64N(size)
+		case "coprime":
+			j.Demand = 1_000_000 + rng.Int64N(1_000_000)
+		}
+	}
+	for i := range p.Resources {
+		switch r := &p.Resources[i]; name {
+		case "spanning":
+			r.Start, r.End = 0, horizon
+		case "coprime":
+			r.Capacity = r.Capacity*1_500_007 + int64(i)
+		}
+	}
+	return p
+}
+
+// BenchmarkScale solves each shape at rising sizes. Its memory is the most that the
+// process has held so far, so run one case at a time to read that.
+func BenchmarkScale(b *testing.B) {
+	for _, name := range []string{"usual", "crowded", "identical", "nested", "mountain", "spanning", "coprime"} {
+		for _, n := range []int{10_000, 100_000, 1_000_000} {
+			b.Run(fmt.Sprintf("%s/%d", name, n), func(b *testing.B) {
+				p := awkward(name, n)
+				var s Solution
+				var first time.Duration
+				var mem runtime.MemStats
+				for b.Loop() {
+					var err error
+					first = 0
+					if s, err = Solve(b.Context(), p, WithProgress(func(now Progress) { first = cmp.Or(first, now.Elapsed) })); err != nil {
+						b.Fatal(err)
+					}
+				}
+				runtime.ReadMemStats(&mem)
+				checkLean(b, p, s)
+				b.ReportMetric(first.Seconds(), "s-first-plan")
+				b.ReportMetric(100*s.Gap(), "%-gap")
+				b.ReportMetric(float64(mem.Sys>>20), "MB")
+			})
+		}
+	}
+}
+
+// BenchmarkDeadline reports the longest that a call outlasts its deadline, over
+// deadlines that fall in every phase.
+func BenchmarkDeadline(b *testing.B) {
+	for _, n := range []int{200_000, 1_000_000} {
+		for _, kind := range []Kind{Partial, PrizeCollecting} {
+			b.Run(fmt.Sprintf("%s/%d", kind, n), func(b *testing.B) {
+				p := workload(kind, n, n/10, 100)
+				var latest time.Duration
+				for b.Loop() {
+					for limit := time.Duration(n) * 10; limit < time.Duration(n)*50*time.Microsecond; limit += limit / 2 {
+						ctx, cancel := context.WithTimeout(b.Context(), limit)
+						deadline, _ := ctx.Deadline()
+						s, err := Solve(ctx, p)
+						late := time.Since(deadline)
+						cancel()
+						if latest = max(latest, late); err == nil {
+							checkLean(b, p, s)
+						} else if !errors.Is(err, context.DeadlineExceeded) {
+							b.Fatal(err)
+						}
+					}
+				}
+				b.ReportMetric(latest.Seconds()*1000, "ms-late")
+			})
+		}
+	}
+}
+
+// BenchmarkFrontier compares a frontier of 20 points with a solve for each.
+func BenchmarkFrontier(b *testing.B) {
+	p := leased(rand.New(rand.NewPCG(1, 1)), Partial, 5000, 30)
+	var ks []int
+	for i := range 20 {
+		ks = append(ks, len(p.Jobs)*(100-i)/100)
+	}
+	var points []Solution
+	for b.Loop() {
+		var err error
+		if points, err = Frontier(b.Context(), p.Jobs, p.Resources, ks); err != nil {
+			b.Fatal(err)
+		}
+	}
+	shared, began, worst := b.Elapsed()/time.Duration(b.N), time.Now(), 0.0
+	for i, k := range ks {
+		worst = max(worst, points[i].Cost/solved(b, withK(p, k)).Cost-1)
+	}
+	b.ReportMetric(float64(shared)/float64(time.Since(began))*float64(len(ks)), "solves")
+	b.ReportMetric(100*worst, "%-worst")
+}

@@ -1,0 +1,208 @@
+package resall
+
+import (
+	"context"
+	"errors"
+	"math"
+	"math/rand/v2"
+	"slices"
+	"testing"
+)
+
+var planningShape = shape{jobs: 6, resources: 4, horizon: 6, demand: 2, capacity: 4, limits: true, required: true}
+
+func withK(p Problem, k int) Problem {
+	p.K = k
+	return p
+}
+
+func TestFrontierAgainstExhaustiveSearch(t *testing.T) {
+	rng := rand.New(rand.NewPCG(8, 8))
+	for range trials(1500) {
+		p := tinyProblem(rng, Partial, planningShape)
+		ks := make([]int, 1+rng.IntN(6))
+		for i := range ks {
+			ks[i] = rng.IntN(len(p.Jobs) + 1)
+		}
+		points, err := Frontier(t.Context(), p.Jobs, p.Resources, ks)
+		if infeasible := math.IsInf(optimum(withK(p, slices.Max(ks))), 1); infeasible || err != nil {
+			if !infeasible || !errors.Is(err, ErrInfeasible) {
+				t.Fatalf("ks %v: %v\n%+v", ks, err, p)
+			}
+			continue
+		}
+		for i, k := range ks {
+			checkLean(t, withK(p, k), points[i])
+			checkOptimal(t, withK(p, k), points[i], optimum(withK(p, k)))
+		}
+	}
+}
+
+// checkRising checks the points of a frontier for rising ks.
+func checkRising(t *testing.T, p Problem, ks []int, points []Solution) {
+	t.Helper()
+	for i, s := range points {
+		if err := Check(withK(p, ks[i]), s); err != nil {
+			t.Fatal(err)
+		}
+		if i > 0 && (s.Cost < points[i-1].Cost || s.LowerBound < points[i-1].LowerBound) {
+			t.Fatalf("from k = %d to %d, %v..%v fell to %v..%v", ks[i-1], ks[i], points[i-1].LowerBound, points[i-1].Cost, s.LowerBound, s.Cost)
+		}
+	}
+}
+
+func TestFrontierRisesHoweverItEnds(t *testing.T) {
+	p, ks := searched()[0], []int{0, 300, 400, 401, 402, 450, 499, 500}
+	for _, opt := range []Option{WithEffort(0.1), WithMethod(Paper)} {
+		for looks, ended := int64(0), true; ended; looks = 3*looks + 1 {
+			ctx := &countdown{Context: t.Context()}
+			ctx.left.Store(looks)
+			points, err := Frontier(ctx, p.Jobs, p.Resources, ks, opt)
+			if ended = ctx.left.Load() < 0; err != nil && !errors.Is(err, context.Canceled) || err == nil && len(points) != len(ks) {
+				t.Fatalf("after %d looks: %d points, %v", looks, len(points), err)
+			}
+			checkRising(t, p, ks, points)
+		}
+	}
+}
+
+func TestBudgetAgainstExhaustiveSearch(t *testing.T) {
+	rng := rand.New(rand.NewPCG(9, 9))
+	for range trials(2000) {
+		p, budget := tinyProblem(rng, Partial, planningShape), float64(rng.IntN(40))
+		for p.K = len(p.Jobs); p.K >= 0 && optimum(p) > budget; p.K-- {
+		}
+		s, err := SolveBudget(t.Context(), p.Jobs, p.Resources, budget)
+		if p.K < 0 {
+			least := optimum(withK(p, 0))
+			var e *InfeasibleError
+			if !errors.As(err, &e) || !math.IsInf(least, 1) && (e.MinCost <= budget || e.MinCost > least) {
+				t.Fatalf("budget %v, least cost %v: %v\n%+v", budget, least, err, p)
+			}
+			continue
+		}
+		if err != nil || len(s.Served) != p.K || s.Cost > budget {
+			t.Fatalf("budget %v serves %d, got %#v, %v\n%+v", budget, p.K, s, err, p)
+		}
+		checkLean(t, p, s)
+		checkOptimal(t, p, s, optimum(p))
+	}
+}
+
+func TestBudgetHoldsHoweverItEnds(t *testing.T) {
+	p := searched()[0]
+	known := solved(t, p, WithEffort(0.3))
+	for looks, ended := int64(0), true; ended; looks = 3*looks + 1 {
+		ctx := &countdown{Context: t.Context()}
+		ctx.left.Store(looks)
+		s, err := SolveBudget(ctx, p.Jobs, p.Resources, known.Cost, WithEffort(0.3))
+		if ended = ctx.left.Load() < 0; ended && errors.Is(err, context.Canceled) {
+			continue
+		}
+		if err != nil || s.Cost > known.Cost || Check(withK(p, 0), s) != nil || ended != (s.Status == Interrupted) {
+			t.Fatalf("after %d looks: %v, %v", looks, s, err)
+		}
+		if !ended && len(s.Served) < p.K*99/100 {
+			t.Errorf("%d jobs are served, and %d can be", len(s.Served), p.K)
+		}
+	}
+}
+
+// leasedCurve returns the load of some leased jobs as a demand curve.
+func leasedCurve(jobs int, share float64) Problem {
+	from := leased(rand.New(rand.NewPCG(10, 10)), Full, jobs, 14)
+	p := Problem{Kind: Curve, Share: share, Resources: from.Resources}
+	for _, j := range from.Jobs {
+		p.Levels = append(p.Levels, Level{Start: j.Start, End: j.End, Demand: 3})
+	}
+	return p
+}
+
+// curveOptimum tries every number of copies, up to the peak, of every resource.
+func curveOptimum(demand, capacity []int64, resources []Resource, tenths int64) float64 {
+	if len(resources) == 0 {
+		var total, covered int64
+		for t, d := range demand {
+			total, covered = total+d, covered+min(d, capacity[t])
+		}
+		if 10*covered < tenths*total {
+			return math.Inf(1)
+		}
+		return 0
+	}
+	r, best := resources[0], math.Inf(1)
+	for copies := r.MinCopies; copies <= max(ceilDiv(slices.Max(demand), r.Capacity), r.MinCopies) && (r.MaxCopies == 0 || copies <= r.MaxCopies); copies++ {
+		more := slices.Clone(capacity)
+		for t := r.Start; t < r.End; t++ {
+			more[t] += copies * r.Capacity
+		}
+		best = min(best, float64(copies)*r.Cost+curveOptimum(demand, more, resources[1:], tenths))
+	}
+	return best
+}
+
+func TestCurveAgainstExhaustiveSearch(t *testing.T) {
+	const horizon, giga = 7, 1_000_000_000
+	rng := rand.New(rand.NewPCG(11, 11))
+	for trial := range trials(3000) {
+		from := tinyProblem(rng, Full, shape{jobs: 4, resources: 4, horizon: horizon, demand: 3, capacity: 4, limits: true})
+		tenths := min(rng.Int64N(13), 10)
+		p, demand := Problem{Kind: Curve, Share: float64(tenths) / 10, Resources: from.Resources}, make([]int64, horizon)
+		for _, j := range from.Jobs {
+			p.Levels = append(p.Levels, Level{Start: j.Start, End: j.End, Demand: j.Demand})
+			for t := j.Start; t < j.End; t++ {
+				demand[t] += j.Demand
+			}
+		}
+		best := curveOptimum(demand, make([]int64, horizon), p.Resources, tenths)
+		if trial%2 == 1 { // the same problem in bits and nanoseconds
+			for i, l := range p.Levels {
+				p.Levels[i] = Level{Start: l.Start * giga, End: l.End * giga, Demand: l.Demand * giga}
+			}
+			for i := range p.Resources {
+				r := &p.Resources[i]
+				r.Start, r.End, r.Capacity = r.Start*giga, r.End*giga, r.Capacity*giga
+			}
+		}
+		s, err := SolveCurve(t.Context(), p.Levels, p.Resources, p.Share)
+		if math.IsInf(best, 1) {
+			var e *InfeasibleError
+			if !errors.As(err, &e) || len(e.Shortfalls) == 0 {
+				t.Fatalf("got %v for an infeasible curve\n%+v", err, p)
+			}
+			continue
+		}
+		if err != nil {
+			t.Fatalf("%v\n%+v", err, p)
+		}
+		checkLean(t, p, s)
+		checkOptimal(t, p, s, best)
+		for i := range s.Uncovered {
+			less := s
+			less.Uncovered = slices.Clone(s.Uncovered)
+			if less.Uncovered[i].Demand--; checkCapacity(p, less) == nil {
+				t.Fatalf("%+v is covered after all\n%+v", s.Uncovered[i], p)
+			}
+		}
+	}
+}
+
+func TestCurveWorkDoesNotGrowWithLevels(t *testing.T) {
+	work := func(scale int64) int64 {
+		p := leasedCurve(200, 0.95)
+		for i := range p.Levels {
+			p.Levels[i].Demand *= scale
+		}
+		m := newMeter(t.Context())
+		s, _ := newSettings([]Option{WithTargetGap(0.01)})
+		sol, err := solveCurve(m, p, s)
+		if err != nil || sol.Gap() > 0.01 {
+			t.Fatal(sol, err)
+		}
+		checkLean(t, p, sol)
+		return m.work
+	}
+	if small, large := work(1), work(1_000_000_007); large > small {
+		t.Errorf("the work is %d for small levels and %d for billions", small, large)
+	}
+}
