@@ -1,0 +1,94 @@
+package main
+
+import (
+	"encoding/json"
+	"errors"
+	"fmt"
+	"os"
+	"path/filepath"
+	"slices"
+	"strings"
+
+	"github.com/resall/resall"
+)
+
+var errNoCases = errors.New("no case matches")
+
+// A benchCase builds its problem on demand, so that only one is in memory at a time.
+type benchCase struct {
+	name  string
+	build func() (resall.Problem, error)
+}
+
+// eachCase visits the cases that the command line selects, until an error.
+func (b *bench) eachCase(visit func(name string, p resall.Problem) error) error {
+	cases, err := b.allCases()
+	if err != nil {
+		return err
+	}
+	if cases = slices.DeleteFunc(cases, func(c benchCase) bool { return !b.selects(c.name) }); len(cases) == 0 {
+		return errNoCases
+	}
+	for _, c := range cases {
+		p, err := c.build()
+		if err == nil {
+			err = visit(c.name, p)
+		}
+		if err != nil {
+			return fmt.Errorf("%s: %w", c.name, err)
+		}
+	}
+	return nil
+}
+
+func (b *bench) selects(name string) bool {
+	return len(b.names) == 0 || slices.ContainsFunc(b.names, func(part string) bool { return strings.Contains(name, part) })
+}
+
+func (b *bench) allCases() ([]benchCase, error) {
+	if b.dir != "" {
+		return folderCases(b.dir)
+	}
+	var cases []benchCase
+	for _, f := range families {
+		for i := range b.seeds {
+			seed := b.seed + uint64(i)
+			cases = append(cases, benchCase{
+				name:  fmt.Sprintf("%s-%s-%d", f.name, f.kind(seed), seed),
+				build: func() (resall.Problem, error) { return f.problem(seed, b.jobs), nil },
+			})
+		}
+	}
+	return cases, nil
+}
+
+func folderCases(dir string) ([]benchCase, error) {
+	entries, err := os.ReadDir(dir)
+	var cases []benchCase
+	for _, e := range entries {
+		if name, ok := strings.CutSuffix(e.Name(), ".json"); ok {
+			cases = append(cases, benchCase{name, func() (resall.Problem, error) { return loadProblem(filepath.Join(dir, e.Name())) }})
+		}
+	}
+	return cases, err
+}
+
+func loadProblem(path string) (resall.Problem, error) {
+	var p resall.Problem
+	data, err := os.ReadFile(path)
+	if err == nil {
+		err = json.Unmarshal(data, &p)
+	}
+	return p, err
+}
+
+func saveProblem(path string, p resall.Problem) error {
+	data, err := json.Marshal(p)
+	if err != nil {
+		return err
+	}
+	if err := os.MkdirAll(filepath.Dir(path), 0o777); err != nil {
+		return err
+	}
+	return os.WriteFile(path, data, 0o666)
+}

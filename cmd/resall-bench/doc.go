@@ -1,0 +1,51 @@
+// Resall-bench measures the library against mixed-integer solvers, its peers: CBC
+// (Debian's coinor-cbc) and HiGHS, whichever of the two are on PATH.
+//
+// Usage:
+//
+//	resall-bench race   [flags] [name ...]
+//	resall-bench prove  [flags] [name ...]
+//	resall-bench verify [flags] [name ...]
+//
+// With names, only the cases whose name contains one of them run. Each mode lists
+// its flags with -h. The exit status is 1 for a fault or an error, and 2 for a
+// command line that is not understood.
+//
+// Race and prove take the *.json files in the folder given by -dir, each a
+// resall.Problem, or else -seeds cases of -jobs jobs from each of the seeded families
+// gpu, hpc, shifts, lumpy, mountain, curve and limits.
+//
+// Only one solver runs at a time. A peer has one thread and gets both forms of
+// resall.WriteLP, and the best peer and form count; a dense program over 256 MiB is
+// left out. The peer's times are those of its own log, so writing the program is
+// not charged to it. It is interrupted if it overruns -limit, and killed if that
+// fails. Every final plan of either side goes through resall.Check.
+//
+// # Race
+//
+// Race reports each side's time to come within 1% of the best plan that any side
+// found: the library's with default settings, on one worker and on all, and the
+// peer's. A ratio is the peer's time over the library's. A peer that never got there
+// has a time, and a ratio, of "more than", shown as ">"; so has any median that
+// rests on one. If the library never got there, its ratio is 0.
+//
+// Stopping a peer once it is within 1% of the library's cost would flatter the
+// library, since a cheaper plan that the peer was yet to find would move the target.
+// So by default a peer is stopped only once it is within 1% of the library's lower
+// bound, and only if the library's times hold for every target down to that bound.
+// The flag -quick stops it at the library's cost regardless, for trial runs.
+//
+// # Prove
+//
+// Prove reports each side's time to a proof of optimality, the library's with a
+// target gap of 0, and the medians.
+//
+// # Verify
+//
+// Verify draws -count mid-sized problems of every kind, some with copy limits,
+// required jobs, unequal demands, and prices scaled by 1e-12 to 1e12. It solves each
+// with default settings and with little effort. No lower bound, final or reported on
+// the way, may exceed the cost of the peer's plan; the peer's optimum may not exceed
+// the library's cost; and the two must agree on whether there is a plan. A problem
+// with a fault is saved as JSON in the folder given by -save.
+package main

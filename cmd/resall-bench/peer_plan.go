@@ -1,0 +1,80 @@
+package main
+
+import (
+	"math"
+	"regexp"
+	"slices"
+	"strconv"
+	"strings"
+
+	"github.com/resall/resall"
+)
+
+// valueLine matches a variable and its value in either peer's solution file. CBC
+// puts a column number first.
+var valueLine = regexp.MustCompile(`(?m)^[* \d]*([xzu]\d+) +(\S+)`)
+
+// rebuild turns a peer's solution file into a Solution, by the names and comments
+// that resall.WriteLP documents. Whether it is valid is for the checker to say.
+func rebuild(p resall.Problem, model, answer string) resall.Solution {
+	answer, _, _ = strings.Cut(answer, "# Dual solution")
+	values := map[string]int64{}
+	for _, found := range valueLine.FindAllStringSubmatch(answer, -1) {
+		if v, err := strconv.ParseFloat(found[2], 64); err == nil {
+			values[found[1]] = int64(math.Round(v))
+		}
+	}
+	notes := readNotes(model)
+	var s resall.Solution
+	for i, r := range p.Resources {
+		if copies := values["x"+strconv.Itoa(i)]; copies != 0 {
+			s.Purchases = append(s.Purchases, resall.Purchase{Resource: i, Copies: copies})
+			s.ResourceCost += float64(copies) * r.Cost
+		}
+	}
+	dropped := make([]bool, len(p.Jobs))
+	for j, job := range p.Jobs {
+		name := "z" + strconv.Itoa(j)
+		dropped[j] = dropped[j] || values[name] > 0
+		for i, alike := range notes[name] {
+			dropped[alike] = int64(i) < values[name]
+		}
+		if !dropped[j] {
+			s.Served = append(s.Served, j)
+			continue
+		}
+		s.Dropped = append(s.Dropped, j)
+		if p.Kind == resall.PrizeCollecting {
+			s.PenaltyCost += job.Penalty
+		}
+	}
+	for i := 0; ; i++ {
+		name := "u" + strconv.Itoa(i)
+		piece, ok := notes[name]
+		if !ok {
+			break
+		}
+		s.Uncovered = append(s.Uncovered, resall.Level{Start: piece[0], End: piece[1], Demand: values[name]})
+	}
+	s.Uncovered = slices.DeleteFunc(s.Uncovered, func(l resall.Level) bool { return l.Demand == 0 })
+	s.Cost = s.ResourceCost + s.PenaltyCost
+	return s
+}
+
+// readNotes returns the numbers in the comment on each variable that has one.
+func readNotes(model string) map[string][]int64 {
+	notes := map[string][]int64{}
+	for line := range strings.Lines(model) {
+		comment, ok := strings.CutPrefix(line, `\ `)
+		if !ok {
+			break
+		}
+		name, rest, _ := strings.Cut(comment, " ")
+		for word := range strings.FieldsSeq(rest) {
+			if n, err := strconv.ParseInt(word, 10, 64); err == nil {
+				notes[name] = append(notes[name], n)
+			}
+		}
+	}
+	return notes
+}
