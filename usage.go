@@ -1,0 +1,164 @@
+package resall
+
+import (
+	"context"
+	"fmt"
+	"math"
+	"math/big"
+	"slices"
+)
+
+// A Usage says how much of the demand a plan serves, and how busy it keeps the
+// capacity that it buys. Its shares run from 0 to 1, and weigh each amount by how
+// long it lasts.
+type Usage struct {
+	// Steps runs without a gap from the first instant with demand or capacity to
+	// the last. No step has the same three amounts as the one before it.
+	Steps []Step `json:"steps"`
+	// Coverage is the share of the demand that is served; 1 if there is no demand.
+	Coverage float64 `json:"coverage"`
+	// Utilisation is the share of the capacity that is in use; 0 if none is bought.
+	Utilisation float64 `json:"utilisation"`
+	// PurchaseUtilisation is the same share for each of the Solution's Purchases,
+	// in their order. Capacity is pooled, so at each instant the load is spread
+	// over the purchases in proportion to their capacity: a purchase scores the
+	// mean of Served / Capacity over its own interval.
+	PurchaseUtilisation []float64 `json:"purchase_utilisation"`
+}
+
+// A Step is the state of a plan throughout [Start, End).
+type Step struct {
+	Start    int64 `json:"start"`
+	End      int64 `json:"end"`
+	Demand   int64 `json:"demand"`   // of all jobs, or of the curve
+	Served   int64 `json:"served"`   // the part of Demand that the plan serves
+	Capacity int64 `json:"capacity"` // bought; math.MaxInt64 stands for that much or more
+}
+
+// Measure answers what a plan has bought: its demand, load and capacity over time,
+// its coverage and its utilisation. It takes a problem of any kind. For a Solution
+// of [Frontier] or [SolveBudget], pass the jobs and resources as a [Partial] problem.
+//
+// It refuses what [Check] refuses, with a [*ViolationError] or an error that matches
+// [ErrInvalid]. If ctx ends first, the error wraps ctx.Err(). Time and memory are
+// linear in the number of jobs, levels and resources, however they overlap.
+func Measure(ctx context.Context, p Problem, s Solution) (Usage, error) {
+	return run(ctx, nil, func(ctx context.Context, _ settings) (Usage, error) {
+		m := newMeter(ctx)
+		tl, err := newTimeline(m, p, s)
+		if err != nil {
+			return Usage{}, err
+		}
+		return tl.usage(m)
+	})
+}
+
+// usage sweeps the timeline, and on the way applies the rules of [Check] that
+// newTimeline has left.
+func (tl *timeline) usage(m *meter) (Usage, error) {
+	var (
+		u      = Usage{Steps: make([]Step, 0, len(tl.events)), PurchaseUtilisation: make([]float64, len(tl.s.Purchases))}
+		now    Step
+		bought capacitySum
+		// The integrals over time so far, the last of Served / Capacity.
+		demanded, served, capacity, busy precise
+		busyAtStart                      = make([]precise, len(tl.s.Purchases))
+	)
+	for e := range tl.inOrder(m) {
+		now.Demand += e.sign * tl.parts[e.part].demand
+		now.Served += e.sign * tl.parts[e.part].served
+		if e.part < len(tl.s.Purchases) {
+			b := tl.s.Purchases[e.part]
+			r := tl.p.Resources[b.Resource]
+			bought.add(e.sign*b.Copies, r.Capacity)
+			if e.sign > 0 {
+				busyAtStart[e.part] = busy
+			} else {
+				u.PurchaseUtilisation[e.part] = shareOf(busy.minus(busyAtStart[e.part]), timeBetween(r.Start, r.End))
+			}
+		}
+		if e.next == e.at {
+			continue
+		}
+		now.Start, now.End, now.Capacity = e.at, e.next, bought.capped
+		if err := now.fault(); err != nil {
+			return Usage{}, err
+		}
+		length := timeBetween(now.Start, now.End)
+		demanded = demanded.plus(length * float64(now.Demand))
+		served = served.plus(length * float64(now.Served))
+		capacity = capacity.plus(length * bought.rounded)
+		busy = busy.plus(length * shareOf(float64(now.Served), bought.rounded))
+		u.Steps = appendStep(u.Steps, now)
+	}
+	if err := m.stopped(); err != nil {
+		return Usage{}, err
+	}
+	if last := len(u.Steps) - 1; last >= 0 && u.Steps[last].idle() {
+		u.Steps = u.Steps[:last]
+	}
+	u.Steps = slices.Clip(u.Steps)
+	u.Coverage, u.Utilisation = 1, shareOf(served.value(), capacity.value())
+	if demanded.value() > 0 {
+		u.Coverage = shareOf(served.value(), demanded.value())
+	}
+	if len(tl.s.Uncovered) > 0 && (tl.p.Share == 1 || u.Coverage < tl.p.Share-optimalGap) {
+		return Usage{}, violation("Uncovered", fmt.Sprintf("it leaves %v of the demand-time covered, and the share to cover is %v", u.Coverage, tl.p.Share))
+	}
+	return u, nil
+}
+
+// fault returns the rule that a step breaks, if any.
+func (s Step) fault() error {
+	switch {
+	case s.Served < 0:
+		return violation("Uncovered", fmt.Sprintf("it exceeds the demand curve by %d on [%d, %d)", -s.Served, s.Start, s.End))
+	case s.Served > s.Capacity:
+		return violation("Purchases", fmt.Sprintf("capacity is short by %d on [%d, %d)", s.Served-s.Capacity, s.Start, s.End))
+	}
+	return nil
+}
+
+func (s Step) idle() bool { return s.Demand == 0 && s.Capacity == 0 }
+
+// appendStep extends the last step if s has the same amounts, and leaves out an
+// idle step at the beginning.
+func appendStep(steps []Step, s Step) []Step {
+	if len(steps) == 0 {
+		if s.idle() {
+			return steps
+		}
+	} else if last := &steps[len(steps)-1]; last.Demand == s.Demand && last.Served == s.Served && last.Capacity == s.Capacity {
+		last.End = s.End
+		return steps
+	}
+	return append(steps, s)
+}
+
+// A capacitySum adds up purchases exactly. One of them alone can need 126 bits, and
+// a small one must still count after a huge one has ended.
+type capacitySum struct {
+	capped  int64 // at math.MaxInt64
+	rounded float64
+
+	exact, copies, each, product big.Int
+}
+
+func (c *capacitySum) add(copies, each int64) {
+	c.exact.Add(&c.exact, c.product.Mul(c.copies.SetInt64(copies), c.each.SetInt64(each)))
+	c.rounded, _ = c.exact.Float64()
+	if c.capped = math.MaxInt64; c.exact.IsInt64() {
+		c.capped = c.exact.Int64()
+	}
+}
+
+// timeBetween returns end - start, which need not fit in an int64.
+func timeBetween(start, end int64) float64 { return float64(uint64(end) - uint64(start)) }
+
+// shareOf returns part / whole, kept from 0 to 1 against rounding, and 0 of nothing.
+func shareOf(part, whole float64) float64 {
+	if whole == 0 {
+		return 0
+	}
+	return min(max(part/whole, 0), 1)
+}
