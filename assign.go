@@ -69,22 +69,17 @@ func assignAtMost(m *meter, p Problem, s Solution, limit int) ([]Placement, erro
 	return placements, nil
 }
 
-// placementBlock is the most placements kept in one slice. Growing a single slice
-// of millions would copy for too long without a look at the context.
-const placementBlock = 1 << 14
-
 // An assigner places jobs in order of time. The plan has capacity for all of them at
 // every instant and a job can be split, so there is always room.
 type assigner struct {
 	m       *meter
 	jobs    []Job
-	pools   []copyPool // one for each purchase, in order of end
-	rank    []int      // of each purchase in pools
-	room    roomTree   // over the pools
-	tenants []tenant   // one for each job
-	waiting []int      // the jobs with demand to place at this instant
-	blocks  [][]Placement
-	count   int // of the placements in blocks
+	pools   []*copyPool // one for each purchase, in order of end
+	rank    []int       // of each purchase in pools
+	room    roomTree    // over the pools
+	tenants []tenant    // one for each job
+	waiting []int       // the jobs with demand to place at this instant
+	placed  pagedList[Placement]
 }
 
 // A tenant is the state of a job.
@@ -102,12 +97,12 @@ type tenancy struct {
 
 func newAssigner(m *meter, p Problem, s Solution) *assigner {
 	n := len(s.Purchases)
-	a := &assigner{m: m, jobs: p.Jobs, pools: make([]copyPool, n), rank: make([]int, n), room: newRoomTree(n), tenants: make([]tenant, len(p.Jobs))}
+	a := &assigner{m: m, jobs: p.Jobs, pools: make([]*copyPool, n), rank: make([]int, n), room: newRoomTree(n), tenants: make([]tenant, len(p.Jobs))}
 	order := sortedBy(m, indices(n), func(i int) uint64 { return intKey(p.Resources[s.Purchases[i].Resource].End) })
 	for at := 0; at < n && m.spend(16); at++ {
 		b := s.Purchases[order[at]]
 		r := p.Resources[b.Resource]
-		a.rank[order[at]], a.pools[at] = at, copyPool{Purchase: b, capacity: r.Capacity, end: r.End}
+		a.rank[order[at]], a.pools[at] = at, &copyPool{Purchase: b, capacity: r.Capacity, end: r.End}
 	}
 	return a
 }
@@ -119,7 +114,7 @@ func (a *assigner) open(pool int) {
 
 // close ends a pool, and has what runs on beyond it wait for another place.
 func (a *assigner) close(pool int) {
-	c := &a.pools[pool]
+	c := a.pools[pool]
 	for i := 0; i < len(c.leaving) && a.m.spend(8); i++ {
 		a.wait(c.leaving[i].job, c.leaving[i].amount)
 	}
@@ -148,7 +143,7 @@ func (a *assigner) release(job int) {
 func (a *assigner) placeWaiting(now int64, limit int) bool {
 	for _, job := range a.waiting {
 		for a.tenants[job].unplaced > 0 {
-			if a.count == limit || !a.m.spend(64) {
+			if a.placed.len == limit || !a.m.spend(64) {
 				return false
 			}
 			a.place(job, a.choose(job), now)
@@ -162,7 +157,7 @@ func (a *assigner) placeWaiting(now int64, limit int) bool {
 // job, which keeps the longer ones for longer jobs. If none of them has room, the
 // pool that ends last puts off the move.
 func (a *assigner) choose(job int) int {
-	lasting, _ := slices.BinarySearchFunc(a.pools, a.jobs[job].End, func(c copyPool, end int64) int { return cmp.Compare(c.end, end) })
+	lasting, _ := slices.BinarySearchFunc(a.pools, a.jobs[job].End, func(c *copyPool, end int64) int { return cmp.Compare(c.end, end) })
 	for _, room := range []int64{a.tenants[job].unplaced, 1} {
 		if pool := a.room.first(lasting, room); pool >= 0 {
 			return pool
@@ -173,24 +168,19 @@ func (a *assigner) choose(job int) int {
 
 // place puts as much of a job in a pool as one placement can hold.
 func (a *assigner) place(job, pool int, now int64) {
-	t, c, end := &a.tenants[job], &a.pools[pool], a.jobs[job].End
+	t, c, end := &a.tenants[job], a.pools[pool], a.jobs[job].End
 	run, amount := c.take(t.unplaced)
 	a.room.set(pool, c.room(a.m))
-	first, copies := c.runs[run].first, c.runs[run].copies
+	first, copies := c.runs.at(run).first, c.runs.at(run).copies
 	switch {
 	case end < c.end:
 		t.holds = append(t.holds, tenancy{pool, run, amount})
 	case end > c.end:
 		c.leaving = append(c.leaving, leaver{job, copies * amount})
 	}
-	if a.count%placementBlock == 0 {
-		a.blocks = append(a.blocks, nil)
-	}
-	block := &a.blocks[len(a.blocks)-1]
-	*block = append(*block, Placement{Job: job, Resource: c.Resource, FirstCopy: first, Copies: copies, Amount: amount, Start: now, End: min(end, c.end)})
+	a.placed.push(Placement{Job: job, Resource: c.Resource, FirstCopy: first, Copies: copies, Amount: amount, Start: now, End: min(end, c.end)})
 	t.unplaced -= copies * amount
 	t.placements++
-	a.count++
 }
 
 // byJob gathers the placements of each job, which stay in order of time.
@@ -202,12 +192,11 @@ func (a *assigner) byJob() []Placement {
 	for job, t := range a.tenants {
 		next[job+1] = next[job] + t.placements
 	}
-	placements := make([]Placement, a.count)
-	for i := 0; i < len(a.blocks) && a.m.spend(8*placementBlock); i++ {
-		for _, pl := range a.blocks[i] {
-			placements[next[pl.Job]] = pl
-			next[pl.Job]++
-		}
+	placements := make([]Placement, a.placed.len)
+	for i := 0; i < a.placed.len && a.m.spend(16); i++ {
+		pl := a.placed.at(i)
+		placements[next[pl.Job]] = *pl
+		next[pl.Job]++
 	}
 	return placements
 }

@@ -5,7 +5,7 @@ package resall
 type copyPool struct {
 	Purchase
 	capacity, end int64
-	runs          []copyRun
+	runs          pagedList[copyRun]
 	// The runs with room, the roomiest first. An entry whose key no longer matches
 	// its run is dropped when it comes to the top.
 	empty  queue // by copies
@@ -29,13 +29,13 @@ type copyRun struct {
 }
 
 func (c *copyPool) open() {
-	c.runs = []copyRun{{copies: c.Copies, free: c.capacity, before: -1, after: -1}}
+	c.runs.push(copyRun{copies: c.Copies, free: c.capacity, before: -1, after: -1})
 	c.offer(0)
 }
 
 // offer queues a run that has changed, if it has room.
 func (c *copyPool) offer(run int) {
-	switch r := c.runs[run]; {
+	switch r := c.runs.at(run); {
 	case r.free == c.capacity:
 		c.empty.push(keyed{^uint64(r.copies), run})
 	case r.free > 0:
@@ -43,22 +43,22 @@ func (c *copyPool) offer(run int) {
 	}
 }
 
-func (c *copyPool) isEmpty(run int) bool { return run >= 0 && c.runs[run].free == c.capacity }
+func (c *copyPool) isEmpty(run int) bool { return run >= 0 && c.runs.at(run).free == c.capacity }
 
 // room returns the most that one copy can take. It must follow every change, as it
 // also brings a true entry to the top of each queue, unless m stops.
 func (c *copyPool) room(m *meter) int64 {
-	for len(c.empty) > 0 && (!c.isEmpty(c.empty[0].index) || c.empty[0].key != ^uint64(c.runs[c.empty[0].index].copies)) && m.spend(16) {
+	for len(c.empty) > 0 && (!c.isEmpty(c.empty[0].index) || c.empty[0].key != ^uint64(c.runs.at(c.empty[0].index).copies)) && m.spend(16) {
 		c.empty.pop()
 	}
-	for len(c.shared) > 0 && c.shared[0].key != ^uint64(c.runs[c.shared[0].index].free) && m.spend(16) {
+	for len(c.shared) > 0 && c.shared[0].key != ^uint64(c.runs.at(c.shared[0].index).free) && m.spend(16) {
 		c.shared.pop()
 	}
 	switch {
 	case len(c.empty) > 0:
 		return c.capacity
 	case len(c.shared) > 0:
-		return c.runs[c.shared[0].index].free
+		return c.runs.at(c.shared[0].index).free
 	}
 	return 0
 }
@@ -67,26 +67,26 @@ func (c *copyPool) room(m *meter) int64 {
 // amount on each of its copies. It opens an empty copy only if no shared one holds
 // all of need.
 func (c *copyPool) take(need int64) (run int, amount int64) {
-	if len(c.empty) == 0 || len(c.shared) > 0 && c.runs[c.shared[0].index].free >= need {
+	if len(c.empty) == 0 || len(c.shared) > 0 && c.runs.at(c.shared[0].index).free >= need {
 		run = c.shared.pop().index
 	} else {
 		run = c.empty.pop().index
 		c.cut(run, max(need/c.capacity, 1))
 	}
-	amount = min(need, c.runs[run].free)
-	c.runs[run].free -= amount
+	amount = min(need, c.runs.at(run).free)
+	c.runs.at(run).free -= amount
 	c.offer(run)
 	return run, amount
 }
 
 // cut shortens a run to at most so many copies, and makes a run of the rest.
 func (c *copyPool) cut(run int, copies int64) {
-	r, rest := c.runs[run], len(c.runs)
+	r, rest := *c.runs.at(run), c.runs.len
 	if r.copies <= copies {
 		return
 	}
-	c.runs = append(c.runs, copyRun{first: r.first + copies, copies: r.copies - copies, free: r.free})
-	c.runs[run].copies = copies
+	c.runs.push(copyRun{first: r.first + copies, copies: r.copies - copies, free: r.free})
+	c.runs.at(run).copies = copies
 	c.chain(run, rest)
 	c.chain(rest, r.after)
 	c.offer(rest)
@@ -94,12 +94,12 @@ func (c *copyPool) cut(run int, copies int64) {
 
 // give undoes a take.
 func (c *copyPool) give(run int, amount int64) {
-	c.runs[run].free += amount
+	c.runs.at(run).free += amount
 	if c.isEmpty(run) {
-		if c.isEmpty(c.runs[run].after) {
+		if c.isEmpty(c.runs.at(run).after) {
 			c.absorbNext(run)
 		}
-		if before := c.runs[run].before; c.isEmpty(before) {
+		if before := c.runs.at(run).before; c.isEmpty(before) {
 			run = before
 			c.absorbNext(run)
 		}
@@ -108,15 +108,15 @@ func (c *copyPool) give(run int, amount int64) {
 }
 
 func (c *copyPool) absorbNext(run int) {
-	next := &c.runs[c.runs[run].after]
-	c.runs[run].copies += next.copies
+	next := c.runs.at(c.runs.at(run).after)
+	c.runs.at(run).copies += next.copies
 	c.chain(run, next.after)
 	*next = copyRun{}
 }
 
 func (c *copyPool) chain(run, after int) {
-	if c.runs[run].after = after; after >= 0 {
-		c.runs[after].before = run
+	if c.runs.at(run).after = after; after >= 0 {
+		c.runs.at(after).before = run
 	}
 }
 

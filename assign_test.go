@@ -113,7 +113,7 @@ func TestAssignIgnoresTheNumberOfCopies(t *testing.T) {
 }
 
 func TestAssignJoinsFreedCopies(t *testing.T) {
-	const n = 10000 // with the large jobs, more than a block of placements
+	const n = 10000 // with the large jobs, more than a page of placements
 	var jobs []Job
 	for i := range int64(n) {
 		jobs = append(jobs, Job{Start: 0, End: 1 + i*7919%n}, Job{Start: n + i, End: n + i + 1, Demand: n})

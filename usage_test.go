@@ -265,12 +265,13 @@ func TestReportsWorkWhenEverythingOverlaps(t *testing.T) {
 
 // BenchmarkReportDeafness reports the longest that a cancellation could go unseen.
 func BenchmarkReportDeafness(b *testing.B) {
-	p, s := nestedReportPlan(1_000_000)
+	p, _ := nestedReportPlan(1_000_000)
+	p, s := servingAll(p.Jobs, p.Resources[990_000:], 1_000_000)
 	for name, report := range planReports {
 		b.Run(name, func(b *testing.B) {
 			var longest time.Duration
 			for b.Loop() {
-				ctx := &paperStopwatch{Context: b.Context(), last: time.Now()}
+				ctx := &stopwatch{Context: b.Context(), last: time.Now()}
 				if err := report(ctx, p, s); err != nil {
 					b.Fatal(err)
 				}
