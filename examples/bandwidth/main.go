@@ -1,0 +1,64 @@
+// Bandwidth decides which of a day's transfers are worth carrying. One link is
+// already owned, and more is rented by the hour at a price that follows the time of day.
+//
+//	go run ./examples/bandwidth
+package main
+
+import (
+	"context"
+	"fmt"
+	"log"
+
+	"github.com/resall/resall"
+)
+
+// Time is in hours since midnight, and capacity in bits per second.
+const gbps = 1_000_000_000
+
+// The Penalty of a transfer is what is lost if it is turned away.
+var transfers = []resall.Job{
+	{ID: "web traffic", Start: 0, End: 24, Demand: 4 * gbps, Required: true},
+	{ID: "night backup", Start: 1, End: 5, Demand: 12 * gbps, Penalty: 90},
+	{ID: "log shipping", Start: 6, End: 9, Demand: 3 * gbps, Penalty: 5},
+	{ID: "video calls", Start: 9, End: 17, Demand: 5 * gbps, Penalty: 400},
+	{ID: "dataset copy", Start: 11, End: 15, Demand: 8 * gbps, Penalty: 60},
+	{ID: "live stream", Start: 19, End: 22, Demand: 11 * gbps, Penalty: 500},
+	{ID: "evening backup", Start: 18, End: 22, Demand: 12 * gbps, Penalty: 90},
+}
+
+func main() {
+	links := offers()
+	s, err := resall.SolvePrizeCollecting(context.Background(), transfers, links)
+	if err != nil {
+		log.Fatal(err)
+	}
+	fmt.Print(report(links, s))
+}
+
+func offers() []resall.Resource {
+	// What is owned costs nothing more, and there is exactly one of it.
+	links := []resall.Resource{{ID: "owned", Start: 0, End: 24, Capacity: 10 * gbps, MinCopies: 1, MaxCopies: 1}}
+	for hour := range int64(24) {
+		r := resall.Resource{ID: "off-peak", Start: hour, End: hour + 1, Capacity: 2 * gbps, Cost: 2}
+		switch {
+		case hour >= 18 && hour < 23:
+			r.ID, r.Cost = "peak", 12
+		case hour >= 8 && hour < 18:
+			r.ID, r.Cost = "daytime", 6
+		}
+		links = append(links, r)
+	}
+	return links
+}
+
+func report(links []resall.Resource, s resall.Solution) string {
+	var text string
+	for _, b := range s.Purchases {
+		r := links[b.Resource]
+		text += fmt.Sprintf("%02d:00-%02d:00  %-8s  %2d Gbit/s  $%.0f\n", r.Start, r.End, r.ID, b.Copies*r.Capacity/gbps, float64(b.Copies)*r.Cost)
+	}
+	for _, j := range s.Dropped {
+		text += fmt.Sprintf("turn away the %s, and lose $%.0f\n", transfers[j].ID, transfers[j].Penalty)
+	}
+	return text + fmt.Sprintln(s)
+}

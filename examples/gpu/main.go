@@ -1,0 +1,120 @@
+// Gpu plans a month of GPU leases for a seeded list of jobs, and shows what it saves
+// to serve 95% of the jobs and not all of them.
+//
+//	go run ./examples/gpu [-plots folder]
+package main
+
+import (
+	"context"
+	"flag"
+	"fmt"
+	"io"
+	"log"
+	"math"
+	"math/rand/v2"
+	"os"
+	"strings"
+
+	"github.com/resall/resall"
+)
+
+// Time is in minutes since the month began, on a Monday.
+const (
+	hour = 60
+	day  = 24 * hour
+	week = 7 * day
+)
+
+// A lease is for a node of 8 GPUs. The longer it is, the less it costs by the hour.
+var leases = []struct {
+	name   string
+	length int64
+	price  float64
+}{{"weekly", week, 2100}, {"daily", day, 400}, {"hourly", hour, 24}}
+
+func main() {
+	folder := flag.String("plots", "", "draw two pictures into this `folder`")
+	flag.Parse()
+	if err := run(context.Background(), os.Stdout, 28, *folder); err != nil {
+		log.Fatal(err)
+	}
+}
+
+func run(ctx context.Context, w io.Writer, days int64, folder string) error {
+	jobs, resources := workload(days), priceList(days)
+	all, err := resall.SolveFull(ctx, jobs, resources)
+	if err != nil {
+		return err
+	}
+	p := resall.Problem{Kind: resall.Partial, K: atLeast(95, jobs), Jobs: jobs, Resources: resources}
+	most, err := resall.Solve(ctx, p)
+	if err != nil {
+		return err
+	}
+	usage, err := resall.Measure(ctx, p, most) // this also checks the plan
+	if err != nil {
+		return err
+	}
+	if _, err := io.WriteString(w, report(p, all, most, usage)); err != nil || folder == "" {
+		return err
+	}
+	return drawPictures(ctx, folder, p, usage)
+}
+
+// atLeast returns the least number of jobs that make up a percentage of them.
+func atLeast(percent int, jobs []resall.Job) int { return (percent*len(jobs) + 99) / 100 }
+
+// workload draws jobs that are mostly small and short, and mostly start in office hours.
+func workload(days int64) []resall.Job {
+	rng := rand.New(rand.NewPCG(1, 2))
+	var jobs []resall.Job
+	for len(jobs) < int(days)*100 {
+		start := rng.Int64N(days * day)
+		if office := start%week < 5*day && start%day >= 9*hour && start%day < 18*hour; !office && rng.IntN(4) > 0 {
+			continue
+		}
+		length := 5 + int64(min(120*math.Exp(rng.NormFloat64()), 2*day))
+		jobs = append(jobs, resall.Job{
+			ID:     fmt.Sprint("job-", len(jobs)),
+			Start:  start,
+			End:    min(start+length, days*day),
+			Demand: []int64{1, 1, 1, 1, 2, 2, 4, 4, 8, 16}[rng.IntN(10)],
+		})
+	}
+	return jobs
+}
+
+// priceList offers each lease back to back throughout the days.
+func priceList(days int64) []resall.Resource {
+	var resources []resall.Resource
+	for _, l := range leases {
+		for start := int64(0); start < days*day; start += l.length {
+			resources = append(resources, resall.Resource{ID: l.name, Start: start, End: start + l.length, Capacity: 8, Cost: l.price})
+		}
+	}
+	return resources
+}
+
+func report(p resall.Problem, all, most resall.Solution, usage resall.Usage) string {
+	text := fmt.Sprintf("%d jobs, %d leases of 8 GPUs on offer\n\nTo serve 95%% of the jobs, buy\n", len(p.Jobs), len(p.Resources))
+	for _, l := range leases {
+		var copies int64
+		byWeek := make([]int64, p.Resources[len(p.Resources)-1].Start/week+1)
+		for _, b := range most.Purchases {
+			if r := p.Resources[b.Resource]; r.ID == l.name {
+				copies += b.Copies
+				byWeek[r.Start/week] += b.Copies
+			}
+		}
+		text += fmt.Sprintf("  %4d %-6s leases for $%-6.0f by week: %v\n", copies, l.name, float64(copies)*l.price, byWeek)
+	}
+	var first []string
+	for _, j := range most.Dropped[:min(3, len(most.Dropped))] {
+		first = append(first, p.Jobs[j].ID)
+	}
+	text += fmt.Sprintf("and drop %d jobs (%s, ...), which hold %.0f%% of the GPU-hours.\n", len(most.Dropped), strings.Join(first, ", "), 100*(1-usage.Coverage))
+	text += fmt.Sprintf("The leased GPUs are busy %.0f%% of the time.\n\n", 100*usage.Utilisation)
+	text += fmt.Sprintf("all jobs:     $%.0f, proven within %.2f%% of optimal\n", all.Cost, 100*all.Gap())
+	text += fmt.Sprintf("95%% of jobs:  $%.0f, proven within %.2f%% of optimal\n", most.Cost, 100*most.Gap())
+	return text + fmt.Sprintf("saving:       $%.0f (%.0f%%)\n", all.Cost-most.Cost, 100*(1-most.Cost/all.Cost))
+}

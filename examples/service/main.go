@@ -1,0 +1,110 @@
+// Service solves problems over HTTP: POST a resall.Problem as JSON to /solve, and the
+// reply is a resall.Solution. It has no authentication, and listens on loopback unless
+// -addr says otherwise.
+//
+//	go run ./examples/service
+//	curl localhost:8080/solve -d '{"kind": "full", "jobs": [{"start": 0, "end": 5}],
+//	    "resources": [{"start": 0, "end": 8, "capacity": 1, "cost": 3}]}'
+package main
+
+import (
+	"context"
+	"encoding/json"
+	"errors"
+	"flag"
+	"fmt"
+	"io"
+	"log"
+	"net/http"
+	"time"
+
+	"github.com/resall/resall"
+)
+
+func main() {
+	addr := flag.String("addr", "127.0.0.1:8080", "the `address` to listen on")
+	flag.Parse()
+	server := &http.Server{
+		Addr:         *addr,
+		Handler:      newHandler(5*time.Second, 8<<20),
+		ReadTimeout:  10 * time.Second,
+		WriteTimeout: 30 * time.Second,
+	}
+	log.Println("listening on", *addr)
+	log.Fatal(server.ListenAndServe())
+}
+
+// newHandler gives each solve a deadline. One that has a plan by then still succeeds,
+// with the status "interrupted".
+func newHandler(deadline time.Duration, maxBody int64) http.Handler {
+	mux := http.NewServeMux()
+	mux.HandleFunc("POST /solve", func(w http.ResponseWriter, r *http.Request) {
+		p, err := decode(http.MaxBytesReader(w, r.Body, maxBody))
+		if err != nil {
+			fail(w, fmt.Errorf("%w: %w", errBody, err))
+			return
+		}
+		ctx, cancel := context.WithTimeout(r.Context(), deadline)
+		defer cancel()
+		s, err := resall.Solve(ctx, p)
+		if err != nil {
+			fail(w, err)
+			return
+		}
+		reply(w, http.StatusOK, s)
+	})
+	return mux
+}
+
+var errBody = errors.New("cannot read the problem")
+
+// decode refuses unknown keys, since a mistyped "demand" would silently mean 1, and
+// anything after the problem.
+func decode(body io.Reader) (resall.Problem, error) {
+	var p resall.Problem
+	d := json.NewDecoder(body)
+	d.DisallowUnknownFields()
+	if err := d.Decode(&p); err != nil {
+		return p, err
+	}
+	switch _, err := d.Token(); {
+	case errors.Is(err, io.EOF):
+		return p, nil
+	case err != nil:
+		return p, err
+	}
+	return p, errors.New("more JSON follows it")
+}
+
+// A failure is the body of a reply without a plan.
+type failure struct {
+	Error      string             `json:"error"`
+	Shortfalls []resall.Shortfall `json:"shortfalls,omitempty"`
+}
+
+func fail(w http.ResponseWriter, err error) {
+	var tooLarge *http.MaxBytesError
+	var infeasible *resall.InfeasibleError
+	status, body := http.StatusInternalServerError, failure{Error: err.Error()}
+	switch {
+	case errors.As(err, &tooLarge):
+		status = http.StatusRequestEntityTooLarge
+	case errors.Is(err, errBody), errors.Is(err, resall.ErrInvalid):
+		status = http.StatusBadRequest
+	case errors.As(err, &infeasible):
+		status, body.Shortfalls = http.StatusUnprocessableEntity, infeasible.Shortfalls
+	case errors.Is(err, resall.ErrNoPlanFound):
+		status = http.StatusUnprocessableEntity
+	case errors.Is(err, context.DeadlineExceeded), errors.Is(err, context.Canceled):
+		status = http.StatusServiceUnavailable
+	}
+	reply(w, status, body)
+}
+
+func reply[T resall.Solution | failure](w http.ResponseWriter, status int, body T) {
+	w.Header().Set("Content-Type", "application/json")
+	w.WriteHeader(status)
+	if err := json.NewEncoder(w).Encode(body); err != nil {
+		log.Println("cannot reply:", err)
+	}
+}
