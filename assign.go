@@ -42,7 +42,7 @@ func assignAtMost(m *meter, p Problem, s Solution, limit int) ([]Placement, erro
 	if err != nil {
 		return nil, err
 	}
-	if _, err := tl.usage(m); err != nil {
+	if _, err := tl.usage(m, func(Step) {}); err != nil {
 		return nil, err
 	}
 	a := newAssigner(m, p, s)

@@ -49,15 +49,24 @@ func Measure(ctx context.Context, p Problem, s Solution) (Usage, error) {
 		if err != nil {
 			return Usage{}, err
 		}
-		return tl.usage(m)
+		steps := make([]Step, 0, len(tl.events))
+		u, err := tl.usage(m, func(s Step) { steps = appendStep(steps, s) })
+		if err != nil {
+			return Usage{}, err
+		}
+		if last := len(steps) - 1; last >= 0 && steps[last].idle() {
+			steps = steps[:last]
+		}
+		u.Steps = slices.Clip(steps)
+		return u, nil
 	})
 }
 
-// usage sweeps the timeline, and on the way applies the rules of [Check] that
-// newTimeline has left.
-func (tl *timeline) usage(m *meter) (Usage, error) {
+// usage returns the shares of a Usage, and passes the step between each two events
+// to visit. On the way it applies the rules of [Check] that newTimeline has left.
+func (tl *timeline) usage(m *meter, visit func(Step)) (Usage, error) {
 	var (
-		u      = Usage{Steps: make([]Step, 0, len(tl.events)), PurchaseUtilisation: make([]float64, len(tl.s.Purchases))}
+		u      = Usage{PurchaseUtilisation: make([]float64, len(tl.s.Purchases))}
 		now    Step
 		bought capacitySum
 		// The integrals over time so far, the last of Served / Capacity.
@@ -89,15 +98,11 @@ func (tl *timeline) usage(m *meter) (Usage, error) {
 		served = served.plus(length * float64(now.Served))
 		capacity = capacity.plus(length * bought.rounded)
 		busy = busy.plus(length * shareOf(float64(now.Served), bought.rounded))
-		u.Steps = appendStep(u.Steps, now)
+		visit(now)
 	}
 	if err := m.stopped(); err != nil {
 		return Usage{}, err
 	}
-	if last := len(u.Steps) - 1; last >= 0 && u.Steps[last].idle() {
-		u.Steps = u.Steps[:last]
-	}
-	u.Steps = slices.Clip(u.Steps)
 	u.Coverage, u.Utilisation = 1, shareOf(served.value(), capacity.value())
 	if demanded.value() > 0 {
 		u.Coverage = shareOf(served.value(), demanded.value())
