@@ -46,12 +46,17 @@ func (se *series) at(m *meter, k int) (outcome, error) {
 		factor = 0
 	}
 	se.last, se.plans = sv, append(se.plans, sv.best.x)
+	return se.outcome(sv, factor), nil
+}
+
+// outcome returns what a solver has reached, in the terms of the instance.
+func (se *series) outcome(sv *solver, factor float64) outcome {
 	copies, drops := se.model.unpose(sv.best.x)
 	served := make([]bool, len(drops))
 	for j, dropped := range drops {
 		served[j] = dropped == 0
 	}
-	return outcome{plan: plan{copies, served}, bound: sv.bound, factor: factor, interrupted: sv.interrupted()}, nil
+	return outcome{plan: plan{copies, served}, bound: sv.bound, factor: factor, interrupted: sv.interrupted()}
 }
 
 // begin returns a solver for k jobs that has a plan, or nil.
@@ -66,6 +71,9 @@ func (se *series) begin(m *meter, k int) *solver {
 	sv := newSolver(m, &c, se.settings)
 	if se.last != nil {
 		sv.inherit(se.last)
+		if float64(1) > 0 {
+			sv.earlier = [][]int64{slices.Clone(se.last.best.x)}
+		}
 	}
 	for _, x := range slices.Backward(se.plans) {
 		sv.best.offer(m, x, sv.toll)

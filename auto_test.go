@@ -60,11 +60,13 @@ func checkOptimal(t testing.TB, p Problem, s Solution, best float64) {
 	}
 }
 
-// mostJobs returns the most jobs of a tiny problem that can be served, or -1 if the
-// required ones cannot.
-func mostJobs(p Problem) int {
+// mostJobs returns the most jobs of a tiny problem that a budget serves, or -1 if it
+// does not serve the required ones.
+func mostJobs(p Problem, budget float64) int {
 	p.Kind = Partial
-	for p.K = len(p.Jobs); p.K >= 0 && math.IsInf(optimum(p), 1); p.K-- {
+	p.K = len(p.Jobs)
+	for p.K >= 0 && optimum(p) > budget {
+		p.K--
 	}
 	return p.K
 }
@@ -107,13 +109,13 @@ func checkInfeasible(t *testing.T, p Problem) {
 	if !errors.Is(err, ErrInfeasible) || !errors.As(err, &e) || len(e.Shortfalls) == 0 {
 		t.Fatalf("got %v for an infeasible problem\n%+v", err, p)
 	}
-	most := mostJobs(p)
+	most := mostJobs(p, MaxPrice)
 	if most < 0 || p.Kind == Full {
 		p.Jobs = slices.Clone(p.Jobs)
 		for j := range p.Jobs {
 			p.Jobs[j].Required = false
 		}
-		most = mostJobs(p)
+		most = mostJobs(p, MaxPrice)
 	}
 	if e.MaxServed != most || !e.Exact {
 		t.Fatalf("%d jobs can be served, got %+v\n%+v", most, *e, p)
@@ -145,8 +147,6 @@ func TestAutoFinishesSmallProblems(t *testing.T) {
 	}
 }
 
-// The flow can take a share of a wide resource on each row, where a plan must buy it
-// whole; nesting wider and wider ones puts its bound far under the optimum.
 func TestAutoRunsThePaperWhenTheBoundCannotCertify(t *testing.T) {
 	const jobs = 400
 	p := Problem{Kind: Mountain, K: 2, Resources: []Resource{{End: 2, Capacity: jobs, Cost: 100}}}

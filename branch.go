@@ -9,9 +9,9 @@ import (
 // A brancher is an exact search by branch and bound on the flow, in rounds.
 //
 // In a round the open nodes of least bound are dealt out to a fixed number of lanes,
-// which search side by side. A lane follows the better child of a node while that
-// looks promising, which finds plans, and then turns to its open node of least
-// bound, which raises the bound. When the open nodes take too much memory the lanes
+// which search side by side. A lane follows the better child of each node to the
+// end, which finds plans, and then turns to its open node of least bound, which
+// raises the bound. When the open nodes take too much memory the lanes
 // go depth first, which adds almost none.
 type brancher struct {
 	open  openNodes
@@ -27,7 +27,6 @@ type lane struct {
 	stack   []*node // to be searched before the open nodes, the last first
 	gains   []gain
 	lessons []lesson // that the other lanes have yet to learn
-	floor   float64  // the least bound of all nodes when the round began
 	room    int      // the bytes that it may add to its open nodes
 	nodes   int      // searched so far
 }
@@ -108,9 +107,8 @@ func (b *brancher) deal(best incumbent, from *network, lanes int) []*lane {
 	for len(b.lanes) < lanes {
 		b.lanes = append(b.lanes, &lane{net: from.clone()})
 	}
-	floor := b.bound(&best)
 	for _, l := range b.lanes {
-		l.best, l.floor, l.room = best, floor, (mostOpenBytes-b.open.bytes)/len(b.lanes)
+		l.best, l.room = best, (mostOpenBytes-b.open.bytes)/len(b.lanes)
 		l.gains = append(l.gains[:0], b.gains...)
 	}
 	for i := 0; i < hand*len(b.lanes) && b.open.Len() > 0; i++ {
@@ -175,8 +173,7 @@ func (l *lane) search(m *meter, work int64) {
 		}
 		l.stack = l.stack[:len(l.stack)-1]
 		for i, child := range slices.Backward(children) {
-			follow := i == 0 && child.bound <= l.floor+float64(1)*(l.best.cost-l.floor)
-			if follow || l.open.bytes > l.room {
+			if i == 0 || l.open.bytes > l.room {
 				l.stack = append(l.stack, child)
 			} else {
 				heap.Push(&l.open, child)
@@ -199,8 +196,8 @@ func (l *lane) learn(n *node, bound float64) float64 {
 
 // promise estimates the worth of branching on a column whose relaxed value is the
 // given share of the way between the two sides. The stake is the price of the way.
-func (b *lane) promise(col int, share, stake float64) float64 {
-	g, product := &b.gains[col], 1.0
+func (l *lane) promise(col int, share, stake float64) float64 {
+	g, product := &l.gains[col], 1.0
 	for side, distance := range [2]float64{share, 1 - share} {
 		prior := stake / 5 // the gain expected of a column that has not been tried
 		product *= math.Sqrt(distance * (g.sum[side] + prior) / (g.count[side] + 1))

@@ -10,14 +10,14 @@ type limit struct {
 }
 
 // split bounds a node by the flow, and returns its children, the better first.
-func (b *lane) split(m *meter, n *node) []*node {
-	c, net := b.best.c, b.net
+func (l *lane) split(m *meter, n *node) []*node {
+	c, net := l.best.c, l.net
 	for j := range c.cols {
-		net.lo[j], net.hi[j] = 0, c.affordable(j, b.best.cost)
+		net.lo[j], net.hi[j] = 0, c.affordable(j, l.best.cost)
 	}
-	for l := n.limits; l != nil; l = l.before {
-		net.lo[l.col], net.hi[l.col] = max(net.lo[l.col], l.lo), min(net.hi[l.col], l.hi)
-		if m.spend(2); net.lo[l.col] > net.hi[l.col] {
+	for at := n.limits; at != nil; at = at.before {
+		net.lo[at.col], net.hi[at.col] = max(net.lo[at.col], at.lo), min(net.hi[at.col], at.hi)
+		if m.spend(2); net.lo[at.col] > net.hi[at.col] {
 			return nil
 		}
 	}
@@ -28,29 +28,29 @@ func (b *lane) split(m *meter, n *node) []*node {
 	// small part of the gap.
 	const stride, tolerance = 1.06, 0.03
 	r := net.relax(m, tollSearch{
-		guess: n.toll, stride: stride, tolerance: tolerance * relativeGap(b.best.cost, n.bound),
-		cutoff: b.best.cutoff(), until: m.work + nodeWork*int64(len(c.cols)+len(c.need)),
+		guess: n.toll, stride: stride, tolerance: tolerance * relativeGap(l.best.cost, n.bound),
+		cutoff: l.best.cutoff(), until: m.work + nodeWork*int64(len(c.cols)+len(c.need)),
 	})
-	bound := b.learn(n, r.bound)
-	if r.under == nil || bound >= b.best.cutoff() {
+	bound := l.learn(n, r.bound)
+	if r.under == nil || bound >= l.best.cutoff() {
 		return nil
 	}
 	x := make([]int64, len(c.cols))
 	for j, f := range r.under {
 		x[j] = net.lo[j] + ceilDiv(f, c.cols[j].size)
 	}
-	if b.best.offer(m, x, n.toll); bound >= b.best.cutoff() {
+	if l.best.offer(m, x, n.toll); bound >= l.best.cutoff() {
 		return nil
 	}
-	limits := b.tighten(n.limits, &r)
-	j, at, share := b.chooseColumn(&r)
+	limits := l.tighten(n.limits, &r)
+	j, at, share := l.chooseColumn(&r)
 	m.spend(24 * len(x))
 	if j < 0 {
-		b.best.offer(m, net.lo, n.toll)
+		l.best.offer(m, net.lo, n.toll)
 		return nil
 	}
 	child := node{bound: bound, toll: n.toll, bytes: nodeBytes}
-	for l := limits; l != n.limits; l = l.before {
+	for at := limits; at != n.limits; at = at.before {
 		child.bytes += limitBytes
 	}
 	if r.duals.toll > 0 {
@@ -75,9 +75,9 @@ const nodeWork = 50_000
 
 // tighten narrows each column to the copies that its reduced price leaves below the
 // cutoff, in the network and in the limits that it returns.
-func (b *lane) tighten(limits *limit, r *relaxed) *limit {
-	c, net := b.best.c, b.net
-	gap := (b.best.cutoff() - r.bound) * (1 + optimalGap)
+func (l *lane) tighten(limits *limit, r *relaxed) *limit {
+	c, net := l.best.c, l.net
+	gap := (l.best.cutoff() - r.bound) * (1 + optimalGap)
 	for j := range c.cols {
 		if net.lo[j] == net.hi[j] {
 			continue
@@ -103,8 +103,8 @@ func (b *lane) tighten(limits *limit, r *relaxed) *limit {
 // chooseColumn returns a column to split between at and at+1 copies, and how far
 // between them the flow is, or -1 if every column is fixed. Resources go first:
 // once they are whole, the flow for jobs of unit demand is whole too.
-func (b *lane) chooseColumn(r *relaxed) (col int, at int64, share float64) {
-	c, net := b.best.c, b.net
+func (l *lane) chooseColumn(r *relaxed) (col int, at int64, share float64) {
+	c, net := l.best.c, l.net
 	col = -1
 	bestRank, bestScore := -1, 0.0
 	for j := range c.cols {
@@ -128,7 +128,7 @@ func (b *lane) chooseColumn(r *relaxed) (col int, at int64, share float64) {
 		}
 		const edge = 0.01 // a whole number that the two flows straddle still counts for this much
 		part = min(max(part, edge), 1-edge)
-		if score := b.promise(j, part, c.cols[j].charged(r.duals.toll)); rank > bestRank || score > bestScore {
+		if score := l.promise(j, part, c.cols[j].charged(r.duals.toll)); rank > bestRank || score > bestScore {
 			col, at, share, bestRank, bestScore = j, net.lo[j]+whole, part, rank, score
 		}
 	}

@@ -27,12 +27,12 @@ type block struct {
 }
 
 const (
-	// blockColumns is about how many columns start in a block: enough that few
+	// blockColumns is the most columns that start in a block, about: enough that few
 	// cross its edges.
 	blockColumns = 16_000
-	// The tables of a tree are loaded only if they have at most this many entries,
-	// and so many more for each column.
-	baseEntries, columnEntries = 1 << 20, 450
+	// blockEntries is the most entries in the tables of a tree that is to be swept,
+	// which is the memory of each worker.
+	blockEntries = 3 << 20
 	// visitSweeps is the number of sweeps in a visit, which must pay for filling
 	// the tables and taking the bound.
 	visitSweeps = 5
@@ -45,22 +45,38 @@ func newForest(m *meter, workers int, c *cover, d *duals, cost float64, entries 
 	if slices.Max(c.need) > tallest {
 		return nil
 	}
+	builder := treeBuilder{c: c, d: d, peaks: newPeaks(c.need), scale: cost - c.base + d.toll*c.allowance}
+	// A first tree shows how large the tables are for each column, and so how many
+	// blocks it takes to make them small.
 	f := &forest{c: c, toll: d.toll}
-	cols := f.divide(m)
+	count := (len(c.cols) + blockColumns - 1) / blockColumns
+	cols := f.divide(m, count, 2)
 	if cols == nil {
 		return nil
 	}
-	builder := treeBuilder{c: c, d: d, peaks: newPeaks(c.need), scale: cost - c.base + d.toll*c.allowance}
-	grow := func(i int, m *meter) {
-		b := &f.blocks[i]
-		if t := builder.build(m, b.rows, cols[i]); t != nil && int64(t.size) <= 4*entries/int64(len(cols)) && int64(t.size) <= entries {
-			b.tree, b.value = t, new(tables).value(m, t)
+	first := builder.build(m, f.blocks[0].rows, cols[0])
+	if first == nil || int64(first.size)*int64(len(cols)) > entries {
+		return nil
+	}
+	if first.size > blockEntries {
+		const roomy, fewCrossing = blockEntries * 3 / 4, 1.2
+		finer := &forest{c: c, toll: d.toll}
+		if parts := finer.divide(m, len(cols)*(first.size/roomy+1), fewCrossing); parts != nil {
+			f, cols, first = finer, parts, nil
 		}
 	}
-	// The first block goes alone, since if it is too large the rest are a waste.
-	if grow(0, m); f.blocks[0].tree != nil {
-		m.each(workers, len(cols)-1, func(i int, m *meter) { grow(i+1, m) })
-	}
+	f.blocks[0].tree = first
+	m.each(workers, len(cols), func(i int, m *meter) {
+		b := &f.blocks[i]
+		if b.tree == nil {
+			b.tree = builder.build(m, b.rows, cols[i])
+		}
+		if b.tree != nil && int64(b.tree.size) <= 4*entries/int64(len(cols)) {
+			b.value = new(tables).value(m, b.tree)
+		} else {
+			b.tree = nil
+		}
+	})
 	if m.err != nil || slices.ContainsFunc(f.blocks, func(b block) bool { return b.tree == nil }) {
 		return nil
 	}
@@ -71,7 +87,7 @@ func newForest(m *meter, workers int, c *cover, d *duals, cost float64, entries 
 // tree's tables are too large to load.
 func (f *forest) visitWork() (work int64, ok bool) {
 	for _, b := range f.blocks {
-		if b.tree.size > baseEntries+columnEntries*len(f.c.cols)/len(f.blocks)*min(len(f.blocks), 2) {
+		if b.tree.size > blockEntries*3/2 {
 			return 0, false
 		}
 		work += (4*visitSweeps + 2) * int64(b.tree.size+8*len(b.tree.stages))
@@ -79,9 +95,9 @@ func (f *forest) visitWork() (work int64, ok bool) {
 	return work, true
 }
 
-// divide sets the rows of the blocks, and returns the columns that meet each. It
-// returns nil if too many columns cross between blocks.
-func (f *forest) divide(m *meter) [][]int32 {
+// divide sets the rows of about count blocks, and returns the columns that meet each.
+// It returns nil if a column is in more blocks than spread, on average.
+func (f *forest) divide(m *meter, count int, spread float64) [][]int32 {
 	c := f.c
 	crossing := make([]float64, len(c.need)+1) // the price across each boundary, as differences
 	for j := range c.cols {
@@ -91,11 +107,9 @@ func (f *forest) divide(m *meter) [][]int32 {
 	for t := range c.need {
 		crossing[t+1] += crossing[t]
 	}
-	count := (len(c.cols) + blockColumns - 1) / blockColumns
-	edge := 0
+	edge, each := 0, len(c.cols)/count
 	for i := 1; i < count; i++ {
-		const play = blockColumns / 16
-		at := len(c.cols) / count * i
+		at, play := each*i, each/16 // the cut may move so far to cross less
 		if lo, hi := max(c.cols[at-play].lo, edge+1), c.cols[at+play].lo; lo <= hi {
 			cut := lo + floats.MinIdx(crossing[lo:hi+1])
 			f.blocks, edge = append(f.blocks, block{rows: span{edge, cut}}), cut
@@ -111,7 +125,7 @@ func (f *forest) divide(m *meter) [][]int32 {
 			cols[i] = append(cols[i], int32(j))
 			total++
 		}
-		if total > 2*len(c.cols) || !m.spend(8) {
+		if float64(total) > spread*float64(len(c.cols)) || !m.spend(8) {
 			return nil
 		}
 	}

@@ -7,8 +7,12 @@ import (
 	"slices"
 )
 
-// frontierSolves is the work that all the points of a frontier share, in single solves.
-const frontierSolves = 4
+const (
+	// frontierSolves is the work that the points of a frontier share, in single solves.
+	frontierSolves = 3
+	// frontierGap is the gap at which a point leaves the rest of its work to others.
+	frontierGap = 0.008
+)
 
 // Frontier answers what each service level costs. It returns a Solution of
 // [SolvePartial] for each of ks, in the order of ks. Cost and LowerBound never
@@ -42,7 +46,9 @@ func Frontier(ctx context.Context, jobs []Job, resources []Resource, ks []int, o
 		if err != nil {
 			return nil, err
 		}
-		in.k, s.portion = points[0], min(1, frontierSolves/float64(len(points)))
+		if in.k = points[0]; len(points) > frontierSolves {
+			s.content = frontierGap
+		}
 		outcomes, err := newSeries(in, fit.served, s).frontier(m, points)
 		if err != nil {
 			return nil, err
@@ -59,11 +65,17 @@ func Frontier(ctx context.Context, jobs []Job, resources []Resource, ks []int, o
 // that serves them all.
 func (se *series) frontier(m *meter, points []int) ([]outcome, error) {
 	outcomes, costs := make([]outcome, len(points)), make([]float64, len(points))
+	left := float64(frontierSolves)
 	for i, k := range slices.Backward(points) {
+		// Even when the others have overspent, a point gets half an even share.
+		se.portion = min(max(left/float64(i+1), frontierSolves/float64(2*len(points))), 1)
 		var o outcome
 		err := m.stopped()
 		if err == nil {
 			o, err = se.at(m, k)
+		}
+		if sv := se.last; err == nil && sv != nil {
+			left -= se.portion * float64(m.work-sv.start) / float64(sv.budget()+1) / se.effort
 		}
 		first := i == len(points)-1
 		if err != nil && (first || m.err == nil) {

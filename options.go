@@ -58,6 +58,7 @@ type settings struct {
 	began     time.Time
 	warm      *Solution
 	enough    float64 // if positive, stop on knowing whether some plan costs no more
+	content   float64 // a gap at which a cover too large to finish is not worth more rounds
 	portion   float64 // of the budget that goes to one of the call's solves
 	autoOnly  string  // an option given that Paper cannot honour
 }

@@ -37,26 +37,49 @@ func sortKeyed(m *meter, items []keyed) []keyed {
 		slices.SortStableFunc(items, func(a, b keyed) int { return cmp.Compare(a.key, b.key) })
 		return items
 	}
-	var varying uint64
-	for _, it := range items {
-		varying |= it.key ^ items[0].key
+	// each goes through the items a stretch at a time, and reports whether it finished.
+	each := func(visit func([]keyed)) bool {
+		for stretch := range slices.Chunk(items, pollWork) {
+			if !m.spend(2 * len(stretch)) {
+				return false
+			}
+			visit(stretch)
+		}
+		return true
 	}
-	spare := make([]keyed, len(items))
-	for varying != 0 && m.spend(4*len(items)) {
+	var varying uint64
+	each(func(stretch []keyed) {
+		for _, it := range stretch {
+			varying |= it.key ^ items[0].key
+		}
+	})
+	var spare []keyed
+	for varying != 0 {
 		shift := bits.TrailingZeros64(varying)
 		varying &^= (1<<digit - 1) << shift
 		var next [1 << digit]int
-		for _, it := range items {
-			next[it.key>>shift%(1<<digit)]++
+		if !each(func(stretch []keyed) {
+			for _, it := range stretch {
+				next[it.key>>shift%(1<<digit)]++
+			}
+		}) {
+			break
 		}
 		sum := 0
 		for d, n := range next {
 			next[d], sum = sum, sum+n
 		}
-		for _, it := range items {
-			d := it.key >> shift % (1 << digit)
-			spare[next[d]] = it
-			next[d]++
+		if spare == nil {
+			spare = make([]keyed, len(items))
+		}
+		if !each(func(stretch []keyed) {
+			for _, it := range stretch {
+				d := it.key >> shift % (1 << digit)
+				spare[next[d]] = it
+				next[d]++
+			}
+		}) {
+			break
 		}
 		items, spare = spare, items
 	}
@@ -72,8 +95,10 @@ func sortedBy(m *meter, indices []int, key func(i int) uint64) []int {
 		}
 		items[at] = keyed{key(i), i}
 	}
-	for at, it := range sortKeyed(m, items) {
-		indices[at] = it.index
+	if items = sortKeyed(m, items); m.err == nil {
+		for at, it := range items {
+			indices[at] = it.index
+		}
 	}
 	return indices
 }

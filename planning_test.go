@@ -70,8 +70,7 @@ func TestBudgetAgainstExhaustiveSearch(t *testing.T) {
 	rng := rand.New(rand.NewPCG(9, 9))
 	for range trials(2000) {
 		p, budget := tinyProblem(rng, Partial, planningShape), float64(rng.IntN(40))
-		for p.K = len(p.Jobs); p.K >= 0 && optimum(p) > budget; p.K-- {
-		}
+		p.K = mostJobs(p, budget)
 		s, err := SolveBudget(t.Context(), p.Jobs, p.Resources, budget)
 		if p.K < 0 {
 			least := optimum(withK(p, 0))

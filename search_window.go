@@ -14,7 +14,7 @@ func (w *walker) resolve(region span) {
 	for range samples {
 		length = max(length, w.c.cols[w.pick(around)].len())
 	}
-	length = int(float64(length+1)*logUniform(w.rng, 0.6, float64(1.7))) + 1
+	length = int(float64(length+1)*logUniform(w.rng, 0.6, 1.7)) + 1
 	lo := max(around.lo-w.rng.IntN(length), 0)
 	first, last := w.starts[lo], w.starts[min(lo+length, len(w.surplus))]
 	if extra := last - first - mostColumns; extra > 0 {

@@ -15,6 +15,7 @@ type solver struct {
 	settings
 	m        *meter
 	c        *cover
+	start    int64 // the meter's work at the outset
 	rng      *rand.Rand
 	best     incumbent
 	bound    float64
@@ -35,7 +36,7 @@ type solver struct {
 
 func newSolver(m *meter, c *cover, s settings) *solver {
 	return &solver{
-		settings: s, m: m, c: c, rng: rand.New(rand.NewPCG(s.seed, 0)), bound: c.base,
+		settings: s, m: m, start: m.work, c: c, rng: rand.New(rand.NewPCG(s.seed, 0)), bound: c.base,
 		best: incumbent{c: c, cost: math.Inf(1), grain: c.grain()}, tables: make(chan *tables, s.workers),
 	}
 }

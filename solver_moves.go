@@ -67,8 +67,12 @@ type annealing struct {
 	left     int   // the visits until it is cold
 }
 
-// coolingVisits is the number of visits from the highest temperature to the lowest.
-const coolingVisits = 6
+const (
+	// coolingVisits is the number of visits from the highest temperature to the lowest.
+	coolingVisits = 6
+	// readyVisits is the number after which the trees' beliefs are worth rounding.
+	readyVisits = 3
+)
 
 // growForest builds the forest and takes its first bound. It keeps the forest if the
 // budget allows sweeping it.
@@ -94,8 +98,12 @@ func (sv *solver) growForest() {
 	}
 }
 
-// tighten visits every block of the forest.
+// tighten grows the forest the first time, and then visits every block of it.
 func (sv *solver) tighten() {
+	if !sv.anneal.grown {
+		sv.growForest()
+		return
+	}
 	f, a := sv.forest, &sv.anneal
 	a.left = max(a.left-1, 0)
 	blur := float64(0.1) * math.Pow(float64(1.5)/float64(0.1), float64(a.left)/(coolingVisits-1))
@@ -119,6 +127,9 @@ func (sv *solver) tighten() {
 	if sv.round(append(errands, others...)...); sv.m.err == nil {
 		sv.raise(f.bound())
 		f.finish()
+		if a.left == 0 && f.visits < readyVisits {
+			sv.forest = nil // it has given its bound, and will not be rounded
+		}
 		sv.toll, sv.dualToll = f.toll, f.toll
 	}
 }

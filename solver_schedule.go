@@ -1,33 +1,23 @@
 package resall
 
-import "math"
+import (
+	"math"
 
-// budget returns the work that an effort of 1 buys.
+	"gonum.org/v1/gonum/floats"
+)
+
+// budget returns the work that an effort of 1 buys. It grows fast with the columns of
+// a small cover, where more work may still bring a proof, and slowly after that. Two
+// cores do about 600 million units a second.
 func (sv *solver) budget() int64 {
+	const least, steep, knee, slope = 80e6, 250_000, 600e6, 33_000
 	n := int64(len(sv.c.cols))
-	return int64(sv.portion * float64(min(max(300_000*n, 80e6), 600e6)+32_000*n))
+	return int64(sv.portion * float64(min(max(steep*n, least), knee)+slope*n))
 }
 
-// A move is a kind of round. Moves share the work by their priors and by what they
-// have lately paid.
-type move struct {
-	name  string
-	run   func()
-	prior func() float64 // 0 while it cannot run
-	pay   float64        // the gap that it has closed for its work, mostly of late
-	due   float64        // the one that is due first runs next
-}
-
-// binding returns the number of rows that the flow prices, plus one.
-func (sv *solver) binding() float64 {
-	n := 1
-	for _, price := range sv.relaxed.duals.row {
-		if price > 0 {
-			n++
-		}
-	}
-	return float64(n)
-}
+// smallness is 1 for a cover of up to a few hundred columns, which the exact search
+// may well finish, and falls towards 0 beyond.
+func (sv *solver) smallness() float64 { return min(1, 300/float64(len(sv.c.cols))) }
 
 // improve runs rounds until the question is answered, the effort is spent, or they
 // have stopped paying.
@@ -35,80 +25,137 @@ func (sv *solver) improve() {
 	if sv.done() {
 		return
 	}
-	m, budget := sv.m, sv.budget()
-	start := m.work
-	quantum := budget / int64(float64(40)) / width
-	markWork, markCost, markBound := m.work, sv.best.cost, sv.bound
-	small := min(1, 300/float64(len(sv.c.cols)))
-	few := min(1, float64(50)/sv.binding())
-	always := func(prior float64) func() float64 { return func() float64 { return prior } }
-	moves := []*move{
-		{name: "branch", run: func() { sv.branch(width, quantum) }, prior: func() float64 {
-			if sv.prove && m.work-start > budget {
-				return 64
+	const (
+		// Progress is a gain of this share of the cost.
+		progress = 5e-4
+		// From this gap up the search goes on without progress for half its effort,
+		// and below it for proportionally less, down to the least.
+		wideGap, mostPatience, leastPatience = 0.01, 0.5, 0.05
+	)
+	moves, allowed := sv.moves(), sv.effort*float64(sv.budget())
+	for mark := sv.standing(); !sv.done(); {
+		now, gap := sv.standing(), relativeGap(sv.best.cost, sv.bound)
+		if sv.anneal.left > 0 || now.gainSince(mark) > progress*now.cost {
+			mark = now
+		}
+		patience := max(min(gap/wideGap, 1)*mostPatience, leastPatience, sv.smallness())
+		spent := float64(now.work-sv.start) >= allowed || float64(now.work-mark.work) >= allowed*patience
+		if !sv.prove && (spent || gap <= sv.content && patience < 1) {
+			return
+		}
+		moves.runNext(sv)
+	}
+}
+
+// A standing is where a search is at some moment.
+type standing struct {
+	work        int64
+	cost, bound float64
+	branched    float64 // the bound of the exact search alone
+}
+
+func (sv *solver) standing() standing {
+	return standing{sv.m.work, sv.best.cost, sv.bound, sv.brancher.bound(&sv.best)}
+}
+
+// gainSince measures how far the gap has closed. The exact search gets credit for the
+// part of its own gap that it has closed, even while another bound is higher.
+func (s standing) gainSince(was standing) float64 {
+	const boundWorth = 0.25 // a cheaper plan saves money; a better bound only reassures
+	raised := s.bound - was.bound
+	if s.branched > was.branched {
+		raised = max(raised, (s.branched-was.branched)/(was.cost-was.branched)*(was.cost-was.bound))
+	}
+	return was.cost - s.cost + boundWorth*raised
+}
+
+// A move is a kind of round.
+type move struct {
+	name  string
+	run   func()
+	prior func() float64 // its share of the work before it has paid; 0 while it cannot run
+	pay   float64        // what it has gained for its work, mostly of late
+	clock float64        // the work that it has had, over its share at the time
+}
+
+// A rota shares the work among moves, by their priors and by what they have paid.
+type rota struct {
+	moves []move
+	round int64 // the work of a usual round
+	clock float64
+}
+
+// moves returns the moves of the search. Their priors were set on the benchmarks.
+func (sv *solver) moves() *rota {
+	const (
+		rounds = 40 // in the budget: enough to share it out, and each long enough to pay for its merge
+		// The exact search pays where about this many rows bind, or fewer: the flow then
+		// has as few fractions to branch on. The trees pay where more do.
+		fewRows = 50
+		// Under the first gap a forest is not worth growing, and from the second it is urgent.
+		narrowGap, urgentGap = 0.002, 0.02
+	)
+	r := &rota{round: sv.budget()/rounds + 1}
+	work := r.round/width + 1
+	binding := 1 + floats.Count(func(price float64) bool { return price > 0 }, sv.relaxed.duals.row)
+	few := min(1, fewRows/float64(binding))
+	r.moves = []move{
+		{name: "branch", run: func() { sv.branch(width, work) }, prior: func() float64 {
+			if sv.prove && sv.m.work-sv.start > sv.budget() {
+				return 64 // nothing else will bring the proof
 			}
-			return float64(12) * few * few * math.Sqrt(small)
+			return 12 * few * few * math.Sqrt(sv.smallness())
 		}},
-		{name: "tighten", run: func() {
-			if !sv.anneal.grown {
-				sv.growForest()
-			} else {
-				sv.tighten()
-			}
-		}, prior: func() float64 {
+		{name: "tighten", run: sv.tighten, prior: func() float64 {
 			switch {
-			case !sv.anneal.grown && relativeGap(sv.best.cost, sv.bound) > 0.002 || sv.anneal.left > 0:
-				return float64(6) * (1.1 - few) * min(1, relativeGap(sv.best.cost, sv.relaxed.bound)/0.02)
+			case sv.anneal.left > 0 || !sv.anneal.grown && relativeGap(sv.best.cost, sv.bound) > narrowGap:
+				return 6 * (1.1 - few) * min(1, relativeGap(sv.best.cost, sv.relaxed.bound)/urgentGap)
 			case sv.forest != nil && sv.forest.visits >= coolingVisits:
-				return float64(0.3)
+				return 0.3
 			}
 			return 0
 		}},
-		{name: "window", run: func() { sv.round(sv.walks(width, quantum, (*walker).resolve)...) }, prior: always(float64(1))},
-		{name: "comb", run: func() { sv.round(sv.walks(width, quantum/2, (*walker).comb)...) }, prior: always(float64(0.3))},
-		{name: "flowdive", run: func() { sv.round(sv.flowDive(), sv.flowDive()) }, prior: always(float64(0.3))},
-		{name: "dive", run: func() { sv.diveForest(quantum / 2) }, prior: func() float64 {
-			if sv.forest == nil || sv.forest.visits < 3 {
+		{name: "window", run: func() { sv.round(sv.walks(width, work, (*walker).resolve)...) }, prior: func() float64 { return 1 }},
+		{name: "comb", run: func() { sv.round(sv.walks(width, work/2, (*walker).comb)...) }, prior: func() float64 { return 0.3 }},
+		{name: "dive", run: func() { sv.diveForest(work / 2) }, prior: func() float64 {
+			if sv.forest == nil || sv.forest.visits < readyVisits {
 				return 0
 			}
-			return float64(2)
+			return 2
 		}},
 	}
-	now := 0.0
-	for !sv.done() {
-		if sv.anneal.left > 0 || markCost-sv.best.cost+(sv.bound-markBound)/4 > float64(5e-4)*sv.best.cost {
-			markWork, markCost, markBound = m.work, sv.best.cost, sv.bound
+	return r
+}
+
+// runNext runs the move that is furthest behind its share.
+func (r *rota) runNext(sv *solver) {
+	const (
+		earned   = 3    // the shares that go by pay, beside the priors
+		smallest = 0.05 // of a usual round: what an idle one is charged
+	)
+	paid := math.SmallestNonzeroFloat64
+	for i := range r.moves {
+		if mv := &r.moves[i]; mv.prior() > 0 {
+			paid += mv.pay
+		} else {
+			mv.clock = r.clock // it earns no credit while it cannot run
 		}
-		allowed := sv.effort * float64(budget)
-		patience := max(min(relativeGap(sv.best.cost, sv.bound)/float64(0.01), 1)*0.5, small, 0.05)
-		if !sv.prove && (float64(m.work-start) >= allowed || float64(m.work-markWork) >= allowed*patience) {
-			return
-		}
-		total := math.SmallestNonzeroFloat64
-		for _, mv := range moves {
-			if mv.prior() > 0 {
-				total += mv.pay
-			}
-		}
-		var next *move
-		first := math.Inf(1)
-		for _, mv := range moves {
-			if prior := mv.prior(); prior > 0 {
-				share := prior + float64(3)*mv.pay/total
-				if at := mv.due + 0.5/share; at < first {
-					next, first = mv, at
-				}
-			} else {
-				mv.due = now
-			}
-		}
-		share := next.prior() + float64(3)*next.pay/total
-		now = max(now, next.due)
-		work, cost, bound, own := m.work, sv.best.cost, sv.bound, sv.brancher.bound(&sv.best)
-		next.run()
-		gain := max(sv.bound-bound, (sv.brancher.bound(&sv.best)-own)*(cost-bound)/(cost-own))
-		spent := max(float64(m.work-work)/float64(quantum*width), 0.05)
-		next.pay = (next.pay + (cost-sv.best.cost+gain*float64(0.25))/spent) / 2
-		next.due += spent / share
 	}
+	var next *move
+	var share, due float64
+	for i := range r.moves {
+		if mv := &r.moves[i]; mv.prior() > 0 {
+			s := mv.prior() + earned*(mv.pay/paid)
+			if halfway := mv.clock + 0.5/s; next == nil || halfway < due {
+				next, share, due = mv, s, halfway
+			}
+		}
+	}
+	r.clock = max(r.clock, next.clock)
+	was := sv.standing()
+	next.run()
+	now := sv.standing()
+	spent := max(float64(now.work-was.work)/float64(r.round), smallest)
+	next.pay = (next.pay + now.gainSince(was)/spent) / 2
+	next.clock += spent / share
 }

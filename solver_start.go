@@ -5,10 +5,11 @@ import "slices"
 // warmStart takes an earlier Solution as it is, if it is valid.
 func (sv *solver) warmStart(md *model) {
 	if sv.warm != nil {
-		sv.earlier = md.poseEarlier(sv.warm)
-		sv.best.offer(sv.m, sv.earlier[0], 0)
+		plans := md.poseEarlier(sv.warm)
+		sv.earlier = append(sv.earlier, plans...)
+		sv.best.offer(sv.m, plans[0], 0)
 		// A demand curve's Solution lists no drops, but they follow from its purchases.
-		x, c := slices.Clone(sv.earlier[1]), sv.c
+		x, c := slices.Clone(plans[1]), sv.c
 		if c.repair(sv.m, x, c.allowance, func(j int) float64 { return -c.cols[j].weight }) {
 			sv.best.offer(sv.m, x, 0)
 		}

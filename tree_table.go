@@ -23,7 +23,7 @@ func (w *tables) load(m *meter, t *tree, temperature float64) {
 	w.t = t
 	w.soft.set(temperature / t.tick)
 	if cap(w.inside) < t.size {
-		w.inside = make([]int64, t.size+t.size/8)
+		w.inside = make([]int64, t.size+t.size/16)
 	}
 	for id := 0; id < len(t.cells) && m.err == nil; id++ {
 		w.refill(m, t.cells[id])

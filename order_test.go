@@ -1,0 +1,23 @@
+package resall
+
+import (
+	"cmp"
+	"math/rand/v2"
+	"slices"
+	"testing"
+)
+
+func TestSortedByIsAStableSort(t *testing.T) {
+	rng := rand.New(rand.NewPCG(1, 1))
+	for _, n := range []int{0, 1, 255, 256, 70_000} {
+		values := make([]float64, n)
+		for i := range values {
+			values[i] = float64(rng.IntN(50)-25) * logUniform(rng, 1e-30, 1e30) * float64(i%3%2)
+		}
+		want := indices(n)
+		slices.SortStableFunc(want, func(i, j int) int { return cmp.Compare(values[i], values[j]) })
+		if got := sortedBy(newMeter(t.Context()), indices(n), func(i int) uint64 { return floatKey(values[i]) }); !slices.Equal(got, want) {
+			t.Errorf("%d values are out of order", n)
+		}
+	}
+}
