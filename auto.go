@@ -39,7 +39,10 @@ func (se *series) at(m *meter, k int) (outcome, error) {
 	}
 	sv.warmStart(se.model)
 	sv.relax()
-	factor := paperFactor(m, &in)
+	factor := 0.0
+	if m.err == nil {
+		factor = paperFactor(m, &in)
+	}
 	earned := factor > 0 && sv.best.cost > factor*sv.bound && se.runPaper(sv, &in)
 	sv.improve()
 	if !earned && sv.best.cost > factor*sv.bound {

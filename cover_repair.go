@@ -5,6 +5,9 @@ package resall
 // take more than spare from the allowance. The columns must be in order of
 // first row. It reports false if some row stays short, or if m has stopped.
 func (c *cover) repair(m *meter, x []int64, spare float64, rank func(j int) float64) bool {
+	if !m.spend(len(x)) {
+		return false
+	}
 	surplus := c.surplus(x)
 	ending := make([]int64, len(surplus)+1)
 	var added int64 // to the current row, by this repair
@@ -37,7 +40,7 @@ func (c *cover) repair(m *meter, x []int64, spare float64, rank func(j int) floa
 			ending[col.hi] += n * col.size
 		}
 	}
-	return m.spend(len(surplus) + len(x))
+	return m.spend(len(surplus))
 }
 
 // trim lowers a covering x until no column can be taken once less, the dearest
@@ -51,13 +54,16 @@ func (c *cover) trim(m *meter, x []int64, toll float64) bool {
 			tight[t+1]++
 		}
 	}
+	if !m.spend(2*len(x) + 4*len(tight)) {
+		return false
+	}
 	var loose []int
 	for j, n := range x {
 		if n > 0 && tight[c.cols[j].lo] == tight[c.cols[j].hi] {
 			loose = append(loose, j)
 		}
 	}
-	if !m.spend(4*len(x) + 4*len(tight)) {
+	if !m.spend(2 * len(x)) {
 		return false
 	}
 	sortedBy(m, loose, func(j int) uint64 { return ^floatKey(c.cols[j].charged(toll)) })
@@ -66,10 +72,10 @@ func (c *cover) trim(m *meter, x []int64, toll float64) bool {
 
 // trimInOrder lowers each of the given columns in turn as far as x still covers.
 func (c *cover) trimInOrder(m *meter, x []int64, order []int) bool {
-	if len(order) == 0 {
+	if len(order) == 0 || m.err != nil {
 		return m.err == nil
 	}
-	room := newHeadroom(c.supply(x), c.need)
+	room := newHeadroom(m, c, c.supply(x), order)
 	for _, j := range order {
 		col := &c.cols[j]
 		for x[j] > 0 && m.spend(64) {

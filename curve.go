@@ -76,22 +76,30 @@ func flatten(m *meter, levels []Level, resources []Resource) []Job {
 	return jobs
 }
 
-// coverShare covers a share of the demand-time of flat jobs, and returns the demand
-// of each that it leaves out. A unit of demand weighs as much as its job is long.
-func coverShare(m *meter, in *instance, jobs []Job, share float64, s settings) (outcome, []int64, error) {
+// weigh returns what a unit of each flat job's demand counts for, in proportion to its
+// length, and how much of the total a share allows to be left out.
+func weigh(m *meter, jobs []Job, share float64) (weights []float64, allowance float64) {
 	length := func(j int) uint64 { return uint64(jobs[j].End) - uint64(jobs[j].Start) }
 	var unit uint64 // in which the weights are small whole numbers, where they can be
 	for j := 0; j < len(jobs) && m.spend(8); j++ {
 		unit = gcd(length(j), unit)
 	}
+	weights = make([]float64, len(jobs))
 	var total precise
 	for j := 0; j < len(jobs) && m.spend(8); j++ {
-		total = total.plus(float64(length(j)/unit) * float64(jobs[j].Demand))
+		weights[j] = float64(length(j) / unit)
+		total = total.plus(weights[j] * float64(jobs[j].Demand))
 	}
 	// A share such as 0.9 is a little off in binary, and must still leave 1 of 10.
-	allowance := math.Floor(total.value() * (1 - share + 2*roundoff))
+	return weights, math.Floor(total.value() * (1 - share + 2*roundoff))
+}
+
+// coverShare covers a share of the demand-time of flat jobs, and returns the demand of
+// each that it leaves out.
+func coverShare(m *meter, in *instance, jobs []Job, share float64, s settings) (outcome, []int64, error) {
+	weights, allowance := weigh(m, jobs, share)
 	md := newModel(m, in, allowance, func(j int) column {
-		return column{span: in.jobs[j].span, size: 1, limit: jobs[j].Demand, weight: float64(length(j) / unit), drop: true}
+		return column{span: in.jobs[j].span, size: 1, limit: jobs[j].Demand, weight: weights[j], drop: true}
 	})
 	if md == nil {
 		return outcome{}, nil, m.stopped()

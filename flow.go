@@ -1,6 +1,9 @@
 package resall
 
-import "math"
+import (
+	"math"
+	"slices"
+)
 
 // A network is the linear relaxation of a cover, as a flow of least cost on a
 // line. Nodes are the boundaries between rows. A column is an arc from its
@@ -45,6 +48,18 @@ func (n *network) clone() *network {
 	return c
 }
 
+// on returns a network for an excerpt that starts from the same flow, given the first
+// column that the excerpt considered, and its first row.
+func (n *network) on(e *excerpt, first, firstRow int) *network {
+	part := newNetwork(&e.cover)
+	for i, at := range e.place {
+		part.flow[i], part.basic[i] = n.flow[first+at], n.basic[first+at]
+	}
+	copy(part.basic[len(e.cols):], n.basic[len(n.flow)+firstRow:])
+	copy(part.active, n.active[firstRow:])
+	return part
+}
+
 // open prepares the network for solves within its present bounds. It reports false
 // if they leave some row short, or if m has stopped.
 func (n *network) open(m *meter, toll float64) bool {
@@ -52,8 +67,11 @@ func (n *network) open(m *meter, toll float64) bool {
 	for j := range n.flow {
 		n.flow[j] = min(n.flow[j], n.room(j))
 	}
+	if !m.spend(3 * len(n.basic)) {
+		return false
+	}
 	n.admit()
-	return m.spend(6*len(n.basic)) && n.build(m, toll)
+	return m.spend(3*len(n.basic)) && n.build(m, toll)
 }
 
 // solveAt finds the flow of least cost at a toll. It reports false as open does.
@@ -66,7 +84,9 @@ func (n *network) solveAt(m *meter, toll float64, until int64) bool {
 		}
 	}
 	for {
-		n.simplex.optimise(m, until)
+		if n.simplex.optimise(m, until); m.err != nil {
+			return false
+		}
 		n.read(toll)
 		if !m.spend(4*len(n.basic)) || m.work > until || !n.admit() {
 			return m.err == nil
@@ -112,7 +132,8 @@ func (n *network) admit() bool {
 // build sets up the simplex on the active rows, with a flow that covers them.
 func (n *network) build(m *meter, toll float64) bool {
 	p, s, surplus := &n.part, &n.simplex, n.short
-	p.need, p.cols, n.owner, n.x = p.need[:0], p.cols[:0], n.owner[:0], n.x[:0]
+	p.need, p.cols = p.need[:0], slices.Grow(p.cols[:0], len(n.flow))
+	n.owner, n.x = slices.Grow(n.owner[:0], len(n.basic)), slices.Grow(n.x[:0], len(n.flow))
 	n.before = resized(n.before, len(surplus)+1)
 	for t, active := range n.active {
 		if active {
@@ -120,7 +141,7 @@ func (n *network) build(m *meter, toll float64) bool {
 		}
 		n.before[t+1] = int32(len(p.need))
 	}
-	for j := range n.c.cols {
+	for j := 0; j < len(n.flow) && m.spend(4); j++ {
 		col := &n.c.cols[j]
 		on := span{int(n.before[col.lo]), int(n.before[col.hi])}
 		if on.len() == 0 || n.lo[j] == n.hi[j] {
@@ -132,13 +153,16 @@ func (n *network) build(m *meter, toll float64) bool {
 	}
 	// The cheapest patch disturbs the flow least, and leaves the fewest pivots.
 	rank := func(i int) float64 { return p.cols[i].price }
-	if !m.spend(4*len(n.basic)) || !p.repair(m, n.x, 0, rank) {
+	if !m.spend(len(surplus)) || !p.repair(m, n.x, 0, rank) {
 		return false
 	}
-	s.arcs = s.arcs[:0]
-	for i := range p.cols {
+	s.arcs = slices.Grow(s.arcs[:0], len(n.basic))
+	for i := 0; i < len(p.cols) && m.spend(2); i++ {
 		col := &p.cols[i]
 		s.arcs = append(s.arcs, arc{int32(col.lo), int32(col.hi), n.x[i], col.limit, col.price})
+	}
+	if m.err != nil {
+		return false
 	}
 	slack := p.surplus(n.x)
 	for t, active := range n.active {
@@ -148,8 +172,10 @@ func (n *network) build(m *meter, toll float64) bool {
 			n.owner = append(n.owner, int32(len(n.c.cols)+t))
 		}
 	}
-	s.plant(len(p.need)+1, n.treeOrder())
-	return m.spend(8 * len(s.arcs))
+	if m.spend(2 * len(s.arcs)) {
+		s.plant(len(p.need)+1, n.treeOrder())
+	}
+	return m.spend(4 * len(s.arcs))
 }
 
 // treeOrder lists the arcs to build a tree from: those strictly between their

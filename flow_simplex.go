@@ -84,11 +84,10 @@ func (s *simplex) plant(nodes int, order []int32) {
 // leaves the potentials of the final tree.
 func (s *simplex) optimise(m *meter, until int64) {
 	for moved := true; ; {
-		s.setPotentials()
-		if !moved || !m.spend(2*len(s.arcs)+4*len(s.nodes)) || m.work > until {
+		if s.setPotentials(m); !moved || m.err != nil || m.work > until {
 			return
 		}
-		s.nominate()
+		s.nominate(m)
 		moved = false
 		for _, n := range s.nominees {
 			if n.gain > 0 && m.err == nil && m.work <= until && s.pivot(m, n.arc) {
@@ -99,10 +98,10 @@ func (s *simplex) optimise(m *meter, until int64) {
 }
 
 // setPotentials makes the reduced cost of every tree arc zero.
-func (s *simplex) setPotentials() {
+func (s *simplex) setPotentials(m *meter) {
 	s.clock++
 	s.nodes[0].stamp = s.clock
-	for v := range int32(len(s.nodes)) {
+	for v := int32(0); int(v) < len(s.nodes) && m.spend(4); v++ {
 		path := s.path[:0]
 		for u := v; s.nodes[u].stamp != s.clock; u = s.nodes[u].parent {
 			path = append(path, u)
@@ -119,17 +118,21 @@ func (s *simplex) setPotentials() {
 	}
 }
 
-func (s *simplex) nominate() {
+func (s *simplex) nominate(m *meter) {
 	clear(s.nominees)
-	for i := range s.arcs {
-		a := &s.arcs[i]
-		gain := s.potential[a.to].minus(s.potential[a.from]) - a.cost
-		if gain > 0 && a.flow == a.room || gain < 0 && a.flow == 0 {
-			continue
+	for first := 0; first < len(s.arcs) && m.err == nil; first += pollWork {
+		arcs := s.arcs[first:min(first+pollWork, len(s.arcs))]
+		for i := range arcs {
+			a := &arcs[i]
+			gain := s.potential[a.to].minus(s.potential[a.from]) - a.cost
+			if gain > 0 && a.flow == a.room || gain < 0 && a.flow == 0 {
+				continue
+			}
+			if gain = math.Abs(gain); gain > pricingTolerance*a.cost && gain > s.nominees[a.from].gain {
+				s.nominees[a.from] = nominee{int32(first + i), gain}
+			}
 		}
-		if gain = math.Abs(gain); gain > pricingTolerance*a.cost && gain > s.nominees[a.from].gain {
-			s.nominees[a.from] = nominee{int32(i), gain}
-		}
+		m.spend(2 * len(arcs))
 	}
 }
 

@@ -60,7 +60,9 @@ func (n *network) relax(m *meter, ts tollSearch) relaxed {
 		if bound := n.duals.bound(n.c, n.lo, n.hi); bound > best.bound {
 			best.bound, best.duals = bound, n.duals.clone()
 		}
-		m.spend(4 * len(n.flow))
+		if !m.spend(4 * len(n.flow)) {
+			return best
+		}
 		p := n.point(toll)
 		if p.excess > 0 {
 			over = p

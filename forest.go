@@ -11,9 +11,9 @@ import (
 // Blocks bound the memory for tables, and can be swept in parallel. A column that
 // crosses from one to the next has its price shared between them once and for all.
 type forest struct {
-	c           *cover
+	treeBuilder
 	blocks      []block
-	toll        float64
+	toll        float64 // for the next visit
 	steer       steering
 	temperature float64
 	visits      int // so far
@@ -21,9 +21,11 @@ type forest struct {
 
 type block struct {
 	rows   span
+	cols   []int32 // that meet the rows, until the tree is grown
 	tree   *tree
-	value  float64 // of the tree, at the end of the last visit
-	weight float64 // that its beliefs use
+	value  float64 // of the tree, when it was last taken
+	toll   float64 // at which it was
+	weight float64 // that the tree's beliefs use
 }
 
 const (
@@ -33,71 +35,52 @@ const (
 	// blockEntries is the most entries in the tables of a tree that is to be swept,
 	// which is the memory of each worker.
 	blockEntries = 3 << 20
-	// visitSweeps is the number of sweeps in a visit, which must pay for filling
-	// the tables and taking the bound.
-	visitSweeps = 5
 )
 
-// newForest returns the forest of a cover with the value of each tree, or nil if m
-// has stopped or the tables would have far more than the given entries. The cost is
-// that of some plan.
-func newForest(m *meter, workers int, c *cover, d *duals, cost float64, entries int64) *forest {
+// newForest returns the forest of a cover with only its first tree grown, or nil if
+// the cover is too tall or tangled for one, or m has stopped. The cost is that of some
+// plan.
+func newForest(m *meter, c *cover, d *duals, cost float64) *forest {
 	if slices.Max(c.need) > tallest {
 		return nil
 	}
-	builder := treeBuilder{c: c, d: d, peaks: newPeaks(c.need), scale: cost - c.base + d.toll*c.allowance}
-	// A first tree shows how large the tables are for each column, and so how many
-	// blocks it takes to make them small.
-	f := &forest{c: c, toll: d.toll}
-	count := (len(c.cols) + blockColumns - 1) / blockColumns
-	cols := f.divide(m, count, 2)
-	if cols == nil {
+	// With more blocks to a column than the first figure there is no forest. Blocks are
+	// made smaller for the sake of memory only up to the second.
+	const tangled, fewCrossing = 2, 1.2
+	f := &forest{treeBuilder: treeBuilder{c: c, d: d, peaks: newPeaks(c.need), scale: cost - c.base + d.toll*c.allowance}, toll: d.toll}
+	if f.blocks = f.divide(m, (len(c.cols)+blockColumns-1)/blockColumns, tangled); f.blocks == nil || !f.grow(m, 0) {
 		return nil
 	}
-	first := builder.build(m, f.blocks[0].rows, cols[0])
-	if first == nil || int64(first.size)*int64(len(cols)) > entries {
-		return nil
-	}
-	if first.size > blockEntries {
-		const roomy, fewCrossing = blockEntries * 3 / 4, 1.2
-		finer := &forest{c: c, toll: d.toll}
-		if parts := finer.divide(m, len(cols)*(first.size/roomy+1), fewCrossing); parts != nil {
-			f, cols, first = finer, parts, nil
+	if size := f.blocks[0].tree.size; size > blockEntries {
+		if finer := f.divide(m, len(f.blocks)*(size/blockEntries+1), fewCrossing); finer != nil {
+			if f.blocks = finer; !f.grow(m, 0) {
+				return nil
+			}
 		}
-	}
-	f.blocks[0].tree = first
-	m.each(workers, len(cols), func(i int, m *meter) {
-		b := &f.blocks[i]
-		if b.tree == nil {
-			b.tree = builder.build(m, b.rows, cols[i])
-		}
-		if b.tree != nil && int64(b.tree.size) <= 4*entries/int64(len(cols)) {
-			b.value = new(tables).value(m, b.tree)
-		} else {
-			b.tree = nil
-		}
-	})
-	if m.err != nil || slices.ContainsFunc(f.blocks, func(b block) bool { return b.tree == nil }) {
-		return nil
 	}
 	return f
 }
 
-// visitWork estimates the work of a visit to every block, or returns false if some
-// tree's tables are too large to load.
-func (f *forest) visitWork() (work int64, ok bool) {
-	for _, b := range f.blocks {
-		if b.tree.size > blockEntries*3/2 {
-			return 0, false
-		}
-		work += (4*visitSweeps + 2) * int64(b.tree.size+8*len(b.tree.stages))
+// grow builds the tree of a block if it has none, and reports whether it has one now.
+func (f *forest) grow(m *meter, i int) bool {
+	b := &f.blocks[i]
+	if b.tree == nil {
+		b.tree, b.cols = f.build(m, b.rows, b.cols), nil
 	}
-	return work, true
+	return b.tree != nil
 }
 
-// divide sets the rows of about count blocks, and returns the columns that meet each.
-// It returns nil if a column is in more blocks than spread, on average.
-func (f *forest) divide(m *meter, count int, spread float64) [][]int32 {
+// sweepWork returns the work of one sweep. Taking the value is about an eighth of it.
+func (t *tree) sweepWork() int64 { return 4 * (int64(t.size) + 8*int64(len(t.stages))) }
+
+// loadable reports whether the tree's tables fit in memory. Blocks come out uneven, so
+// they may pass their aim by half.
+func (t *tree) loadable() bool { return t.size <= blockEntries*3/2 }
+
+// divide returns about count blocks, or nil if a column would be in more of them than
+// spread, on average.
+func (f *forest) divide(m *meter, count int, spread float64) (blocks []block) {
+	count = min(count, len(f.c.cols))
 	c := f.c
 	crossing := make([]float64, len(c.need)+1) // the price across each boundary, as differences
 	for j := range c.cols {
@@ -112,43 +95,48 @@ func (f *forest) divide(m *meter, count int, spread float64) [][]int32 {
 		at, play := each*i, each/16 // the cut may move so far to cross less
 		if lo, hi := max(c.cols[at-play].lo, edge+1), c.cols[at+play].lo; lo <= hi {
 			cut := lo + floats.MinIdx(crossing[lo:hi+1])
-			f.blocks, edge = append(f.blocks, block{rows: span{edge, cut}}), cut
+			blocks, edge = append(blocks, block{rows: span{edge, cut}}), cut
 		}
 	}
-	f.blocks = append(f.blocks, block{rows: span{edge, len(c.need)}})
-	cols, first, total := make([][]int32, len(f.blocks)), 0, 0
+	blocks = append(blocks, block{rows: span{edge, len(c.need)}})
+	first, total := 0, 0
 	for j := range c.cols {
-		for f.blocks[first].rows.hi <= c.cols[j].lo {
+		for blocks[first].rows.hi <= c.cols[j].lo {
 			first++
 		}
-		for i := first; i < len(f.blocks) && f.blocks[i].rows.lo < c.cols[j].hi; i++ {
-			cols[i] = append(cols[i], int32(j))
+		for i := first; i < len(blocks) && blocks[i].rows.lo < c.cols[j].hi; i++ {
+			blocks[i].cols = append(blocks[i].cols, int32(j))
 			total++
 		}
 		if float64(total) > spread*float64(len(c.cols)) || !m.spend(8) {
 			return nil
 		}
 	}
-	return cols
+	return blocks
 }
 
-// heat sets the temperature for the next visits, to blur the bound by a given price.
+// heat sets the temperature for the next visits, so as to blur the bound by a given
+// price. Trees that are not grown count as like those that are.
 func (f *forest) heat(m *meter, blur float64) {
-	trees := make([]*tree, len(f.blocks))
-	for i, b := range f.blocks {
-		trees[i] = b.tree
+	var trees []*tree
+	for _, b := range f.blocks {
+		if b.tree != nil {
+			trees = append(trees, b.tree)
+		}
 	}
-	f.temperature = temperatureFor(m, blur, trees)
+	f.temperature = temperatureFor(m, blur*float64(len(trees))/float64(len(f.blocks)), trees)
 }
 
-// visit sweeps one block. Different blocks may be visited at once, and finish must
-// follow when all have been.
-func (f *forest) visit(m *meter, w *tables, i int) {
+// visit sweeps the tree of a block some number of times, perhaps none, and takes its
+// value. Different blocks may be visited at once, and finish must follow when all
+// have been.
+func (f *forest) visit(m *meter, w *tables, i, sweeps int) {
 	b := &f.blocks[i]
 	t := b.tree
-	t.setToll(f.toll)
-	w.load(m, t, f.temperature)
-	for sweep := range visitSweeps {
+	if t.setToll(f.toll); sweeps > 0 {
+		w.load(m, t, f.temperature)
+	}
+	for sweep := range sweeps {
 		w.sweep(m, (f.visits+sweep)%2 == 1)
 		if m.spend(8*len(t.bundles)) && f.toll > 0 {
 			b.weight = t.expectedWeight(f.temperature)
@@ -157,13 +145,14 @@ func (f *forest) visit(m *meter, w *tables, i int) {
 			}
 		}
 	}
-	b.value = w.value(m, t)
+	b.value, b.toll = w.value(m, t), t.toll
 }
 
-// finish steers the toll after a visit to every block.
+// finish steers the toll after a visit to every block. Several blocks must all be
+// valued at one toll, so they could not steer it themselves.
 func (f *forest) finish() {
 	f.visits++
-	if f.toll = f.blocks[0].tree.toll; len(f.blocks) > 1 {
+	if f.toll = f.blocks[0].toll; len(f.blocks) > 1 {
 		f.toll = f.steer.next(f.toll, f.weight()-f.c.allowance)
 	}
 }
@@ -179,7 +168,7 @@ func (f *forest) weight() float64 {
 
 // bound returns the lower bound that the values of the trees give.
 func (f *forest) bound() float64 {
-	c, toll := f.c, f.blocks[0].tree.toll
+	c, toll := f.c, f.blocks[0].toll
 	sum := precise{sum: c.base}.plus(-toll * c.allowance)
 	magnitude := c.base + toll*c.allowance
 	for _, b := range f.blocks {

@@ -9,19 +9,17 @@ import (
 // forestOf returns the forest of a specimen, cut into the given number of blocks.
 func forestOf(sp specimen, d *duals, blocks int) *forest {
 	c := sp.c
-	f := &forest{c: c, toll: d.toll}
-	builder := treeBuilder{c: c, d: d, peaks: newPeaks(c.need), scale: sp.best.cost + d.toll*c.allowance}
+	f := &forest{treeBuilder: treeBuilder{c: c, d: d, peaks: newPeaks(c.need), scale: sp.best.cost + d.toll*c.allowance}, toll: d.toll}
 	for i := range blocks {
 		b := block{rows: span{i * len(c.need) / blocks, (i + 1) * len(c.need) / blocks}}
-		var cols []int32
 		for j, col := range c.cols {
 			if col.lo < b.rows.hi && b.rows.lo < col.hi {
-				cols = append(cols, int32(j))
+				b.cols = append(b.cols, int32(j))
 			}
 		}
-		b.tree = builder.build(sp.m, b.rows, cols)
-		b.value = new(tables).value(sp.m, b.tree)
 		f.blocks = append(f.blocks, b)
+		f.grow(sp.m, i)
+		f.visit(sp.m, new(tables), i, 0)
 	}
 	return f
 }
@@ -41,7 +39,7 @@ func TestForestBoundIsBetweenTheFlowAndTheOptimum(t *testing.T) {
 			for range 4 {
 				f.heat(sp.m, logUniform(rng, 0.01, 3)*max(sp.optimum-r.bound, 0))
 				for i := range f.blocks {
-					f.visit(sp.m, &w, i)
+					f.visit(sp.m, &w, i, visitSweeps)
 				}
 				best = max(best, f.bound())
 				f.finish()
@@ -53,7 +51,7 @@ func TestForestBoundIsBetweenTheFlowAndTheOptimum(t *testing.T) {
 				open, closed = open+1-r.bound/sp.optimum, closed+max(best-r.bound, 0)/sp.optimum
 			}
 		})
-		if closed < open/3 {
+		if closed < open/3 && !testing.Short() {
 			t.Errorf("with %d jobs the forests closed %v of the flow's gap", s.jobs, closed/open)
 		}
 	}
@@ -77,7 +75,7 @@ func TestTablesAgreeWithValue(t *testing.T) {
 
 func BenchmarkSweep(b *testing.B) {
 	sv := benchmarkSolver(b)
-	sv.growForest()
+	sv.tighten()
 	sv.tighten()
 	t := sv.forest.blocks[0].tree
 	var w tables

@@ -175,10 +175,10 @@ func FuzzMoves(f *testing.F) {
 			return
 		}
 		sv.relaxed = specimen{solver: sv}.flow(math.MaxInt32)
-		sv.terrain, sv.toll, sv.dualToll = newTerrain(m, sv.c, &sv.relaxed.duals), sv.relaxed.duals.toll, sv.relaxed.duals.toll
+		sv.terrain, sv.toll, sv.dualToll = newTerrain(m, sv.c, &sv.relaxed.duals, 0), sv.relaxed.duals.toll, sv.relaxed.duals.toll
 		sv.portion = 0.1
 		sv.round(sv.walks(2, 1000, (*walker).comb)...)
-		sv.round(sv.flowDive())
+		sv.round(sv.flowDives()...)
 		for sv.tighten(); sv.anneal.left > 0; {
 			sv.tighten()
 		}

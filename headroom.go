@@ -1,10 +1,16 @@
 package resall
 
-// A headroom holds a level for each row. It adds to a span of rows, and finds
-// the lowest level in a span, each in O(log rows).
+import "math/bits"
+
+// A headroom holds a level for each row. For any of a fixed set of spans, it adds to
+// the levels on it and finds the lowest, each in logarithmic time.
 //
-// It is a segment tree over the differences between neighbouring levels.
-type headroom []stretch
+// It is a segment tree over the differences between neighbouring levels, with a leaf
+// for each run of rows between the ends of spans.
+type headroom struct {
+	tree []stretch
+	leaf []int32 // in tree, for each row at which a span starts or ends
+}
 
 // A stretch sums up consecutive differences: their total, and the least of
 // their non-empty prefix sums.
@@ -19,30 +25,46 @@ func (a stretch) then(b stretch) stretch {
 	return b
 }
 
-// newHeadroom returns the levels of supply less need.
-func newHeadroom(supply profile, need []int64) headroom {
-	leaves := 1
-	for leaves < len(supply) {
-		leaves *= 2
+// newHeadroom returns the levels of supply less need, for the spans of some columns.
+// It is of no use if m has stopped.
+func newHeadroom(m *meter, c *cover, supply profile, cols []int) headroom {
+	h := headroom{leaf: make([]int32, len(supply))}
+	for _, j := range cols {
+		h.leaf[c.cols[j].lo], h.leaf[c.cols[j].hi] = 1, 1
 	}
-	h := make(headroom, 2*leaves)
-	var before int64
-	for t, n := range need {
+	h.leaf[0] = 1
+	runs := 0
+	for _, starts := range h.leaf {
+		runs += int(starts)
+	}
+	leaves := 1 << bits.Len(uint(runs))
+	h.tree = make([]stretch, 2*leaves)
+	at, before := leaves-1, int64(0)
+	for t := 0; t < len(supply) && m.spend(4); t++ {
 		d := supply[t]
-		d.add(before - n)
-		h[leaves+t], before = stretch{d, d}, n
+		if t < len(c.need) {
+			d.add(before - c.need[t])
+			before = c.need[t]
+		}
+		if h.leaf[t] == 0 {
+			h.tree[at] = h.tree[at].then(stretch{d, d})
+		} else {
+			at++
+			h.tree[at], h.leaf[t] = stretch{d, d}, int32(at)
+		}
 	}
-	for i := leaves - 1; i > 0; i-- {
-		h[i] = h[2*i].then(h[2*i+1])
+	for i := leaves - 1; i > 0 && m.spend(4); i-- {
+		h.tree[i] = h.tree[2*i].then(h.tree[2*i+1])
 	}
 	return h
 }
 
-func (h headroom) add(s span, amount int64) {
-	l, r := len(h)/2+s.lo, len(h)/2+s.hi
+func (room headroom) add(s span, amount int64) {
+	h, l, r := room.tree, room.leaf[s.lo], room.leaf[s.hi]
 	h[l].total.add(amount)
+	h[l].least.add(amount)
 	h[r].total.add(-amount)
-	h[l].least, h[r].least = h[l].total, h[r].total
+	h[r].least.add(-amount)
 	for l, r = l/2, r/2; l > 0; l, r = l/2, r/2 {
 		h[l] = h[2*l].then(h[2*l+1])
 		if r != l {
@@ -53,16 +75,17 @@ func (h headroom) add(s span, amount int64) {
 
 // least returns the lowest level on a span that is not empty, or MaxAmount if
 // that is less. The level must not be negative.
-func (h headroom) least(s span) int64 {
+func (room headroom) least(s span) int64 {
+	h := room.tree
 	var before tally
-	for i := len(h)/2 + s.lo; i > 1; i /= 2 {
+	for i := room.leaf[s.lo]; i > 1; i /= 2 {
 		if i%2 == 1 {
 			before.merge(h[i-1].total)
 		}
 	}
 	none := tally{hi: 1 << 61}
 	left, right := stretch{before, none}, stretch{least: none}
-	for l, r := len(h)/2+s.lo, len(h)/2+s.hi; l < r; l, r = (l+1)/2, r/2 {
+	for l, r := room.leaf[s.lo], room.leaf[s.hi]; l < r; l, r = (l+1)/2, r/2 {
 		if l%2 == 1 {
 			left = left.then(h[l])
 		}

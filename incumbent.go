@@ -23,26 +23,29 @@ func (b *incumbent) offer(m *meter, x []int64, toll float64) bool {
 	if !m.spend(4*len(x)+4*len(b.c.need)) || b.c.weight(x) > b.c.allowance || !b.c.covers(x) {
 		return false
 	}
-	if x = slices.Clone(x); !b.c.trim(m, x, toll) {
+	if x = slices.Clone(x); !m.spend(len(x)) || !b.c.trim(m, x, toll) {
 		return false
 	}
 	b.x, b.cost = x, b.c.cost(x)
 	return true
 }
 
-// absorb takes what is good in covering plans, part by part. It returns the toll
-// that the parts suggest.
-func (b *incumbent) absorb(m *meter, plans [][]int64, toll float64) float64 {
+// absorb takes what is good in some patches, part by part or whole. It returns the
+// toll that the parts suggest.
+func (b *incumbent) absorb(m *meter, toll float64, patches ...patch) float64 {
 	var grafts []graft
-	for _, x := range plans {
-		if m.spend(2 * len(x)) {
-			grafts = append(grafts, b.c.grafts(b.x, x)...)
+	for _, p := range patches {
+		if !m.spend(2 * len(p.x)) {
+			return toll
 		}
+		grafts = append(grafts, b.c.grafts(b.x, p)...)
 	}
 	x, suggested := b.c.splice(m, b.x, grafts, toll)
 	b.offer(m, x, toll)
-	for _, x := range plans {
-		b.offer(m, x, toll)
+	for _, p := range patches {
+		if len(p.x) == len(x) {
+			b.offer(m, p.x, toll)
+		}
 	}
 	return suggested
 }

@@ -134,20 +134,14 @@ func (prog *lpProgram) addDrops(in *instance) {
 // addPieces adds a variable for the uncovered demand on each piece of a flat curve,
 // weighted by its length in the longest step that measures all pieces.
 func (prog *lpProgram) addPieces(in *instance, pieces []Job, share float64) {
-	var step uint64
-	for _, piece := range pieces {
-		step = gcd(uint64(piece.End)-uint64(piece.Start), step)
-	}
-	var total precise
+	var weights []float64
+	weights, prog.allowance = weigh(newMeter(context.Background()), pieces, share)
 	for j, piece := range pieces {
-		weight := float64((uint64(piece.End) - uint64(piece.Start)) / step)
-		total = total.plus(weight * float64(piece.Demand))
 		prog.vars = append(prog.vars, lpVariable{
 			span: in.jobs[j].span, name: "u" + strconv.Itoa(j), note: fmt.Sprintf("time %d %d", piece.Start, piece.End),
-			size: 1, most: piece.Demand, weight: weight,
+			size: 1, most: piece.Demand, weight: weights[j],
 		})
 	}
-	prog.allowance = math.Floor(total.value() * (1 - share + 2*roundoff))
 }
 
 const (

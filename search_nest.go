@@ -24,16 +24,16 @@ const (
 	combColumns = 16_000
 )
 
-// comb improves the columns that start in a region, by nests drawn at random.
-func (w *walker) comb(region span) {
+// comb improves the plan by nests drawn at random.
+func (w *walker) comb() {
 	const (
 		// A job gives way to most resources that it crosses: they decide more.
 		dropPriority = 0.3
 		// Columns that draw less are left out, which saves more time than it loses.
 		leastPriority = 0.02
 	)
-	w.nest.reach = w.c.cols[w.pick(region)].size + w.c.cols[w.pick(region)].size
-	first, last := w.starts[region.lo], w.starts[region.hi]
+	w.nest.reach = w.c.cols[w.pick(w.all())].size + w.c.cols[w.pick(w.all())].size
+	first, last := 0, len(w.x)
 	for first < last && w.m.err == nil {
 		end := min(first+combColumns-w.rng.IntN(combColumns/2), last)
 		for j := first; j < end; j++ {

@@ -9,15 +9,18 @@ import (
 // settle turns any x within the limits into a good covering plan near it, within
 // the allowance if it can. It returns nil if it cannot cover, or m has stopped.
 func (t *terrain) settle(m *meter, x []int64, toll float64, rng *rand.Rand) []int64 {
-	c, all := t.c, span{0, len(t.c.need)}
+	c := t.c
 	cheapest := func(j int) float64 { return c.cols[j].charged(toll) }
 	if !c.repair(m, x, math.Inf(1), cheapest) || !c.trim(m, x, toll) {
 		return nil
 	}
 	comb := func(toll float64, passes int) []int64 {
+		if m.err != nil {
+			return x
+		}
 		w := newWalker(m, t, x, toll, rng)
 		for range passes {
-			w.comb(all)
+			w.comb()
 		}
 		return w.x
 	}
@@ -32,13 +35,13 @@ func (t *terrain) settle(m *meter, x []int64, toll float64, rng *rand.Rand) []in
 	// allowance. The two draw apart until it is met.
 	const mostTries, firstSpread = 6, 1.1
 	for try, spread := 0, firstSpread; try < mostTries && m.err == nil; try, spread = try+1, spread*spread {
-		grafts := append(c.grafts(x, comb(toll*spread, passes/2)), c.grafts(x, comb(toll/spread, passes/2))...)
+		grafts := append(c.grafts(x, patch{x: comb(toll*spread, passes/2)}), c.grafts(x, patch{x: comb(toll/spread, passes/2)})...)
 		x, _ = c.splice(m, x, grafts, toll)
 		if spare := c.allowance - c.weight(x); spare >= 0 && (try > 0 || spare < 1) {
 			return x
 		}
 	}
-	if y := slices.Clone(x); c.ration(m, y) && c.repair(m, y, c.allowance-c.weight(y), cheapest) {
+	if y := slices.Clone(x); m.err == nil && c.ration(m, y) && c.repair(m, y, c.allowance-c.weight(y), cheapest) {
 		return y
 	}
 	return x

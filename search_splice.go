@@ -22,12 +22,19 @@ type graft struct {
 	after        int // how many grafts end before it starts
 }
 
-// grafts splits the difference between two covering plans into independent parts.
-func (c *cover) grafts(from, to []int64) []graft {
+// A patch is the copies of the columns from first on. With the rest of the best plan it
+// makes a covering plan. The zero patch changes nothing.
+type patch struct {
+	first int
+	x     []int64
+}
+
+// grafts splits what a patch changes in a covering plan into independent parts.
+func (c *cover) grafts(from []int64, to patch) []graft {
 	var changes []change
-	for j := range from {
-		if from[j] != to[j] {
-			changes = append(changes, change{j, to[j] - from[j]})
+	for i, n := range to.x {
+		if j := to.first + i; n != from[j] {
+			changes = append(changes, change{j, n - from[j]})
 		}
 	}
 	var all []graft
@@ -48,6 +55,9 @@ func (c *cover) grafts(from, to []int64) []graft {
 // within the allowance, or if none does, the lightest. It also returns the toll at
 // which the grafts just fit, or half the toll given if allowance is left over.
 func (c *cover) splice(m *meter, x []int64, grafts []graft, toll float64) ([]int64, float64) {
+	if !m.spend(len(x) + 32*len(grafts)) {
+		return x, toll
+	}
 	slices.SortStableFunc(grafts, func(a, b graft) int { return cmp.Compare(a.hi, b.hi) })
 	for i := range grafts {
 		grafts[i].after = sort.Search(i, func(k int) bool { return grafts[k].hi > grafts[i].lo })

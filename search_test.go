@@ -11,14 +11,14 @@ import (
 
 func TestWalkerOnlyImproves(t *testing.T) {
 	for _, s := range []shape{tinyShape, {jobs: 8, resources: 4, horizon: 8, demand: 40, capacity: 90, limits: true}} {
-		for name, move := range map[string]func(*walker, span){"comb": (*walker).comb, "resolve": (*walker).resolve} {
+		for name, move := range map[string]func(*walker){"comb": (*walker).comb, "resolve": (*walker).resolve} {
 			improved := 0
 			eachSpecimen(t, 300, s, func(sp specimen, rng *rand.Rand) {
 				r, c := sp.flow(math.MaxInt32), sp.c
-				w := newWalker(sp.m, newTerrain(sp.m, c, &r.duals), sp.best.x, r.duals.toll, rng)
+				w := newWalker(sp.m, newTerrain(sp.m, c, &r.duals, 0), sp.best.x, r.duals.toll, rng)
 				for range 5 {
 					before := c.cost(w.x) + w.toll*c.weight(w.x)
-					move(w, span{0, len(c.need)})
+					move(w)
 					after := c.cost(w.x) + w.toll*c.weight(w.x)
 					if !atMostPrice(after, before) || !c.covers(w.x) || !slices.Equal(w.surplus, c.surplus(w.x)) || !within(c, w.x) {
 						t.Fatalf("%s went from %v to %v with %v\n%+v", name, before, after, w.x, *c)
@@ -74,7 +74,7 @@ func TestSpliceTradesDropsBetweenPlaces(t *testing.T) {
 		c.cols = append(c.cols, column{span: on, size: 1, limit: 1, price: price}, column{span: on, size: 1, limit: 1, weight: 1, drop: true})
 	}
 	x := []int64{0, 1, 1, 0, 1, 0}
-	grafts := append(c.grafts(x, []int64{0, 1, 0, 1, 0, 1}), c.grafts(x, []int64{1, 0, 1, 0, 1, 0})...)
+	grafts := append(c.grafts(x, patch{x: []int64{0, 1, 0, 1, 0, 1}}), c.grafts(x, patch{x: []int64{1, 0, 1, 0, 1, 0}})...)
 	got, toll := c.splice(newMeter(t.Context()), x, grafts, 1)
 	if diff := cmp.Diff([]int64{1, 0, 0, 1, 1, 0}, got); diff != "" || toll < 5 || toll > 9 {
 		t.Errorf("toll %v\n%s", toll, diff)
@@ -85,11 +85,11 @@ func BenchmarkComb(b *testing.B) { benchmarkMove(b, (*walker).comb) }
 
 func BenchmarkWindow(b *testing.B) { benchmarkMove(b, (*walker).resolve) }
 
-func benchmarkMove(b *testing.B, move func(*walker, span)) {
+func benchmarkMove(b *testing.B, move func(*walker)) {
 	sv := benchmarkSolver(b)
 	w := newWalker(sv.m, sv.terrain, sv.best.x, sv.toll, sv.fork())
 	b.ReportAllocs()
 	for b.Loop() {
-		move(w, span{0, len(sv.c.need)})
+		move(w)
 	}
 }

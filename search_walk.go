@@ -16,7 +16,8 @@ type terrain struct {
 	odds   []float64 // the running total of each column's odds of being picked
 }
 
-func newTerrain(m *meter, c *cover, d *duals) *terrain {
+// newTerrain returns the terrain of a cover whose first row is the given one of the duals.
+func newTerrain(m *meter, c *cover, d *duals, firstRow int) *terrain {
 	const (
 		leastAppeal = 0.1  // whole copies can make any column the right one
 		dropOdds    = 0.05 // jobs far outnumber resources, and decide less
@@ -24,10 +25,11 @@ func newTerrain(m *meter, c *cover, d *duals) *terrain {
 	t := &terrain{c: c, appeal: make([]float32, len(c.cols)), starts: make([]int, len(c.need)+1), odds: make([]float64, len(c.cols))}
 	total := 0.0
 	for j := 0; j < len(c.cols) && m.spend(8); j++ {
-		col := &c.cols[j]
+		col := c.cols[j]
 		t.starts[col.lo+1]++
+		col.span = span{col.lo + firstRow, col.hi + firstRow}
 		worth := 1.0
-		if reduced := d.reduced(col); reduced > 0 {
+		if reduced := d.reduced(&col); reduced > 0 {
 			worth -= reduced / col.charged(d.toll)
 		}
 		t.appeal[j] = float32(max(leastAppeal, worth*worth))
@@ -76,6 +78,9 @@ func (w *walker) ease(rows span, supply int64) {
 		}
 	}
 }
+
+// all returns all the rows.
+func (t *terrain) all() span { return span{0, len(t.c.need)} }
 
 // pick draws a column that starts in some rows, or takes the last before them.
 func (w *walker) pick(rows span) int {

@@ -1,15 +1,15 @@
 package resall
 
 // resolve solves a window of the plan afresh, by a short exact search. The window is
-// about as long as the longer columns near a point drawn in the region.
-func (w *walker) resolve(region span) {
+// about as long as the longer columns near a point drawn at random.
+func (w *walker) resolve() {
 	const (
 		samples     = 4    // the longest of so many columns sets the length
 		mostColumns = 4000 // which bounds the work of one window
 		// The work for each column of the window: some dozens of nodes.
 		leastWork, mostWork = 2000, 14_000
 	)
-	around := w.c.cols[w.pick(region)].span
+	around := w.c.cols[w.pick(w.all())].span
 	length := 0
 	for range samples {
 		length = max(length, w.c.cols[w.pick(around)].len())
@@ -21,39 +21,19 @@ func (w *walker) resolve(region span) {
 		first += w.rng.IntN(extra + 1)
 		last = first + mostColumns
 	}
-	c, cols, x := w.window(first, last, span{lo, lo + 2*length})
-	r := c.reduce(w.m, make([]int64, len(cols)), c.limits())
+	part := w.c.excerpt(w.m, first, last, span{lo, lo + 2*length}, w.x, w.surplus)
+	for i := range part.cols {
+		col := &part.cols[i]
+		col.price, col.weight = col.charged(w.toll), 0
+	}
+	r := part.reduce(w.m, make([]int64, len(part.x)), part.limits())
 	if r == nil {
 		return
 	}
-	was := incumbent{c: &r.cover, cost: c.cost(x) - w.noise}
-	best := searchAlone(w.m, was, int64(logUniform(w.rng, leastWork, mostWork))*int64(len(r.cols)+1))
-	if best.x == nil {
-		return
+	was := incumbent{c: &r.cover, cost: part.cost(part.x) - w.noise}
+	if best := searchAlone(w.m, was, int64(logUniform(w.rng, leastWork, mostWork))*int64(len(r.cols)+1)); best.x != nil {
+		y := r.lift(best.x)
+		part.putBack(w.x[first:], y)
+		copy(w.surplus[lo:], part.surplus(y))
 	}
-	y := r.lift(best.x)
-	for i, j := range cols {
-		w.x[j] = y[i]
-	}
-	copy(w.surplus[lo:], c.surplus(y))
-}
-
-// window returns the cover of those of the columns first to last that lie within some
-// rows, with all other columns as they are and the toll in the prices. It also
-// returns the columns' indices and their copies.
-func (w *walker) window(first, last int, rows span) (c *cover, cols []int, x []int64) {
-	c = &cover{}
-	end := rows.lo
-	for j := first; j < last; j++ {
-		if col := w.c.cols[j]; col.hi <= rows.hi {
-			end = max(end, col.hi)
-			col.span, col.price, col.weight = span{col.lo - rows.lo, col.hi - rows.lo}, w.price(j), 0
-			c.cols, cols, x = append(c.cols, col), append(cols, j), append(x, w.x[j])
-		}
-	}
-	// The need is what the columns supply now, less the surplus.
-	c.need = w.surplus[rows.lo:end]
-	c.need = c.surplus(x)
-	w.m.spend(64 + 16*(last-first) + 4*len(c.need))
-	return c, cols, x
 }

@@ -80,17 +80,21 @@ func (sv *solver) interrupted() bool { return sv.m.err != nil && !sv.answered() 
 
 func (sv *solver) done() bool { return sv.m.err != nil || sv.answered() }
 
-// An errand is a task of a round. It returns a covering plan, or nil.
-type errand func(m *meter) []int64
+// An errand is a task of a round.
+type errand func(m *meter) patch
 
-// round runs errands side by side, and takes what is good in their plans.
+// round runs errands side by side, and takes what is good in their patches.
 func (sv *solver) round(errands ...errand) {
-	plans := make([][]int64, len(errands))
-	sv.m.each(sv.workers, len(errands), func(i int, m *meter) { plans[i] = errands[i](m) })
-	if plans = slices.DeleteFunc(plans, func(x []int64) bool { return x == nil }); len(plans) > 0 {
+	patches := make([]patch, len(errands))
+	sv.m.each(sv.workers, len(errands), func(i int, m *meter) {
+		if m.spend(0) {
+			patches[i] = errands[i](m)
+		}
+	})
+	if patches = slices.DeleteFunc(patches, func(p patch) bool { return p.x == nil }); len(patches) > 0 {
 		// The toll follows the plans' parts, but not far from where the bounds put it.
 		const drift = 1.15
-		suggested := sv.best.absorb(sv.m, plans, sv.toll)
+		suggested := sv.best.absorb(sv.m, sv.toll, patches...)
 		sv.toll = min(max(math.Sqrt(sv.toll)*math.Sqrt(suggested), sv.dualToll/drift), sv.dualToll*drift)
 	}
 	sv.raise(sv.bound)

@@ -10,7 +10,7 @@ import (
 // a small cover, where more work may still bring a proof, and slowly after that. Two
 // cores do about 600 million units a second.
 func (sv *solver) budget() int64 {
-	const least, steep, knee, slope = 80e6, 250_000, 600e6, 33_000
+	const least, steep, knee, slope = 80e6, 250_000, 600e6, 40_000
 	n := int64(len(sv.c.cols))
 	return int64(sv.portion * float64(min(max(steep*n, least), knee)+slope*n))
 }
@@ -31,13 +31,16 @@ func (sv *solver) improve() {
 		// From this gap up the search goes on without progress for half its effort,
 		// and below it for proportionally less, down to the least.
 		wideGap, mostPatience, leastPatience = 0.01, 0.5, 0.05
+		// A gap that stays beyond the first figure earns more work, twice as much at the second.
+		stubbornGap, doublingGap = 0.03, 0.09
 	)
-	moves, allowed := sv.moves(), sv.effort*float64(sv.budget())
+	moves := sv.moves()
 	for mark := sv.standing(); !sv.done(); {
 		now, gap := sv.standing(), relativeGap(sv.best.cost, sv.bound)
 		if sv.anneal.left > 0 || now.gainSince(mark) > progress*now.cost {
 			mark = now
 		}
+		allowed := sv.effort * float64(sv.budget()) * (1 + min(max(gap-stubbornGap, 0)/(doublingGap-stubbornGap), 1))
 		patience := max(min(gap/wideGap, 1)*mostPatience, leastPatience, sv.smallness())
 		spent := float64(now.work-sv.start) >= allowed || float64(now.work-mark.work) >= allowed*patience
 		if !sv.prove && (spent || gap <= sv.content && patience < 1) {

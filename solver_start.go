@@ -1,6 +1,9 @@
 package resall
 
-import "slices"
+import (
+	"math/rand/v2"
+	"slices"
+)
 
 // warmStart takes an earlier Solution as it is, if it is valid.
 func (sv *solver) warmStart(md *model) {
@@ -47,6 +50,7 @@ func (sv *solver) relax() {
 			}
 		}
 	}
+	sv.net = sv.net.clone() // which lets go of its scratch memory
 	sv.brancher = newBrancher(c, sv.bound, ts.guess)
 	// A problem this quick to relax is often as quick to finish.
 	const quick, finish = 100_000, 1_000_000
@@ -55,8 +59,10 @@ func (sv *solver) relax() {
 			return
 		}
 	}
-	sv.terrain = newTerrain(m, c, &sv.relaxed.duals)
-	errands := []errand{sv.flowDive(), sv.settling(c.copiesOf(sv.relaxed.flow, 0.5))}
+	if sv.terrain = newTerrain(m, c, &sv.relaxed.duals, 0); m.err != nil {
+		return
+	}
+	errands := append([]errand{sv.settling(c.copiesOf(sv.relaxed.flow, 0.5))}, sv.flowDives()...)
 	for _, x := range sv.earlier {
 		errands = append(errands, sv.settling(x))
 	}
@@ -66,7 +72,7 @@ func (sv *solver) relax() {
 // settling returns the errand of making a good plan of x, which it may change.
 func (sv *solver) settling(x []int64) errand {
 	rng := sv.fork()
-	return func(m *meter) []int64 { return sv.terrain.settle(m, x, sv.toll, rng) }
+	return func(m *meter) patch { return patch{x: sv.terrain.settle(m, x, sv.toll, rng)} }
 }
 
 // solveFlow takes the flow's bound and its plainest rounding, and reports whether
@@ -75,16 +81,15 @@ func (sv *solver) solveFlow(ts tollSearch) bool {
 	c, m := sv.c, sv.m
 	sv.relaxed = sv.net.relax(m, ts)
 	r := &sv.relaxed
-	if r.under == nil {
+	if sv.raise(r.bound); r.under == nil || m.err != nil {
 		return false
 	}
 	sv.toll, sv.dualToll = r.duals.toll, r.duals.toll
-	sv.raise(r.bound)
 	// Where both flows are whole, the right mix of their parts is optimal.
 	x := c.copiesOf(func(j int) int64 { return r.under[j] }, 0)
 	if r.share > 0 && m.spend(8*len(x)) {
 		over := c.copiesOf(func(j int) int64 { return r.over[j] }, 0)
-		x, _ = c.splice(m, x, c.grafts(x, over), sv.toll)
+		x, _ = c.splice(m, x, c.grafts(x, patch{x: over}), sv.toll)
 	}
 	sv.best.offer(m, x, sv.toll)
 	sv.raise(sv.bound)
@@ -105,11 +110,15 @@ func (c *cover) copiesOf(flow func(j int) int64, threshold float64) []int64 {
 	return x
 }
 
-// flowDive returns the errand of rounding the flow by a dive.
-func (sv *solver) flowDive() errand {
-	rng := sv.fork()
-	return func(m *meter) []int64 {
-		net := sv.net.clone()
-		return sv.terrain.settle(m, net.dive(m, sv.dualToll, rng, sv.budget()/6), sv.toll, rng)
+// flowDives returns the errands of rounding the flow by a dive in each region.
+func (sv *solver) flowDives() []errand {
+	var errands []errand
+	regions := sv.regions()
+	for _, r := range regions {
+		errands = append(errands, sv.within(r, func(m *meter, t *terrain, e *excerpt, rng *rand.Rand) []int64 {
+			x := sv.net.on(e, r.first, r.rows.lo).dive(m, sv.dualToll, rng, sv.budget()/int64(4*len(regions)))
+			return t.settle(m, x, sv.toll, rng)
+		}))
 	}
+	return errands
 }
