@@ -74,9 +74,7 @@ func (se *series) begin(m *meter, k int) *solver {
 	sv := newSolver(m, &c, se.settings)
 	if se.last != nil {
 		sv.inherit(se.last)
-		if float64(1) > 0 {
-			sv.earlier = [][]int64{slices.Clone(se.last.best.x)}
-		}
+		sv.earlier = append(sv.earlier, slices.Clone(se.last.best.x))
 	}
 	for _, x := range slices.Backward(se.plans) {
 		sv.best.offer(m, x, sv.toll)

@@ -119,7 +119,7 @@ func BenchmarkDeadline(b *testing.B) {
 				p := workload(kind, n, n/10, 100)
 				var latest time.Duration
 				for b.Loop() {
-					for limit := time.Duration(n) * 10; limit < time.Duration(n)*50*time.Microsecond; limit += limit / 2 {
+					for limit := time.Duration(n) * 10; limit < time.Duration(n)*30*time.Microsecond; limit += limit / 2 {
 						ctx, cancel := context.WithTimeout(b.Context(), limit)
 						deadline, _ := ctx.Deadline()
 						s, err := Solve(ctx, p)

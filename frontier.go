@@ -9,9 +9,9 @@ import (
 
 const (
 	// frontierSolves is the work that the points of a frontier share, in single solves.
-	frontierSolves = 3
+	frontierSolves = 4
 	// frontierGap is the gap at which a point leaves the rest of its work to others.
-	frontierGap = 0.008
+	frontierGap = 0.01
 )
 
 // Frontier answers what each service level costs. It returns a Solution of
@@ -19,7 +19,8 @@ const (
 // fall as k rises.
 //
 // The points share their work, so that any number of them get about the effort of
-// four single solves, beyond one quick relaxation each. Options apply to each
+// four single solves, beyond one quick relaxation each; a point of a large problem
+// stops once its gap is under 1%, unless a target gap asks for less. Options apply to each
 // point, except that a time limit applies to the call. When ctx ends, each point
 // not yet solved comes back as [Interrupted] with the plan of a greater k.
 //
@@ -46,7 +47,7 @@ func Frontier(ctx context.Context, jobs []Job, resources []Resource, ks []int, o
 		if err != nil {
 			return nil, err
 		}
-		if in.k = points[0]; len(points) > frontierSolves {
+		if in.k = points[0]; len(points) > frontierSolves && s.gap == 0 {
 			s.content = frontierGap
 		}
 		outcomes, err := newSeries(in, fit.served, s).frontier(m, points)
@@ -75,7 +76,7 @@ func (se *series) frontier(m *meter, points []int) ([]outcome, error) {
 			o, err = se.at(m, k)
 		}
 		if sv := se.last; err == nil && sv != nil {
-			left -= se.portion * float64(m.work-sv.start) / float64(sv.budget()+1) / se.effort
+			left -= float64(m.work-sv.start) / float64(sv.budget()) / se.effort
 		}
 		first := i == len(points)-1
 		if err != nil && (first || m.err == nil) {

@@ -76,7 +76,8 @@ func WithMethod(m Method) Option {
 
 // WithEffort multiplies the work that [Auto] may spend by a positive, finite
 // factor; the default is 1. Work is counted, not timed, and more effort never
-// gives a worse plan or bound.
+// gives a worse plan or bound for a problem. [Frontier] and [SolveBudget] chain
+// several solves, so for them that is usual but not certain.
 func WithEffort(factor float64) Option {
 	return optionFunc(func(s *settings) error {
 		if !(factor > 0) || math.IsInf(factor, 0) {

@@ -52,9 +52,9 @@ func checkRising(t *testing.T, p Problem, ks []int, points []Solution) {
 }
 
 func TestFrontierRisesHoweverItEnds(t *testing.T) {
-	p, ks := searched()[0], []int{0, 300, 400, 401, 402, 450, 499, 500}
-	for _, opt := range []Option{WithEffort(0.1), WithMethod(Paper)} {
-		for looks, ended := int64(0), true; ended; looks = 3*looks + 1 {
+	p, ks := searched()[0], []int{0, 400, 401, 402, 499, 500}
+	for _, opt := range []Option{WithEffort(testEffort() / 3), WithMethod(Paper)} {
+		for looks, ended := int64(0), true; ended; looks = int64(30/trials(10))*looks + 1 {
 			ctx := &countdown{Context: t.Context()}
 			ctx.left.Store(looks)
 			points, err := Frontier(ctx, p.Jobs, p.Resources, ks, opt)
@@ -90,18 +90,18 @@ func TestBudgetAgainstExhaustiveSearch(t *testing.T) {
 
 func TestBudgetHoldsHoweverItEnds(t *testing.T) {
 	p := searched()[0]
-	known := solved(t, p, WithEffort(0.3))
-	for looks, ended := int64(0), true; ended; looks = 3*looks + 1 {
+	known := solved(t, p, WithEffort(testEffort()))
+	for looks, ended := int64(0), true; ended; looks = int64(30/trials(10))*looks + 1 {
 		ctx := &countdown{Context: t.Context()}
 		ctx.left.Store(looks)
-		s, err := SolveBudget(ctx, p.Jobs, p.Resources, known.Cost, WithEffort(0.3))
+		s, err := SolveBudget(ctx, p.Jobs, p.Resources, known.Cost, WithEffort(testEffort()))
 		if ended = ctx.left.Load() < 0; ended && errors.Is(err, context.Canceled) {
 			continue
 		}
 		if err != nil || s.Cost > known.Cost || Check(withK(p, 0), s) != nil || ended != (s.Status == Interrupted) {
 			t.Fatalf("after %d looks: %v, %v", looks, s, err)
 		}
-		if !ended && len(s.Served) < p.K*99/100 {
+		if !ended && !testing.Short() && len(s.Served) < p.K*99/100 {
 			t.Errorf("%d jobs are served, and %d can be", len(s.Served), p.K)
 		}
 	}

@@ -13,32 +13,35 @@ import (
 // any number of workers. Effort only decides after which round to stop.
 type solver struct {
 	settings
-	m        *meter
-	c        *cover
-	start    int64 // the meter's work at the outset
-	rng      *rand.Rand
+	m     *meter
+	start int64 // the meter's work at the outset
+	c     *cover
+	rng   *rand.Rand
+
 	best     incumbent
 	bound    float64
-	toll     float64 // for the searches
-	dualToll float64 // of the best relaxation
+	reported struct{ cost, bound float64 }
+	toll     float64   // for the searches
+	dualToll float64   // of the best relaxation
+	earlier  [][]int64 // plans of other problems, to adapt once there is a terrain
 
 	net      *network
 	relaxed  relaxed
 	terrain  *terrain
-	forest   *forest // nil until it is grown, and if it is too large to sweep
 	brancher *brancher
-	tables   chan *tables // spare ones
-	earlier  [][]int64    // plans to repair once there is a terrain
+	forest   *forest // nil until it is grown, and if it is not to be swept
 	anneal   annealing
-
-	reported Progress
+	tables   chan *tables // spare ones
+	rota     *rota
 }
 
 func newSolver(m *meter, c *cover, s settings) *solver {
-	return &solver{
-		settings: s, m: m, start: m.work, c: c, rng: rand.New(rand.NewPCG(s.seed, 0)), bound: c.base,
-		best: incumbent{c: c, cost: math.Inf(1), grain: c.grain()}, tables: make(chan *tables, s.workers),
+	sv := &solver{
+		settings: s, m: m, start: m.work, c: c, rng: rand.New(rand.NewPCG(s.seed, 0)),
+		best: incumbent{c: c, cost: math.Inf(1), grain: c.grain()}, bound: c.base, tables: make(chan *tables, s.workers),
 	}
+	sv.reported.cost = sv.best.cost
+	return sv
 }
 
 // begin makes the first plan from x, by buying what covers most for its price, and
@@ -64,15 +67,17 @@ func (sv *solver) raise(bound float64) {
 	if bound > sv.bound {
 		sv.bound = sv.best.lift(bound)
 	}
-	if now := (Progress{Cost: sv.best.cost, LowerBound: sv.bound, Elapsed: 1}); now != sv.reported {
-		sv.reported = now
-		sv.report(now.Cost, now.LowerBound)
+	if was := &sv.reported; was.cost != sv.best.cost || was.bound != sv.bound {
+		was.cost, was.bound = sv.best.cost, sv.bound
+		sv.report(was.cost, was.bound)
 	}
 }
 
 // answered reports whether the solver has all that was asked for.
 func (sv *solver) answered() bool {
-	return relativeGap(sv.best.cost, sv.bound) <= max(sv.gap, optimalGap*0.75) ||
+	// The cost is summed again for the Solution, which needs a margin for rounding.
+	const proven = optimalGap * 3 / 4
+	return relativeGap(sv.best.cost, sv.bound) <= max(sv.gap, proven) ||
 		sv.enough > 0 && (sv.best.cost <= sv.enough || sv.bound > sv.enough)
 }
 
@@ -103,15 +108,17 @@ func (sv *solver) round(errands ...errand) {
 // fork returns a source of random numbers for an errand.
 func (sv *solver) fork() *rand.Rand { return rand.New(rand.NewPCG(sv.rng.Uint64(), 0)) }
 
-// inherit takes over the flow and the forest of a solver that has finished with the
-// same cover at another allowance.
+// inherit takes over what a finished solver has learnt of the same cover at another
+// allowance.
 func (sv *solver) inherit(from *solver) {
-	sv.toll, sv.dualToll, sv.tables = from.toll, from.relaxed.duals.toll, from.tables
+	sv.toll, sv.dualToll = from.toll, from.relaxed.duals.toll
+	sv.rng, sv.rota, sv.tables = from.rng, from.rota, from.tables
 	if sv.net = from.net; sv.net != nil {
 		sv.net.c = sv.c
 	}
-	sv.anneal.kept, sv.anneal.keptToll = from.anneal.kept, from.anneal.keptToll
 	if from.forest != nil {
 		sv.anneal.kept, sv.anneal.keptToll = from.forest, from.relaxed.duals.toll
+	} else {
+		sv.anneal.kept, sv.anneal.keptToll = from.anneal.kept, from.anneal.keptToll
 	}
 }

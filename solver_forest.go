@@ -97,7 +97,7 @@ func (sv *solver) growForest() {
 // reuseForest takes over the forest of another allowance if its toll was near, and
 // reports whether it did.
 func (sv *solver) reuseForest() bool {
-	near, visits := float64(2), int(float64(2))
+	const near, visits = 1.4, 2 // within this factor, so many visits catch up
 	a := &sv.anneal
 	if toll := sv.relaxed.duals.toll; a.kept == nil || toll >= near*a.keptToll || a.keptToll >= near*toll {
 		return false

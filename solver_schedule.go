@@ -12,7 +12,7 @@ import (
 func (sv *solver) budget() int64 {
 	const least, steep, knee, slope = 80e6, 250_000, 600e6, 40_000
 	n := int64(len(sv.c.cols))
-	return int64(sv.portion * float64(min(max(steep*n, least), knee)+slope*n))
+	return min(max(steep*n, least), knee) + slope*n
 }
 
 // smallness is 1 for a cover of up to a few hundred columns, which the exact search
@@ -40,10 +40,11 @@ func (sv *solver) improve() {
 		if sv.anneal.left > 0 || now.gainSince(mark) > progress*now.cost {
 			mark = now
 		}
-		allowed := sv.effort * float64(sv.budget()) * (1 + min(max(gap-stubbornGap, 0)/(doublingGap-stubbornGap), 1))
+		allowed := sv.effort * sv.portion * float64(sv.budget()) * (1 + min(max(gap-stubbornGap, 0)/(doublingGap-stubbornGap), 1))
 		patience := max(min(gap/wideGap, 1)*mostPatience, leastPatience, sv.smallness())
+		hurried := gap <= sv.content && patience < 1
 		spent := float64(now.work-sv.start) >= allowed || float64(now.work-mark.work) >= allowed*patience
-		if !sv.prove && (spent || gap <= sv.content && patience < 1) {
+		if !sv.prove && (spent || hurried) {
 			return
 		}
 		moves.runNext(sv)
@@ -74,7 +75,6 @@ func (s standing) gainSince(was standing) float64 {
 
 // A move is a kind of round.
 type move struct {
-	name  string
 	run   func()
 	prior func() float64 // its share of the work before it has paid; 0 while it cannot run
 	pay   float64        // what it has gained for its work, mostly of late
@@ -98,18 +98,19 @@ func (sv *solver) moves() *rota {
 		// Under the first gap a forest is not worth growing, and from the second it is urgent.
 		narrowGap, urgentGap = 0.002, 0.02
 	)
-	r := &rota{round: sv.budget()/rounds + 1}
+	// A smaller portion has fewer rounds as well as shorter ones.
+	r := &rota{round: int64(math.Sqrt(sv.portion)*float64(sv.budget())/rounds) + 1}
 	work := r.round/width + 1
 	binding := 1 + floats.Count(func(price float64) bool { return price > 0 }, sv.relaxed.duals.row)
 	few := min(1, fewRows/float64(binding))
 	r.moves = []move{
-		{name: "branch", run: func() { sv.branch(width, work) }, prior: func() float64 {
+		{run: func() { sv.branch(width, work) }, prior: func() float64 {
 			if sv.prove && sv.m.work-sv.start > sv.budget() {
 				return 64 // nothing else will bring the proof
 			}
 			return 12 * few * few * math.Sqrt(sv.smallness())
 		}},
-		{name: "tighten", run: sv.tighten, prior: func() float64 {
+		{run: sv.tighten, prior: func() float64 {
 			switch {
 			case sv.anneal.left > 0 || !sv.anneal.grown && relativeGap(sv.best.cost, sv.bound) > narrowGap:
 				return 6 * (1.1 - few) * min(1, relativeGap(sv.best.cost, sv.relaxed.bound)/urgentGap)
@@ -118,15 +119,23 @@ func (sv *solver) moves() *rota {
 			}
 			return 0
 		}},
-		{name: "window", run: func() { sv.round(sv.walks(width, work, (*walker).resolve)...) }, prior: func() float64 { return 1 }},
-		{name: "comb", run: func() { sv.round(sv.walks(width, work/2, (*walker).comb)...) }, prior: func() float64 { return 0.3 }},
-		{name: "dive", run: func() { sv.diveForest(work / 2) }, prior: func() float64 {
+		{run: func() { sv.round(sv.walks(width, work, (*walker).resolve)...) }, prior: func() float64 { return 1 }},
+		{run: func() { sv.round(sv.walks(width, work/2, (*walker).comb)...) }, prior: func() float64 { return 0.3 }},
+		{run: func() { sv.diveForest(work / 2) }, prior: func() float64 {
 			if sv.forest == nil || sv.forest.visits < readyVisits {
 				return 0
 			}
 			return 2
 		}},
 	}
+	if was := sv.rota; was != nil {
+		// What paid for another allowance is likely to pay for this one.
+		r.clock = was.clock
+		for i, mv := range was.moves {
+			r.moves[i].pay, r.moves[i].clock = mv.pay, mv.clock
+		}
+	}
+	sv.rota = r
 	return r
 }
 

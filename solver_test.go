@@ -25,13 +25,13 @@ func TestSolveIsTheSameOnAnyNumberOfCores(t *testing.T) {
 	defer runtime.GOMAXPROCS(runtime.GOMAXPROCS(0))
 	problems := searched()
 	if !testing.Short() {
-		problems = append(problems, workload(Partial, 18_000, 2500, 8)) // several blocks and regions
+		problems = append(problems, workload(Partial, 32_000, 4000, 8)) // several blocks and regions
 	}
 	for _, p := range problems {
 		var want Solution
 		for _, cores := range []int{1, 2, 8} {
 			runtime.GOMAXPROCS(cores)
-			s := solved(t, p, WithEffort(0.25))
+			s := solved(t, p, WithEffort(testEffort()))
 			if cores == 1 {
 				want = s
 			}
@@ -39,7 +39,7 @@ func TestSolveIsTheSameOnAnyNumberOfCores(t *testing.T) {
 				t.Fatalf("%s on %d cores:\n%.2000s", p.Kind, cores, diff)
 			}
 		}
-		if diff := cmp.Diff(want, solved(t, p, WithEffort(0.25), WithWorkers(1))); diff != "" {
+		if diff := cmp.Diff(want, solved(t, p, WithEffort(testEffort()), WithWorkers(1))); diff != "" {
 			t.Fatalf("%s on one worker:\n%.2000s", p.Kind, diff)
 		}
 	}
@@ -104,12 +104,12 @@ func TestSolveStopsAtAnyPoint(t *testing.T) {
 	goroutines := runtime.NumGoroutine()
 	problems := append(searched(), workload(Full, 300, 100, 20), leasedCurve(200, 0.9))
 	for _, p := range problems {
-		whole := solved(t, p, WithEffort(0.3))
+		whole := solved(t, p, WithEffort(testEffort()))
 		failed, interrupted := 0, 0
 		for looks, ended := int64(0), true; ended; looks += 1 + looks/int64(trials(3)) {
 			ctx := &countdown{Context: t.Context()}
 			ctx.left.Store(looks)
-			s, err := Solve(ctx, p, WithEffort(0.3))
+			s, err := Solve(ctx, p, WithEffort(testEffort()))
 			ended = ctx.left.Load() < 0
 			if err != nil {
 				if failed++; !errors.Is(err, context.Canceled) || interrupted > 0 {
@@ -178,7 +178,7 @@ func TestSolveIsSafeOnSharedSlices(t *testing.T) {
 	p := leased(rand.New(rand.NewPCG(6, 6)), Partial, 150, 8)
 	jobs, resources := slices.Clone(p.Jobs), slices.Clone(p.Resources)
 	warm := solved(t, p, WithTargetGap(0.5))
-	opts := []Option{WithEffort(0.05), WithWarmStart(warm)}
+	opts := []Option{WithEffort(testEffort() / 10), WithWarmStart(warm)}
 	want := solved(t, p, opts...)
 	var wg sync.WaitGroup
 	for range 64 {
@@ -198,7 +198,7 @@ func TestSolveIsSafeOnSharedSlices(t *testing.T) {
 
 func TestWarmStartIsNeverWorse(t *testing.T) {
 	for _, p := range append(searched(), leasedCurve(200, 0.9)) {
-		earlier := solved(t, p, WithEffort(0.3))
+		earlier := solved(t, p, WithEffort(testEffort()))
 		s := solved(t, p, WithWarmStart(earlier), WithTargetGap(1), WithSeed(1))
 		if cold := solved(t, p, WithTargetGap(1), WithSeed(1)); !atMostPrice(s.Cost, earlier.Cost) || s.Cost >= cold.Cost {
 			t.Errorf("%s: %v from a plan of %v, and %v without it", p.Kind, s.Cost, earlier.Cost, cold.Cost)

@@ -82,3 +82,11 @@ func trials(n int) int {
 	}
 	return n
 }
+
+// testEffort returns an effort at which every kind of round runs, or less for a short run.
+func testEffort() float64 {
+	if testing.Short() {
+		return 0.05
+	}
+	return 0.3
+}
