@@ -3,6 +3,7 @@ package resall
 import (
 	"math"
 	"math/rand/v2"
+	"slices"
 	"testing"
 
 	"gonum.org/v1/gonum/floats/scalar"
@@ -117,6 +118,23 @@ func TestFlowBoundHoldsForAnyDuals(t *testing.T) {
 			}
 		}
 	})
+}
+
+// One fleet for all time: its size is found by trying each, with the sweep that evicts.
+func TestFlowInPiecesIsNearTheOptimum(t *testing.T) {
+	p := workload(Partial, 3*pieceRows*2, 0, 30)
+	p.Resources = []Resource{{End: math.MaxInt64, Capacity: 1, Cost: 1}}
+	m, in := newMeter(t.Context()), compressed(t, p)
+	fleet := int64(0)
+	for served := []bool(nil); countTrue(served) < p.K; {
+		fleet++
+		served, _ = evict(m, in.jobs, slices.Repeat([]int64{fleet}, len(in.load)))
+	}
+	c := &newModel(m, in, float64(len(p.Jobs)-p.K), in.dropColumn).cover
+	r := c.relaxInPieces(m, tollSearch{guess: c.guessToll(m, float64(fleet)), stride: 2, tolerance: 1e-3, cutoff: math.Inf(1), until: math.MaxInt64})
+	if len(c.need) <= 2*pieceRows || r.bound > float64(fleet) || r.bound < float64(fleet)-2 || max(r.flow(0)-fleet, fleet-r.flow(0)) > 2 {
+		t.Errorf("on %d rows the fleet is %d, the bound %v and the flow %d", len(c.need), fleet, r.bound, r.flow(0))
+	}
 }
 
 func BenchmarkFlow(b *testing.B) {

@@ -25,14 +25,15 @@ type solver struct {
 	dualToll float64   // of the best relaxation
 	earlier  [][]int64 // plans of other problems, to adapt once there is a terrain
 
-	net      *network
-	relaxed  relaxed
-	terrain  *terrain
-	brancher *brancher
-	forest   *forest // nil until it is grown, and if it is not to be swept
-	anneal   annealing
-	tables   chan *tables // spare ones
-	rota     *rota
+	net       *network
+	relaxed   relaxed
+	unsettled bool // the flow ran out of work, so searches that solve it again are no use
+	terrain   *terrain
+	brancher  *brancher
+	forest    *forest // nil until it is grown, and if it is not to be swept
+	anneal    annealing
+	tables    chan *tables // spare ones
+	rota      *rota
 }
 
 func newSolver(m *meter, c *cover, s settings) *solver {

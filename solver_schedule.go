@@ -108,6 +108,9 @@ func (sv *solver) moves() *rota {
 			if sv.prove && sv.m.work-sv.start > sv.budget() {
 				return 64 // nothing else will bring the proof
 			}
+			if sv.unsettled {
+				return 0
+			}
 			return 12 * few * few * math.Sqrt(sv.smallness())
 		}},
 		{run: sv.tighten, prior: func() float64 {

@@ -44,7 +44,7 @@ func (sv *solver) relax() {
 	if sv.toll > 0 {
 		ts.guess = sv.toll
 		// A plan this near the bound may be optimal, which takes the exact toll to show.
-		if relativeGap(sv.best.cost, sv.bound) < 20*ts.tolerance {
+		if !sv.unsettled && relativeGap(sv.best.cost, sv.bound) < 20*ts.tolerance {
 			if ts.stride, ts.tolerance = 1.01, optimalGap/4; !sv.solveFlow(ts) {
 				return
 			}
@@ -62,7 +62,10 @@ func (sv *solver) relax() {
 	if sv.terrain = newTerrain(m, c, &sv.relaxed.duals, 0); m.err != nil {
 		return
 	}
-	errands := append([]errand{sv.settling(c.copiesOf(sv.relaxed.flow, 0.5))}, sv.flowDives()...)
+	errands := []errand{sv.settling(c.copiesOf(sv.relaxed.flow, 0.5))}
+	if !sv.unsettled {
+		errands = append(errands, sv.flowDives()...)
+	}
 	for _, x := range sv.earlier {
 		errands = append(errands, sv.settling(x))
 	}
@@ -81,6 +84,12 @@ func (sv *solver) solveFlow(ts tollSearch) bool {
 	c, m := sv.c, sv.m
 	sv.relaxed = sv.net.relax(m, ts)
 	r := &sv.relaxed
+	if sv.unsettled = m.work > ts.until; sv.unsettled {
+		ts.until = m.work + sv.budget()/3
+		if rough := c.relaxInPieces(m, ts); rough.under != nil && rough.bound > r.bound {
+			*r = rough
+		}
+	}
 	if sv.raise(r.bound); r.under == nil || m.err != nil {
 		return false
 	}
