@@ -77,6 +77,9 @@ const nodeWork = 50_000
 // cutoff, in the network and in the limits that it returns.
 func (l *lane) tighten(limits *limit, r *relaxed) *limit {
 	c, net := l.best.c, l.net
+	if r.bound <= c.base {
+		return limits // the duals' own value is lower, and reduced prices add only to that
+	}
 	gap := (l.best.cutoff() - r.bound) * (1 + optimalGap)
 	for j := range c.cols {
 		if net.lo[j] == net.hi[j] {

@@ -2,7 +2,44 @@
 // intervals of time, and proves how close to optimal its answer is.
 //
 // Intervals are half-open: a job or resource is active on [Start, End), so
-// back-to-back jobs do not overlap. The paper's slots s..e are Start: s,
-// End: e + 1. Time is any int64 in any unit, and work depends on the number of
-// intervals, never on their length.
+// back-to-back jobs do not overlap. The slots s..e of the paper cited below are
+//
+//	Start: s, End: e + 1
+//
+// Time is any int64 in any unit. Work depends on the number of intervals, never
+// on their length.
+//
+// A [Job] needs some capacity. A [Resource] offers some at a price, in whole
+// copies. Capacity is pooled: a job may move between resources, and a large job
+// may straddle several.
+//
+// # Questions
+//
+//   - The cheapest way to serve every job: [SolveFull].
+//   - ... at least k jobs: [SolvePartial], [SolveMountain].
+//   - ... when each job has a penalty for dropping it: [SolvePrizeCollecting].
+//   - ... all or a share of a demand curve: [SolveCurve].
+//   - The cost of each service level: [Frontier].
+//   - The most jobs for a sum of money: [SolveBudget].
+//   - What a plan has bought, and what runs where: [Measure], [Assign].
+//   - A second opinion: [Check], [CheckAssignment], [WriteLP].
+//
+// Every [Solution] has a valid plan and a LowerBound that no plan beats.
+//
+// # Methods
+//
+// The default method, [Auto], searches for a plan near the optimum and finishes
+// small problems exactly. [Paper] runs the approximation algorithms of
+// Chakaravarthy, Pal, Roy and Sabharwal, "Scheduling Resources for Executing a
+// Partial Set of Jobs" (FSTTCS 2012), whose layers are also exported:
+// [SolveSMFC], [SolveLSPC] and [Decompose]. Where one of the paper's theorems
+// applies, both methods report its Factor.
+//
+// # In a service
+//
+// Calls are safe to run concurrently, do not change their arguments, print
+// nothing and leave no goroutine behind. The same input and options give the same
+// plan on any number of cores. When the context ends, the best plan so far comes
+// back as [Interrupted]. Errors work with [errors.Is] and [errors.As]; see
+// [ErrInvalid] and those beside it, and [MaxIntervals] for the limits on input.
 package resall

@@ -45,7 +45,8 @@ type optionFunc func(*settings) error
 
 func (f optionFunc) apply(s *settings) error { return f(s) }
 
-// settings holds the options of one call.
+// settings holds the options of one call, and what a call that makes several solves
+// asks of each.
 type settings struct {
 	method    Method
 	effort    float64

@@ -56,11 +56,7 @@ func (sv *solver) begin(x []int64) bool {
 		}
 		return c.cols[j].price / (float64(c.cols[j].size) * float64(c.cols[j].len()))
 	}
-	if !c.repair(sv.m, x, math.Inf(1), value) || !sv.best.offer(sv.m, x, 0) {
-		return false
-	}
-	sv.raise(sv.bound)
-	return true
+	return c.repair(sv.m, x, math.Inf(1), value) && sv.best.offer(sv.m, x, 0)
 }
 
 // raise takes a lower bound, and reports any progress to the caller.

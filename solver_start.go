@@ -7,22 +7,22 @@ import (
 
 // warmStart takes an earlier Solution as it is, if it is valid.
 func (sv *solver) warmStart(md *model) {
-	if sv.warm != nil {
-		plans := md.poseEarlier(sv.warm)
-		sv.earlier = append(sv.earlier, plans...)
-		sv.best.offer(sv.m, plans[0], 0)
-		// A demand curve's Solution lists no drops, but they follow from its purchases.
-		x, c := slices.Clone(plans[1]), sv.c
-		if c.repair(sv.m, x, c.allowance, func(j int) float64 { return -c.cols[j].weight }) {
-			sv.best.offer(sv.m, x, 0)
-		}
+	if sv.warm == nil {
+		return
 	}
-	sv.raise(sv.bound)
+	plans := md.poseEarlier(sv.warm)
+	sv.earlier = append(sv.earlier, plans...)
+	sv.best.offer(sv.m, plans[0], 0)
+	// A demand curve's Solution lists no drops, but they follow from its purchases.
+	x, c := slices.Clone(plans[1]), sv.c
+	if c.repair(sv.m, x, c.allowance, func(j int) float64 { return -c.cols[j].weight }) {
+		sv.best.offer(sv.m, x, 0)
+	}
 }
 
 // relax solves the linear relaxation for a first bound, and rounds it to plans.
 func (sv *solver) relax() {
-	if sv.done() {
+	if sv.raise(sv.bound); sv.done() {
 		return
 	}
 	c, m := sv.c, sv.m
@@ -32,6 +32,7 @@ func (sv *solver) relax() {
 	for j := range c.cols {
 		sv.net.hi[j] = c.affordable(j, sv.best.cost)
 	}
+	// The last solve's toll is near this one's; a guess from the plan may be far off.
 	ts := tollSearch{guess: sv.dualToll, stride: 1.2, tolerance: 1e-4, cutoff: sv.best.cutoff(), until: m.work + sv.budget()/3}
 	if sv.dualToll == 0 {
 		ts.guess, ts.stride = c.guessToll(m, sv.best.cost), 2

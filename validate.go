@@ -10,7 +10,7 @@ import (
 // The limits on input. Anything past them is refused with an [*InputError]
 // before memory is allocated for it.
 const (
-	// MaxIntervals is the most jobs, and the most resources, in one call.
+	// MaxIntervals is the most jobs, levels or resources in one call.
 	MaxIntervals = 10_000_000
 	// MaxAmount limits the sum of all demands, and the sum of all committed
 	// capacity (MinCopies times Capacity).
