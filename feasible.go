@@ -37,6 +37,9 @@ func (in *instance) fits() bool {
 // mostServed finds a large set of jobs that fits. It searches only as far as it
 // must to serve in.k jobs, or to say how many can be.
 func mostServed(m *meter, in *instance, s settings) (fit, error) {
+	if n := len(in.jobs); in.fits() {
+		return fit{served: slices.Repeat([]bool{true}, n), count: n, most: n, requiredFit: true}, nil
+	}
 	room := in.room()
 	served, requiredFit := evict(m, in.jobs, room)
 	relaxed := *in
@@ -52,7 +55,7 @@ func mostServed(m *meter, in *instance, s settings) (fit, error) {
 	}
 	f := fit{served: served, count: countTrue(served), most: len(in.jobs), requiredFit: requiredFit}
 	switch {
-	case f.count == f.most || relaxed.evictionIsExact(room):
+	case relaxed.evictionIsExact(room):
 		f.most = f.count
 	case !requiredFit || f.count < in.k:
 		return f.improved(m, &relaxed, s)
@@ -98,7 +101,8 @@ func evict(m *meter, jobs []task, room []int64) (served []bool, ok bool) {
 	change := make([]int64, len(room)+1)
 	starting := make([]int, len(room)) // for each row, one more than a job that starts there
 	next := make([]int, len(jobs))     // and so on, as a list
-	for j, job := range jobs {
+	for j := 0; j < len(jobs) && m.spend(4); j++ {
+		job := &jobs[j]
 		served[j] = true
 		change[job.lo] += job.demand
 		change[job.hi] -= job.demand

@@ -88,10 +88,10 @@ func (n *network) solveAt(m *meter, toll float64, until int64) bool {
 			return false
 		}
 		n.read(toll)
-		if !m.spend(4*len(n.basic)) || m.work > until || !n.admit() {
-			return m.err == nil
+		if !m.spend(2*len(n.basic)) || m.work > until || !n.admit() {
+			return m.spend(2 * len(n.basic))
 		}
-		if !n.build(m, toll) {
+		if !m.spend(2*len(n.basic)) || !n.build(m, toll) {
 			return false
 		}
 	}
@@ -156,7 +156,7 @@ func (n *network) build(m *meter, toll float64) bool {
 	if !m.spend(len(surplus)) || !p.repair(m, n.x, 0, rank) {
 		return false
 	}
-	s.arcs = slices.Grow(s.arcs[:0], len(n.basic))
+	s.arcs = slices.Grow(s.arcs[:0], len(p.cols)+len(p.need))
 	for i := 0; i < len(p.cols) && m.spend(2); i++ {
 		col := &p.cols[i]
 		s.arcs = append(s.arcs, arc{int32(col.lo), int32(col.hi), n.x[i], col.limit, col.price})

@@ -95,7 +95,8 @@ type outcome struct {
 
 // solution turns an outcome into the caller's terms.
 func (in *instance) solution(o outcome) Solution {
-	s := Solution{Purchases: []Purchase{}, Served: make([]int, 0, len(in.jobs)), Dropped: []int{}, Factor: o.factor}
+	served := countTrue(o.served)
+	s := Solution{Purchases: []Purchase{}, Served: make([]int, 0, served), Dropped: make([]int, 0, len(o.served)-served), Factor: o.factor}
 	for i, copies := range o.copies {
 		if copies > 0 {
 			s.Purchases = append(s.Purchases, Purchase{Resource: i, Copies: copies})

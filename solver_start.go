@@ -64,7 +64,7 @@ func (sv *solver) relax() {
 		return
 	}
 	errands := []errand{sv.settling(c.copiesOf(sv.relaxed.flow, 0.5))}
-	if !sv.unsettled {
+	if m.spend(2*len(c.cols)) && !sv.unsettled {
 		errands = append(errands, sv.flowDives()...)
 	}
 	for _, x := range sv.earlier {
