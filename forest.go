@@ -32,9 +32,10 @@ const (
 	// blockColumns is the most columns that start in a block, about: enough that few
 	// cross its edges.
 	blockColumns = 16_000
-	// blockEntries is the most entries in the tables of a tree that is to be swept,
-	// which is the memory of each worker.
-	blockEntries = 3 << 20
+	// blockEntries is the aim for the entries in the tables of a tree that is to be
+	// swept. Blocks come out uneven, so up to mostEntries are loaded, which is the
+	// memory of each worker.
+	blockEntries, mostEntries = 1_800_000, 2_400_000
 )
 
 // newForest returns the forest of a cover with only its first tree grown, or nil if
@@ -51,7 +52,7 @@ func newForest(m *meter, c *cover, d *duals, cost float64) *forest {
 	if f.blocks = f.divide(m, (len(c.cols)+blockColumns-1)/blockColumns, tangled); f.blocks == nil || !f.grow(m, 0) {
 		return nil
 	}
-	if size := f.blocks[0].tree.size; size > blockEntries {
+	if size := f.blocks[0].tree.size; size > mostEntries || size > blockEntries && len(f.blocks) > 1 {
 		if finer := f.divide(m, len(f.blocks)*(size/blockEntries+1), fewCrossing); finer != nil {
 			if f.blocks = finer; !f.grow(m, 0) {
 				return nil
@@ -73,9 +74,8 @@ func (f *forest) grow(m *meter, i int) bool {
 // sweepWork returns the work of one sweep. Taking the value is about an eighth of it.
 func (t *tree) sweepWork() int64 { return 4 * (int64(t.size) + 8*int64(len(t.stages))) }
 
-// loadable reports whether the tree's tables fit in memory. Blocks come out uneven, so
-// they may pass their aim by half.
-func (t *tree) loadable() bool { return t.size <= blockEntries*3/2 }
+// loadable reports whether the tree's tables fit in memory.
+func (t *tree) loadable() bool { return t.size <= mostEntries }
 
 // divide returns about count blocks, or nil if a column would be in more of them than
 // spread, on average.

@@ -23,7 +23,8 @@ func (w *tables) load(m *meter, t *tree, temperature float64) {
 	w.t = t
 	w.soft.set(temperature / t.tick)
 	if cap(w.inside) < t.size {
-		w.inside = make([]int64, t.size+t.size/16)
+		// With room to spare, since the next tree may be a little larger.
+		w.inside = make([]int64, max(min(t.size*5/4, mostEntries), t.size))
 	}
 	for id := 0; id < len(t.cells) && m.err == nil; id++ {
 		w.refill(m, t.cells[id])
