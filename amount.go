@@ -1,6 +1,9 @@
 package resall
 
-import "math/bits"
+import (
+	"math/bits"
+	"slices"
+)
 
 // ceilDiv returns a/b rounded up, for a >= 0 and b > 0, without overflow.
 func ceilDiv(a, b int64) int64 {
@@ -62,8 +65,11 @@ func (p profile) add(s span, amount int64) {
 
 // levels returns the sum on each row, capped at twice MaxAmount: far enough
 // above any load to tell that there is capacity to spare.
-func (p profile) levels() []int64 {
-	levels := make([]int64, len(p)-1)
+func (p profile) levels() []int64 { return p.levelsIn(nil) }
+
+// levelsIn is levels, in the memory of a slice that is no longer needed.
+func (p profile) levelsIn(spent []int64) []int64 {
+	levels := slices.Grow(spent[:0], len(p)-1)[:len(p)-1]
 	var sum tally
 	for t := range levels {
 		sum.merge(p[t])

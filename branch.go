@@ -28,7 +28,7 @@ type lane struct {
 	gains   []gain
 	lessons []lesson // that the other lanes have yet to learn
 	room    int      // the bytes that it may add to its open nodes
-	nodes   int      // searched so far
+	rounded []int64  // scratch
 }
 
 // A node is a set of plans.
@@ -166,7 +166,6 @@ func (l *lane) search(m *meter, work int64) {
 		var children []*node
 		if n.bound < l.best.cutoff() {
 			children = l.split(m, n)
-			l.nodes++
 		}
 		if !m.spend(64) {
 			return // the node stays, so that the bound does not pass it

@@ -35,7 +35,8 @@ func (l *lane) split(m *meter, n *node) []*node {
 	if r.under == nil || bound >= l.best.cutoff() {
 		return nil
 	}
-	x := make([]int64, len(c.cols))
+	l.rounded = resized(l.rounded, len(c.cols))
+	x := l.rounded
 	for j, f := range r.under {
 		x[j] = net.lo[j] + ceilDiv(f, c.cols[j].size)
 	}

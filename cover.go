@@ -72,21 +72,33 @@ func (c *cover) rationed() bool {
 	return sum > c.allowance
 }
 
+// A scratch is memory to reuse from one call to the next. The zero value is ready.
+type scratch struct {
+	supply  profile
+	surplus []int64
+	ending  []int64
+	open    queue
+}
+
 // supply returns what x supplies.
-func (c *cover) supply(x []int64) profile {
-	p := newProfile(len(c.need))
+func (c *cover) supply(x []int64, mem *scratch) profile {
+	mem.supply = resized(mem.supply, len(c.need)+1)
 	for j, n := range x {
 		if n > 0 {
-			p.add(c.cols[j].span, supplyOf(n, c.cols[j].size))
+			mem.supply.add(c.cols[j].span, supplyOf(n, c.cols[j].size))
 		}
 	}
-	return p
+	return mem.supply
 }
 
 // surplus returns the supply of x less the need, on each row. A surplus beyond
 // MaxAmount may be understated.
-func (c *cover) surplus(x []int64) []int64 {
-	s := c.supply(x).levels()
+func (c *cover) surplus(x []int64) []int64 { return c.surplusIn(x, new(scratch)) }
+
+// surplusIn is surplus, with a result that lasts until mem is used again.
+func (c *cover) surplusIn(x []int64, mem *scratch) []int64 {
+	s := c.supply(x, mem).levelsIn(mem.surplus)
+	mem.surplus = s
 	for t, need := range c.need {
 		s[t] -= need
 	}

@@ -5,13 +5,17 @@ package resall
 // take more than spare from the allowance. The columns must be in order of
 // first row. It reports false if some row stays short, or if m has stopped.
 func (c *cover) repair(m *meter, x []int64, spare float64, rank func(j int) float64) bool {
+	return c.repairIn(m, x, spare, rank, new(scratch))
+}
+
+func (c *cover) repairIn(m *meter, x []int64, spare float64, rank func(j int) float64, mem *scratch) bool {
 	if !m.spend(len(x)) {
 		return false
 	}
-	surplus := c.surplus(x)
-	ending := make([]int64, len(surplus)+1)
+	surplus := c.surplusIn(x, mem)
+	mem.ending, mem.open = resized(mem.ending, len(surplus)+1), mem.open[:0]
+	ending, open := mem.ending, &mem.open
 	var added int64 // to the current row, by this repair
-	var open queue
 	next := 0
 	for t, s := range surplus {
 		added -= ending[t]
@@ -21,10 +25,10 @@ func (c *cover) repair(m *meter, x []int64, spare float64, rank func(j int) floa
 					open.push(keyed{floatKey(rank(next)), next})
 				}
 			}
-			if len(open) == 0 || !m.spend(16) {
+			if len(*open) == 0 || !m.spend(16) {
 				return false
 			}
-			j := open[0].index
+			j := (*open)[0].index
 			col := &c.cols[j]
 			n := min(col.limit-x[j], ceilDiv(-s-added, col.size))
 			if col.weight > 0 {
@@ -75,7 +79,7 @@ func (c *cover) trimInOrder(m *meter, x []int64, order []int) bool {
 	if len(order) == 0 || m.err != nil {
 		return m.err == nil
 	}
-	room := newHeadroom(m, c, c.supply(x), order)
+	room := newHeadroom(m, c, c.supply(x, new(scratch)), order)
 	for _, j := range order {
 		col := &c.cols[j]
 		for x[j] > 0 && m.spend(64) {

@@ -28,6 +28,7 @@ type network struct {
 	owner  []int32 // for each arc, its index in basic
 	before []int32 // for each row, the active rows before it
 	order  []int32
+	mem    scratch
 	x      []int64
 }
 
@@ -63,7 +64,7 @@ func (n *network) on(e *excerpt, first, firstRow int) *network {
 // open prepares the network for solves within its present bounds. It reports false
 // if they leave some row short, or if m has stopped.
 func (n *network) open(m *meter, toll float64) bool {
-	n.short = n.c.surplus(n.lo)
+	n.short = append(n.short[:0], n.c.surplusIn(n.lo, &n.mem)...)
 	for j := range n.flow {
 		n.flow[j] = min(n.flow[j], n.room(j))
 	}
@@ -103,7 +104,7 @@ func (n *network) room(j int) int64 { return (n.hi[j] - n.lo[j]) * n.c.cols[j].s
 // and reports whether there was any.
 func (n *network) admit() bool {
 	surplus := n.short
-	supply := newProfile(len(surplus))
+	supply := resized(n.mem.supply, len(surplus)+1)
 	for j, f := range n.flow {
 		if f > 0 {
 			supply.add(n.c.cols[j].span, f)
@@ -112,7 +113,8 @@ func (n *network) admit() bool {
 	// A run is cut at this many rows, so that long ones do not take many rounds.
 	const longestRun = 32
 	found, worst, least, run := false, -1, int64(0), 0
-	for t, s := range supply.levels() {
+	n.mem.supply, n.mem.surplus = supply, supply.levelsIn(n.mem.surplus)
+	for t, s := range n.mem.surplus {
 		if s += surplus[t]; s < 0 && !n.active[t] {
 			if run++; s < least {
 				worst, least = t, s
@@ -153,7 +155,7 @@ func (n *network) build(m *meter, toll float64) bool {
 	}
 	// The cheapest patch disturbs the flow least, and leaves the fewest pivots.
 	rank := func(i int) float64 { return p.cols[i].price }
-	if !m.spend(len(surplus)) || !p.repair(m, n.x, 0, rank) {
+	if !m.spend(len(surplus)) || !p.repairIn(m, n.x, 0, rank, &n.mem) {
 		return false
 	}
 	s.arcs = slices.Grow(s.arcs[:0], len(p.cols)+len(p.need))
@@ -164,7 +166,7 @@ func (n *network) build(m *meter, toll float64) bool {
 	if m.err != nil {
 		return false
 	}
-	slack := p.surplus(n.x)
+	slack := p.surplusIn(n.x, &n.mem)
 	for t, active := range n.active {
 		if active {
 			row := n.before[t]

@@ -1,9 +1,6 @@
 package resall
 
-import (
-	"math"
-	"slices"
-)
+import "math"
 
 // duals are prices for the constraints of a cover. Any that are not negative
 // give a lower bound, however they were found.
@@ -13,7 +10,10 @@ type duals struct {
 	sum  []precise // of the rows before each
 }
 
-func (d *duals) clone() duals { return duals{d.toll, slices.Clone(d.row), slices.Clone(d.sum)} }
+// set copies other duals, in its own memory.
+func (d *duals) set(to *duals) {
+	d.toll, d.row, d.sum = to.toll, append(d.row[:0], to.row...), append(d.sum[:0], to.sum...)
+}
 
 // over returns the price of a unit of need throughout a span.
 func (d *duals) over(s span) float64 { return d.sum[s.hi].minus(d.sum[s.lo]) }

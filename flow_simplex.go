@@ -235,9 +235,9 @@ func (s *simplex) rehang(v, top, parent, by int32) {
 }
 
 // resized returns n zero values, in the memory of s if it is large enough.
-func resized[T any](s []T, n int) []T {
+func resized[S ~[]T, T any](s S, n int) S {
 	if cap(s) < n {
-		return make([]T, n, n+n/4)
+		return make(S, n, n+min(cap(s), n)/4) // a slice that has grown once may grow again
 	}
 	s = s[:n]
 	clear(s)

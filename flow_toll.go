@@ -1,9 +1,6 @@
 package resall
 
-import (
-	"math"
-	"slices"
-)
+import "math"
 
 // A relaxed is a solution of the linear relaxation: a blend of a flow that keeps
 // within the allowance and one that does not.
@@ -58,17 +55,19 @@ func (n *network) relax(m *meter, ts tollSearch) relaxed {
 			return best
 		}
 		if bound := n.duals.bound(n.c, n.lo, n.hi); bound > best.bound {
-			best.bound, best.duals = bound, n.duals.clone()
+			best.bound = bound
+			best.duals.set(&n.duals)
 		}
 		if !m.spend(4 * len(n.flow)) {
 			return best
 		}
 		p := n.point(toll)
+		side := &under
 		if p.excess > 0 {
-			over = p
-		} else {
-			under = p
+			side = &over
 		}
+		p.flow = append(side.flow[:0], n.flow...)
+		*side = p
 		if !m.spend(4*len(n.flow)) || best.bound >= ts.cutoff || m.work > ts.until || p.excess == 0 || p.excess < 0 && toll == 0 {
 			break
 		}
@@ -102,9 +101,10 @@ func (n *network) relax(m *meter, ts tollSearch) relaxed {
 	return best
 }
 
+// point returns the toll point of the present flow, but for a copy of that.
 func (n *network) point(toll float64) tollPoint {
-	p := tollPoint{flow: slices.Clone(n.flow), toll: toll, cost: n.c.base, excess: -n.c.allowance}
-	for j, f := range p.flow {
+	p := tollPoint{toll: toll, cost: n.c.base, excess: -n.c.allowance}
+	for j, f := range n.flow {
 		if f > 0 || n.lo[j] > 0 {
 			col := &n.c.cols[j]
 			copies := float64(n.lo[j]) + float64(f)/float64(col.size)

@@ -10,7 +10,7 @@ import (
 // a small cover, where more work may still bring a proof, and slowly after that. Two
 // cores do about 600 million units a second.
 func (sv *solver) budget() int64 {
-	const least, steep, knee, slope = 80e6, 250_000, 600e6, 40_000
+	const least, steep, knee, slope = 80e6, 390_000, 600e6, 40_000
 	n := int64(len(sv.c.cols))
 	return min(max(steep*n, least), knee) + slope*n
 }
