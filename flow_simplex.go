@@ -1,6 +1,9 @@
 package resall
 
-import "math"
+import (
+	"math"
+	"slices"
+)
 
 // An arc carries between 0 and room units of flow from one node to another.
 type arc struct {
@@ -23,6 +26,7 @@ type simplex struct {
 	clock     int     // the last stamp given out
 	path      []int32 // scratch
 	nominees  []nominee
+	shortlist []int32 // the arcs likeliest to be nominated soon
 }
 
 // A treeNode is a node's place in the spanning tree.
@@ -83,16 +87,29 @@ func (s *simplex) plant(nodes int, order []int32) {
 // optimise pivots until the flow is optimal or m has done the work until. It
 // leaves the potentials of the final tree.
 func (s *simplex) optimise(m *meter, until int64) {
-	for moved := true; ; {
-		if s.setPotentials(m); !moved || m.err != nil || m.work > until {
+	// Between two passes over all arcs, so many look only at the shortlist.
+	const shortPasses = 24
+	for short := 0; ; {
+		if s.setPotentials(m); m.err != nil || m.work > until {
 			return
 		}
-		s.nominate(m)
-		moved = false
+		all := short == 0
+		if s.nominate(m, all); all && len(s.shortlist) < len(s.arcs)/2 {
+			short = shortPasses
+		}
+		moved := false
 		for _, n := range s.nominees {
 			if n.gain > 0 && m.err == nil && m.work <= until && s.pivot(m, n.arc) {
 				moved = true
 			}
+		}
+		switch {
+		case !moved && all:
+			return
+		case !moved:
+			short = 0
+		case !all:
+			short--
 		}
 	}
 }
@@ -118,21 +135,31 @@ func (s *simplex) setPotentials(m *meter) {
 	}
 }
 
-func (s *simplex) nominate(m *meter) {
+// nominate finds each node's nominee, among the shortlist or else among all arcs, of
+// which it then shortlists those that pay or nearly do.
+func (s *simplex) nominate(m *meter, all bool) {
+	const nearly = 0.03 // as a share of the arc's cost
 	clear(s.nominees)
-	for first := 0; first < len(s.arcs) && m.err == nil; first += pollWork {
-		arcs := s.arcs[first:min(first+pollWork, len(s.arcs))]
-		for i := range arcs {
-			a := &arcs[i]
-			gain := s.potential[a.to].minus(s.potential[a.from]) - a.cost
-			if gain > 0 && a.flow == a.room || gain < 0 && a.flow == 0 {
-				continue
+	count := len(s.shortlist)
+	if all {
+		count, s.shortlist = len(s.arcs), slices.Grow(s.shortlist[:0], len(s.arcs))
+	}
+	for first := 0; first < count && m.spend(2*min(pollWork, count-first)); first += pollWork {
+		for at, end := first, min(first+pollWork, count); at < end; at++ {
+			i := int32(at)
+			if !all {
+				i = s.shortlist[at]
 			}
-			if gain = math.Abs(gain); gain > pricingTolerance*a.cost && gain > s.nominees[a.from].gain {
-				s.nominees[a.from] = nominee{int32(first + i), gain}
+			a := &s.arcs[i]
+			gain := s.potential[a.to].minus(s.potential[a.from]) - a.cost
+			pays := gain > 0 && a.flow < a.room || gain < 0 && a.flow > 0
+			if gain = math.Abs(gain); all && (pays || a.cost == 0 || gain <= nearly*a.cost) {
+				s.shortlist = append(s.shortlist, i)
+			}
+			if pays && gain > pricingTolerance*a.cost && gain > s.nominees[a.from].gain {
+				s.nominees[a.from] = nominee{i, gain}
 			}
 		}
-		m.spend(2 * len(arcs))
 	}
 }
 

@@ -61,6 +61,9 @@ func (n *network) relax(m *meter, ts tollSearch) relaxed {
 		if !m.spend(4 * len(n.flow)) {
 			return best
 		}
+		if m.work > ts.until && over.flow != nil && under.flow != nil {
+			break // the two flows at hand are better than one cut short
+		}
 		p := n.point(toll)
 		side := &under
 		if p.excess > 0 {

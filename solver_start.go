@@ -35,7 +35,7 @@ func (sv *solver) relax() {
 	// The last solve's toll is near this one's; a guess from the plan may be far off.
 	ts := tollSearch{guess: sv.dualToll, stride: 1.2, tolerance: 1e-4, cutoff: sv.best.cutoff(), until: m.work + sv.budget()/3}
 	if sv.dualToll == 0 {
-		ts.guess, ts.stride = c.guessToll(m, sv.best.cost), 2
+		ts.guess, ts.stride = c.guessToll(m, sv.best.cost), 1.4
 	}
 	began := m.work
 	if !sv.solveFlow(ts) {
@@ -85,7 +85,7 @@ func (sv *solver) solveFlow(ts tollSearch) bool {
 	c, m := sv.c, sv.m
 	sv.relaxed = sv.net.relax(m, ts)
 	r := &sv.relaxed
-	if sv.unsettled = m.work > ts.until; sv.unsettled {
+	if sv.unsettled = m.work > ts.until && r.share == 0; sv.unsettled {
 		ts.until = m.work + sv.budget()/3
 		if rough := c.relaxInPieces(m, ts); rough.under != nil && rough.bound > r.bound {
 			*r = rough
