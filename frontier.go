@@ -9,7 +9,7 @@ import (
 
 const (
 	// frontierSolves is the work that the points of a frontier share, in single solves.
-	frontierSolves = 4
+	frontierSolves = 3
 	// frontierGap is the gap at which a point leaves the rest of its work to others.
 	frontierGap = 0.01
 )
@@ -19,7 +19,7 @@ const (
 // fall as k rises.
 //
 // The points share their work, so that any number of them get about the effort of
-// four single solves, beyond one quick relaxation each; a point of a large problem
+// three single solves, beyond one quick relaxation each; a point of a large problem
 // stops once its gap is under 1%, unless a target gap asks for less. Options apply to each
 // point, except that a time limit applies to the call. When ctx ends, each point
 // not yet solved comes back as [Interrupted] with the plan of a greater k.
