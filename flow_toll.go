@@ -69,7 +69,8 @@ func (n *network) relax(m *meter, ts tollSearch) relaxed {
 		if p.excess > 0 {
 			side = &over
 		}
-		p.flow = append(side.flow[:0], n.flow...)
+		p.flow = side.flow[:0]
+		p.flow = append(p.flow, n.flow...)
 		*side = p
 		if !m.spend(4*len(n.flow)) || best.bound >= ts.cutoff || m.work > ts.until || p.excess == 0 || p.excess < 0 && toll == 0 {
 			break
