@@ -30,7 +30,7 @@ func solveCurve(m *meter, p Problem, s settings) (Solution, error) {
 	var o outcome
 	var left []int64
 	switch {
-	case p.Share == 1 && in.fits():
+	case p.Share == 1 && in.fits(in.room()):
 		o, err = newSeries(in, nil, s).at(m, in.k)
 	case p.Share == 1:
 		err = ErrInfeasible

@@ -24,10 +24,10 @@ func (in *instance) room() []int64 {
 	return offered.levels()
 }
 
-// fits reports whether there is room for all jobs.
-func (in *instance) fits() bool {
-	for t, room := range in.room() {
-		if room < in.load[t] {
+// fits reports whether all jobs fit in the given room.
+func (in *instance) fits(room []int64) bool {
+	for t, load := range in.load {
+		if room[t] < load {
 			return false
 		}
 	}
@@ -37,10 +37,10 @@ func (in *instance) fits() bool {
 // mostServed finds a large set of jobs that fits. It searches only as far as it
 // must to serve in.k jobs, or to say how many can be.
 func mostServed(m *meter, in *instance, s settings) (fit, error) {
-	if n := len(in.jobs); in.fits() {
+	room := in.room()
+	if n := len(in.jobs); in.fits(room) {
 		return fit{served: slices.Repeat([]bool{true}, n), count: n, most: n, requiredFit: true}, nil
 	}
-	room := in.room()
 	served, requiredFit := evict(m, in.jobs, room)
 	relaxed := *in
 	if !requiredFit {

@@ -19,10 +19,12 @@ const (
 // fall as k rises.
 //
 // The points share their work, so that any number of them get about the effort of
-// three single solves, beyond one quick relaxation each; a point of a large problem
-// stops once its gap is under 1%, unless a target gap asks for less. Options apply to each
-// point, except that a time limit applies to the call. When ctx ends, each point
-// not yet solved comes back as [Interrupted] with the plan of a greater k.
+// three single solves, beyond one quick relaxation each. With more than three points
+// and no target gap, a point of a large problem stops once its gap is under 1%.
+//
+// Options apply to each point, except that a time limit applies to the call. When ctx
+// ends, each point not yet solved comes back as [Interrupted] with the plan of a
+// greater k.
 //
 // Errors are those of [Solve] for the greatest k.
 func Frontier(ctx context.Context, jobs []Job, resources []Resource, ks []int, opts ...Option) ([]Solution, error) {
