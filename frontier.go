@@ -15,7 +15,7 @@ const (
 	// frontierSolves is the work that the points of a frontier share, in single solves.
 	frontierSolves = 4
 	// frontierGap is the gap at which a point leaves the rest of its work to others.
-	frontierGap = 0.01
+	frontierGap = 0.008
 )
 
 // Frontier answers what each service level costs. It returns a Solution of
@@ -24,7 +24,7 @@ const (
 //
 // The points share their work, so that any number of them get about the effort of
 // four single solves, beyond one quick relaxation each. With more than four points
-// and no target gap, a point of a large problem stops once its gap is under 1%.
+// and no target gap, a point of a large problem stops once its gap is under 0.8%.
 //
 // Options apply to each point, except that a time limit applies to the call. When ctx
 // ends, each point not yet solved comes back as [Interrupted] with the plan of a
@@ -129,8 +129,9 @@ func (se *series) frontier(m *work.Meter, points []float64) ([]Solution, error) 
 	}
 	left := float64(frontierSolves)
 	for i, point := range slices.Backward(points) {
-		// Even when the others have overspent, a point gets half an even share.
-		se.Portion = min(max(left/float64(i+1), frontierSolves/float64(2*len(points))), 1)
+		// However much the others have spent, a point gets from half an even share to a little more than one.
+		even := frontierSolves / float64(len(points))
+		se.Portion = min(max(left/float64(i+1), even/2), even*5/4, 1)
 		var o outcome
 		m.Poll()
 		err := stopped(m)

@@ -206,7 +206,7 @@ func FuzzOperators(f *testing.F) {
 			return
 		}
 		tuning := solver.Tuning{Without: solver.Branching, RegionColumns: 5 + in.below(50)}
-		tuning.BlockColumns, tuning.LongRows = 5+in.below(50), in.below(3)
+		tuning.BlockColumns, tuning.LongRows, tuning.ReducedColumns = 5+in.below(50), in.below(3), in.below(2)
 		searched, err := Solve(t.Context(), p, fuzzEffort, WithTuning(tuning))
 		if answered(t, err) {
 			checkLean(t, p, searched)

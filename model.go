@@ -48,7 +48,11 @@ func newModel(m *work.Meter, in *instance) *model {
 			bounds.Lo[i], md.free, md.raw = bounds.Hi[i], append(md.free, i), raw
 		}
 	}
-	if md.Presolved = raw.Presolve(m, bounds); md.Presolved == nil {
+	presolve := raw.PresolveInPlace
+	if md.raw != nil {
+		presolve = raw.Presolve
+	}
+	if md.Presolved = presolve(m, bounds); md.Presolved == nil {
 		return nil
 	}
 	return md

@@ -1,7 +1,6 @@
-// Package branch searches a cover by branching on its linear relaxation, which it reaches
-// only through [cover.Relaxation].
+// Package branch searches a cover by branching on its linear relaxation.
 //
-// [Search] is branch and bound with reduced-cost fixing. It branches on the column of the
+// [Search] is branch and bound with reduced-cost fixing, on any [cover.Relaxation]. It branches on the column of the
 // greatest product of pseudocosts,
 //
 //	√(f·down) · √((1-f)·up)
@@ -9,21 +8,21 @@
 // where f is the column's fraction, and down and up are the mean gains in the bound for a
 // unit of distance on each side (Achterberg, Koch and Martin, "Branching rules revisited",
 // Operations Research Letters 33, 2005, describe pseudocosts). [Dive] follows one path
-// without backtracking.
+// without backtracking, and [Improve] is a lighter search that proves nothing.
 package branch
 
 import (
 	"container/heap"
+	"math"
 
 	"github.com/resall/resall/internal/cover"
-	"github.com/resall/resall/internal/work"
 )
 
 // A Search is a branch and bound that runs in rounds.
 //
 // In a round the open nodes of least bound are shared out in batches among a fixed number
-// of workers, which search side by side. A worker follows the better child of each node
-// to the end, which finds plans, and then turns to its open node of least bound, which
+// of workers, which search side by side. The first worker follows the better child of each node
+// to the end, which finds plans. The others soon turn to their open node of least bound, which
 // raises the bound. When the open nodes take too much memory the workers go depth first,
 // which adds almost none.
 type Search struct {
@@ -34,9 +33,11 @@ type Search struct {
 
 const (
 	// mostOpenBytes is the memory at which the search turns to depth first.
-	mostOpenBytes = 16 << 20
+	mostOpenBytes = 32 << 20
 	// batch is the most nodes that a worker is given: about what it searches in a round.
 	batch = 64
+	// All workers but the first leave a path once it has used this share of the gap.
+	plungeShare = 0.15
 )
 
 // New returns a search, given a bound on the problem and a guess of its multiplier.
@@ -55,7 +56,11 @@ func (s *Search) Begin(best cover.Incumbent, from cover.Relaxation, workers int)
 	for len(s.workers) < workers {
 		s.workers = append(s.workers, &Worker{relaxation: from.For(best.Problem()), bounds: best.Problem().Bounds()})
 	}
-	for _, w := range s.workers {
+	bound := s.Bound(&best)
+	for i, w := range s.workers {
+		if w.deepest = math.Inf(1); i > 0 {
+			w.deepest = bound + plungeShare*(best.Cost()-bound)
+		}
 		w.best, w.memory = best, (mostOpenBytes-s.open.bytes)/len(s.workers)
 		w.pseudocosts = append(w.pseudocosts[:0], s.pseudocosts...)
 	}
@@ -91,13 +96,4 @@ func (s *Search) Bound(best *cover.Incumbent) float64 {
 		}
 	}
 	return bound
-}
-
-// Improve returns the best plan that one worker finds with the given work, on a problem
-// without a side constraint.
-func Improve(m *work.Meter, best cover.Incumbent, r cover.Relaxation, units int64) cover.Incumbent {
-	c := best.Problem()
-	w := Worker{best: best, relaxation: r, bounds: c.Bounds(), pseudocosts: make([]pseudocost, len(c.Cols)), memory: mostOpenBytes}
-	w.stack = []*node{newRoot(c.Base, 0)}
-	return w.Run(m, units)
 }

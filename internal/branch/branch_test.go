@@ -3,6 +3,7 @@ package branch
 import (
 	"math"
 	"math/rand/v2"
+	"slices"
 	"testing"
 
 	"github.com/resall/resall/internal/cover"
@@ -45,5 +46,24 @@ func TestDiveBeatsRoundingUp(t *testing.T) {
 	})
 	if cheaper <= dearer {
 		t.Errorf("a dive is cheaper than rounding up %d times, and dearer %d times", cheaper, dearer)
+	}
+}
+
+func TestImproveFindsTheOptimum(t *testing.T) {
+	for _, s := range []covertest.Shape{covertest.Tiny, {Rows: 20, Jobs: 30, Resources: 16, Demand: 3, Capacity: 9}} {
+		covertest.Each(30_000/s.Jobs/s.Resources, s, func(c *cover.Problem, _ *rand.Rand) {
+			prices := []float64{}
+			for _, col := range c.Cols {
+				prices = append(prices, col.Price)
+			}
+			if c.Constrained() || slices.Max(prices) > 1e6*slices.Min(prices) {
+				return // it rounds the costs
+			}
+			m, first := covertest.Meter(), covertest.FirstPlan(c)
+			exact := New(c.Base, 0).Begin(first, flow.New(c), 1)[0].Run(m, math.MaxInt32)
+			if got := Improve(m, first, math.MaxInt32); !covertest.AtMost(got.Cost(), exact.Cost()) || !c.Valid(got.Plan()) {
+				t.Fatalf("got %v, and the optimum is %v\n%+v", got.Cost(), exact.Cost(), *c)
+			}
+		})
 	}
 }

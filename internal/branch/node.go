@@ -1,6 +1,10 @@
 package branch
 
-import "math"
+import (
+	"math"
+
+	"github.com/resall/resall/internal/cover"
+)
 
 // A node is a set of plans.
 type node struct {
@@ -8,7 +12,8 @@ type node struct {
 	multiplier float64
 	from       branching
 	changes    *boundChange
-	bytes      int // of memory that it adds
+	basis      cover.Basis // of its parent, if the relaxation is resumable
+	bytes      int         // of memory that it adds
 }
 
 func newRoot(bound, multiplier float64) *node {

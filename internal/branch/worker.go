@@ -39,6 +39,8 @@ type Worker struct {
 	pseudocosts []pseudocost
 	observed    []observation // that the other workers have yet to see
 	memory      int           // the bytes that it may add to its open nodes
+	deepest     float64       // the bound up to which it follows the better child
+	last        *boundChange  // of the node that the relaxation last solved
 	rounded     []int64       // scratch
 }
 
@@ -60,7 +62,7 @@ func (w *Worker) Run(m *work.Meter, units int64) cover.Incumbent {
 		}
 		w.stack = w.stack[:len(w.stack)-1]
 		for i, child := range slices.Backward(children) {
-			if i == 0 || w.open.bytes > w.memory {
+			if i == 0 && child.bound < w.deepest || w.open.bytes > w.memory {
 				w.stack = append(w.stack, child)
 			} else {
 				heap.Push(&w.open, child)
@@ -92,6 +94,11 @@ func (w *Worker) split(m *work.Meter, n *node) []*node {
 		return nil
 	}
 	c := w.best.Problem()
+	resumable, _ := w.relaxation.(cover.Resumable)
+	if n.basis != nil && n.changes.before != w.last {
+		resumable.Resume(m, n.basis)
+	}
+	w.last = n.changes
 	r := w.relaxation.Solve(m, w.bounds, cover.MultiplierSearch{
 		Guess: n.multiplier, Stride: childStride, Tolerance: childTolerance * arith.RelativeGap(w.best.Cost(), n.bound),
 		Cutoff: w.best.Cutoff(), Until: m.Work() + nodeWork*int64(len(c.Cols)+len(c.Need)),
@@ -113,14 +120,18 @@ func (w *Worker) split(m *work.Meter, n *node) []*node {
 	if j >= 0 && w.bounds.Hi[j]-w.bounds.Lo[j] >= manyCopies && w.fewDropsOpen() {
 		j, at, fraction = w.chooseColumn(r, true)
 	}
-	m.Spend(24 * len(c.Cols))
+	m.Spend(14 * len(c.Cols))
 	if j < 0 {
 		w.best.Try(m, w.bounds.Lo, n.multiplier)
 		return nil
 	}
 	child := node{bound: bound, multiplier: cmp.Or(r.Duals().Multiplier(), n.multiplier), bytes: nodeBytes}
 	for at := changes; at != n.changes; at = at.before {
-		child.bytes += changeBytes
+		child.bytes += changeBytes / 2 // the two children share it
+	}
+	if w.last = changes; resumable != nil {
+		child.basis = resumable.Basis()
+		child.bytes += 2 * len(child.basis) // half of it
 	}
 	fewer, more := child, child
 	fewer.from, fewer.changes = branching{j, 0, fraction}, &boundChange{changes, j, 0, at}
@@ -153,6 +164,9 @@ func (w *Worker) fixByReducedCost(changes *boundChange, r cover.Relaxed) *boundC
 		copies := gap / math.Abs(reduced)
 		if !(copies < float64(hi[j]-lo[j])) {
 			continue
+		}
+		if 2*int64(copies) > hi[j]-lo[j] {
+			continue // narrowing by less than half would add a change at every node
 		}
 		if reduced > 0 {
 			hi[j] = min(hi[j], lo[j]+int64(copies))

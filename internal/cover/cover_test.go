@@ -2,6 +2,7 @@ package cover_test
 
 import (
 	"math/rand/v2"
+	"reflect"
 	"slices"
 	"testing"
 
@@ -72,4 +73,48 @@ func TestUndominatedBoundsKeepTheOptimum(t *testing.T) {
 	if fixed == 0 {
 		t.Error("no drop was dominated")
 	}
+}
+
+func TestReplaceableDropsKeepTheLagrangianOptimum(t *testing.T) {
+	replaced := 0
+	covertest.Each(2000, covertest.Tiny, func(c *cover.Problem, rng *rand.Rand) {
+		m, b, multiplier := covertest.Meter(), c.Bounds(), 40*rng.Float64()
+		for j := range c.Replaceable(m, multiplier, 1) {
+			b.Hi[j], replaced = 0, replaced+1
+		}
+		priced := cover.Subproblem{Problem: cover.Problem{Need: c.Need, Cols: slices.Clone(c.Cols)}}
+		priced.Dualise(multiplier * (1 + float64(rng.IntN(2))))
+		_, want := covertest.Optimum(&priced.Problem)
+		if _, got := covertest.Optimum(&priced.Presolve(m, b).Problem); !covertest.AtMost(got, want) {
+			t.Fatalf("at %v the optimum goes from %v to %v\n%+v", multiplier, want, got, *c)
+		}
+	})
+	if replaced == 0 {
+		t.Error("no drop was replaceable")
+	}
+}
+
+func TestPresolveInPlaceGivesTheSameProblem(t *testing.T) {
+	covertest.Each(300, covertest.Shape{Rows: 20, Jobs: 40, Resources: 12, Demand: 2, Capacity: 9}, func(c *cover.Problem, rng *rand.Rand) {
+		m, b := covertest.Meter(), c.Bounds()
+		for j := range b.Hi {
+			b.Lo[j], b.Hi[j] = rng.Int64N(8)/7, max(b.Hi[j]*rng.Int64N(2), 1)
+		}
+		want := c.Presolve(m, cover.Bounds{Lo: b.Lo, Hi: slices.Clone(b.Hi)})
+		if got := c.PresolveInPlace(m, b); !reflect.DeepEqual(got, want) {
+			t.Fatalf("got %+v, want %+v", got, want)
+		}
+	})
+}
+
+func TestMendMakesAValidPlanOfAnyCopies(t *testing.T) {
+	covertest.Each(1000, covertest.Tiny, func(c *cover.Problem, rng *rand.Rand) {
+		x := c.Most()
+		for j := range x {
+			x[j] = rng.Int64N(x[j] + 1)
+		}
+		if !c.Mend(covertest.Meter(), x, 1) || !c.Valid(x) || !covertest.Within(c, x) {
+			t.Fatalf("%v is no plan\n%+v", x, *c)
+		}
+	})
 }

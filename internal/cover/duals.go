@@ -114,11 +114,8 @@ func (d *Duals) SafeReducedCost(col *Column) float64 {
 	return math.Copysign(max(math.Abs(reduced)-rounding, 0), reduced)
 }
 
-// ErrorBound returns more than the rounding error of ReducedCost.
-func (d *Duals) ErrorBound(col *Column) float64 {
-	_, rounding := d.reduced(col, col.Price)
-	return rounding
-}
+// Reduced returns the reduced cost, and more than its rounding error.
+func (d *Duals) Reduced(col *Column) (reduced, rounding float64) { return d.reduced(col, col.Price) }
 
 // Bound returns a cost below which no valid plan within the bounds can be:
 //
@@ -144,6 +141,14 @@ func (d *Duals) lagrangian(c *Problem, b Bounds, factor float64) float64 {
 	for t, price := range d.row {
 		sum.Add(price * float64(c.Need[t]))
 	}
+	d.addColumns(&sum, c, b, factor)
+	return sum.Bound()
+}
+
+// AddColumns adds the last of the sums in Bound, that over the columns.
+func (d *Duals) AddColumns(sum *BoundSum, c *Problem, b Bounds) { d.addColumns(sum, c, b, 1) }
+
+func (d *Duals) addColumns(sum *BoundSum, c *Problem, b Bounds, factor float64) {
 	for j := range c.Cols {
 		if b.Hi[j] == 0 {
 			continue
@@ -157,7 +162,6 @@ func (d *Duals) lagrangian(c *Problem, b Bounds, factor float64) float64 {
 			sum.Add((reduced - rounding) * float64(copies))
 		}
 	}
-	return sum.Bound()
 }
 
 // A BoundSum adds up the terms of a Lagrangian bound, each within a few roundings of a

@@ -15,7 +15,8 @@ type Incumbent struct {
 	x           []int64 // never changed in place
 	cost        float64
 	granularity float64
-	target      float64 // if positive, the only cost that matters
+	target      float64              // if positive, the only cost that matters
+	admits      func(x []int64) bool // if not nil, what makes a plan valid
 }
 
 // NewIncumbent returns an incumbent without a plan, whose cost is +Inf.
@@ -31,6 +32,13 @@ func (b Incumbent) For(c *Problem) Incumbent {
 	if c != b.c {
 		b.c, b.x = c, nil
 	}
+	return b
+}
+
+// Admitting returns an incumbent for which a test, if it is not nil, stands in for the problem's constraints. It then
+// takes plans as they are.
+func (b Incumbent) Admitting(test func(x []int64) bool) Incumbent {
+	b.admits = test
 	return b
 }
 
@@ -59,13 +67,13 @@ func (b *Incumbent) Try(m *work.Meter, x []int64, multiplier float64) bool {
 	if len(x) != len(b.c.Cols) || !m.Spend(2*len(x)) || !(b.c.Cost(x) < b.cost) {
 		return false
 	}
-	if !m.Spend(4*len(x)+4*len(b.c.Need)) || !b.c.Valid(x) {
+	if !m.Spend(4*len(x)+4*len(b.c.Need)) || b.admits == nil && !b.c.Valid(x) || b.admits != nil && !b.admits(x) {
 		return false
 	}
 	x = slices.Clone(x)
 	// A copy that goes can make room in a link for another to go.
 	var before []int64
-	for again := true; again; again = before != nil && !slices.Equal(before, x) {
+	for again := b.admits == nil; again; again = before != nil && !slices.Equal(before, x) {
 		if len(b.c.Links) > 0 {
 			before = append(before[:0], x...)
 		}

@@ -123,14 +123,8 @@ func (c *Problem) GuessMultiplier(m *work.Meter, cost float64) float64 {
 	for _, need := range c.Need {
 		area += float64(need)
 	}
-	var drops []int
-	for j := range c.Cols {
-		if c.Cols[j].Weight > 0 {
-			drops = append(drops, j)
-		}
-	}
 	multiplier, spare := 0.0, c.MaxWeight
-	for _, j := range order.SortBy(m, drops, func(j int) uint64 { return ^order.FloatKey(c.areaPerWeight(j)) }) {
+	for _, j := range c.largestDrops(m) {
 		multiplier = c.areaPerWeight(j) * ((cost - c.Base) / area)
 		spare -= float64(c.Cols[j].Limit) * c.Cols[j].Weight
 		if spare < 0 {
@@ -138,6 +132,26 @@ func (c *Problem) GuessMultiplier(m *work.Meter, cost float64) float64 {
 		}
 	}
 	return max(multiplier, math.SmallestNonzeroFloat64)
+}
+
+// DropLargest returns as many drops as the side constraint allows, those of the most area for their weight first.
+func (c *Problem) DropLargest(m *work.Meter) []int64 {
+	x, spare := make([]int64, len(c.Cols)), c.MaxWeight
+	for _, j := range c.largestDrops(m) {
+		x[j] = arith.FloorDiv(spare, c.Cols[j].Weight, c.Cols[j].Limit)
+		spare -= float64(x[j]) * c.Cols[j].Weight
+	}
+	return x
+}
+
+// largestDrops returns the columns that have weight, in falling order of their area for it.
+func (c *Problem) largestDrops(m *work.Meter) (drops []int) {
+	for j := range c.Cols {
+		if c.Cols[j].Weight > 0 {
+			drops = append(drops, j)
+		}
+	}
+	return order.SortBy(m, drops, func(j int) uint64 { return ^order.FloatKey(c.areaPerWeight(j)) })
 }
 
 func (c *Problem) areaPerWeight(j int) float64 { return c.Cols[j].Area() / c.Cols[j].Weight }

@@ -16,23 +16,34 @@ import (
 // row, the longer first. Only a column that eases a link can be without rows.
 type Presolved struct {
 	Problem
-	parent  *Problem // while it is built
-	lo, hi  []int64  // the bounds on the parent's columns
-	members []int    // columns of the parent, grouped by the column that stands for them
-	first   []int    // column j stands for members[first[j]:first[j+1]]
+	least   []Change // the parent's lower bounds, where they are positive
+	room    []int64  // between the bounds of each of its columns
+	members []int32  // columns of the parent, grouped by the column that stands for them
+	first   []int32  // column j stands for members[first[j]:first[j+1]]
 }
 
-// Presolve returns the problem within some bounds, or nil if m has stopped. It keeps the
-// bounds.
-func (c *Problem) Presolve(m *work.Meter, b Bounds) *Presolved {
+// Presolve returns the problem within some bounds, or nil if m has stopped. It takes over the
+// memory of the upper bounds.
+func (c *Problem) Presolve(m *work.Meter, b Bounds) *Presolved { return c.presolve(m, b, nil) }
+
+// PresolveInPlace is Presolve for a problem that is not needed again, whose memory it takes over too.
+func (c *Problem) PresolveInPlace(m *work.Meter, b Bounds) *Presolved {
+	return c.presolve(m, b, c.Cols)
+}
+
+// presolve puts the columns in the given memory, if there is any.
+func (c *Problem) presolve(m *work.Meter, b Bounds, memory []Column) *Presolved {
 	lo, hi := b.Lo, b.Hi
-	r := &Presolved{parent: c, lo: lo, hi: hi}
+	r := &Presolved{room: hi}
 	r.Divisible = c.Divisible
 	r.Base, r.MaxWeight = c.Cost(lo), c.MaxWeight-c.Weight(lo)
 	free := make([]int, 0, len(c.Cols))
 	var unit int64 // every size is a multiple of it, so needs round up to it
 	for j := range c.Cols {
-		if col := &c.Cols[j]; lo[j] < hi[j] && (col.Len() > 0 || col.Eases()) && col.Weight <= max(r.MaxWeight, 0) {
+		if r.room[j] -= lo[j]; lo[j] > 0 {
+			r.least = append(r.least, Change{j, lo[j]})
+		}
+		if col := &c.Cols[j]; r.room[j] > 0 && (col.Len() > 0 || col.Eases()) && col.Weight <= max(r.MaxWeight, 0) {
 			free = append(free, j)
 			if unit != 1 {
 				unit = arith.GCD(col.Size, unit)
@@ -43,16 +54,17 @@ func (c *Problem) Presolve(m *work.Meter, b Bounds) *Presolved {
 		return nil
 	}
 	unit = max(unit, 1)
-	before := r.keepRows(c.Surplus(lo), free, unit)
-	cols := r.clipColumns(m, free, before, unit)
-	if len(c.Links) > 0 {
-		r.keepLinks(m, cols, c.Slack(lo))
+	before := r.keepRows(c, c.Surplus(lo), free, unit)
+	slack := c.Slack(lo)
+	r.Cols = slices.Grow(memory[:0], len(free))[:len(free)]
+	cols := r.clipColumns(m, c, free, before, unit)
+	if len(c.Links) > 0 && m.Err() == nil {
+		r.keepLinks(m, cols, slack)
 	}
 	if m.Err() != nil {
 		return nil
 	}
 	r.mergeColumns(m, cols, free)
-	r.parent = nil
 	if m.Err() != nil {
 		return nil
 	}
@@ -61,11 +73,11 @@ func (c *Problem) Presolve(m *work.Meter, b Bounds) *Presolved {
 
 // keepRows sets the need from the rows that no neighbour implies. It returns,
 // for each row of the parent, the number of rows kept before it.
-func (r *Presolved) keepRows(surplus []int64, free []int, unit int64) (before []int) {
+func (r *Presolved) keepRows(parent *Problem, surplus []int64, free []int, unit int64) (before []int) {
 	const starts, ends = 1, 2
 	edge := make([]uint8, len(surplus)+1)
 	for _, j := range free {
-		for part := range r.parent.Cols[j].Parts() {
+		for part := range parent.Cols[j].Parts() {
 			edge[part.Lo] |= starts
 			edge[part.Hi] |= ends
 		}
@@ -100,18 +112,18 @@ func (r *Presolved) keepRows(surplus []int64, free []int, unit int64) (before []
 
 // A clipped is a column on the kept rows.
 type clipped struct {
-	Column
+	*Column
 	useful int64 // the most copies that can help
 }
 
 // clipColumns moves the free columns onto the kept rows, and cuts each size and
 // limit to the largest need under it.
-func (r *Presolved) clipColumns(m *work.Meter, free, before []int, unit int64) []clipped {
+func (r *Presolved) clipColumns(m *work.Meter, parent *Problem, free, before []int, unit int64) []clipped {
 	// A size that the columns of several rows share is kept, since their supply is then in
 	// whole blocks of it, which an aggregated flow can use.
 	var block int64
 	for at := 0; at < len(free) && block != unit; at++ {
-		if col := &r.parent.Cols[free[at]]; col.Len() > 1 {
+		if col := &parent.Cols[free[at]]; col.Len() > 1 {
 			block = arith.GCD(block, col.Size)
 		}
 	}
@@ -120,7 +132,8 @@ func (r *Presolved) clipColumns(m *work.Meter, free, before []int, unit int64) [
 	cols := make([]clipped, len(free))
 	var parts []interval.Span
 	for at, j := range free {
-		col := r.parent.Cols[j]
+		col := &r.Cols[at]
+		*col, cols[at].Column = parent.Cols[j], col
 		if !m.Spend(16 * max(col.PartCount(), 1)) {
 			break
 		}
@@ -134,8 +147,8 @@ func (r *Presolved) clipColumns(m *work.Meter, free, before []int, unit int64) [
 			col.SetShape(parts, col.Terms())
 		}
 		if col.Len() == 0 {
-			if col.Size, col.Limit = 1, r.hi[j]-r.lo[j]; col.Eases() {
-				cols[at] = clipped{col, 0}
+			if col.Size, col.Limit = 1, r.room[j]; !col.Eases() {
+				*col = Column{}
 			}
 			continue
 		}
@@ -150,10 +163,10 @@ func (r *Presolved) clipColumns(m *work.Meter, free, before []int, unit int64) [
 		if col.Weight > 0 {
 			useful = arith.FloorDiv(r.MaxWeight, col.Weight, useful)
 		}
-		if col.Limit = r.hi[j] - r.lo[j]; !col.Eases() {
+		if col.Limit = r.room[j]; !col.Eases() {
 			col.Limit = min(col.Limit, useful)
 		}
-		cols[at] = clipped{col, useful}
+		cols[at].useful = useful
 	}
 	return cols
 }
@@ -161,40 +174,47 @@ func (r *Presolved) clipColumns(m *work.Meter, free, before []int, unit int64) [
 // mergeColumns sorts the columns, and lets one stand for all its equals, and
 // for dearer ones of the same shape when it has copies enough.
 func (r *Presolved) mergeColumns(m *work.Meter, cols []clipped, free []int) {
-	sorted := slices.DeleteFunc(order.Indices(len(cols)), func(at int) bool { return cols[at].Limit == 0 })
-	order.SortBy(m, sorted, func(at int) uint64 { return order.FloatKey(cols[at].Price) })
-	order.SortBy(m, sorted, func(at int) uint64 { return uint64(cols[at].Size) })
-	if slices.ContainsFunc(cols, func(col clipped) bool { return col.Shape != nil }) {
-		order.SortBy(m, sorted, func(at int) uint64 { return uint64(cols[at].Shape.hash()) })
+	all := r.Cols
+	sorted := order.Indices(len(all))
+	order.SortBy(m, sorted, func(at int) uint64 { return order.FloatKey(all[at].Price) })
+	order.SortBy(m, sorted, func(at int) uint64 { return uint64(all[at].Size) })
+	if slices.ContainsFunc(all, func(col Column) bool { return col.Shape != nil }) {
+		order.SortBy(m, sorted, func(at int) uint64 { return uint64(all[at].Shape.hash()) })
 	}
-	order.SortBy(m, sorted, func(at int) uint64 { return uint64(cols[at].Lo)<<32 | uint64(math.MaxUint32-uint32(cols[at].Hi)) })
-	r.Cols, r.first, r.members = make([]Column, 0, len(sorted)), make([]int, 0, len(sorted)+1), sorted
-	for i, at := range sorted {
-		if !m.Spend(8) {
-			return
+	order.SortBy(m, sorted, func(at int) uint64 { return uint64(all[at].Lo)<<32 | uint64(math.MaxUint32-uint32(all[at].Hi)) })
+	order.Arrange(m, all, sorted)
+	r.Cols, r.first, r.members = all[:0], make([]int32, 0, len(sorted)+1), make([]int32, 0, len(sorted))
+	for i := 0; i < len(all) && m.Spend(8); i++ {
+		col, useful := &all[i], cols[sorted[i]].useful
+		if col.Limit == 0 {
+			continue
 		}
-		col := &cols[at]
-		r.members[i] = free[at]
+		r.members = append(r.members, int32(free[sorted[i]]))
 		if len(r.Cols) > 0 {
 			last := &r.Cols[len(r.Cols)-1]
 			alike := last.Span == col.Span && last.Size == col.Size && last.Weight == col.Weight && last.Drop == col.Drop && sameShape(last.Shape, col.Shape)
-			if alike && (last.Price == col.Price || last.Limit == col.useful) {
-				last.Limit = min(last.Limit+col.Limit, col.useful)
+			if alike && (last.Price == col.Price || last.Limit == useful) {
+				last.Limit = min(last.Limit+col.Limit, useful)
 				continue
 			}
 		}
-		r.Cols, r.first = append(r.Cols, col.Column), append(r.first, i)
+		r.Cols, r.first = append(r.Cols, *col), append(r.first, int32(len(r.members)-1))
 	}
-	r.first = append(r.first, len(sorted))
+	if r.first = append(r.first, int32(len(r.members))); len(r.Cols) < len(all)/2 && len(all) > work.PollInterval {
+		r.Cols = slices.Clone(r.Cols) // which lets go of the rest
+	}
 }
 
 // Postsolve returns the parent's plan for a plan x of the presolved problem.
 func (r *Presolved) Postsolve(x []int64) []int64 {
-	y := slices.Clone(r.lo)
+	y := make([]int64, len(r.room))
+	for _, at := range r.least {
+		y[at.Col] = at.Copies
+	}
 	for j, n := range x {
 		for at := r.first[j]; n > 0; at++ {
 			i := r.members[at]
-			taken := min(n, r.hi[i]-r.lo[i])
+			taken := min(n, r.room[i])
 			y[i] += taken
 			n -= taken
 		}
@@ -205,10 +225,13 @@ func (r *Presolved) Postsolve(x []int64) []int64 {
 // Crush returns the presolved problem's plan for a plan y of the parent, cut to the
 // bounds. It costs no more, and is valid if y is.
 func (r *Presolved) Crush(y []int64) []int64 {
-	x := make([]int64, len(r.Cols))
+	x, y := make([]int64, len(r.Cols)), slices.Clone(y)
+	for _, at := range r.least {
+		y[at.Col] -= at.Copies
+	}
 	for j := range x {
 		for _, i := range r.members[r.first[j]:r.first[j+1]] {
-			x[j] += min(max(y[i]-r.lo[i], 0), r.hi[i]-r.lo[i], r.Cols[j].Limit-x[j])
+			x[j] += min(max(y[i], 0), r.room[i], r.Cols[j].Limit-x[j])
 		}
 	}
 	return x

@@ -16,6 +16,18 @@ type Relaxation interface {
 	For(c *Problem) Relaxation
 }
 
+// A Resumable is a relaxation that can go back to the basis of an earlier solve, its own or a clone's, for much less
+// than it takes to get there by pivots.
+type Resumable interface {
+	// Basis returns the basis of the last solve.
+	Basis() Basis
+	// Resume makes the next solve start from a basis.
+	Resume(m *work.Meter, b Basis)
+}
+
+// A Basis is in a form that only its relaxation knows.
+type Basis []int32
+
 // A Point is a fractional plan.
 type Point interface {
 	// Value returns the copies of column j, held within lo and hi.

@@ -189,9 +189,19 @@ func (l lack) runs(rows interval.Span) interval.Span {
 	return interval.Span{Lo: int(l.run[rows.Lo]), Hi: int(l.run[rows.Hi])}
 }
 
-// ReduceWeight gives back drops, those of the least area for their weight first, until x
+// Mend changes any x within the limits to a trimmed plan, and reports whether it did. The plan is valid unless
+// rounding errors in the weight prevent it.
+func (c *Problem) Mend(m *work.Meter, x []int64, multiplier float64) bool {
+	cheapest := func(j int) float64 { return c.Cols[j].Lagrangian(multiplier) }
+	if c.Weight(x) > c.MaxWeight && !(c.Covers(x) && c.Trim(m, x, multiplier) && c.Weight(x) <= c.MaxWeight) && !c.reduceWeight(m, x) {
+		return false
+	}
+	return c.Repair(m, x, c.MaxWeight-c.Weight(x), cheapest) && c.Trim(m, x, multiplier)
+}
+
+// reduceWeight gives back drops, those of the least area for their weight first, until x
 // keeps the side constraint. It reports false if m has stopped.
-func (c *Problem) ReduceWeight(m *work.Meter, x []int64) bool {
+func (c *Problem) reduceWeight(m *work.Meter, x []int64) bool {
 	var drops []int
 	for j, n := range x {
 		if n > 0 && c.Cols[j].Weight > 0 {

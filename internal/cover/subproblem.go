@@ -1,7 +1,6 @@
 package cover
 
 import (
-	"github.com/resall/resall/internal/interval"
 	"github.com/resall/resall/internal/work"
 )
 
@@ -13,22 +12,19 @@ type Subproblem struct {
 	Index []int   // of each column in the whole problem
 }
 
-// Subproblem returns the subproblem of those of the columns first to last that end within
-// some rows, in which all of them start. The plan x leaves the given surplus. The columns
-// may have the weight that they have in x and spare more, and use so much slack of the links.
-func (c *Problem) Subproblem(m *work.Meter, first, last int, rows interval.Span, x, surplus []int64, spare float64, slack Slack) *Subproblem {
-	e := &Subproblem{X: make([]int64, 0, last-first), Index: make([]int, 0, last-first)}
-	e.Cols = make([]Column, 0, last-first)
-	end := rows.Lo
-	for j := first; j < last; j++ {
-		if col := c.Cols[j]; col.Hi <= rows.Hi {
-			end = max(end, col.Hi)
-			col.Span = col.Shifted(-rows.Lo)
-			e.Cols, e.X, e.Index = append(e.Cols, col), append(e.X, x[j]), append(e.Index, j)
-		}
+// Subproblem returns the subproblem of some columns, in order, which start on a given row or later. It keeps
+// the list. The plan x leaves the given surplus. The columns may have the weight that they have in x and spare more,
+// and use so much slack of the links.
+func (c *Problem) Subproblem(m *work.Meter, cols []int, firstRow int, x, surplus []int64, spare float64, slack Slack) *Subproblem {
+	e := &Subproblem{X: make([]int64, len(cols)), Index: cols}
+	e.Cols = make([]Column, len(cols))
+	end := firstRow
+	for i, j := range cols {
+		e.Cols[i], e.X[i], end = c.Cols[j], x[j], max(end, c.Cols[j].Hi)
+		e.Cols[i].Span = c.Cols[j].Shifted(-firstRow)
 	}
 	// The need is what the columns supply now, less the surplus.
-	e.Need = surplus[rows.Lo:end]
+	e.Need = surplus[firstRow:end]
 	e.Need, e.MaxWeight = e.Surplus(e.X), e.Weight(e.X)+spare
 	if len(slack) > 0 {
 		e.Links = make([]float64, len(slack))
@@ -36,7 +32,7 @@ func (c *Problem) Subproblem(m *work.Meter, first, last int, rows interval.Span,
 			e.Links[link] = slack[link] - unused
 		}
 	}
-	m.Spend(64 + 16*(last-first) + 4*len(e.Need))
+	m.Spend(64 + 16*len(cols) + 4*len(e.Need))
 	return e
 }
 

@@ -12,6 +12,7 @@ type ascent struct {
 	*tables
 	m        *work.Meter
 	backward bool
+	optimum  int64 // of the tree, as the prices stand
 }
 
 // ascend shifts price between each piece of the loaded tree and its bundle's pool,
@@ -21,7 +22,7 @@ func (w *tables) ascend(m *work.Meter, backward bool) {
 		w.t.bundles[i].least, w.t.bundles[i].most = math.MaxInt64, math.MinInt64
 	}
 	if len(w.t.cells) > 0 && m.Spend(4*len(w.t.bundles)) {
-		s := ascent{w, m, backward}
+		s := ascent{w, m, backward, w.table(w.t.top(w.t.root()))[0]}
 		s.visit(w.t.root(), []int64{0}, 0)
 	}
 }
@@ -42,13 +43,15 @@ func (s *ascent) visit(id int32, out []int64, free int) {
 	join := &t.stages[c.join]
 	widest := int(join.hi-t.stages[c.first].lo) + 1
 	for at := c.first; at < c.join; at++ {
-		if !s.m.Spend(16 + 3*len(out)) {
+		if !s.m.Spend(12 + s.soft.work(3*len(out))) {
 			return
 		}
 		st, next := &t.stages[at], &t.stages[at+1]
 		below := s.table(next)
 		skip, rise := min(int(next.lo-st.lo), len(out)), int(st.lo+st.size-next.lo)
-		s.observe(st, s.soft.minMarginal(out, below, skip, rise)+st.price)
+		with, without := s.minima(st, out, below, skip, rise)
+		s.observe(st, with+st.price-without)
+		s.optimum = s.soft.min(with+st.price, without)
 		// Two tables take turns at the foot of this cell's part of the stack.
 		further := s.scratch(free+int(at&1)*widest, len(below))
 		s.soft.extend(further, out, skip, rise, st.price)
@@ -63,19 +66,45 @@ func (s *ascent) visit(id int32, out []int64, free int) {
 	s.refill(s.m, c)
 }
 
-// minMarginal returns the least price with a piece less that without, its own aside.
-// Entry i of out is entry i-skip below without the piece, and i+rise with it.
-func (s *softMin) minMarginal(out, below []int64, skip, rise int) int64 {
-	with, without, top := int64(unreachable), int64(unreachable), len(below)-1
+// minima returns the least price with a piece, its own aside, and the least without it. Entry i of out is
+// entry i-skip below without the piece, and i+rise with it.
+//
+// The lower of the two is the tree's optimum. So where the last pass found them far apart, it first takes
+// the other alone, and without smoothing.
+func (s *ascent) minima(st *stage, out, below []int64, skip, rise int) (with, without int64) {
+	top, reach := len(below)-1, s.soft.reach
+	switch was := s.t.bundles[st.bundle].marginal; {
+	case was >= reach:
+		if with = leastWith(out, below, rise); with+st.price > s.optimum+reach {
+			return with, s.optimum
+		} else if reach == 0 {
+			return with, leastSum(below, out[skip:])
+		}
+	case was < -reach:
+		if without = leastSum(below, out[skip:]); without > s.optimum+reach {
+			return s.optimum - st.price, without
+		} else if reach == 0 {
+			return leastWith(out, below, rise), without
+		}
+	}
+	with, without = unreachable, unreachable
+	soft := &s.soft
 	for i, o := range out[:skip] {
-		with = s.min(with, o+below[min(i+rise, top)])
+		with = soft.min(with, o+below[min(i+rise, top)])
 	}
 	rise += skip
 	for i, o := range out[skip:] {
-		with = s.min(with, o+below[min(i+rise, top)])
-		without = s.min(without, o+below[i])
+		with = soft.min(with, o+below[min(i+rise, top)])
+		without = soft.min(without, o+below[i])
 	}
-	return with - without
+	return with, without
+}
+
+// leastWith returns the plain minimum of out[i] + below[i+rise], where the last entry below stands for all beyond.
+func leastWith(out, below []int64, rise int) int64 {
+	top := len(below) - 1
+	apart := min(max(top-rise, 0), len(out))
+	return min(leastSum(out, below[min(rise, top):][:apart]), leastOf(out[apart:])+below[top])
 }
 
 // extend computes the outside table after a piece from the one before it.
@@ -85,19 +114,15 @@ func (s *softMin) extend(further, out []int64, skip, rise int, price int64) {
 	}
 	top := len(further) - 1
 	apart := min(max(top-rise, 0), len(out))
-	to := further[min(rise, top):][:apart]
-	for i, o := range out[:apart] {
-		to[i] = s.min(to[i], o+price)
-	}
-	for _, o := range out[apart:] {
-		further[top] = s.min(further[top], o+price)
-	}
+	to := further[min(rise, top):]
+	s.either(to, to, out[:apart], price)
+	further[top] = s.of(further[top], out[apart:], price)
 }
 
 // descend ascends on a child, given its sibling and the outside table of their join,
 // whose first level is lo.
 func (s *ascent) descend(child, sibling int32, out []int64, lo int32, free int) {
-	if child < 0 || !s.m.Spend(8+len(out)) {
+	if child < 0 || !s.m.Spend(8+len(out)/2) {
 		return
 	}
 	st := s.t.top(child)
@@ -110,9 +135,7 @@ func (s *ascent) descend(child, sibling int32, out []int64, lo int32, free int) 
 	if sibling >= 0 {
 		s.addInside(further[shift:], lo, sibling)
 	}
-	for _, o := range further[top+1:] {
-		further[top] = s.soft.min(further[top], o)
-	}
+	further[top] = s.soft.of(further[top], further[top+1:], 0)
 	s.visit(child, further[:top+1], free+top+1)
 }
 

@@ -20,7 +20,6 @@ type treeBuilder struct {
 	c     *cover.Problem
 	d     *cover.Duals
 	sizes Sizes
-	peaks interval.MaxTree
 	scale float64 // above the cost of every plan of interest, as a Lagrangian
 }
 
@@ -34,16 +33,20 @@ type pendingColumn struct {
 
 type growth struct {
 	*treeBuilder
-	m    *work.Meter
-	t    *tree
-	cuts []float64
+	m     *work.Meter
+	t     *tree
+	rows  interval.Span
+	peaks interval.MaxTree // of the needs on those rows
+	cuts  []float64
+	late  []pendingColumn // a stack of those that wait for the second child
 }
 
 // build returns the tree on some rows, given the columns that meet them, or nil
 // if it is too large or m has stopped. A column that reaches beyond the rows brings its share.
 func (b *treeBuilder) build(m *work.Meter, rows interval.Span, cols []int32) *tree {
-	t := &tree{decided: &decided{}}
-	g := growth{treeBuilder: b, m: m, t: t}
+	const stagesPerColumn = 8 // a guess, which saves growing the list
+	t := &tree{decided: &decided{}, bundles: make([]bundle, 0, len(cols)*3/2), stages: make([]stage, 0, stagesPerColumn*len(cols)), cells: make([]cell, 0, len(cols))}
+	g := growth{treeBuilder: b, m: m, t: t, rows: rows, peaks: interval.NewMaxTree(b.c.Need[rows.Lo:rows.Hi])}
 	columns := make([]pendingColumn, 0, len(cols))
 	for _, j := range cols {
 		if !m.Spend(64) {
@@ -70,6 +73,9 @@ func (b *treeBuilder) build(m *work.Meter, rows interval.Span, cols []int32) *tr
 	return t.fix(m, nil)
 }
 
+// peak returns the greatest need on some of the tree's rows.
+func (g *growth) peak(on interval.Span) int64 { return g.peaks.Over(on.Shifted(-g.rows.Lo)) }
+
 // overgrown reports whether the tree has more stages than a block should.
 func (g *growth) overgrown() bool {
 	const stagesPerColumn = 32 // two or three times what the benchmarks come to
@@ -88,7 +94,7 @@ func (g *growth) addColumn(to []pendingColumn, j int32, rows interval.Span) []pe
 	// Cutting resources weakens the bound far more than cutting jobs does.
 	const anyway, resource = 0.1, 100
 	col, first := &g.c.Cols[j], len(to)
-	price, inside, share := col.Lagrangian(g.d.Multiplier()), 0, 0.0
+	price, inside, share, peak := col.Lagrangian(g.d.Multiplier()), 0, 0.0, int64(0)
 	for part := range col.Parts() {
 		if part = (interval.Span{Lo: max(part.Lo, rows.Lo), Hi: min(part.Hi, rows.Hi)}); part.Len() > 0 {
 			cutCost := min(float64(col.Size)*g.d.Over(part), price) + anyway*price
@@ -96,7 +102,7 @@ func (g *growth) addColumn(to []pendingColumn, j int32, rows interval.Span) []pe
 				cutCost *= resource
 			}
 			to = append(to, pendingColumn{Span: part, col: j, first: int32(len(g.t.bundles)), cutCost: cutCost})
-			inside, share = inside+part.Len(), share+g.share(col, part)
+			inside, share, peak = inside+part.Len(), share+g.share(col, part), max(peak, g.peak(part))
 		}
 	}
 	if inside == 0 {
@@ -105,22 +111,23 @@ func (g *growth) addColumn(to []pendingColumn, j int32, rows interval.Span) []pe
 	one := bundle{col: j, cost: col.Price, weight: col.Weight, portion: 1}
 	if inside < col.Rows() {
 		charge, _ := col.Charge(g.d.Links())
+		_, rounding := g.d.Reduced(col)
 		one.portion = float64(inside) / float64(col.Rows())
 		one.weight *= one.portion * (1 - 4*arith.Roundoff)
-		one.cost = share - g.d.Multiplier()*one.weight - one.portion*charge - 4*g.d.ErrorBound(col)
+		one.cost = share - g.d.Multiplier()*one.weight - one.portion*charge - 4*rounding
 	}
-	g.addBundles(col, one)
+	g.addBundles(col, one, peak)
 	for i := first; i < len(to); i++ {
 		to[i].last = int32(len(g.t.bundles))
 	}
 	return to
 }
 
-// addBundles splits the copies of a column, given the bundle of one. Where more than its limit
+// addBundles splits the copies of a column, given the bundle of one and the peak need under it. Where more than its limit
 // would be useless anyway, all bundles are powers of two, so that each number of copies can
 // be made in one way only.
-func (g *growth) addBundles(col *cover.Column, one bundle) {
-	capped := col.Limit < arith.CeilDiv(col.Peak(g.peaks), col.Size) || col.Terms() != nil
+func (g *growth) addBundles(col *cover.Column, one bundle, peak int64) {
+	capped := col.Limit < arith.CeilDiv(peak, col.Size) || col.Terms() != nil || one.portion < 1
 	for copies, rest := int64(1), col.Limit; rest > 0; copies *= 2 {
 		if capped {
 			copies = min(copies, rest)
@@ -156,19 +163,21 @@ func (g *growth) grow(rows interval.Span, columns []pendingColumn) int32 {
 	}
 	c.join = int32(len(t.stages))
 	if !g.m.Spend(16*len(columns)+4*rows.Len()+16*int(c.join-c.first)) || len(rest) == 0 || g.overgrown() {
-		c.floor = int32(g.peaks.Over(rows))
+		c.floor = int32(g.peak(rows))
 	} else {
 		cut := g.cheapestCut(rows, rest)
-		early, late := rest[:0], make([]pendingColumn, 0, len(rest))
+		early, waiting := rest[:0], len(g.late)
 		for _, pc := range rest {
 			if pc.Hi > cut {
-				late = append(late, pc)
+				g.late = append(g.late, pc)
 			}
 			if pc.Lo < cut {
 				early = append(early, pc)
 			}
 		}
+		late := g.late[waiting:]
 		c.children = [2]int32{g.grow(interval.Span{Lo: rows.Lo, Hi: cut}, early), g.grow(interval.Span{Lo: cut, Hi: rows.Hi}, late)}
+		g.late = g.late[:waiting]
 	}
 	t.cells = append(t.cells, c)
 	return t.root()

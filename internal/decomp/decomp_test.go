@@ -17,7 +17,7 @@ import (
 func started(c *cover.Problem, blocks int) (*flow.Solution, *Decomposition) {
 	m, first := covertest.Meter(), covertest.FirstPlan(c)
 	r := flow.New(c).Relax(m, c.Bounds(), covertest.Exactly(c, math.MaxInt32))
-	f := New(m, c, r.Duals(), first.Cost(), Sizes{BlockColumns: len(c.Cols), BlockEntries: 1 << 22})
+	f := New(m, c, r.Duals(), first.Cost(), 0, Sizes{BlockColumns: len(c.Cols), BlockEntries: 1 << 22})
 	f.blocks = f.divide(m, blocks, float64(blocks))
 	for i := range f.blocks {
 		f.Start(m, i, math.Inf(1), 0, true)
@@ -32,16 +32,18 @@ func TestBoundIsBetweenTheFlowAndTheOptimum(t *testing.T) {
 			m, first := covertest.Meter(), covertest.FirstPlan(c)
 			r, f := started(c, 1+rng.IntN(3))
 			exact := branch.New(c.Base, cmp.Or(r.Duals().Multiplier(), 1)).Begin(first, flow.New(c), 1)[0].Run(m, math.MaxInt32)
-			best, optimum := f.Bound(), exact.Cost()
+			best, _ := f.Bound()
+			optimum := exact.Cost()
 			if best < r.Bound()-1e-9*(first.Cost()+r.Duals().Multiplier()*c.MaxWeight) {
 				t.Fatalf("the decomposition starts at %v, under the flow's %v\n%+v", best, r.Bound(), *c)
 			}
 			for range 4 {
 				f.Smooth(m, arith.LogUniform(rng, 0.01, 3)*max(optimum-r.Bound(), 0))
 				for i := range f.blocks {
-					f.Visit(m, i, 5)
+					f.Visit(m, i)
 				}
-				best = max(best, f.Bound())
+				bound, _ := f.Bound()
+				best = max(best, bound)
 				f.Finish()
 			}
 			if !(best <= optimum*(1+4*arith.Roundoff)) {

@@ -20,9 +20,10 @@
 //
 // from the piece's cost to the pool, so that the pieces of a column come to agree. This is
 // a variant of the min-marginal averaging of Lange and Swoboda, "Efficient Message Passing
-// for 0-1 ILPs with Binary Decision Diagrams", ICML 2021. Minima are smoothed during the
-// ascent, at a temperature that the caller lowers; the bound is taken without smoothing. Most
-// passes go over a core: the bundles whose min-marginals are near 0.
+// for 0-1 ILPs with Binary Decision Diagrams", ICML 2021. Passes over the whole tree take plain
+// minima, which are quick and gain as much at first. Later ones get stuck at corners, so most of
+// those go over a core, the bundles whose min-marginals are near 0, with the minima smoothed. The
+// bound is taken without smoothing.
 package decomp
 
 import (
@@ -43,10 +44,12 @@ type Decomposition struct {
 	treeBuilder
 	blocks      []block
 	multiplier  float64 // for the next visit
+	floor       float64
 	step        cover.Subgradient
 	links       []float64 // the price of each, likewise
 	linkSteps   linkSearch
 	temperature float64
+	momentum    momentum
 	visits      int // so far
 
 	mu    sync.Mutex
@@ -57,6 +60,7 @@ type block struct {
 	rows        interval.Span
 	cols        []int32 // that meet the rows, until the tree is built
 	tree        *tree
+	prices      []int64   // of its pieces, before the last visit
 	backward    bool      // the direction of the last pass
 	value       float64   // of the tree, when it was last taken
 	multiplier  float64   // at which it was
@@ -71,21 +75,21 @@ type Sizes struct {
 }
 
 // mostEntries returns the entries of the largest tree that is loaded, which is the memory
-// of each worker. It is above the aim because blocks come out uneven.
-func (s Sizes) mostEntries() int { return s.BlockEntries * 4 / 3 }
+// of each worker. It is above the aim because blocks come out uneven, and because one block does much better than two or three.
+func (s Sizes) mostEntries() int { return s.BlockEntries * 6 }
 
 // New returns the decomposition of a problem with only its first tree built, or nil if the
 // needs are too high or the columns too long for one, or m has stopped. The costs are
-// first shared by the duals. The cost is that of some plan.
-func New(m *work.Meter, c *cover.Problem, d *cover.Duals, cost float64, sizes Sizes) *Decomposition {
+// first shared by the duals. The cost is that of some plan, and the multiplier does not fall below the floor.
+func New(m *work.Meter, c *cover.Problem, d *cover.Duals, cost, floor float64, sizes Sizes) *Decomposition {
 	if len(c.Need) == 0 || slices.Max(c.Need) > maxNeed {
 		return nil
 	}
 	// With more blocks to a column than the first figure, too little of the problem lies
 	// within blocks. They are made smaller for the sake of memory only up to the second.
 	const mostSpread, mostFinerSpread = 2, 1.2
-	f := &Decomposition{multiplier: d.Multiplier(), links: d.Links(), linkSteps: newLinkSearch(c), treeBuilder: treeBuilder{
-		c: c, d: d, sizes: sizes, peaks: interval.NewMaxTree(c.Need), scale: cost - c.Base + d.Multiplier()*c.MaxWeight,
+	f := &Decomposition{multiplier: d.Multiplier(), floor: floor, links: d.Links(), linkSteps: newLinkSearch(c), treeBuilder: treeBuilder{
+		c: c, d: d, sizes: sizes, scale: cost - c.Base + d.Multiplier()*c.MaxWeight,
 	}}
 	f.blocks = f.divide(m, (len(c.Cols)+sizes.BlockColumns-1)/sizes.BlockColumns, mostSpread)
 	if f.blocks == nil || !f.ensureTree(m, 0) {
@@ -114,28 +118,10 @@ func (f *Decomposition) ensureTree(m *work.Meter, i int) bool {
 // divide returns about count blocks, or nil if a column would be in more of them than
 // spread, on average.
 func (f *Decomposition) divide(m *work.Meter, count int, spread float64) (blocks []block) {
-	const play = 16 // a cut may move by this part of a block, to cross less
-	c := f.c
-	count = min(count, len(c.Cols))
-	crossing := make([]float64, len(c.Need)+1) // the cost across each boundary, as differences
-	for j := range c.Cols {
-		if c.Cols[j].Len() == 0 {
-			continue
-		}
-		crossing[c.Cols[j].Lo+1] += c.Cols[j].Lagrangian(f.multiplier)
-		crossing[c.Cols[j].Hi] -= c.Cols[j].Lagrangian(f.multiplier)
+	c, start := f.c, 0
+	for _, edge := range append(c.Edges(m, count, f.multiplier), len(c.Need)) {
+		blocks, start = append(blocks, block{rows: interval.Span{Lo: start, Hi: edge}}), edge
 	}
-	for t := range c.Need {
-		crossing[t+1] += crossing[t]
-	}
-	edge, each := 0, len(c.Cols)/count
-	for i := 1; i < count; i++ {
-		if lo, hi := max(c.Cols[each*i-each/play].Lo, edge+1), c.Cols[each*i+each/play].Lo; lo <= hi {
-			cut := lo + floats.MinIdx(crossing[lo:hi+1])
-			blocks, edge = append(blocks, block{rows: interval.Span{Lo: edge, Hi: cut}}), cut
-		}
-	}
-	blocks = append(blocks, block{rows: interval.Span{Lo: edge, Hi: len(c.Need)}})
 	first, total := 0, 0
 	for j := range c.Cols {
 		for blocks[first].rows.Hi <= c.Cols[j].Lo {
@@ -177,7 +163,8 @@ func (f *Decomposition) Complete() bool {
 // Retarget moves to a problem that differs only in its MaxWeight, whose multiplier is
 // expected to be to the present one as after is to before.
 func (f *Decomposition) Retarget(c *cover.Problem, before, after float64) {
-	f.c, f.multiplier, f.step = c, f.multiplier*after/before, cover.Subgradient{}
+	f.c, f.multiplier, f.step = c, max(f.multiplier*after/before, f.floor), cover.Subgradient{}
+	f.momentum = momentum{}
 }
 
 // Smooth sets the temperature for the next visits, so that it lowers the optimum by about
@@ -192,65 +179,63 @@ func (f *Decomposition) Smooth(m *work.Meter, loss float64) {
 	f.temperature = temperatureFor(m, loss*float64(len(trees))/float64(len(f.blocks)), trees)
 }
 
-// Start builds the tree of block i and takes its first value, and reports false if that
-// takes more than the given work. Unless the tree is to be kept, it first makes as many
-// passes as the work allows, up to most, and then lets go of it. Different blocks may be
-// started at once.
+// Start builds the tree of block i, makes as many passes as the given work allows, up to most, and takes its first
+// value. It reports false if even that value takes more work. Unless the tree is to be kept, it then lets go of it.
+// Different blocks may be started at once, and Finish must follow when all have been.
 func (f *Decomposition) Start(m *work.Meter, i int, units float64, most int, keep bool) bool {
-	const valuesInPass = 8 // taking the value is about an eighth of the work of a pass
+	const valuesInPass = 3 // taking the value is about a third of the work of a pass
 	b := &f.blocks[i]
 	if !f.ensureTree(m, i) || float64(b.tree.passWork()/valuesInPass) > units {
 		return false
 	}
-	passes := 0
-	if !keep && f.loadable(b.tree) {
-		passes = int(min(units/float64(b.tree.passWork()), float64(most)))
+	w := f.borrow()
+	defer f.giveBack(w)
+	if f.loadable(b.tree) {
+		f.ascend(m, w, b, b.tree, int(min(units/float64(b.tree.passWork()), float64(most))), 0)
 	}
-	f.Visit(m, i, passes)
-	if !keep || !f.loadable(b.tree) {
+	if b.evaluate(m, w); !keep || !f.loadable(b.tree) {
 		b.tree = nil
 	}
 	return true
 }
 
-// corePasses come before every other pass over a whole tree. More drift too far from the bundles that are left out.
-const corePasses = 6
-
-// Visit makes some passes of ascent over block i, perhaps none, and takes its value.
-// Different blocks may be visited at once, and Finish must follow when all have been.
-func (f *Decomposition) Visit(m *work.Meter, i, passes int) {
+// Visit ascends on block i, and takes its value. Different blocks may be visited at once, and Finish
+// must follow when all have been.
+func (f *Decomposition) Visit(m *work.Meter, i int) {
+	// More passes over the core drift too far from the bundles that it leaves out. Those over the whole tree bring them in.
+	const corePasses, wholePasses = 10, 2
 	w, b := f.borrow(), &f.blocks[i]
 	defer f.giveBack(w)
 	t := b.tree
 	t.setLinks(f.c, f.links)
 	t.setMultiplier(f.multiplier)
-	b.used = make([]float64, len(f.links))
-	// A pass over the whole tree follows those over its core, to bring in the bundles that were left out.
-	for ; passes > 0; passes-- {
-		if passes%2 == 1 {
-			if core := t.core(m, f.temperature); core != nil {
-				f.ascend(m, w, b, core.to, corePasses)
-				core.putBack(m, f.c)
-			}
-		}
-		f.ascend(m, w, b, t, 1)
+	b.prices = t.extrapolate(m, b.prices, f.momentum.share())
+	if core := t.core(m, f.temperature); core != nil {
+		f.ascend(m, w, b, core.to, corePasses, f.temperature)
+		core.putBack(m, f.c)
 	}
-	b.value, b.multiplier, b.links = w.value(m, t), t.multiplier, t.links
+	f.ascend(m, w, b, t, wholePasses, 0)
+	b.evaluate(m, w)
 }
 
-// ascend makes some passes over a block's tree, or its core.
-func (f *Decomposition) ascend(m *work.Meter, w *tables, b *block, t *tree, passes int) {
+// evaluate takes the value of the block's tree.
+func (b *block) evaluate(m *work.Meter, w *tables) {
+	b.value, b.multiplier, b.links = w.value(m, b.tree), b.tree.multiplier, b.tree.links
+}
+
+// ascend makes some passes over a block's tree, or its core, at a temperature.
+func (f *Decomposition) ascend(m *work.Meter, w *tables, b *block, t *tree, passes int, temperature float64) {
 	if passes > 0 {
-		w.load(m, t, f.temperature)
+		w.load(m, t, temperature)
 	}
 	for range passes {
 		b.backward = !b.backward
 		w.ascend(m, b.backward)
-		if m.Spend(8*len(t.bundles)) && (f.multiplier > 0 || len(f.links) > 0) {
+		if m.Spend(4*len(t.bundles)) && (f.multiplier > 0 || len(f.links) > 0) {
 			b.weight, b.used = t.expectedWeight(f.temperature), t.expectedLinks(f.c, f.temperature, make([]float64, len(f.links)))
 			if len(f.blocks) == 1 {
 				t.setLinks(f.c, f.linkSteps.next(t.links, b.used, f.c.Links))
-				t.setMultiplier(f.step.Next(t.multiplier, b.weight-f.c.MaxWeight))
+				t.setMultiplier(max(f.step.Next(t.multiplier, b.weight-f.c.MaxWeight), f.floor))
 			}
 		}
 	}
@@ -278,6 +263,8 @@ func (f *Decomposition) giveBack(w *tables) {
 // valued at one multiplier, so they could not update it themselves.
 func (f *Decomposition) Finish() {
 	f.visits++
+	bound, _ := f.Bound()
+	f.momentum.observe(bound)
 	f.multiplier, f.links = f.blocks[0].multiplier, f.blocks[0].links
 	if len(f.blocks) > 1 {
 		used := make([]float64, len(f.links))
@@ -285,7 +272,7 @@ func (f *Decomposition) Finish() {
 			floats.Add(used, b.used)
 		}
 		f.links = f.linkSteps.next(f.links, used, f.c.Links)
-		f.multiplier = f.step.Next(f.multiplier, f.weight()-f.c.MaxWeight)
+		f.multiplier = max(f.step.Next(f.multiplier, f.weight()-f.c.MaxWeight), f.floor)
 	}
 }
 
@@ -298,8 +285,8 @@ func (f *Decomposition) weight() float64 {
 	return sum
 }
 
-// Bound returns the lower bound that the last values of the trees give.
-func (f *Decomposition) Bound() float64 {
+// Bound returns the lower bound that the last values of the trees give, and its multiplier.
+func (f *Decomposition) Bound() (bound, multiplier float64) {
 	sum := cover.NewBoundSum(f.c, f.blocks[0].multiplier)
 	for _, b := range f.blocks {
 		sum.Add(b.value)
@@ -314,5 +301,5 @@ func (f *Decomposition) Bound() float64 {
 			sum.Add(min(col.Price+charge-arith.CostTolerance*magnitude, 0) * float64(col.Limit))
 		}
 	}
-	return sum.Bound()
+	return sum.Bound(), f.blocks[0].multiplier
 }

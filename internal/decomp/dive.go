@@ -85,7 +85,7 @@ func newDive(c *cover.Problem, rng *rand.Rand, temperature, maxWeight float64) *
 		leastBias, mostBias       = 0.8, 2
 		leastBiasCap, mostBiasCap = 5, 50
 		leastMargin, mostMargin   = 8, 30
-		leastCaution, mostCaution = 0.1, 0.5
+		leastCaution, mostCaution = 0.02, 0.2
 		leastNoise, mostNoise     = 0.3, 1.5
 		leastJitter, mostJitter   = 0.0005, 0.02
 	)
@@ -118,7 +118,7 @@ func (d *dive) run(m *work.Meter, w *tables, t *tree) *tree {
 				t.perturb(b, d.rng.NormFloat64()*(d.noise*temperature*math.Sqrt(float64(b.pieces))+d.jitter*float64(b.price)))
 			}
 		}
-		w.load(m, t, d.temperature)
+		w.load(m, t, 0)
 		bias, most := d.bias*float64(step+1)/float64(d.steps), int64(d.biasCap*temperature)
 		for _, backward := range []bool{false, true} {
 			w.ascend(m, backward)

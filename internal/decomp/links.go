@@ -1,7 +1,6 @@
 package decomp
 
 import (
-	"math"
 	"slices"
 
 	"github.com/resall/resall/internal/cover"
@@ -28,12 +27,11 @@ func (s linkSearch) restarted() linkSearch {
 
 // next returns new prices, given the left side and the bound of each link.
 func (s linkSearch) next(prices, used, bounds []float64) []float64 {
-	const haste = 3 // times the multiplier's steps: the relaxation's prices are further off, as it buys parts of long leases
 	prices = slices.Clone(prices)
 	for link, price := range prices {
 		switch excess := used[link] - bounds[link]; {
 		case price >= s.least[link]:
-			prices[link] = price * math.Pow(s.steps[link].Next(1, excess), haste)
+			prices[link] = s.steps[link].Next(price, excess)
 		case excess > 0:
 			prices[link] = s.least[link]
 		default:

@@ -46,11 +46,11 @@ func (w *tables) refill(m *work.Meter, c cell) {
 			w.addInside(below, next.lo, child)
 		}
 	}
-	m.Spend(8 + len(below))
+	m.Spend(8 + len(below)/2)
 	for at := c.join - 1; at >= c.first; at-- {
 		s := &w.t.stages[at]
 		in := w.table(s)
-		if !m.Spend(8 + len(in)) {
+		if !m.Spend(6 + w.soft.work(2*len(in))) {
 			return
 		}
 		// Entry i is entry i-skip below without the piece, and i+rise with it.
@@ -60,8 +60,9 @@ func (w *tables) refill(m *work.Meter, c cell) {
 			in[i] = s.price + below[min(i+rise, top)]
 		}
 		in = in[skip:]
-		for i, without := range below[:len(in)] {
-			in[i] = w.soft.min(without, s.price+below[min(i+skip+rise, top)])
+		if apart := min(max(top-skip-rise, 0), len(in)); len(in) > 0 {
+			w.soft.either(in, below, below[min(skip+rise, top):][:apart], s.price)
+			w.soft.capped(in[apart:], below[apart:], s.price+below[top])
 		}
 		next, below = s, w.table(s)
 	}
@@ -76,7 +77,12 @@ func (w *tables) addInside(sum []int64, lo, id int32) {
 // addShifted adds in[i+shift], or the last entry of in beyond that, to each sum[i].
 func addShifted(sum, in []int64, shift int) {
 	top := len(in) - 1
-	for i := range sum {
-		sum[i] += in[min(i+shift, top)]
+	apart := in[min(shift, top):top]
+	apart = apart[:min(len(apart), len(sum))]
+	for i, v := range apart {
+		sum[i] += v
+	}
+	for i := len(apart); i < len(sum); i++ {
+		sum[i] += in[top]
 	}
 }

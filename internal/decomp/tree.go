@@ -289,5 +289,5 @@ func (t *tree) eachTaken(visit func(col int, copies int64)) {
 	}
 }
 
-// passWork returns the work of one pass of ascent.
-func (t *tree) passWork() int64 { return 4 * (int64(t.size) + 8*int64(len(t.stages))) }
+// passWork returns the work of one pass of ascent without smoothing.
+func (t *tree) passWork() int64 { return int64(t.size) + 24*int64(len(t.stages)) }

@@ -269,8 +269,8 @@ func (a *aggregated) bound() float64 {
 	}
 	for _, j := range a.long {
 		col := &a.c.Cols[j]
-		if reduced := a.duals.ReducedCost(col) - a.duals.ErrorBound(col); reduced < 0 {
-			sum.Add(reduced * float64(a.bounds.Hi[j]-a.bounds.Lo[j]))
+		if reduced, rounding := a.duals.Reduced(col); reduced < rounding {
+			sum.Add((reduced - rounding) * float64(a.bounds.Hi[j]-a.bounds.Lo[j]))
 		}
 	}
 	return sum.Bound()

@@ -128,3 +128,35 @@ func TestStagedIsNearTheNetwork(t *testing.T) {
 		}
 	}
 }
+
+func TestBlockedIsNearTheNetworkAndItsCloneIsExact(t *testing.T) {
+	var loss, solved float64
+	covertest.Each(30, covertest.Shape{Rows: 1500, Jobs: 4000, Resources: 800, Demand: 2, Capacity: 8}, func(c *cover.Problem, _ *rand.Rand) {
+		// Without the one resource that spans every block.
+		m, b := covertest.Meter(), c.Bounds()
+		c.Cols[0].Hi = 1
+		for row := range c.Need {
+			c.Cols, b.Lo, b.Hi = append(c.Cols, cover.Column{Span: interval.Span{Lo: row, Hi: row + 1}, Size: 1, Limit: 99, Price: 4}), append(b.Lo, 0), append(b.Hi, 99)
+		}
+		c = &c.Presolve(m, b).Problem
+		r, search := NewBlocked(m, c, 4, 2), covertest.Exactly(c, math.MaxInt64)
+		if r == nil {
+			return
+		}
+		got, want := r.Relax(m, c.Bounds(), search).Bound(), relax(c, math.MaxInt64).Bound()
+		if whole := r.For(c).Solve(m, c.Bounds(), search).Bound(); !covertest.AtMost(got, want) || !covertest.AtMost(want, whole) {
+			t.Fatalf("the blocks give %v and their clone %v, and the network %v", got, whole, want)
+		}
+		loss, solved = loss+1-got/want, solved+1
+	})
+	if !(loss < 5e-4*solved) {
+		t.Errorf("%v bounds are too low by %v in all", solved, loss)
+	}
+}
+
+func TestNewIfShortCountsTheRowsThatBind(t *testing.T) {
+	c, m := curveLike(rand.New(rand.NewPCG(3, 3)), 400, 20, 1), covertest.Meter()
+	if NewIfShort(m, c, c.Bounds(), 2, 20, math.MaxInt64) != nil || NewIfShort(m, c, c.Bounds(), 2, 400, math.MaxInt64) == nil {
+		t.Error("its long columns span between 20 and 400 such rows")
+	}
+}

@@ -15,7 +15,7 @@
 // A column that spans thousands of rows makes every cycle through it as long, and the
 // simplex quadratic. So there are three methods. [New] is the simplex on all columns.
 // [NewAggregated] is for long columns beside columns of one row, and [NewStaged] for long
-// columns beside any short ones.
+// columns beside any short ones. [NewBlocked] comes near the first in less time on a very large problem.
 package flow
 
 import (
@@ -35,6 +35,8 @@ type network struct {
 	basic   []bool // for each column and then each row: its arc was in the last basis
 	active  []bool // the rows that have been added
 	simplex simplex
+	// mostRows, if positive, is the number of active rows under one column beyond which a solve fails.
+	mostRows int
 
 	// Scratch, kept between solves.
 	baseSurplus []int64       // of each row at zero flow
@@ -48,6 +50,18 @@ type network struct {
 
 // New returns the relaxation of a problem whose columns are in order of first row.
 func New(c *cover.Problem) *Relaxation { return &Relaxation{method: newNetwork(c)} }
+
+// NewIfShort is New for a problem whose long columns may yet span few rows that bind. It solves at a multiplier to
+// find out, and returns nil as soon as a column spans more rows of the network than so many.
+func NewIfShort(m *work.Meter, c *cover.Problem, b cover.Bounds, multiplier float64, rows int, until int64) *Relaxation {
+	n := newNetwork(c)
+	n.mostRows = rows
+	if !n.open(m, b, multiplier) || !n.optimise(m, multiplier, until) || m.Work() > until {
+		return nil
+	}
+	n.mostRows = 0
+	return &Relaxation{method: n}
+}
 
 func newNetwork(c *cover.Problem) *network {
 	return &network{
@@ -103,9 +117,13 @@ func (n *network) optimise(m *work.Meter, multiplier float64, until int64) bool 
 // addViolatedRows adds the worst row of each run of rows that the flow leaves short,
 // and reports whether there was any.
 func (n *network) addViolatedRows() bool {
-	// A run is cut at this many rows, so that long ones do not take many solves.
-	const longestRun = 32
-	found, worst, least, run := false, -1, int64(0), 0
+	const (
+		longestRun = 32 // a run is cut at this many rows, so that long ones do not take many solves
+		// Where a solve moves a shortfall only to the next row, that could go on for long. So once fewer than one
+		// node in so many is new, each row brings its neighbours.
+		fewNew, neighbours = 200, 16
+	)
+	found, worst, least, run := n.preferred[:0], -1, int64(0), 0
 	for t, supply := range n.c.Spread(n.flow, &n.mem) {
 		if surplus := supply + n.baseSurplus[t]; surplus < 0 && !n.active[t] {
 			run++
@@ -117,11 +135,20 @@ func (n *network) addViolatedRows() bool {
 			}
 		}
 		if worst >= 0 {
-			n.active[worst], found = true, true
-			worst, least, run = -1, 0, 0
+			found, worst, least, run = append(found, int32(worst)), -1, 0, 0
 		}
 	}
-	return found
+	around := 0
+	if len(found)*fewNew < len(n.simplex.nodes) {
+		around = neighbours
+	}
+	for _, row := range found {
+		for t := max(int(row)-around, 0); t <= min(int(row)+around, len(n.active)-1); t++ {
+			n.active[t] = true
+		}
+	}
+	n.preferred = found
+	return len(found) > 0
 }
 
 // build sets up the simplex on the active rows, with a flow that covers them.
@@ -142,6 +169,9 @@ func (n *network) build(m *work.Meter, multiplier float64) bool {
 		if on.Len() == 0 || n.bounds.Lo[j] == n.bounds.Hi[j] {
 			n.flow[j] = 0
 			continue
+		}
+		if n.mostRows > 0 && on.Len() > n.mostRows {
+			return false
 		}
 		cols = append(cols, cover.Column{Span: on, Size: 1, Limit: n.capacity(j), Price: col.Lagrangian(multiplier) / float64(col.Size)})
 		n.owner, n.x = append(n.owner, int32(j)), append(n.x, n.flow[j])

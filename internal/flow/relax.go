@@ -142,5 +142,8 @@ func (r *Relaxation) Relax(m *work.Meter, b cover.Bounds, search cover.Multiplie
 	}
 	best.under, best.over, best.share, best.exact = under, over, bracket.Share(), s.exact && m.Work() <= search.Until
 	best.settled = m.Work() <= search.Until || best.share > 0
+	if blocks, ok := r.method.(*blocked); ok {
+		blocks.tighten(m, best, max(search.Until-m.Work(), 0))
+	}
 	return best
 }

@@ -23,13 +23,14 @@ type arc struct {
 // entering arcs. The walk round an arc's cycle, which the ratio test needs anyway, then
 // prices it exactly.
 type simplex struct {
-	arcs       []arc
-	nodes      []treeNode
-	potential  []arith.Sum
-	clock      int     // the last stamp given out
-	path       []int32 // scratch
-	entering   []enteringArc
-	candidates []int32 // the arcs likeliest to enter soon
+	arcs            []arc
+	nodes           []treeNode
+	potential       []arith.Sum
+	clock           int     // the last stamp given out
+	path            []int32 // scratch
+	sorted, earlier []int32 // the nodes but the root, parents first as of the last pass; and scratch
+	entering        []enteringArc
+	candidates      []int32 // the arcs likeliest to enter soon
 }
 
 // A treeNode is a node's place in the spanning tree.
@@ -82,6 +83,10 @@ func (s *simplex) initialBasis(nodes int, preferred []int32) {
 		}
 	}
 	s.nodes[0] = treeNode{parent: -1, arc: -1}
+	s.sorted = work.Resized(s.sorted, nodes-1)
+	for i := range s.sorted {
+		s.sorted[i] = int32(i + 1)
+	}
 }
 
 // optimise pivots until the flow is optimal or m has done the work until. It
@@ -116,25 +121,39 @@ func (s *simplex) optimise(m *work.Meter, until int64) {
 	}
 }
 
-// setPotentials makes the reduced cost of every tree arc zero.
+// setPotentials makes the reduced cost of every tree arc zero. It takes the nodes in the order of its last
+// call, in which nearly every parent still comes first.
 func (s *simplex) setPotentials(m *work.Meter) {
 	s.clock++
-	s.nodes[0].stamp = s.clock
-	for v := int32(0); int(v) < len(s.nodes) && m.Spend(4); v++ {
-		path := s.path[:0]
-		for u := v; s.nodes[u].stamp != s.clock; u = s.nodes[u].parent {
-			path = append(path, u)
+	nodes, clock := s.nodes, s.clock
+	nodes[0].stamp = clock
+	s.sorted, s.earlier = s.earlier[:0], s.sorted
+	sorted := s.sorted
+	for stretch := range slices.Chunk(s.earlier, work.PollInterval) {
+		if !m.Spend(2 * len(stretch)) {
+			return
 		}
-		for i := len(path) - 1; i >= 0; i-- {
-			u := path[i]
-			n := &s.nodes[u]
-			cost := s.arcs[n.arc].cost
-			if s.arcs[n.arc].from == u {
-				cost = -cost
+		for _, v := range stretch {
+			if nodes[v].stamp == clock {
+				continue
 			}
-			s.potential[u], n.stamp = s.potential[n.parent].Plus(cost), s.clock
+			first := len(sorted)
+			for ; nodes[v].stamp != clock; v = nodes[v].parent {
+				sorted, nodes[v].stamp = append(sorted, v), clock
+			}
+			if len(sorted) > first+1 {
+				slices.Reverse(sorted[first:])
+			}
 		}
 	}
+	for _, v := range sorted {
+		n := &nodes[v]
+		a := &s.arcs[n.arc]
+		// The sign is taken without a branch, which would be unpredictable.
+		s.potential[v] = s.potential[n.parent].Plus(a.cost * float64(1|(-(a.to^v))>>31))
+	}
+	s.sorted = sorted
+	m.Spend(len(sorted))
 }
 
 // price finds each node's entering arc, among the candidates or else among all arcs. A
@@ -142,28 +161,37 @@ func (s *simplex) setPotentials(m *work.Meter) {
 func (s *simplex) price(m *work.Meter, all bool) {
 	const nearly = 0.03 // as a share of the arc's cost
 	clear(s.entering)
-	count := len(s.candidates)
 	if all {
-		count, s.candidates = len(s.arcs), slices.Grow(s.candidates[:0], len(s.arcs))
+		s.candidates = slices.Grow(s.candidates[:0], len(s.arcs))
+		for first := 0; first < len(s.arcs) && m.Spend(min(work.PollInterval, len(s.arcs)-first)); first += work.PollInterval {
+			for i := first; i < min(first+work.PollInterval, len(s.arcs)); i++ {
+				a := &s.arcs[i]
+				if gain, free := s.gain(a); free|int64(math.Float64bits(gain-nearly*a.cost)) < 0 || a.cost == 0 {
+					s.candidates = append(s.candidates, int32(i))
+				}
+			}
+		}
 	}
-	for first := 0; first < count && m.Spend(2*min(work.PollInterval, count-first)); first += work.PollInterval {
-		for at, end := first, min(first+work.PollInterval, count); at < end; at++ {
-			i := int32(at)
-			if !all {
-				i = s.candidates[at]
-			}
+	for stretch := range slices.Chunk(s.candidates, work.PollInterval) {
+		if !m.Spend(len(stretch) * 3 / 2) {
+			return
+		}
+		for _, i := range stretch {
 			a := &s.arcs[i]
-			gain := s.potential[a.to].Minus(s.potential[a.from]) - a.cost
-			improves := gain > 0 && a.flow < a.capacity || gain < 0 && a.flow > 0
-			gain = math.Abs(gain)
-			if all && (improves || a.cost == 0 || gain <= nearly*a.cost) {
-				s.candidates = append(s.candidates, i)
-			}
-			if improves && gain > arith.CostTolerance*a.cost && gain > s.entering[a.from].gain {
+			gain, free := s.gain(a)
+			if gain := math.Float64frombits(math.Float64bits(gain-arith.CostTolerance*a.cost) & uint64(free)); gain > s.entering[a.from].gain {
 				s.entering[a.from] = enteringArc{i, gain}
 			}
 		}
 	}
+}
+
+// gain returns the magnitude of an arc's reduced cost, and all ones if its flow is free to move the way that pays, or
+// else 0. It is written without branches, which would be unpredictable.
+func (s *simplex) gain(a *arc) (gain float64, free int64) {
+	bits := int64(math.Float64bits(s.potential[a.to].Minus(s.potential[a.from]) - a.cost))
+	less := bits >> 63
+	return math.Float64frombits(uint64(bits & math.MaxInt64)), -((a.capacity-a.flow)&^less | a.flow&less) >> 63
 }
 
 // apex returns the lowest common ancestor of two nodes, and the steps it took.

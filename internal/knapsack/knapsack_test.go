@@ -80,7 +80,7 @@ func TestRowsAgreesWithBranchAndBound(t *testing.T) {
 		}
 		c := &raw.Presolve(m, raw.Bounds()).Problem
 		first, r := covertest.FirstPlan(c), flow.New(c).Relax(m, c.Bounds(), covertest.Exactly(c, math.MaxInt64))
-		exact := branch.Improve(m, first, flow.New(c), math.MaxInt32)
+		exact := branch.New(c.Base, 0).Begin(first, flow.New(c), 1)[0].Run(m, math.MaxInt32)
 		x, bound := Rows(m, c, r.Duals(), first.Cutoff(), math.MaxInt64)
 		first.Try(m, x, 0)
 		if first.Cost() != exact.Cost() || bound > exact.Cost() || !covertest.AtMost(exact.Cost(), first.RoundBound(bound)) {

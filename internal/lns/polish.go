@@ -53,7 +53,7 @@ func (t *Sampler) Polish(m *work.Meter, x []int64, multiplier float64, rng *rand
 			return x
 		}
 	}
-	if y := slices.Clone(x); m.Err() == nil && c.ReduceWeight(m, y) && c.Repair(m, y, c.MaxWeight-c.Weight(y), cheapest) {
+	if y := slices.Clone(x); m.Err() == nil && c.Mend(m, y, multiplier) {
 		return y
 	}
 	return x

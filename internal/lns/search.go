@@ -27,26 +27,31 @@ type Sampler struct {
 	c      *cover.Problem
 	starts []int     // for each row, the first column that starts there or later
 	score  []float32 // of each column, up to 1 for one whose reduced cost is not positive
+	doubt  []float32 // of each column in use, likewise: 1 unless the duals pay more than its cost
 	odds   []float64 // the running total of each column's odds of being picked
 }
 
-// NewSampler returns the sampler of a problem whose first row is the given one of the duals.
-func NewSampler(m *work.Meter, c *cover.Problem, d *cover.Duals, firstRow int) *Sampler {
+// NewSampler returns the sampler of a problem whose first row is the given one of the duals. The gap is
+// that between their bound and a good plan: the wider it is, the more whole copies can make any column the right one.
+func NewSampler(m *work.Meter, c *cover.Problem, d *cover.Duals, firstRow int, gap float64) *Sampler {
 	const (
-		leastScore = 0.1  // whole copies can make any column the right one
-		dropOdds   = 0.05 // jobs far outnumber resources, and decide less
+		scoreFloor, scorePerGap = 0.1, 3
+		dropOdds                = 0.05 // jobs far outnumber resources, and decide less
 	)
-	t := &Sampler{c: c, score: make([]float32, len(c.Cols)), starts: make([]int, max(len(c.Need), 1)+1), odds: make([]float64, len(c.Cols))}
+	leastScore := min(max(scorePerGap*gap, scoreFloor), 1)
+	t := &Sampler{c: c, doubt: make([]float32, len(c.Cols)), score: make([]float32, len(c.Cols)), starts: make([]int, max(len(c.Need), 1)+1), odds: make([]float64, len(c.Cols))}
 	total := 0.0
 	for j := 0; j < len(c.Cols) && m.Spend(8); j++ {
 		col := c.Cols[j]
 		t.starts[col.Lo+1]++
 		col.Span = col.Shifted(firstRow)
-		paid := 1.0 // the share of its cost that the duals pay
+		paid, due := 1.0, 1.0 // the share of its cost that the duals pay, and of what they pay that it costs
 		if reduced := d.ReducedCost(&col); reduced > 0 {
 			paid -= reduced / (reduced + d.Paid(&col))
+		} else if reduced < 0 {
+			due += reduced / max(d.Paid(&col), -reduced)
 		}
-		t.score[j] = float32(max(leastScore, paid*paid))
+		t.score[j], t.doubt[j] = float32(max(leastScore, paid*paid)), float32(max(leastScore, due*due))
 		// A search around a long column costs more, so it comes up less often.
 		odds := float64(t.score[j]) / math.Sqrt(float64(max(col.Len(), 1)))
 		if col.Drop {
@@ -61,29 +66,29 @@ func NewSampler(m *work.Meter, c *cover.Problem, d *cover.Duals, firstRow int) *
 	return t
 }
 
-// FirstColumn returns the first column that starts on a row or later.
-func (t *Sampler) FirstColumn(row int) int { return t.starts[row] }
-
 // all returns all the rows.
 func (t *Sampler) all() interval.Span { return interval.Span{Hi: len(t.c.Need)} }
 
 // A Search improves a covering plan, with the side constraint priced at a multiplier.
 type Search struct {
 	*Sampler
-	m          *work.Meter
-	rng        *rand.Rand
-	multiplier float64
-	x          []int64
-	surplus    []int64
-	noise      float64 // a change in cost below this is rounding
-	family     family
+	m            *work.Meter
+	rng          *rand.Rand
+	multiplier   float64
+	x            []int64
+	cost, weight float64 // of x, as windows change it
+	surplus      []int64
+	noise        float64 // a change in cost below this is rounding
+	family       family
+	free         []int // scratch
 }
 
 // NewSearch returns a search that starts from a copy of x.
 func NewSearch(m *work.Meter, t *Sampler, x []int64, multiplier float64, rng *rand.Rand) *Search {
 	w := &Search{Sampler: t, m: m, rng: rng, multiplier: multiplier, x: slices.Clone(x), surplus: t.c.Surplus(x)}
 	m.Spend(2*len(x) + 2*len(w.surplus))
-	w.noise = arith.CostTolerance * (t.c.Cost(x) - t.c.Base + multiplier*t.c.Weight(x))
+	w.cost, w.weight = t.c.Cost(x), t.c.Weight(x)
+	w.noise = arith.CostTolerance * (w.cost - t.c.Base + multiplier*w.weight)
 	m.Spend(2 * len(x))
 	return w
 }

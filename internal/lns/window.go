@@ -1,60 +1,98 @@
 package lns
 
 import (
+	"slices"
+
 	"github.com/resall/resall/internal/arith"
 	"github.com/resall/resall/internal/branch"
 	"github.com/resall/resall/internal/cover"
-	"github.com/resall/resall/internal/flow"
-	"github.com/resall/resall/internal/interval"
+	"github.com/resall/resall/internal/order"
 )
 
-// FixAndOptimise solves a window of the plan afresh, by a short branch and bound. The
-// window is about as long as the longer columns near a point drawn at random.
+// FixAndOptimise solves a window of the plan afresh, by a short branch and bound.
 func (w *Search) FixAndOptimise() {
 	const (
-		samples           = 4        // the longest of so many columns sets the length
-		shortest, longest = 0.6, 1.7 // times that, so that it is freed in some windows and held in others
-		mostColumns       = 4000     // which bounds the work of one window
-		// Columns that are not in use are left out below a score drawn from this range. Most are jobs that
-		// are plainly served, and the nodes are several times quicker without them.
-		leastScore, mostScore = 0.05, 0.8
-		// The work for each column of the window: some dozens of nodes.
-		leastWork, mostWork = 2000, 14_000
+		setupWork           = 1000
+		leastWork, mostWork = 800, 5600 // for each column: some dozens of nodes, or hundreds
 	)
-	around := w.c.Cols[w.pick(w.all())].Span
-	length := 0
-	for range samples {
-		length = max(length, w.c.Cols[w.pick(around)].Len())
+	free := w.window()
+	if !w.m.Spend(setupWork) || len(free) == 0 {
+		return
 	}
-	length = int(float64(length+1)*arith.LogUniform(w.rng, shortest, longest)) + 1
-	lo := max(around.Lo-w.rng.IntN(length), 0)
-	first, last := w.starts[lo], w.starts[min(lo+length, len(w.surplus))]
-	if extra := last - first - mostColumns; extra > 0 {
-		first += w.rng.IntN(extra + 1)
-		last = first + mostColumns
-	}
-	part := w.c.Subproblem(w.m, first, last, interval.Span{Lo: lo, Hi: lo + 2*length}, w.x, w.surplus, 0, nil)
+	lo := w.c.Cols[free[0]].Lo
+	part := w.c.Subproblem(w.m, free, lo, w.x, w.surplus, 0, nil)
 	part.Dualise(w.multiplier)
-	bounds := part.Bounds()
-	least := float32(leastScore + (mostScore-leastScore)*w.rng.Float64())
-	for i := range part.Cols {
-		if part.X[i] == 0 && w.score[part.Index[i]] < least {
-			bounds.Hi[i] = 0
-		}
-		if part.Cols[i].Shape != nil {
-			bounds.Lo[i], bounds.Hi[i] = part.X[i], part.X[i] // so that the rest is a flow
-		}
-	}
-	r := part.Presolve(w.m, bounds)
+	r := part.Presolve(w.m, part.Bounds())
 	if r == nil {
 		return
 	}
 	units := int64(arith.LogUniform(w.rng, leastWork, mostWork)) * int64(len(r.Cols)+1)
-
-	best := branch.Improve(w.m, cover.Below(&r.Problem, part.Cost(part.X)-w.noise), flow.New(&r.Problem), units)
-	if best.Plan() != nil {
+	if best := branch.Improve(w.m, cover.Below(&r.Problem, part.Cost(part.X)-w.noise), units); best.Plan() != nil {
 		y := r.Postsolve(best.Plan())
-		part.PutBack(w.x, 0, y)
+		for i, j := range free {
+			more, col := float64(y[i]-w.x[j]), &w.c.Cols[j]
+			w.x[j], w.cost, w.weight = y[i], w.cost+more*col.Price, w.weight+more*col.Weight
+		}
 		copy(w.surplus[lo:], part.Surplus(y))
 	}
+}
+
+// window draws the columns to free, in order. They make a flow. The window is about as long as the longer
+// columns near a point drawn at random. Some are wider, and free only their longest columns, which is how
+// those get a search of their own where lengths differ widely.
+func (w *Search) window() []int {
+	const (
+		samples           = 4        // the longest of so many columns sets the length
+		shortest, longest = 0.7, 2.2 // times that, so that it is freed in some windows and held in others
+		mostColumns       = 600      // which bounds the work of one window
+		// This share of the windows are up to so many times as wide, with a number of columns in this range.
+		wideShare, widest, fewestWide, mostWide = 0.4, 2.5, 40, 300
+		// Drops that are not in use are left out below a score drawn from this range. Most jobs
+		// are plainly served, and the nodes are several times quicker without them.
+		leastScore, mostScore = 0.02, 0.8
+		dropScale             = 0.3 // resources decide more
+		leastScale            = 0.3 // of a column's length, at random, so that the same ones are not always the longest
+	)
+	around := w.c.Cols[w.pick(w.all())].Span
+	length, most := 0, mostColumns
+	for range samples {
+		length = max(length, w.c.Cols[w.pick(around)].Len())
+	}
+	scale := arith.LogUniform(w.rng, shortest, longest)
+	if w.rng.Float64() < wideShare {
+		scale, most = scale*arith.LogUniform(w.rng, 1, widest), int(arith.LogUniform(w.rng, fewestWide, mostWide))
+	}
+	length = int(float64(length+1)*scale) + 1
+	lo := max(around.Lo-w.rng.IntN(length), 0)
+	least := float32(leastScore + (mostScore-leastScore)*w.rng.Float64())
+	first, last := w.starts[lo], w.starts[min(lo+length, len(w.surplus))]
+	free := w.free[:0]
+	for j := first; j < last && w.m.Spend(2); j++ {
+		if col := &w.c.Cols[j]; (w.likely(j) >= least || !col.Drop) && col.Shape == nil && col.Hi <= lo+length*3/2 {
+			free = append(free, j)
+		}
+	}
+	if w.free = free; len(free) <= most {
+		return free
+	}
+	order.SortBy(w.m, free, func(j int) uint64 {
+		length := float64(w.c.Cols[j].Len()) * (leastScale + w.rng.Float64()) * float64(w.likely(j)*w.likely(j))
+		if w.c.Cols[j].Drop {
+			length *= dropScale
+		}
+		return ^order.FloatKey(length) >> 42 // ten bits of the mantissa are enough, and sort sooner
+	})
+	slices.Sort(free[:most])
+	return free[:most]
+}
+
+// likely returns how likely column j is to change, up to 1.
+func (w *Search) likely(j int) float32 {
+	if w.x[j] == 0 {
+		return w.score[j]
+	}
+	if w.score[j] < 1 {
+		return 1
+	}
+	return w.doubt[j]
 }

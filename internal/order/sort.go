@@ -110,6 +110,24 @@ func SortBy(m *work.Meter, indices []int, key func(i int) uint64) []int {
 	return indices
 }
 
+// Arrange moves the item at each of the indices, which are a permutation, to that index's place in the list. It
+// needs no second copy of the items. If m stops, they are in no useful order.
+func Arrange[T any](m *work.Meter, items []T, indices []int) {
+	placed := make([]bool, len(items))
+	for start := range items {
+		at, first := start, items[start]
+		for ; !placed[at] && indices[at] != start; at = indices[at] {
+			if !m.Spend(4) {
+				return
+			}
+			items[at], placed[at] = items[indices[at]], true
+		}
+		if !placed[at] {
+			items[at], placed[at] = first, true
+		}
+	}
+}
+
 // Indices returns 0, 1, ..., n-1.
 func Indices(n int) []int {
 	all := make([]int, n)

@@ -24,3 +24,13 @@ func TestSortedByIsAStableSort(t *testing.T) {
 		}
 	}
 }
+
+func TestArrangeFollowsTheIndices(t *testing.T) {
+	rng := rand.New(rand.NewPCG(2, 2))
+	for n := range 40 {
+		items, want := Indices(n), rng.Perm(n)
+		if Arrange(work.NewMeter(t.Context()), items, want); !slices.Equal(items, want) {
+			t.Errorf("got %v, want %v", items, want)
+		}
+	}
+}

@@ -1,7 +1,6 @@
 package solver
 
 import (
-	"math"
 	"math/rand/v2"
 	"slices"
 
@@ -13,9 +12,10 @@ import (
 
 // An ascent is the state of the work on the dual decomposition.
 type ascent struct {
-	d     *decomp.Decomposition // nil until it is built, and if it is not to be visited
-	tried bool                  // to build it
-	left  int                   // the visits until the temperature is lowest
+	d         *decomp.Decomposition // nil until it is built, and if it is not to be visited
+	tried     bool                  // to build it
+	visitWork int64                 // of the last visit to the first block
+	left      int                   // the visits until the temperature is lowest
 
 	kept           *decomp.Decomposition // from a solve for another MaxWeight
 	keptMultiplier float64               // of the linear relaxation in that solve
@@ -42,20 +42,17 @@ func (s *Solver) ascend() {
 	a.left = max(a.left-1, 0)
 	// With one block, the other workers have time for something else.
 	var others []task
-	if d.Blocks() == 1 {
-		units := d.PassWork() * visitWork / 2
-		switch ready := d.Visits()+1 >= readyVisits; {
-		case ready && s.uses(TreeDives):
-			others = []task{s.treeDives(d.Diver(0).Detached(s.m), units)}
-		case s.uses(Windows):
-			others = s.searches(2, units, s.multiplier, (*lns.Search).FixAndOptimise)
-		}
+	if d.Blocks() == 1 && s.uses(TreeDives) {
+		others = []task{s.treeDives(d.Diver(0).Detached(s.m), a.visitWork)}
 	}
-	smoothing := lastSmoothing * math.Pow(firstSmoothing/lastSmoothing, float64(a.left)/(coolingVisits-1))
 	d.Smooth(s.m, smoothing*(s.Cost()-s.linear))
-	s.round(append(onBlocks(d, func(m *work.Meter, i int) { d.Visit(m, i, visitPasses) }), others...)...)
+	s.round(append(onBlocks(d, func(m *work.Meter, i int) {
+		if d.Visit(m, i); i == 0 {
+			a.visitWork = m.Work()
+		}
+	}), others...)...)
 	if s.m.Err() == nil {
-		s.Raise(d.Bound())
+		s.raiseAt(d.Bound())
 		d.Finish()
 		s.multiplier, s.dualMultiplier = d.Multiplier(), d.Multiplier()
 	}
@@ -67,8 +64,7 @@ func (s *Solver) ascendWhole() {
 	if s.gap() <= wideGap || s.done() || s.overspent() || s.linear <= s.c.Base || !s.uses(Ascent) {
 		return
 	}
-	s.sampler = lns.NewSampler(s.m, s.c, s.duals, 0)
-	for !s.done() && !s.overspent() && (!s.ascent.tried || s.ascent.left > 0 && s.gap() > wideGap) {
+	for !s.done() && !s.overspent() && (!s.ascent.tried || s.ascent.left > 0 && s.gap() > narrowGap) {
 		s.ascend()
 	}
 }
@@ -77,24 +73,38 @@ func (s *Solver) ascendWhole() {
 // not allow the visits that rounding needs, it spends what it does allow on each block in
 // turn, for the bound alone, and keeps none.
 func (s *Solver) buildDecomposition() {
-	d := decomp.New(s.m, s.c, s.duals, s.Cost(), s.opts.Tuning.Sizes)
+	d := decomp.New(s.m, s.c, s.duals, s.Cost(), s.floor, s.opts.Tuning.Sizes)
 	if d == nil {
 		return
 	}
-	each := float64(s.quota()) / float64(d.Blocks())
-	visits := min(int(keptShare*each/float64(d.PassWork()*visitWork)), coolingVisits)
+	pass := float64(d.PassWork()) * float64(d.Blocks())
+	visits := min(int(keptShare*float64(s.quota())/(pass*visitPasses)), urgentVisits)
 	keep := visits >= readyVisits && d.Loadable()
-	d.Smooth(s.m, lastSmoothing*(s.Cost()-s.linear))
+	units, passes := passingShare*float64(s.quota()), startPasses
+	if s.inRegions() { // whose gap has been narrowed by now
+		units = passingShare * s.earned(mostStubborn)
+	}
+	if !keep {
+		if units *= s.opts.Portion; s.opts.Portion < 1 && units < buildPasses*pass && s.gap() < doublingGap {
+			return
+		}
+		if s.gap() > urgentGap {
+			passes = passingPasses
+		}
+	}
+	d.Smooth(s.m, smoothing*(s.Cost()-s.linear))
 	started := make([]bool, d.Blocks())
-	s.round(onBlocks(d, func(m *work.Meter, i int) {
-		started[i] = d.Start(m, i, passingShare*each, passingPasses, keep)
-	})...)
-	if s.m.Err() != nil || slices.Contains(started, false) {
+	tasks := onBlocks(d, func(m *work.Meter, i int) { started[i] = d.Start(m, i, units/float64(d.Blocks()), passes, keep) })
+	if d.Blocks() == 1 && s.uses(Windows) {
+		tasks = append(tasks, s.windows(2, int64(min(pass*float64(passes), units))/2)...)
+	}
+	if s.round(tasks...); s.m.Err() != nil || slices.Contains(started, false) {
 		return
 	}
-	s.Raise(d.Bound())
+	s.raiseAt(d.Bound())
 	if d.Complete() {
-		s.ascent.d, s.ascent.left = d, visits
+		d.Finish()
+		s.ascent.d, s.ascent.left, s.ascent.visitWork = d, visits, d.PassWork()*visitPasses
 	}
 }
 
@@ -106,7 +116,7 @@ func (s *Solver) reuseDecomposition() bool {
 		return false
 	}
 	a.kept.Retarget(s.c, a.keptMultiplier, now)
-	a.d, a.left = a.kept, reuseVisits
+	a.d, a.left, a.visitWork = a.kept, reuseVisits, a.kept.PassWork()*visitPasses
 	return true
 }
 
@@ -122,16 +132,21 @@ func onBlocks(d *decomp.Decomposition, do func(m *work.Meter, i int)) []task {
 	return tasks
 }
 
-// treeDives returns the task of rounding a tree of all rows, again and again for about the
-// given work.
+// treeDives returns the task of rounding a tree of all rows, again and again for about the given work. If that
+// only comes near the best plan, which has had many windows, it gives the nearest some too.
 func (s *Solver) treeDives(diver decomp.Diver, units int64) task {
-	rng := s.fork()
+	rng, sampler := s.fork(), s.wholeSampler()
 	return func(m *work.Meter) cover.Patch {
-		best, last := s.best, cover.Patch{}
+		best, near, last := s.best, cover.Below(s.c, s.Cost()*(1+s.gap())), cover.Patch{}
 		for m.Work() <= units && m.Err() == nil {
 			x := make([]int64, len(s.c.Cols))
 			diver.Run(m, rng, x)
-			last = cover.Patch{X: s.sampler.Polish(m, x, s.multiplier, rng)}
+			last = cover.Patch{X: sampler.Polish(m, x, s.multiplier, rng)}
+			best.Merge(m, s.multiplier, last)
+			near.Try(m, last.X, s.multiplier)
+		}
+		if best.Cost() >= s.Cost() && near.Plan() != nil && s.uses(Windows) {
+			last.X = lns.NewSearch(m, sampler, near.Plan(), s.multiplier, rng).Steer(m.Work())
 			best.Merge(m, s.multiplier, last)
 		}
 		if best.Cost() < s.Cost() {

@@ -75,10 +75,10 @@ func (s *Solver) plunges(r *root, pace int) (tasks []task) {
 	for _, pace := range []int{pace, 2 * pace} {
 		best, rng := s.best.For(r.c), s.fork()
 		tasks = append(tasks, func(m *work.Meter) cover.Patch {
-			if branch.Plunge(m, &best, r.relaxation.For(r.c), rng, pace, s.quota()/diveParts); best.Plan() == nil {
+			if branch.Plunge(m, &best, r.relaxation.For(r.c), rng, pace, s.quota()/plungeParts); best.Plan() == nil {
 				return cover.Patch{}
 			}
-			return cover.Patch{X: r.plan(best.Plan())}
+			return cover.Patch{X: r.plan(m, best.Plan())}
 		})
 	}
 	return tasks

@@ -122,8 +122,8 @@ func (r *rest) excess() (relaxed, planned float64) {
 		return math.NaN(), math.NaN()
 	}
 	relaxed = r.solver.Cost()
-	if r.solver.relaxed.Solved() {
-		relaxed = r.solver.relaxed.Bound()
+	if r.solver.linear >= r.solver.c.Base {
+		relaxed = r.solver.linear
 	}
 	return relaxed - r.presolved.MaxWeight, r.solver.Cost() - r.presolved.MaxWeight
 }

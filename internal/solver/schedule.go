@@ -1,29 +1,36 @@
 package solver
 
-import (
-	"math"
-	"slices"
-
-	"github.com/resall/resall/internal/arith"
-	"github.com/resall/resall/internal/cover"
-	"github.com/resall/resall/internal/lns"
-)
-
 // quota returns the work that an effort of 1 buys.
 func (s *Solver) quota() int64 {
-	n := int64(len(s.c.Cols))
+	n := int64(s.columns())
 	if n <= tinyColumns {
 		return tinyQuota
 	}
 	base := min(max(steepQuota*n, leastQuota), kneeQuota)
-	if !s.structure.flows() {
-		base *= generalQuota
+	switch {
+	case !s.structure.flows():
+		return base*generalQuota + longQuota*n
+	case s.structure.method != plain && s.reduction == nil:
+		return base + longQuota*n
+	case s.diving:
+		return max(base+columnQuota*n, largeQuota*n) + diveQuota*n
 	}
-	return base + columnQuota*n
+	return max(base+columnQuota*n, largeQuota*n)
 }
 
 // smallness is 1 for a problem that branch and bound may well finish, and falls towards 0 beyond.
-func (s *Solver) smallness() float64 { return min(1, smallColumns/float64(len(s.c.Cols))) }
+func (s *Solver) smallness() float64 { return min(1, smallColumns/float64(s.columns())) }
+
+// columns returns the size of the problem. A reduction leaves the columns that are hardest, so it counts as halfway to the whole.
+func (s *Solver) columns() int {
+	if s.reduced() {
+		return (len(s.outer.c.Cols) + len(s.c.Cols)) / 2
+	}
+	if s.reduction != nil {
+		return (len(s.c.Cols) + len(s.reduction.presolved.Cols)) / 2
+	}
+	return len(s.c.Cols)
+}
 
 // Improve searches until the question is answered, the effort is spent, or the search has
 // stopped making progress. It follows Relax.
@@ -32,6 +39,8 @@ func (s *Solver) Improve() {
 	case s.done():
 	case s.search != nil:
 		s.search.improve()
+	case s.reduction != nil:
+		s.improveReduced()
 	default:
 		s.runRounds()
 	}
@@ -48,7 +57,16 @@ func (s *Solver) resume(effort float64, prove bool) {
 
 // allowed returns the work that the effort allows at the present gap.
 func (s *Solver) allowed() float64 {
-	return s.opts.Effort * s.opts.Portion * float64(s.quota()) * (1 + min(max(s.gap()-stubbornGap, 0)/(doublingGap-stubbornGap), 1))
+	most := float64(mostStubborn)
+	if s.large() {
+		most = largeStubborn
+	}
+	return s.opts.Effort * s.opts.Portion * s.earned(most)
+}
+
+// earned returns the quota with what a wide gap adds to it, up to some multiple.
+func (s *Solver) earned(most float64) float64 {
+	return float64(s.quota()) * min(1+max(s.gap()-stubbornGap, 0)/(doublingGap-stubbornGap), most)
 }
 
 // overspent reports whether the effort is spent.
@@ -56,10 +74,32 @@ func (s *Solver) overspent() bool {
 	return !s.opts.Prove && float64(s.m.Work()-s.start) >= s.allowed() || s.outer != nil && s.outer.overspent()
 }
 
+// open runs a few rounds of windows before anything larger is begun, where the first plan is only a plain
+// rounding or another solve's, or is a few small changes from a good one.
+func (s *Solver) open() {
+	s.opened = true
+	units := int64(roundWork / 2)
+	switch rest := s.outer != nil && !s.reduced(); {
+	case s.carried:
+		s.multiplier = s.leastMultiplier()
+	case s.inRegions() && !s.diving:
+	case s.inRegions() || !s.structure.flows() || s.gap() >= quickGap || rest: // a rest is searched for its bound above all
+		return
+	default:
+		units = quickWork
+	}
+	for i := 0; i < quickRounds && s.uses(Windows) && !s.done() && !s.overspent(); i++ {
+		s.round(s.windows(2, units*int64(len(s.c.Cols)))...)
+	}
+}
+
 // runRounds runs rounds of the operators.
 func (s *Solver) runRounds() {
 	if s.done() {
 		return
+	}
+	if !s.opened {
+		s.open()
 	}
 	s.selector = s.newSelector()
 	for mark := s.standing(); !s.done() && !s.overspent(); {
@@ -101,142 +141,4 @@ func (s standing) gainSince(was standing) float64 {
 		raised = max(raised, (s.branched-was.branched)/(was.cost-was.branched)*(was.cost-was.bound))
 	}
 	return was.cost - s.cost + boundWorth*raised
-}
-
-// An operator is a kind of round.
-type operator struct {
-	part   Part
-	run    func()
-	prior  func() float64 // 0 while it cannot run
-	reward float64        // what it has gained for its work, mostly of late
-	clock  float64        // the work that it has had, over its share at the time
-}
-
-// A selector shares the work among operators, by their priors and rewards.
-type selector struct {
-	operators []operator
-	round     int64 // the work of a usual round
-	clock     float64
-}
-
-func (s *Solver) newSelector() *selector {
-	// A smaller portion has fewer rounds as well as shorter ones.
-	sel := &selector{round: int64(math.Sqrt(s.opts.Portion)*float64(s.quota())/rounds) + 1}
-	each := sel.round/width + 1
-	few := min(1, fewRows/float64(1+s.duals.Binding()))
-	if s.structure.method == aggregated {
-		few = 1 // only the long columns are fractional
-	}
-	a, flows, lumpy := &s.ascent, 1.0, true
-	if !s.structure.flows() {
-		flows, lumpy = s.plainShare(), s.lumpy()
-	}
-	sel.operators = []operator{
-		{part: Branching, run: func() { s.branch(width, each) }, prior: func() float64 {
-			switch {
-			case s.opts.Prove && float64(s.m.Work()-s.start) > min(s.opts.Effort, 1)*float64(s.quota()):
-				return provingPrior
-			case s.unsettled || !s.structure.branches():
-				return 0
-			}
-			if !s.structure.flows() && !lumpy {
-				return countingPrior * min(1, countingRows/float64(1+s.duals.Binding()))
-			}
-			return branchPrior * few * few * math.Sqrt(s.smallness())
-		}},
-		{part: Ascent, run: s.ascend, prior: func() float64 {
-			switch {
-			case !lumpy:
-				return 0
-			case a.left > 0 || !a.tried && s.gap() > narrowGap:
-				return ascentPrior * (1 + leastAscent - few) * min(1, arith.RelativeGap(s.Cost(), s.linear)/urgentGap)
-			case a.visits() >= coolingVisits:
-				return coldAscentPrior
-			}
-			return 0
-		}},
-		{part: Windows, run: func() { s.round(s.searches(width, each, s.multiplier, (*lns.Search).FixAndOptimise)...) }, prior: func() float64 { return flows * windowPrior }},
-		{part: Rebuilds, run: func() { s.round(s.rebuilds(each)...) }, prior: func() float64 {
-			if s.structure.flows() {
-				return 0
-			}
-			if lumpy {
-				return windowPrior
-			}
-			return rebuildPrior
-		}},
-		{part: FlowDives, run: func() { s.round(s.flowDives(2)...) }, prior: func() float64 {
-			if !s.dives() {
-				return 0
-			}
-			return flowDivePrior * min(float64(len(s.c.Cols))/float64(s.opts.Tuning.RegionColumns), 1)
-		}},
-		{part: TreeDives, run: func() { s.diveTrees(each / 2) }, prior: func() float64 {
-			if a.visits() < readyVisits {
-				return 0
-			}
-			return divePrior
-		}},
-	}
-	sel.operators = slices.DeleteFunc(sel.operators, func(op operator) bool { return !s.uses(op.part) })
-	if was := s.selector; was != nil {
-		// What paid for another MaxWeight is likely to pay for this one.
-		sel.clock = was.clock
-		for i, op := range was.operators {
-			sel.operators[i].reward, sel.operators[i].clock = op.reward, op.clock
-		}
-	}
-	return sel
-}
-
-// runNext runs the operator that is furthest behind its share, and reports whether one can run.
-func (s *Solver) runNext() bool {
-	sel := s.selector
-	rewards := math.SmallestNonzeroFloat64
-	for i := range sel.operators {
-		if op := &sel.operators[i]; op.prior() > 0 {
-			rewards += op.reward
-		} else {
-			op.clock = sel.clock // it earns no credit while it cannot run
-		}
-	}
-	var next *operator
-	var nextShare, due float64
-	for i := range sel.operators {
-		if op := &sel.operators[i]; op.prior() > 0 {
-			share := op.prior() + rewardShares*(op.reward/rewards)
-			if halfway := op.clock + 1/(2*share); next == nil || halfway < due {
-				next, nextShare, due = op, share, halfway
-			}
-		}
-	}
-	if next == nil {
-		return false
-	}
-	sel.clock = max(sel.clock, next.clock)
-	was := s.standing()
-	next.run()
-	now := s.standing()
-	spent := max(float64(now.work-was.work)/float64(sel.round), idleRound)
-	next.reward = (next.reward + now.gainSince(was)/spent) / 2
-	next.clock += spent / nextShare
-	return true
-}
-
-// plainShare returns the share of the resources that have no gap and are in no link.
-func (s *Solver) plainShare() float64 {
-	var plain, all float64
-	for j := range s.c.Cols {
-		if col := &s.c.Cols[j]; !col.Drop {
-			if all++; col.Shape == nil {
-				plain++
-			}
-		}
-	}
-	return plain / max(all, 1)
-}
-
-// lumpy reports whether the columns differ in size, so that whole copies can cost far more than the relaxation.
-func (s *Solver) lumpy() bool {
-	return slices.ContainsFunc(s.c.Cols, func(col cover.Column) bool { return col.Size > 1 })
 }

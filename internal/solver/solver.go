@@ -3,6 +3,7 @@
 // A solve has three phases. A greedy sweep gives a first plan. The linear relaxation gives
 // a first bound, and is rounded to better plans. Then operators run in rounds: branch and
 // bound, ascent on the dual decomposition, dives and plunges, and large-neighbourhood search.
+// Where many jobs are cheaper to serve than to drop, the last two phases work on a reduction without them.
 //
 // Operator selection is adaptive, as in Ropke and Pisinger, "An Adaptive Large Neighborhood
 // Search Heuristic for the Pickup and Delivery Problem with Time Windows", Transportation
@@ -26,6 +27,7 @@ import (
 	"github.com/resall/resall/internal/branch"
 	"github.com/resall/resall/internal/cover"
 	"github.com/resall/resall/internal/lns"
+	"github.com/resall/resall/internal/mountain"
 	"github.com/resall/resall/internal/work"
 )
 
@@ -60,20 +62,28 @@ type Solver struct {
 	dualMultiplier float64   // of the best relaxation
 	hints          [][]int64 // plans to polish once there is a sampler
 
+	// floor is the least multiplier at which a bound holds for the outer solver, and lagrangian the best such bound.
+	floor, lagrangian float64
+	reduction         *reduction // if not nil, what is searched in place of the problem
+
 	structure structure
 	search    longSearch  // if the long columns span every row
 	halted    func() bool // if not nil, a reason to stop that the solver cannot see
 	outer     *Solver     // if not nil, the solver of whose problem this is a part
+	carried   bool        // the search starts from an earlier solve's plan, and not from the relaxation
+	opened    bool        // the first rounds of windows have been run
 	begun     bool        // the relaxation has been solved
 	paused    int64       // the meter's work when it last stopped working
 
 	relaxation cover.Relaxation
-	relaxed    cover.Relaxed
-	duals      *cover.Duals // of the linear relaxation, or near them
-	linear     float64      // its bound
-	unsettled  bool         // the relaxation ran out of work, so searches that solve it again are no use
+	relaxed    cover.Relaxed // its solution, until that has been rounded
+	duals      *cover.Duals  // of the linear relaxation, or near them
+	linear     float64       // its bound, or -Inf
+	diving     bool          // flow dives are worth their work
+	unsettled  bool          // the relaxation ran out of work, so searches that solve it again are no use
 	sampler    *lns.Sampler
 	tree       *branch.Search
+	projection *mountain.Projection // if the problem is a mountain
 	root       *root
 	ascent     ascent
 	selector   *selector
@@ -84,7 +94,7 @@ func New(m *work.Meter, c *cover.Problem, opts Options) *Solver {
 	opts.Tuning = opts.Tuning.withDefaults()
 	s := &Solver{
 		opts: opts, m: m, start: m.Work(), c: c, rng: rand.New(rand.NewPCG(opts.Seed, 0)),
-		best: cover.NewIncumbent(c).WithTarget(opts.Enough), bound: c.Base, relaxed: cover.Unsolved(c.Base), duals: &cover.Duals{},
+		best: cover.NewIncumbent(c).WithTarget(opts.Enough), bound: c.Base, linear: math.Inf(-1), duals: &cover.Duals{},
 	}
 	s.reported.cost, s.paused = s.best.Cost(), m.Work()
 	return s
@@ -93,9 +103,8 @@ func New(m *work.Meter, c *cover.Problem, opts Options) *Solver {
 // Inherit takes over what a finished solver has learnt of the same problem at another
 // MaxWeight.
 func (s *Solver) Inherit(from *Solver) {
-	s.multiplier, s.dualMultiplier = from.multiplier, from.duals.Multiplier()
-	s.rng, s.selector = from.rng, from.selector
-	s.structure = from.structure
+	s.learn(from)
+	s.structure, s.reduction = from.structure, from.reduction
 	if from.relaxation != nil {
 		s.relaxation = from.relaxation.For(s.c)
 	}
@@ -106,6 +115,12 @@ func (s *Solver) Inherit(from *Solver) {
 	if from.Plan() != nil {
 		s.hints = append(s.hints, slices.Clone(from.Plan()))
 	}
+}
+
+// learn is the part of Inherit that also holds for a problem with other columns.
+func (s *Solver) learn(from *Solver) {
+	s.multiplier, s.dualMultiplier = from.multiplier, from.duals.Multiplier()
+	s.rng = from.rng
 }
 
 // Plan returns the best plan, which must not be changed, or nil.
@@ -140,6 +155,9 @@ func (s *Solver) Raise(bound float64) {
 }
 
 func (s *Solver) gap() float64 { return arith.RelativeGap(s.Cost(), s.bound) }
+
+// linearGap returns the gap to the linear relaxation, which says how much whole copies matter.
+func (s *Solver) linearGap() float64 { return arith.RelativeGap(s.Cost(), s.linear) }
 
 // answered reports whether the solver has all that was asked for.
 func (s *Solver) answered() bool {
@@ -176,10 +194,37 @@ func (s *Solver) round(tasks ...task) {
 	if len(patches) > 0 {
 		suggested := s.best.Merge(s.m, s.multiplier, patches...)
 		halfway := math.Sqrt(s.multiplier) * math.Sqrt(suggested)
-		s.multiplier = min(max(halfway, s.dualMultiplier/multiplierDrift), s.dualMultiplier*multiplierDrift)
+		drift, _ := s.leeway()
+		s.multiplier = min(max(halfway, s.leastMultiplier()), s.dualMultiplier*drift)
 	}
 	s.Raise(s.bound)
 }
 
 // fork returns a source of random numbers for a task.
 func (s *Solver) fork() *rand.Rand { return rand.New(rand.NewPCG(s.rng.Uint64(), 0)) }
+
+// raiseAt takes a Lagrangian bound at a multiplier.
+func (s *Solver) raiseAt(bound, multiplier float64) {
+	if multiplier >= s.floor {
+		s.lagrangian = max(s.lagrangian, bound)
+	}
+	s.Raise(bound)
+}
+
+// leeway returns the factors by which the searches' multiplier may drift from the bound's, and one search's may differ from that.
+func (s *Solver) leeway() (drift, spread float64) {
+	if s.inRegions() {
+		return largeDrift, largeSpread
+	}
+	return multiplierDrift, multiplierSpread
+}
+
+// leastMultiplier returns the lowest multiplier for the searches. Weight that the best plan leaves unused takes a
+// lower one to spend.
+func (s *Solver) leastMultiplier() float64 {
+	drift, _ := s.leeway()
+	if s.carried {
+		drift += spendingDrift * s.dualMultiplier * (s.c.MaxWeight - s.c.Weight(s.Plan())) / s.Cost()
+	}
+	return s.dualMultiplier / drift
+}

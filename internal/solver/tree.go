@@ -11,12 +11,13 @@ import (
 type root struct {
 	c          *cover.Problem
 	relaxation cover.Relaxation
-	plan       func(x []int64) []int64 // turns one of its plans into the solver's
+	plan       func(m *work.Meter, x []int64) []int64 // turns one of its plans into the solver's
+	admits     func(x []int64) bool                   // if not nil, which of its plans are valid
 }
 
 // ownRoot returns the solver's own form.
 func (s *Solver) ownRoot() *root {
-	return &root{s.c, s.relaxation, func(x []int64) []int64 { return x[:len(s.c.Cols)] }}
+	return &root{c: s.c, relaxation: s.relaxation, plan: func(_ *work.Meter, x []int64) []int64 { return x[:len(s.c.Cols)] }}
 }
 
 // branchRoot returns the form to branch on. The first time it chooses it, and starts the tree afresh if
@@ -30,10 +31,12 @@ func (s *Solver) branchRoot() *root {
 		if counted := c.WithCounts(s.m); counted != nil {
 			r.c, r.relaxation = counted, lp.Extended(s.m, counted)
 		}
+	} else if p := s.projection; p != nil {
+		r = &root{p.Resources, p.Relaxation(), p.Plan, p.Admits}
 	} else if s.structure.method == plain && c.Constrained() && !c.Divisible && len(c.Cols) > smallColumns && s.duals.Binding() <= factorisedRows {
 		// The flow would search for the multiplier at every node, which takes longer than to factorise so few rows.
 		if p := c.Presolve(s.m, c.Undominated(s.m)); p != nil {
-			r = &root{&p.Problem, simplex.New(&p.Problem), p.Postsolve}
+			r = &root{c: &p.Problem, relaxation: simplex.New(&p.Problem), plan: func(_ *work.Meter, x []int64) []int64 { return p.Postsolve(x) }}
 		}
 	}
 	if r.c != c {
@@ -51,10 +54,10 @@ func (s *Solver) branch(workers int, units int64) {
 	}
 	r := s.branchRoot()
 	var tasks []task
-	for _, w := range s.tree.Begin(s.best.For(r.c), r.relaxation, workers) {
+	for _, w := range s.tree.Begin(s.best.For(r.c).Admitting(r.admits), r.relaxation, workers) {
 		tasks = append(tasks, func(m *work.Meter) cover.Patch {
 			if best := w.Run(m, units); best.Plan() != nil && best.Cost() < s.Cost() {
-				return cover.Patch{X: r.plan(best.Plan())}
+				return cover.Patch{X: r.plan(m, best.Plan())}
 			}
 			return cover.Patch{}
 		})

@@ -9,13 +9,15 @@ import (
 // The constants of the schedule. Where no other reason is given, they were set on the
 // benchmarks of docs/performance.md.
 
-// The work that an effort of 1 buys: see quota. Two cores do about 600 million units a second.
+// The work that an effort of 1 buys: see quota. Two cores do about 500 million units a second.
 const (
 	// It rises steeply with the columns between these two figures, since more work may
 	// still bring the proof of a small problem,
-	leastQuota, kneeQuota, steepQuota = 80e6, 540e6, 390_000
-	// and by this much for every column of any problem.
-	columnQuota = 28_000
+	leastQuota, kneeQuota, steepQuota = 80e6, 500e6, 390_000
+	// and by this much for every column: of a plain flow, more if it takes dives, and of any other problem.
+	columnQuota, diveQuota, longQuota = 5800, 3400, 28_000
+	// A plain flow gets no less than this for each, however large.
+	largeQuota = 9500
 	// The first part counts so many times for a general problem, whose pivots take several times the work.
 	generalQuota = 2
 	// Up to tinyColumns, only ties between prices can hold up a proof, and it is worth this much.
@@ -26,17 +28,24 @@ const (
 
 // The first phase.
 const (
-	// The relaxation may take one part in relaxParts of the quota, and the dives on it
-	// one in diveParts, which leaves the rounds their share.
-	relaxParts, diveParts = 3, 4
+	// The relaxation may take one part in relaxParts of the quota, and the dives and plunges on it
+	// one in so many, which leaves the rounds their share.
+	relaxParts, flowDiveParts, plungeParts = 3, 2, 4
 	// The first stride of the multiplier search is short from the last solve's multiplier,
 	// longer from a guess, and shortest when it only refines.
 	inheritedStride, guessedStride, refiningStride = 1.2, 1.4, 1.01
 	// rootTolerance is the relative error allowed in the first bound. A plan within
 	// refiningGap of it may be optimal, which takes the exact multiplier to show.
 	rootTolerance, refiningGap = 1e-4, 20 * rootTolerance
+	// A large problem with a portion of the work is allowed up to this error.
+	loosestTolerance = 25 * rootTolerance
 	// A problem relaxed in less than the first figure is often finished in the second.
 	quickRelax, quickFinish = 100_000, 1_000_000
+	// A first rounding within quickGap is often a few small changes from a good plan. So many rounds of windows, with
+	// this work for each column, find those before anything larger is begun.
+	quickGap, quickRounds, quickWork = 0.04, 2, 300
+	// From so many regions on, the relaxation is first solved in blocks.
+	blockedRegions = 3
 	// A plunge rounds one in so many of the fractions at a step.
 	quickPace, carefulPace = 2, 12
 	// rowsQuota is the work for the enumeration on a few rows, which is about half a second.
@@ -66,6 +75,8 @@ const (
 	refutingTries = 3
 	// Every so many probes of a fleet's size, one is a bisection.
 	bisectEvery = 6
+	// Long columns need staging only if they span this multiple of LongRows among the rows that the flow takes in.
+	activeRows = 1.5
 	// A staged flow is no more exact than this, so neither is its multiplier.
 	stagedTolerance = 1e-3
 	// A side row makes every pivot of the simplex method meet all its columns. So up to mostPricedLinks are
@@ -73,6 +84,16 @@ const (
 	mostPricedLinks, pricedRows = 12, 3
 	// pricedTolerance is the relative error allowed in the bound then.
 	pricedTolerance = 2e-5
+)
+
+// Reductions.
+const (
+	// The floor is this share of a multiplier that is only a guess, and of one from a relaxation.
+	guessedFloor, usualFloor = 0.5, 0.75
+	// It is kept while it is between these shares.
+	lowestFloor, highestFloor = 0.5, 0.9
+	// So many columns show how many would go.
+	reductionSample = 2000
 )
 
 // When to stop.
@@ -89,15 +110,21 @@ const (
 	targetProgress, targetPatience = 0.3, 0.2
 	// A gap that stays beyond the first figure earns more work, twice as much at the second.
 	stubbornGap, doublingGap = 0.03, 0.09
+	// It earns at most so many quotas, and more on a large problem, which has little for each column.
+	mostStubborn, largeStubborn = 2, 3
 )
 
 // Rounds.
 const (
 	// rounds in the quota: enough to share it out, and each long enough to pay for its merge.
 	rounds = 40
+	// roundWork, for each column, is the least that does that.
+	roundWork = 700
 	// width is the number of tasks in a round of a small problem, and so the most workers
 	// that it can use. Large problems have more.
 	width = 4
+	// A window seldom frees all that matters under a resource over which windowReach columns start.
+	windowReach = 1500
 	// rewardShares go by reward, beside the priors.
 	rewardShares = 3
 	// idleRound is what a round that does nothing is charged, as a share of a usual one,
@@ -105,8 +132,12 @@ const (
 	idleRound = 0.05
 	// The searches' multiplier follows the crossover, within this factor of the bound's.
 	multiplierDrift = 1.15
-	// multiplierSpread is the furthest that one search's multiplier is from the solver's.
-	multiplierSpread = 0.1
+	// multiplierSpread is the greatest factor between one search's multiplier and the solver's.
+	multiplierSpread = 1.1
+	// In a problem of several regions no one purchase moves the multiplier much, and the two are less.
+	largeDrift, largeSpread = 1.03, 1.05
+	// Unused weight adds this multiple of its worth, as a share of the cost, to the drift downwards. One round then spends it.
+	spendingDrift = 6
 )
 
 // The priors: each operator's share of the work before it has earned any.
@@ -131,20 +162,19 @@ const (
 
 // The ascent on the decomposition.
 const (
-	// A visit has visitPasses over the whole tree, which must pay for filling the tables and taking the
-	// value. With those over its core, that is at most about the work of visitWork. A tree that is not kept gets
-	// passingPasses, after which it gains little.
-	visitPasses, visitWork, passingPasses = 2, 6, 3
-	// coolingVisits is the number of visits from the highest temperature to the lowest.
-	coolingVisits = 6
-	// readyVisits is the number after which the min-marginals are worth rounding.
-	readyVisits = 3
-	// Smoothing costs these multiples of the relaxation's gap, first and last. Much of it
-	// lets costs move far, and little makes the bound tight.
-	firstSmoothing, lastSmoothing = 1.5, 0.07
+	// A tree starts with startPasses, after which it gains slowly. A visit is about the work of visitPasses.
+	startPasses, visitPasses = 6, 8
+	// One that is not kept goes on to passingPasses, as far as the work allows, if the gap is urgent.
+	passingPasses = 24
+	// To build a tree is about the work of buildPasses, which a portion of a solve spends only on a wide gap.
+	buildPasses = 3
+	// The first urgentVisits gain most. After readyVisits, the start included, the min-marginals are worth rounding.
+	urgentVisits, readyVisits = 4, 2
+	// Smoothing costs this multiple of the relaxation's gap. More lets costs move further, and less makes the bound tighter.
+	smoothing = 0.08
 	// The shares of the quota for a decomposition that is kept, and for one that gives
 	// only a bound.
-	keptShare, passingShare = 0.4, 0.45
+	keptShare, passingShare = 0.4, 0.32
 	// A decomposition from another solve is reused if its multiplier was within this
 	// factor, when so many visits catch up.
 	reuseFactor, reuseVisits = 1.4, 2
@@ -163,6 +193,7 @@ const (
 	LongColumns
 	Plunges
 	Rebuilds
+	Reductions
 )
 
 // Tuning holds the settings that only tests change. The zero value is the default.
@@ -170,17 +201,23 @@ type Tuning struct {
 	Without       Part
 	LongRows      int // from which a column is long
 	RegionColumns int // the most columns in a region, about
+	// A problem of ReducedColumns or more is reduced if that takes away LeastReduction of them.
+	ReducedColumns int
+	LeastReduction float64
 	decomp.Sizes
 }
 
 func (t Tuning) withDefaults() Tuning {
 	const (
-		longRows      = 4096      // up to which the cycles through a column cost the simplex less than staging does
-		regionColumns = 30_000    // which a core keeps in its cache
-		blockColumns  = 16_000    // enough that few cross a block's edges
-		blockEntries  = 1_800_000 // which keeps a worker's tables under 20 MB
+		longRows       = 4096      // up to which the cycles through a column cost the simplex less than staging does
+		reducedColumns = 1000      // below which a proof is likely, and that takes all columns
+		leastReduction = 0.2       // which pays for a second copy of the problem
+		regionColumns  = 30_000    // which a core keeps in its cache
+		blockColumns   = 16_000    // enough that few cross a block's edges
+		blockEntries   = 1_800_000 // which is 14 MB of tables for each worker
 	)
 	t.LongRows, t.RegionColumns = cmp.Or(t.LongRows, longRows), cmp.Or(t.RegionColumns, regionColumns)
+	t.ReducedColumns, t.LeastReduction = cmp.Or(t.ReducedColumns, reducedColumns), cmp.Or(t.LeastReduction, leastReduction)
 	t.BlockColumns, t.BlockEntries = cmp.Or(t.BlockColumns, blockColumns), cmp.Or(t.BlockEntries, blockEntries)
 	return t
 }

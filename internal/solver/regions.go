@@ -1,0 +1,84 @@
+package solver
+
+import (
+	"math"
+	"math/rand/v2"
+	"slices"
+
+	"github.com/resall/resall/internal/cover"
+	"github.com/resall/resall/internal/interval"
+	"github.com/resall/resall/internal/lns"
+	"github.com/resall/resall/internal/work"
+)
+
+// A region is a stretch of time that can be searched on its own.
+type region struct {
+	rows        interval.Span
+	first, last int         // the columns that start in it
+	surplus     []int64     // of the best plan, on all rows
+	spare       float64     // its share of the weight that the best plan leaves
+	slack       cover.Slack // and of the room in the links
+}
+
+// regions divides time afresh, so that no column crosses an edge every time.
+func (s *Solver) regions() []region {
+	c := s.c
+	count, shift := len(c.Cols)/s.opts.Tuning.RegionColumns+1, s.rng.Float64()-0.5
+	r := region{surplus: c.Surplus(s.Plan())}
+	s.m.Spend(2*len(c.Cols) + 2*len(c.Need))
+	r.spare = math.Floor((c.MaxWeight - c.Weight(s.Plan())) / float64(count))
+	r.slack = c.Slack(s.Plan())
+	for link, room := range r.slack {
+		if count > 1 { // a single region keeps the fraction too
+			r.slack[link] = math.Floor(room / float64(count))
+		}
+	}
+	var all []region
+	for i := 1; i <= count; i++ {
+		edge := len(c.Need)
+		if i < count {
+			edge = c.Cols[int((float64(i)+shift)/float64(count)*float64(len(c.Cols)))].Lo
+		}
+		if edge > r.rows.Hi {
+			r.rows, r.first, r.last = interval.Span{Lo: r.rows.Hi, Hi: edge}, r.last, c.FirstColumn(edge)
+			all = append(all, r)
+		}
+	}
+	return all
+}
+
+// large reports whether the problem is a plain flow that has several regions, or would have without its reduction.
+func (s *Solver) large() bool {
+	return s.columns() >= s.opts.Tuning.RegionColumns && s.structure.method == plain
+}
+
+// inRegions reports whether the problem is a plain flow of several regions.
+func (s *Solver) inRegions() bool {
+	return len(s.c.Cols) >= s.opts.Tuning.RegionColumns && s.structure.method == plain && !s.unsettled && s.Plan() != nil
+}
+
+// within returns the task of running a search on the columns that lie within a region.
+// The search returns a plan that covers the subproblem, or nil.
+func (s *Solver) within(r region, search func(*work.Meter, *lns.Sampler, *cover.Subproblem, *rand.Rand) []int64) task {
+	rng := s.fork()
+	return func(m *work.Meter) cover.Patch {
+		cols := make([]int, 0, r.last-r.first)
+		for j := r.first; j < r.last; j++ {
+			if s.c.Cols[j].Hi <= r.rows.Hi {
+				cols = append(cols, j)
+			}
+		}
+		e := s.c.Subproblem(m, cols, r.rows.Lo, s.Plan(), r.surplus, r.spare, r.slack)
+		t := lns.NewSampler(m, &e.Problem, s.duals, r.rows.Lo, s.linearGap())
+		if len(e.Cols) == 0 || m.Err() != nil {
+			return cover.Patch{}
+		}
+		y := search(m, t, e, rng)
+		if y == nil {
+			return cover.Patch{}
+		}
+		x := slices.Clone(s.Plan()[r.first:r.last])
+		e.PutBack(x, r.first, y)
+		return cover.Patch{First: r.first, X: x}
+	}
+}
