@@ -16,14 +16,15 @@ import (
 // row, the longer first. Only a column that eases a link can be without rows.
 type Presolved struct {
 	Problem
-	least   []Change // the parent's lower bounds, where they are positive
-	room    []int64  // between the bounds of each of its columns
-	members []int32  // columns of the parent, grouped by the column that stands for them
+	columns int      // of the parent
+	least   []Change // its lower bounds, where they are positive
+	members []int32  // its columns, grouped by the column that stands for them
 	first   []int32  // column j stands for members[first[j]:first[j+1]]
+	room    []int64  // between the bounds of each member that is not alone in its group, in order
 }
 
-// Presolve returns the problem within some bounds, or nil if m has stopped. It takes over the
-// memory of the upper bounds.
+// Presolve returns the problem within some bounds, or nil if m has stopped. It changes the
+// upper bounds.
 func (c *Problem) Presolve(m *work.Meter, b Bounds) *Presolved { return c.presolve(m, b, nil) }
 
 // PresolveInPlace is Presolve for a problem that is not needed again, whose memory it takes over too.
@@ -33,17 +34,17 @@ func (c *Problem) PresolveInPlace(m *work.Meter, b Bounds) *Presolved {
 
 // presolve puts the columns in the given memory, if there is any.
 func (c *Problem) presolve(m *work.Meter, b Bounds, memory []Column) *Presolved {
-	lo, hi := b.Lo, b.Hi
-	r := &Presolved{room: hi}
+	lo, room := b.Lo, b.Hi
+	r := &Presolved{columns: len(c.Cols)}
 	r.Divisible = c.Divisible
 	r.Base, r.MaxWeight = c.Cost(lo), c.MaxWeight-c.Weight(lo)
 	free := make([]int, 0, len(c.Cols))
 	var unit int64 // every size is a multiple of it, so needs round up to it
 	for j := range c.Cols {
-		if r.room[j] -= lo[j]; lo[j] > 0 {
+		if room[j] -= lo[j]; lo[j] > 0 {
 			r.least = append(r.least, Change{j, lo[j]})
 		}
-		if col := &c.Cols[j]; r.room[j] > 0 && (col.Len() > 0 || col.Eases()) && col.Weight <= max(r.MaxWeight, 0) {
+		if col := &c.Cols[j]; room[j] > 0 && (col.Len() > 0 || col.Eases()) && col.Weight <= max(r.MaxWeight, 0) {
 			free = append(free, j)
 			if unit != 1 {
 				unit = arith.GCD(col.Size, unit)
@@ -57,16 +58,22 @@ func (c *Problem) presolve(m *work.Meter, b Bounds, memory []Column) *Presolved 
 	before := r.keepRows(c, c.Surplus(lo), free, unit)
 	slack := c.Slack(lo)
 	r.Cols = slices.Grow(memory[:0], len(free))[:len(free)]
-	cols := r.clipColumns(m, c, free, before, unit)
+	cols := r.clipColumns(m, c, room, free, before, unit)
 	if len(c.Links) > 0 && m.Err() == nil {
 		r.keepLinks(m, cols, slack)
 	}
 	if m.Err() != nil {
 		return nil
 	}
-	r.mergeColumns(m, cols, free)
-	if m.Err() != nil {
+	if r.mergeColumns(m, cols, free); m.Err() != nil {
 		return nil
+	}
+	for j := range r.Cols {
+		if group := r.group(j); len(group) > 1 {
+			for _, i := range group {
+				r.room = append(r.room, room[i])
+			}
+		}
 	}
 	return r
 }
@@ -118,7 +125,7 @@ type clipped struct {
 
 // clipColumns moves the free columns onto the kept rows, and cuts each size and
 // limit to the largest need under it.
-func (r *Presolved) clipColumns(m *work.Meter, parent *Problem, free, before []int, unit int64) []clipped {
+func (r *Presolved) clipColumns(m *work.Meter, parent *Problem, room []int64, free, before []int, unit int64) []clipped {
 	// A size that the columns of several rows share is kept, since their supply is then in
 	// whole blocks of it, which an aggregated flow can use.
 	var block int64
@@ -147,7 +154,7 @@ func (r *Presolved) clipColumns(m *work.Meter, parent *Problem, free, before []i
 			col.SetShape(parts, col.Terms())
 		}
 		if col.Len() == 0 {
-			if col.Size, col.Limit = 1, r.room[j]; !col.Eases() {
+			if col.Size, col.Limit = 1, room[j]; !col.Eases() {
 				*col = Column{}
 			}
 			continue
@@ -163,7 +170,7 @@ func (r *Presolved) clipColumns(m *work.Meter, parent *Problem, free, before []i
 		if col.Weight > 0 {
 			useful = arith.FloorDiv(r.MaxWeight, col.Weight, useful)
 		}
-		if col.Limit = r.room[j]; !col.Eases() {
+		if col.Limit = room[j]; !col.Eases() {
 			col.Limit = min(col.Limit, useful)
 		}
 		cols[at].useful = useful
@@ -205,20 +212,35 @@ func (r *Presolved) mergeColumns(m *work.Meter, cols []clipped, free []int) {
 	}
 }
 
+// group returns the columns of the parent for which column j stands.
+func (r *Presolved) group(j int) []int32 { return r.members[r.first[j]:r.first[j+1]] }
+
+// eachMember calls visit for each column of the parent, with the column that stands for it and the most copies that it can have.
+func (r *Presolved) eachMember(visit func(i int32, j int, most int64)) {
+	room := r.room
+	for j := range r.Cols {
+		if group := r.group(j); len(group) == 1 {
+			visit(group[0], j, r.Cols[j].Limit)
+		} else {
+			for at, i := range group {
+				visit(i, j, room[at])
+			}
+			room = room[len(group):]
+		}
+	}
+}
+
 // Postsolve returns the parent's plan for a plan x of the presolved problem.
 func (r *Presolved) Postsolve(x []int64) []int64 {
-	y := make([]int64, len(r.room))
+	y, left := make([]int64, r.columns), slices.Clone(x)
 	for _, at := range r.least {
 		y[at.Col] = at.Copies
 	}
-	for j, n := range x {
-		for at := r.first[j]; n > 0; at++ {
-			i := r.members[at]
-			taken := min(n, r.room[i])
-			y[i] += taken
-			n -= taken
-		}
-	}
+	r.eachMember(func(i int32, j int, most int64) {
+		taken := min(left[j], most)
+		y[i] += taken
+		left[j] -= taken
+	})
 	return y
 }
 
@@ -229,11 +251,7 @@ func (r *Presolved) Crush(y []int64) []int64 {
 	for _, at := range r.least {
 		y[at.Col] -= at.Copies
 	}
-	for j := range x {
-		for _, i := range r.members[r.first[j]:r.first[j+1]] {
-			x[j] += min(max(y[i], 0), r.room[i], r.Cols[j].Limit-x[j])
-		}
-	}
+	r.eachMember(func(i int32, j int, most int64) { x[j] += min(max(y[i], 0), most, r.Cols[j].Limit-x[j]) })
 	return x
 }
 

@@ -50,7 +50,7 @@ func (r *Relaxation) Solve(m *work.Meter, b cover.Bounds, search cover.Multiplie
 		r.copies[j] = r.supply[j] / float64(c.Cols[j].Size)
 	}
 	bound := r.bound(b)
-	if m.Spend(6*len(c.Cols) + 2*len(c.Need)); !mended {
+	if m.Spend(3*len(c.Cols) + len(c.Need)); !mended {
 		r.reset()
 	}
 	return cover.NewFractional(c, r.copies).Priced(&r.duals, bound, mended && m.Work() <= search.Until)

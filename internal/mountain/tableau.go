@@ -97,7 +97,7 @@ func (t *tableau) optimise(m *work.Meter, cutoff float64, until int64) bool {
 	}
 	t.rest()
 	n := len(t.places)
-	for m.Spend(n/2+len(t.basis)*n/32) && m.Work() <= until && floats.Dot(t.reduced, t.values) <= cutoff {
+	for m.Spend(n/3+len(t.basis)*n/40) && m.Work() <= until && floats.Dot(t.reduced, t.values) <= cutoff {
 		leaving, violation := -1, feasibility
 		for i, b := range t.basis {
 			if v := max(t.lo[b.resource]-t.supply[b.resource], t.supply[b.resource]-t.hi[b.resource]); v > violation {
@@ -113,7 +113,7 @@ func (t *tableau) optimise(m *work.Meter, cutoff float64, until int64) bool {
 				value, sign = t.hi[j], -1
 			}
 		} else {
-			if next.constraint, violation = t.mostViolated(t.supply); !m.Spend(n/2+len(t.need)) || violation <= feasibility {
+			if next.constraint, violation = t.mostViolated(t.supply); !m.Spend(n/3+len(t.need)*2/3) || violation <= feasibility {
 				return true
 			}
 			row = t.slack(next.constraint)
@@ -224,7 +224,7 @@ func (t *tableau) Resume(m *work.Meter, basis cover.Basis) {
 			}
 		}
 		at := int(waiting[largest])
-		if !m.Spend(len(row)/4+len(t.basis)*len(row)/32) || math.Abs(row[at]) < leastPivot {
+		if !m.Spend(len(row)/5+len(t.basis)*len(row)/40) || math.Abs(row[at]) < leastPivot {
 			t.reset()
 			return
 		}

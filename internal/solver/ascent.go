@@ -88,7 +88,9 @@ func (s *Solver) buildDecomposition() {
 		if units *= s.opts.Portion; s.opts.Portion < 1 && units < buildPasses*pass && s.gap() < doublingGap {
 			return
 		}
-		if s.gap() > urgentGap {
+		if d.Blocks() == 1 {
+			passes = 1 // it has such long tables that passes gain little, and no other worker can help
+		} else if s.gap() > urgentGap {
 			passes = passingPasses
 		}
 	}

@@ -111,8 +111,11 @@ func (s *Solver) runRounds() {
 		if s.ascent.left > 0 && s.opts.Enough == 0 || progressed {
 			mark = now
 		}
-		patience := max(min(gap/wideGap, 1)*most, leastPatience, s.smallness())
+		patience := max(min(gap/wideGap, 1)*most, leastPatience, s.smallness()*s.smallness())
 		content := gap <= s.opts.Content && patience < 1
+		if s.inRegions() && gap > narrowGap {
+			patience = 1 // its few rounds each gain too little to count, and yet add up
+		}
 		if !s.opts.Prove && (content || float64(now.work-mark.work) >= s.allowed()*patience) {
 			return
 		}

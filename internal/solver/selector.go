@@ -30,7 +30,8 @@ func (s *Solver) newSelector() *selector {
 	each := sel.round/width + 1
 	few := min(1, fewRows/float64(1+s.duals.Binding()))
 	if s.structure.method == aggregated {
-		few = 1 // only the long columns are fractional
+		bought := slices.DeleteFunc(s.longCopies(s.Plan()), func(n int64) bool { return n == 0 })
+		few = min(1, fewRows/float64(1+len(bought))) // only the long columns are fractional
 	}
 	a, flows, lumpy := &s.ascent, 1.0, true
 	if !s.structure.flows() {

@@ -72,6 +72,9 @@ func (s *Solver) roundRelaxation() {
 	if s.diving = s.divesPay() && s.uses(FlowDives) && !s.carried; s.diving {
 		tasks = append(s.flowDives(1), tasks...)
 	}
+	if s.inRegions() && !s.diving && s.opts.Portion == 1 {
+		s.relaxation = nil // for its memory: only a proof would need it again
+	}
 	for _, x := range s.hints {
 		if !s.large() || !s.c.Valid(x) {
 			tasks = append(tasks, s.polishing(x))

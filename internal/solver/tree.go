@@ -48,7 +48,7 @@ func (s *Solver) branchRoot() *root {
 
 // branch runs a round of branch and bound, with the given work for each worker.
 func (s *Solver) branch(workers int, units int64) {
-	if !s.structure.branches() { // a proof needs an exact relaxation
+	if !s.structure.branches() || s.relaxation == nil { // a proof needs an exact relaxation
 		s.structure = classify(s.c, Tuning{Without: LongColumns})
 		s.relaxation = s.structure.relaxation(s.c)
 	}

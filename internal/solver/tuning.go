@@ -9,15 +9,15 @@ import (
 // The constants of the schedule. Where no other reason is given, they were set on the
 // benchmarks of docs/performance.md.
 
-// The work that an effort of 1 buys: see quota. Two cores do about 500 million units a second.
+// The work that an effort of 1 buys: see quota. Two cores do about 450 million units a second.
 const (
 	// It rises steeply with the columns between these two figures, since more work may
 	// still bring the proof of a small problem,
-	leastQuota, kneeQuota, steepQuota = 80e6, 500e6, 390_000
+	leastQuota, kneeQuota, steepQuota = 80e6, 410e6, 390_000
 	// and by this much for every column: of a plain flow, more if it takes dives, and of any other problem.
-	columnQuota, diveQuota, longQuota = 5800, 3400, 28_000
+	columnQuota, diveQuota, longQuota = 6650, 3400, 28_000
 	// A plain flow gets no less than this for each, however large.
-	largeQuota = 9500
+	largeQuota = 9300
 	// The first part counts so many times for a general problem, whose pivots take several times the work.
 	generalQuota = 2
 	// Up to tinyColumns, only ties between prices can hold up a proof, and it is worth this much.
@@ -104,7 +104,7 @@ const (
 	boundWorth = 0.25
 	// From wideGap up, the search goes on without progress for the most patience, a share
 	// of its work, and below that gap for proportionally less, down to the least.
-	wideGap, mostPatience, leastPatience = 0.01, 0.5, 0.05
+	wideGap, mostPatience, leastPatience = 0.01, 0.4, 0.05
 	// Where all that matters is one cost, progress is to come this share of the way to it, from
 	// either side, and patience is at most the second figure.
 	targetProgress, targetPatience = 0.3, 0.2
