@@ -81,8 +81,8 @@ func (s *Solver) buildDecomposition() {
 	visits := min(int(keptShare*float64(s.quota())/(pass*visitPasses)), urgentVisits)
 	keep := visits >= readyVisits && d.Loadable()
 	units, passes := passingShare*float64(s.quota()), startPasses
-	if s.inRegions() { // whose gap has been narrowed by now
-		units = passingShare * s.earned(mostStubborn)
+	if s.inRegions() { // whose gap the windows have yet to halve, about
+		units = passingShare * s.earned(s.gap()/2, mostStubborn)
 	}
 	if !keep {
 		if units *= s.opts.Portion; s.opts.Portion < 1 && units < buildPasses*pass && s.gap() < doublingGap {

@@ -61,12 +61,12 @@ func (s *Solver) allowed() float64 {
 	if s.large() {
 		most = largeStubborn
 	}
-	return s.opts.Effort * s.opts.Portion * s.earned(most)
+	return s.opts.Effort * s.opts.Portion * s.earned(s.gap(), most)
 }
 
 // earned returns the quota with what a wide gap adds to it, up to some multiple.
-func (s *Solver) earned(most float64) float64 {
-	return float64(s.quota()) * min(1+max(s.gap()-stubbornGap, 0)/(doublingGap-stubbornGap), most)
+func (s *Solver) earned(gap, most float64) float64 {
+	return float64(s.quota()) * min(1+max(gap-stubbornGap, 0)/(doublingGap-stubbornGap), most)
 }
 
 // overspent reports whether the effort is spent.

@@ -174,7 +174,7 @@ const (
 	smoothing = 0.08
 	// The shares of the quota for a decomposition that is kept, and for one that gives
 	// only a bound.
-	keptShare, passingShare = 0.4, 0.32
+	keptShare, passingShare = 0.4, 0.39
 	// A decomposition from another solve is reused if its multiplier was within this
 	// factor, when so many visits catch up.
 	reuseFactor, reuseVisits = 1.4, 2
