@@ -21,8 +21,8 @@ import (
 // A Search is a branch and bound that runs in rounds.
 //
 // In a round the open nodes of least bound are shared out in batches among a fixed number
-// of workers, which search side by side. The first worker follows the better child of each node
-// to the end, which finds plans. The others soon turn to their open node of least bound, which
+// of workers, which search side by side. A worker follows the better child of each node,
+// which finds plans, and then turns to its open node of least bound, which
 // raises the bound. When the open nodes take too much memory the workers go depth first,
 // which adds almost none.
 type Search struct {
@@ -36,7 +36,7 @@ const (
 	mostOpenBytes = 32 << 20
 	// batch is the most nodes that a worker is given: about what it searches in a round.
 	batch = 64
-	// All workers but the first leave a path once it has used this share of the gap.
+	// Where it is cheap to turn to another node, all workers but the first leave a path once it has used this share of the gap.
 	plungeShare = 0.15
 )
 
@@ -57,8 +57,9 @@ func (s *Search) Begin(best cover.Incumbent, from cover.Relaxation, workers int)
 		s.workers = append(s.workers, &Worker{relaxation: from.For(best.Problem()), bounds: best.Problem().Bounds()})
 	}
 	bound := s.Bound(&best)
+	_, resumable := from.(cover.Resumable)
 	for i, w := range s.workers {
-		if w.deepest = math.Inf(1); i > 0 {
+		if w.deepest = math.Inf(1); i > 0 && resumable {
 			w.deepest = bound + plungeShare*(best.Cost()-bound)
 		}
 		w.best, w.memory = best, (mostOpenBytes-s.open.bytes)/len(s.workers)

@@ -84,12 +84,16 @@ func (s *Solver) relaxWhole() {
 			search.Until = m.Work() + s.quota()
 		}
 	}
-	if !s.solveRelaxation(bounds, search) {
+	relaxed := s.relaxation.Solve(m, bounds, search)
+	if blocks {
+		s.relaxation = s.relaxation.For(c) // the whole flow, in less memory
+	}
+	if !s.takeRelaxed(relaxed) {
 		return
 	}
 	if blocks && s.gap() < wideGap { // what the blocks lose at their edges matters then
-		s.relaxation, search.Guess, search.Stride = s.relaxation.For(c), s.multiplier, refiningStride
-		if search.Until = m.Work() + s.quota(); !s.solveRelaxation(bounds, search) {
+		search.Guess, search.Stride, search.Until = s.multiplier, refiningStride, m.Work()+s.quota()
+		if !s.takeRelaxed(s.relaxation.Solve(m, bounds, search)) {
 			return
 		}
 	}
@@ -97,7 +101,7 @@ func (s *Solver) relaxWhole() {
 	if s.multiplier > 0 && s.structure.flows() {
 		search.Guess = s.multiplier
 		search.Stride, search.Tolerance = refiningStride, arith.OptimalGap/4
-		if !s.unsettled && s.structure.method != staged && s.gap() < refiningGap && !s.solveRelaxation(bounds, search) {
+		if !s.unsettled && s.structure.method != staged && s.gap() < refiningGap && !s.takeRelaxed(s.relaxation.Solve(m, bounds, search)) {
 			return
 		}
 	}
@@ -136,12 +140,11 @@ func (s *Solver) chooseRelaxation(bounds cover.Bounds, search cover.MultiplierSe
 	return blocks
 }
 
-// solveRelaxation takes the relaxation's bound and its plainest rounding, and reports whether there is
+// takeRelaxed takes the relaxation's bound and its plainest rounding, and reports whether there is
 // more to do.
-func (s *Solver) solveRelaxation(bounds cover.Bounds, search cover.MultiplierSearch) bool {
+func (s *Solver) takeRelaxed(relaxed cover.Relaxed) bool {
 	m := s.m
-	s.relaxed = s.relaxation.Solve(m, bounds, search)
-	s.unsettled = !s.relaxed.Settled()
+	s.relaxed, s.unsettled = relaxed, !relaxed.Settled()
 	s.raiseAt(s.relaxed.Bound(), s.relaxed.Duals().Multiplier())
 	if !s.relaxed.Solved() || m.Err() != nil {
 		return false

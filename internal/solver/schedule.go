@@ -9,7 +9,7 @@ func (s *Solver) quota() int64 {
 	base := min(max(steepQuota*n, leastQuota), kneeQuota)
 	switch {
 	case !s.structure.flows():
-		return base*generalQuota + longQuota*n
+		return int64(generalQuota*float64(base)) + longQuota*n
 	case s.structure.method != plain && s.reduction == nil:
 		return base + longQuota*n
 	case s.diving:

@@ -46,7 +46,7 @@ func (s *Solver) newSelector() *selector {
 				return 0
 			}
 			if s.projection != nil {
-				return provingPrior
+				return provingPrior * math.Pow(min(mountainGap/s.gap(), 1), 4)
 			}
 			if !s.structure.flows() && !lumpy {
 				return countingPrior * min(1, countingRows/float64(1+s.duals.Binding()))

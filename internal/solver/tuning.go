@@ -19,7 +19,7 @@ const (
 	// A plain flow gets no less than this for each, however large.
 	largeQuota = 9300
 	// The first part counts so many times for a general problem, whose pivots take several times the work.
-	generalQuota = 2
+	generalQuota = 2.6
 	// Up to tinyColumns, only ties between prices can hold up a proof, and it is worth this much.
 	tinyColumns, tinyQuota = 16, 640e6
 	// smallColumns is the size up to which branch and bound may well finish.
@@ -149,6 +149,8 @@ const (
 	// Branch and bound pays where about fewRows bind, or fewer: the relaxation then has as
 	// few fractions. When a proof is asked for and the quota is spent, nothing else helps.
 	branchPrior, provingPrior, fewRows = 12, 64, 50
+	// It has that prior on a mountain too, but beyond this gap it soon gives way to the windows.
+	mountainGap = 0.055
 	// On a general problem without a decomposition it alone raises the bound, where up to about countingRows bind.
 	countingPrior, countingRows = 1.5, 100
 	// Up to so many rows that bind, the simplex method solves a node sooner than the flow.
