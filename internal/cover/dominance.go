@@ -13,7 +13,7 @@ import (
 
 // Undominated returns bounds that hold some best plan. Of two drops that are alike but for their rows, the one
 // that contains the other is at least as good. So a drop is never needed if those that contain it can use up the
-// side constraint. In a mountain, that is most of the jobs. The columns must be in the order of a presolved problem.
+// side constraint. Where jobs are long, that is many of them. The columns must be in the order of a presolved problem.
 func (c *Problem) Undominated(m *work.Meter) Bounds {
 	b, rows := c.Bounds(), len(c.Need)
 	var first *Column                 // the drops that count are those like it

@@ -4,8 +4,7 @@ import "github.com/resall/resall/internal/work"
 
 // A momentum is the share of a visit's change in prices that is made again before the next. Where long columns
 // have to pass cost through many short ones, prices drift the same way for dozens of visits. It grows as in Nesterov's
-// method, and starts again when the bound falls: O'Donoghue and Candès, "Adaptive Restart for Accelerated Gradient
-// Schemes", Foundations of Computational Mathematics 15 (2015).
+// method, and starts again when the bound falls, which is known as adaptive restart.
 type momentum struct {
 	rises int // of the bound, in a row
 	bound float64

@@ -84,3 +84,24 @@ func BenchmarkStep(b *testing.B) {
 		})
 	}
 }
+
+func TestSteerSpendsUnusedWeight(t *testing.T) {
+	var constrained, cheaper int
+	covertest.Each(100, covertest.Shape{Rows: 60, Jobs: 200, Resources: 60, Demand: 2, Capacity: 8}, func(c *cover.Problem, rng *rand.Rand) {
+		if !c.Constrained() {
+			return
+		}
+		w := fromFirstPlan(c, rng)
+		first := w.cost
+		x := w.Steer(300_000)
+		if !c.Covers(x) || !covertest.Within(c, x) || w.weight != c.Weight(w.x) || math.Abs(w.cost-c.Cost(w.x)) > 1e-9*first {
+			t.Fatalf("it returns %v, and takes %v to cost %v and weigh %v\n%+v", x, w.x, w.cost, w.weight, *c)
+		}
+		if constrained++; c.Valid(x) && c.Cost(x) < first {
+			cheaper++
+		}
+	})
+	if cheaper < constrained/2 {
+		t.Errorf("only %d of %d greedy plans became cheaper", cheaper, constrained)
+	}
+}

@@ -1,5 +1,5 @@
-// Package residual keeps a flow of least cost through changes of bounds, by successive shortest paths (Ahuja, Magnanti
-// and Orlin, "Network Flows", 1993). The network is that of package flow.
+// Package residual keeps a flow of least cost through changes of bounds, by successive shortest paths.
+// The network is that of package flow.
 //
 // A change costs a search of the nodes nearby, where the simplex method would pass over all arcs, so this suits
 // the many small steps of a heuristic on a few hundred columns. Its costs are rounded, and it proves nothing.

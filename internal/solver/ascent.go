@@ -15,7 +15,7 @@ type ascent struct {
 	d         *decomp.Decomposition // nil until it is built, and if it is not to be visited
 	tried     bool                  // to build it
 	visitWork int64                 // of the last visit to the first block
-	left      int                   // the visits until the temperature is lowest
+	left      int                   // the urgent visits still to come
 
 	kept           *decomp.Decomposition // from a solve for another MaxWeight
 	keptMultiplier float64               // of the linear relaxation in that solve

@@ -60,7 +60,7 @@ func (s *Solver) newSelector() *selector {
 			case a.left > 0 || !a.tried && s.gap() > narrowGap:
 				return ascentPrior * (1 + leastAscent - few) * min(1, s.linearGap()/urgentGap)
 			case a.d != nil:
-				return coldAscentPrior
+				return lateAscentPrior
 			}
 			return 0
 		}},

@@ -156,8 +156,8 @@ const (
 	// Up to so many rows that bind, the simplex method solves a node sooner than the flow.
 	factorisedRows = 100
 	// The ascent pays where more rows bind, and keeps leastAscent of its prior where few
-	// do. Once its temperature is lowest it gains slowly.
-	ascentPrior, leastAscent, coldAscentPrior = 6, 0.1, 0.3
+	// do. After its urgent visits it gains slowly.
+	ascentPrior, leastAscent, lateAscentPrior = 6, 0.1, 0.3
 	// Under the first gap a decomposition is not worth building, and from the second it is urgent.
 	narrowGap, urgentGap = 0.002, 0.02
 )
