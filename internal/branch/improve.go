@@ -77,7 +77,7 @@ func Improve(m *work.Meter, best cover.Incumbent, units int64) cover.Incumbent {
 func (s *improver) expand(m *work.Meter, best *cover.Incumbent) (first split, ok bool) {
 	c := best.Problem()
 	s.flow.Fix(m, best.Cutoff()-s.flow.Cost())
-	rounded, bestScore, resource := s.flow.Cost(), 0.0, false
+	rounded, bestScore, bestIsDrop := s.flow.Cost(), 0.0, false
 	for j := range c.Cols {
 		col := &c.Cols[j]
 		if col.Size == 1 {
@@ -89,8 +89,9 @@ func (s *improver) expand(m *work.Meter, best *cover.Incumbent) (first split, ok
 		}
 		f := float64(supply%col.Size) / float64(col.Size)
 		rounded += (1 - f) * col.Price
-		if score := s.pseudocosts[j].score(f, col.Price); !ok || !col.Drop && !resource || score > bestScore && resource != col.Drop {
-			first, ok, bestScore, resource = split{branching{j, 0, f}, lo + supply/col.Size}, true, score, !col.Drop
+		// Any resource goes before any drop.
+		if score := s.pseudocosts[j].score(f, col.Price); !ok || bestIsDrop && !col.Drop || bestIsDrop == col.Drop && score > bestScore {
+			first, ok, bestScore, bestIsDrop = split{branching{j, 0, f}, lo + supply/col.Size}, true, score, col.Drop
 		}
 	}
 	if m.Spend(32 + 2*len(c.Cols)); rounded < best.Cutoff() {

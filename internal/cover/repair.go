@@ -192,10 +192,14 @@ func (l lack) runs(rows interval.Span) interval.Span {
 // Mend changes any x within the limits to a trimmed plan, and reports whether it did. The plan is valid unless
 // rounding errors in the weight prevent it.
 func (c *Problem) Mend(m *work.Meter, x []int64, multiplier float64) bool {
-	cheapest := func(j int) float64 { return c.Cols[j].Lagrangian(multiplier) }
-	if c.Weight(x) > c.MaxWeight && !(c.Covers(x) && c.Trim(m, x, multiplier) && c.Weight(x) <= c.MaxWeight) && !c.reduceWeight(m, x) {
+	// Trimming may give back enough weight, at no cost.
+	if c.Weight(x) > c.MaxWeight && c.Covers(x) && !c.Trim(m, x, multiplier) {
 		return false
 	}
+	if c.Weight(x) > c.MaxWeight && !c.reduceWeight(m, x) {
+		return false
+	}
+	cheapest := func(j int) float64 { return c.Cols[j].Lagrangian(multiplier) }
 	return c.Repair(m, x, c.MaxWeight-c.Weight(x), cheapest) && c.Trim(m, x, multiplier)
 }
 

@@ -21,7 +21,10 @@ func (s *Solver) searches(count int, units int64, around float64, step func(*lns
 	if len(regions) >= width {
 		each = 1
 	}
-	_, spread := s.leeway()
+	spread := multiplierSpread
+	if s.inRegions() {
+		spread = largeSpread
+	}
 	units = units * int64(count) / int64(each*len(regions))
 	var tasks []task
 	for _, r := range regions {
@@ -62,15 +65,12 @@ func (s *Solver) rebuilds(units int64) []task {
 	return append(priced, s.searches(width/2, units, 0, (*lns.Search).Rebuild)...)
 }
 
-// dives reports whether the relaxation is a flow to dive on. A dive does not aggregate, so no column may be long.
-func (s *Solver) dives() bool {
-	return !s.unsettled && (s.structure.method == plain || s.structure.method == aggregated && len(s.c.Need) < s.opts.Tuning.LongRows)
-}
-
-// divesPay reports whether to dive, after the relaxation's plainest rounding. On a large problem that takes long, and windows do better where the side
-// constraint and large copies together make the relaxation a poor guide.
+// divesPay reports whether to dive, after the relaxation's plainest rounding. A dive does not aggregate, so no column
+// may be long. On a large problem it is slow, and windows do better where the side constraint and large copies
+// together make the relaxation a poor guide.
 func (s *Solver) divesPay() bool {
-	return s.dives() && (!s.large() || s.multiplier == 0 || s.gap() < quickGap)
+	short := s.structure.method == plain || s.structure.method == aggregated && len(s.c.Need) < s.opts.Tuning.LongRows
+	return short && !s.unsettled && (!s.large() || s.multiplier == 0 || s.gap() < quickGap)
 }
 
 // flowDives returns tasks that dive from the relaxation in each region, at least so many in all.

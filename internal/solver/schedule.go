@@ -81,7 +81,7 @@ func (s *Solver) open() {
 	units := int64(roundWork / 2)
 	switch rest := s.outer != nil && !s.reduced(); {
 	case s.carried:
-		s.multiplier = s.leastMultiplier()
+		s.multiplier, _ = s.multiplierRange()
 	case s.inRegions() && !s.diving:
 	case s.inRegions() || !s.structure.flows() || s.gap() >= quickGap || rest: // a rest is searched for its bound above all
 		return

@@ -194,8 +194,8 @@ func (s *Solver) round(tasks ...task) {
 	if len(patches) > 0 {
 		suggested := s.best.Merge(s.m, s.multiplier, patches...)
 		halfway := math.Sqrt(s.multiplier) * math.Sqrt(suggested)
-		drift, _ := s.leeway()
-		s.multiplier = min(max(halfway, s.leastMultiplier()), s.dualMultiplier*drift)
+		least, most := s.multiplierRange()
+		s.multiplier = min(max(halfway, least), most)
 	}
 	s.Raise(s.bound)
 }
@@ -211,20 +211,16 @@ func (s *Solver) raiseAt(bound, multiplier float64) {
 	s.Raise(bound)
 }
 
-// leeway returns the factors by which the searches' multiplier may drift from the bound's, and one search's may differ from that.
-func (s *Solver) leeway() (drift, spread float64) {
+// multiplierRange returns the least and the greatest multiplier for the searches. Weight that a carried plan leaves
+// unused takes a lower one to spend.
+func (s *Solver) multiplierRange() (least, most float64) {
+	drift := multiplierDrift
 	if s.inRegions() {
-		return largeDrift, largeSpread
+		drift = largeDrift
 	}
-	return multiplierDrift, multiplierSpread
-}
-
-// leastMultiplier returns the lowest multiplier for the searches. Weight that the best plan leaves unused takes a
-// lower one to spend.
-func (s *Solver) leastMultiplier() float64 {
-	drift, _ := s.leeway()
+	most = s.dualMultiplier * drift
 	if s.carried {
 		drift += spendingDrift * s.dualMultiplier * (s.c.MaxWeight - s.c.Weight(s.Plan())) / s.Cost()
 	}
-	return s.dualMultiplier / drift
+	return s.dualMultiplier / drift, most
 }
