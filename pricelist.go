@@ -60,6 +60,9 @@ type Term struct {
 // An offer that comes every day or more seldom keeps its times of day when the clocks change, so the night from
 // 22:00 to 06:00 has 7 hours once a year and 9 once. For one that comes more often, Clock is elapsed time. A month
 // after the 31st is the last day of the next, if that is sooner.
+//
+// In every location, a time of day that the clocks skip stands for the moment at which they change, and one that
+// they repeat stands for its first occurrence that is not before First.
 type CalendarOffer struct {
 	ID                   string
 	First, Until         time.Time
@@ -72,7 +75,7 @@ type CalendarOffer struct {
 }
 
 // AddCalendarOffer is [Problem.AddOffer] for an offer on the calendar. A resource or a break that falls within the
-// hour that the clocks skip is left out.
+// time that the clocks skip is left out.
 func (p *Problem) AddCalendarOffer(o CalendarOffer) ([]int, error) {
 	const terms = "must be positive, in whole seconds, and under 10,000 years, with no part negative"
 	s := calendar.Schedule{First: o.First, Length: calendar.Term(o.Length), Every: calendar.Term(cmp.Or(o.Every, o.Length))}

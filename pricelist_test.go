@@ -3,6 +3,7 @@ package resall
 import (
 	"errors"
 	"math"
+	"strings"
 	"testing"
 	"time"
 	_ "time/tzdata"
@@ -80,6 +81,66 @@ func TestAddCalendarOffer(t *testing.T) {
 	} {
 		_, err := new(Problem).AddCalendarOffer(o)
 		checkInputError(t, err, text)
+	}
+}
+
+func TestAddCalendarOfferWhenTheClocksChange(t *testing.T) {
+	const minute, hour = time.Minute, time.Hour
+	for _, c := range []struct {
+		zone, first string // The offer comes daily, and the second day is examined.
+		length      time.Duration
+		pause       Pause
+		want        string // the resource, and then its break
+	}{
+		{"America/New_York", "2025-03-08 01:00", hour, Pause{}, "01:00-0500 03:00-0400"},
+		{"America/New_York", "2025-03-08 02:00", hour, Pause{}, ""},
+		{"America/New_York", "2025-03-08 02:30", 4 * hour, Pause{}, "03:00-0400 06:30-0400"},
+		{"America/New_York", "2025-03-08 00:00", 6 * hour, Pause{8100, 1800}, "00:00-0500 06:00-0400"},
+		{"America/New_York", "2025-03-08 00:00", 6 * hour, Pause{5400, 3600}, "00:00-0500 06:00-0400 01:30-0500 03:00-0400"},
+		{"Europe/Berlin", "2025-03-29 02:10", 40 * minute, Pause{}, ""},
+		{"Europe/Berlin", "2025-03-29 00:00", 150 * minute, Pause{}, "00:00+0100 03:00+0200"},
+		{"Europe/Berlin", "2025-03-29 00:00", 6 * hour, Pause{9000, 3600}, "00:00+0100 06:00+0200 03:00+0200 03:30+0200"},
+		{"America/New_York", "2025-11-01 01:30", hour, Pause{}, "01:30-0400 02:30-0500"},
+		{"Europe/Berlin", "2025-10-25 02:30", hour, Pause{}, "02:30+0200 03:30+0100"},
+		{"Europe/Berlin", "2025-10-25 00:00", 150 * minute, Pause{}, "00:00+0200 02:30+0200"},
+		{"Australia/Lord_Howe", "2025-10-04 02:15", hour, Pause{}, "02:30+1100 03:15+1100"},
+		{"Australia/Lord_Howe", "2025-04-05 01:45", hour, Pause{}, "01:45+1100 02:45+1030"},
+		{"America/Santiago", "2025-09-06 00:00", 24 * hour, Pause{}, "01:00-0300 00:00-0300"},
+		{"Pacific/Apia", "2011-12-29 09:00", 8 * hour, Pause{}, ""},
+		{"Pacific/Apia", "2011-12-29 22:00", 8 * hour, Pause{}, "00:00+1400 06:00+1400"},
+	} {
+		zone, err := time.LoadLocation(c.zone)
+		if err != nil {
+			t.Fatal(err)
+		}
+		first, err := time.ParseInLocation("2006-01-02 15:04", c.first, zone)
+		if err != nil {
+			t.Fatal(err)
+		}
+		o := CalendarOffer{First: first, Until: first.Add(36 * hour), Length: Term{Clock: c.length}, Every: Term{Days: 1}, Capacity: 1}
+		if c.zone == "Pacific/Apia" {
+			o.Until = first.Add(23 * hour) // The third start comes 24 hours after the first.
+		}
+		if c.pause.Length > 0 {
+			o.Breaks = []Pause{c.pause}
+		}
+		p := Problem{Kind: Full}
+		if _, err := p.AddCalendarOffer(o); err != nil || p.validate() != nil {
+			t.Fatal(c, err, p.validate())
+		}
+		var times []string
+		add := func(start, end int64) {
+			times = append(times, time.Unix(start, 0).In(zone).Format("15:04-0700"), time.Unix(end, 0).In(zone).Format("15:04-0700"))
+		}
+		for _, r := range p.Resources[1:] {
+			add(r.Start, r.End)
+		}
+		for _, b := range p.Breaks[len(o.Breaks):] {
+			add(b.Start, b.End)
+		}
+		if got := strings.Join(times, " "); got != c.want {
+			t.Errorf("%+v: got %q", c, got)
+		}
 	}
 }
 

@@ -1,7 +1,8 @@
 // Package calendar lays out intervals that repeat on the calendar and the wall clock.
 //
 // Every time is computed from the first start, as first + i·every + offset on the fields of the date, so
-// that a short month or a change of the clocks does not shift the starts after it.
+// that a short month or a change of the clocks does not shift the starts after it. A time that the clocks skip
+// is the moment of the change, and a time that they repeat is its first occurrence from the first start on.
 package calendar
 
 import (
@@ -10,7 +11,10 @@ import (
 	"time"
 )
 
-const day, year = 86_400, 366 * 86_400 // in seconds, at most
+const hour, day, year = 3600, 86_400, 366 * 86_400 // in seconds, at most
+
+// widestChange is more than any two offsets of one location differ by. Samoa's differ by 25 hours.
+const widestChange = 2 * day
 
 // A Term is a length of time on the calendar and the clock.
 type Term struct {
@@ -53,14 +57,36 @@ func (s Schedule) At(i, offset int64) int64 {
 	return later(s.First, i*int64(12*s.Every.Years+s.Every.Months)+months, i*int64(s.Every.Days)+days, i*s.Every.seconds()+offset)
 }
 
-// later returns the Unix time so much later on the wall clock.
+// later returns the first Unix time, from t on, at which the wall clock has advanced by at least so much.
 func later(t time.Time, months, days, seconds int64) int64 {
 	if months == 0 && days == 0 && seconds == 0 {
-		return t.Unix() // its fields would not say which it is of a time that the clocks repeat
+		return t.Unix()
 	}
 	month := t.Month() + time.Month(months)
 	date := min(t.Day(), time.Date(t.Year(), month+1, 0, 0, 0, 0, 0, time.UTC).Day())
-	return time.Date(t.Year(), month, date+int(days+seconds/day), t.Hour(), t.Minute(), t.Second()+int(seconds%day), 0, t.Location()).Unix()
+	wall := time.Date(t.Year(), month, date, t.Hour(), t.Minute(), t.Second(), 0, time.UTC).Unix()
+	return firstShowing(t, wall+days*day+seconds)
+}
+
+// firstShowing returns the first Unix time, from a given one on, at which the clocks of its location show a wall time
+// or a later one. The wall time is counted like a Unix time. [time.Date] will not do, as it promises nothing about
+// a time that the clocks skip or repeat.
+func firstShowing(from time.Time, wall int64) int64 {
+	_, offset := from.Zone()
+	at := max(from.Unix(), wall-int64(offset)-widestChange)
+	for {
+		t := time.Unix(at, 0).In(from.Location())
+		_, offset = t.Zone()
+		_, end := t.ZoneBounds()
+		next := end.Unix()
+		if next <= at {
+			next = at + hour // On the last day of a leap year, ZoneBounds can report an end that has passed.
+		}
+		if shown := max(at, wall-int64(offset)); end.IsZero() || shown < next {
+			return shown
+		}
+		at = next
+	}
 }
 
 // Count returns the number of starts before a time, which is after the first.
@@ -69,5 +95,5 @@ func (s Schedule) Count(until time.Time) uint64 {
 	if s.Every.Shortest() < day {
 		return uint64(most)
 	}
-	return uint64(sort.Search(int(most)+1, func(i int) bool { return s.At(int64(i), 0) >= until.Unix() }))
+	return uint64(sort.Search(int(most)+widestChange/day, func(i int) bool { return s.At(int64(i), 0) >= until.Unix() }))
 }
