@@ -10,6 +10,7 @@ import (
 
 	"github.com/resall/resall/internal/calendar"
 	"github.com/resall/resall/internal/interval"
+	"github.com/resall/resall/internal/memory"
 )
 
 // An Offer is a line of a price list: a resource that starts at First, and again every so often.
@@ -28,8 +29,8 @@ type Offer struct {
 type Pause struct{ After, Length int64 }
 
 // AddOffer appends the resources of an offer with their breaks, and returns their indices, which suit a [Limit].
-// If the error matches [ErrInvalid], p is as it was. An offer that would take p past [MaxIntervals] is refused
-// before any memory is spent on it.
+// If the error matches [ErrInvalid], p is as it was. An offer that would take p past [MaxIntervals], or that
+// does not fit in memory, is refused before any memory is spent on it.
 func (p *Problem) AddOffer(o Offer) ([]int, error) {
 	every := cmp.Or(o.Every, o.Length)
 	switch {
@@ -138,6 +139,11 @@ func (p *Problem) validateOffer(r Resource, shortest int64, pauses []Pause, coun
 	if count > MaxIntervals || uint64(len(p.Resources))+count > MaxIntervals || uint64(len(p.Breaks))+count*uint64(len(pauses)) > MaxIntervals {
 		return invalidArgument("the number of starts", fmt.Sprint(count), fmt.Sprintf("a problem may have at most %d resources and as many breaks; let it start less often", MaxIntervals))
 	}
+	n := int(count)
+	need := memory.ToGrow(p.Resources, n) + memory.ToGrow(p.Breaks, n*len(pauses)) + memory.ToGrow([]int{}, n)
+	if available, ok := memory.Fits(need); !ok {
+		return memoryError("the number of starts", fmt.Sprint(count), "holding them", need, available)
+	}
 	return nil
 }
 
@@ -147,9 +153,13 @@ func offerError(id string, e *InputError) error {
 }
 
 // AddSeries appends a sampled series to Levels: the i-th demand holds for one step from start + i·step. Zeros
-// give no level. If the error matches [ErrInvalid], p is as it was.
+// give no level. If the error matches [ErrInvalid], p is as it was. A series that would take p past [MaxIntervals],
+// or that does not fit in memory, is refused before any memory is spent on it.
 func (p *Problem) AddSeries(start, step int64, demands []int64) error {
-	return p.addSeries(start, step, demands, func(l Level) { p.Levels = append(p.Levels, l) })
+	if err := p.validateSeries(start, step, demands); err != nil {
+		return err
+	}
+	return appendSeries(&p.Levels, start, step, demands, func(l Level) Level { return l })
 }
 
 // AddMeteredSeries is [Problem.AddSeries] for Metered, at a rate for one unit of demand and one unit of time.
@@ -157,10 +167,13 @@ func (p *Problem) AddMeteredSeries(start, step int64, demands []int64, rate floa
 	if !validPrice(rate) {
 		return invalidPrice("rate", rate)
 	}
-	return p.addSeries(start, step, demands, func(l Level) { p.Metered = append(p.Metered, MeteredLevel{l.Start, l.End, l.Demand, rate}) })
+	if err := p.validateSeries(start, step, demands); err != nil {
+		return err
+	}
+	return appendSeries(&p.Metered, start, step, demands, func(l Level) MeteredLevel { return MeteredLevel{l.Start, l.End, l.Demand, rate} })
 }
 
-func (p *Problem) addSeries(start, step int64, demands []int64, add func(Level)) error {
+func (p *Problem) validateSeries(start, step int64, demands []int64) error {
 	switch negative := slices.IndexFunc(demands, func(d int64) bool { return d < 0 }); {
 	case p == nil:
 		return invalidArgument("the problem", "nil", "must point to a Problem")
@@ -169,9 +182,29 @@ func (p *Problem) addSeries(start, step int64, demands []int64, add func(Level))
 	case negative >= 0:
 		return invalidAmount(fmt.Sprintf("demands[%d]", negative), demands[negative], "must not be negative")
 	}
+	return nil
+}
+
+// appendSeries appends a level for each positive demand of a valid series, if there is room for them all.
+func appendSeries[T Level | MeteredLevel](levels *[]T, start, step int64, demands []int64, convert func(Level) T) error {
+	const field = "the number of positive demands"
+	count := 0
 	for _, demand := range demands {
 		if demand > 0 {
-			add(Level{start, start + step, demand})
+			count++
+		}
+	}
+	if count > MaxIntervals-len(*levels) {
+		return invalidArgument(field, fmt.Sprint(count), fmt.Sprintf("a problem may have at most %d levels, and has %d already; use a longer step", MaxIntervals, len(*levels)))
+	}
+	need := memory.ToGrow(*levels, count)
+	if available, ok := memory.Fits(need); !ok {
+		return memoryError(field, fmt.Sprint(count), "holding them", need, available)
+	}
+	*levels = slices.Grow(*levels, count)
+	for _, demand := range demands {
+		if demand > 0 {
+			*levels = append(*levels, convert(Level{start, start + step, demand}))
 		}
 		start += step
 	}

@@ -3,6 +3,7 @@ package resall
 import (
 	"errors"
 	"math"
+	"slices"
 	"strings"
 	"testing"
 	"time"
@@ -153,6 +154,11 @@ func TestAddSeries(t *testing.T) {
 	checkInputError(t, p.AddSeries(math.MaxInt64-3, 2, []int64{1, 1}), "before the greatest time")
 	checkInputError(t, p.AddSeries(0, 1, []int64{1, -1}), "demands[1] is -1")
 	checkInputError(t, p.AddMeteredSeries(0, 1, nil, -1), "rate is -1")
+	if !testing.Short() {
+		long := slices.Repeat([]int64{1}, MaxIntervals)
+		checkInputError(t, p.AddSeries(0, 1, long[1:]), "is 9999999: a problem may have at most 10000000 levels, and has 2 already")
+		checkInputError(t, p.AddMeteredSeries(0, 1, long, 1), "and has 1 already")
+	}
 	if diff := cmp.Diff(Problem{Levels: []Level{{10, 15, 1}, {20, 25, 3}}, Metered: []MeteredLevel{{0, 2, 4, 0.5}}}, p); diff != "" {
 		t.Error(diff)
 	}

@@ -2,17 +2,18 @@ package resall
 
 import (
 	"cmp"
-	"encoding/json"
 	"errors"
 	"fmt"
 	"io"
+	"strconv"
 	"strings"
 
+	"github.com/resall/resall/internal/memory"
 	"github.com/resall/resall/internal/strictjson"
 )
 
-// ReadProblem reads one Problem as JSON, in the form that [json.Marshal] writes, and
-// validates it. Use it in place of [json.Unmarshal] for input that people write, in which a
+// ReadProblem reads one Problem as JSON, in the form that [encoding/json.Marshal] writes, and
+// validates it. Use it in place of [encoding/json.Unmarshal] for input that people write, in which a
 // slip would otherwise be read as a zero. It refuses
 //   - a key that is unknown, repeated, or in another letter case;
 //   - a missing or null kind, start, end, capacity or cost, demand or rate of a level, resource of
@@ -25,16 +26,29 @@ import (
 //
 // The error matches [ErrInvalid] and names the key and the element, or else wraps the error
 // of r. It reads r to its end, so limit the length of input that is not trusted.
+//
+// A list is refused as soon as it passes [MaxIntervals], and so are the limits as soon as they name
+// more resources than that. A problem that does not fit in memory is refused with the amount that it
+// needs. If r is an [io.Seeker], such as a file, large input is read twice: it is checked and counted
+// before it is stored. From any other reader it takes twice the memory of the Problem.
 func ReadProblem(r io.Reader) (Problem, error) {
 	if r == nil {
 		return Problem{}, invalidArgument("r", "nil", "must be a reader")
 	}
-	p, err := decodeProblem(strictjson.NewDecoder(r))
+	return readProblem(r, MaxIntervals, firstPassBytes)
+}
+
+// readProblem is ReadProblem with a given limit on the length of each list, and on the memory of a first pass.
+func readProblem(r io.Reader, most int, firstPass int64) (Problem, error) {
+	var p Problem
+	text := problemText{most: most}
+	err := text.read(r, firstPass)
 	var syntax *strictjson.Error
 	switch {
 	case errors.As(err, &syntax):
 		err = invalidArgument(cmp.Or(syntax.Key, "the input"), syntax.Value, syntax.Reason)
 	case err == nil:
+		p = text.problem()
 		err = p.validate()
 	case !errors.Is(err, ErrInvalid):
 		err = fmt.Errorf("resall: reading the problem: %w", err)
@@ -45,20 +59,116 @@ func ReadProblem(r io.Reader) (Problem, error) {
 	return p, nil
 }
 
-// A problemText is a Problem while it is read.
-type problemText struct {
-	Problem
-	penalised bool // some job has a penalty key
+// firstPassBytes is the most memory that is spent on input that can be read again, before it is known to be within the limits.
+const firstPassBytes = 16 << 20
+
+// read reads the text once if it cannot seek or takes at most so many bytes to hold. Otherwise the first
+// pass only checks and counts, and the second stores.
+func (t *problemText) read(r io.Reader, firstPass int64) error {
+	rewind := rewinder(r)
+	if rewind == nil {
+		err := t.decode(r, memory.GrowingStore())
+		if err == nil && t.store.Full() {
+			need, available := t.store.Shortage()
+			return memoryError("the input", "too large", "reading it", need, available)
+		}
+		return err
+	}
+	if err := t.decode(r, memory.FixedStore(firstPass)); err != nil || !t.store.Full() {
+		return err
+	}
+	need := t.store.Bytes()
+	if available, ok := memory.Fits(need); !ok {
+		return memoryError("the input", "too large", "reading it", need, available)
+	}
+	if err := rewind(); err != nil {
+		return err
+	}
+	t.rewind()
+	if err := t.decode(r, memory.FixedStore(need)); err != nil || !t.store.Full() {
+		return err
+	}
+	return invalidArgument("the input", "longer than it was", "it must not change while it is read")
 }
 
-func decodeProblem(d *strictjson.Decoder) (Problem, error) {
-	var p problemText
-	first, err := d.Next()
-	if err != nil {
-		return Problem{}, err
+// rewinder returns a function that takes a reader back to where it is now, or nil if the reader cannot seek.
+func rewinder(r io.Reader) func() error {
+	seeker, ok := r.(io.Seeker)
+	if !ok {
+		return nil
 	}
-	fields := problemFields()
-	keys, err := strictjson.Object(d, first, fields, &p)
+	start, err := seeker.Seek(0, io.SeekCurrent)
+	if err != nil {
+		return nil
+	}
+	return func() error {
+		_, err := seeker.Seek(start, io.SeekStart)
+		return err
+	}
+}
+
+// A problemText is a Problem while it is read.
+type problemText struct {
+	most      int // elements of each list
+	store     *memory.Store
+	head      Problem // without its lists
+	penalised bool    // some job has a penalty key
+
+	jobs      memory.List[Job]
+	resources memory.List[Resource]
+	levels    memory.List[Level]
+	metered   memory.List[MeteredLevel]
+	breaks    memory.List[Break]
+	limits    memory.List[Limit]     // without their resources and weights
+	named     memory.List[int]       // the resources of all limits
+	weights   memory.List[float64]   // the weights of all limits
+	ends      memory.List[limitEnds] // for each limit
+}
+
+// limitEnds says where the resources and the weights of a limit end among those of all limits.
+type limitEnds struct{ named, weights int }
+
+// A limitText is a Limit while it is read.
+type limitText struct {
+	Limit
+	named, weights int // how many it has
+}
+
+// rewind prepares for a second pass, with exactly the room that the first has found to be needed.
+func (t *problemText) rewind() {
+	t.head, t.penalised = Problem{}, false
+	for _, list := range []interface{ Rewind() }{&t.jobs, &t.resources, &t.levels, &t.metered, &t.breaks, &t.limits, &t.named, &t.weights, &t.ends} {
+		list.Rewind()
+	}
+}
+
+// problem returns what has been read into a store that is not full.
+func (t *problemText) problem() Problem {
+	p := t.head
+	p.Jobs, p.Resources, p.Levels, p.Metered = t.jobs.Slice(), t.resources.Slice(), t.levels.Slice(), t.metered.Slice()
+	p.Breaks, p.Limits = t.breaks.Slice(), t.limits.Slice()
+	named, weights := t.named.Slice(), t.weights.Slice()
+	var from limitEnds
+	for i, to := range t.ends.Slice() {
+		if from.named < to.named {
+			p.Limits[i].Resources = named[from.named:to.named:to.named]
+		}
+		if from.weights < to.weights {
+			p.Limits[i].Weights = weights[from.weights:to.weights:to.weights]
+		}
+		from = to
+	}
+	return p
+}
+
+// decode makes one pass over the text.
+func (t *problemText) decode(r io.Reader, store *memory.Store) error {
+	t.store = store
+	d, fields, p := strictjson.NewDecoder(r), t.fields(), &t.head
+	if err := d.Next(); err != nil {
+		return err
+	}
+	keys, err := strictjson.Object(d, fields, p)
 	if err == nil {
 		err = d.End()
 	}
@@ -66,19 +176,20 @@ func decodeProblem(d *strictjson.Decoder) (Problem, error) {
 	needed := fmt.Sprintf("the kind %q needs it", p.Kind)
 	switch {
 	case err != nil:
-	case p.Kind.counted() && !strictjson.Has(keys, fields, "k"):
+	case p.Kind.counted() && keys&strictjson.Key(fields, "k") == 0:
 		err = invalidArgument(`"k"`, "missing", needed)
-	case p.Kind == Curve && !strictjson.Has(keys, fields, "share"):
+	case p.Kind == Curve && keys&strictjson.Key(fields, "share") == 0:
 		err = invalidArgument(`"share"`, "missing", needed+"; write 1 to cover all of the demand")
-	case p.Kind == PrizeCollecting && len(p.Jobs) > 0 && !p.penalised:
+	case p.Kind == PrizeCollecting && t.jobs.Len() > 0 && !t.penalised:
 		err = invalidArgument(`"penalty"`, "missing from every job", needed)
 	}
-	return p.Problem, err
+	return err
 }
 
 const required, optional = true, false
 
-func problemFields() []strictjson.Field[problemText] {
+// fields returns the keys of a problem. Those of its lists are read into t.
+func (t *problemText) fields() []strictjson.Field[Problem] {
 	job := []strictjson.Field[Job]{
 		strictjson.Value("id", optional, func(j *Job) *string { return &j.ID }),
 		strictjson.Value("start", required, func(j *Job) *int64 { return &j.Start }),
@@ -112,49 +223,95 @@ func problemFields() []strictjson.Field[problemText] {
 		strictjson.Value("start", required, func(b *Break) *int64 { return &b.Start }),
 		strictjson.Value("end", required, func(b *Break) *int64 { return &b.End }),
 	}
-	limit := []strictjson.Field[Limit]{
-		strictjson.Value("id", optional, func(l *Limit) *string { return &l.ID }),
-		strictjson.Values("resources", required, MaxIntervals, func(l *Limit) *[]int { return &l.Resources }),
-		strictjson.Values("weights", optional, MaxIntervals, func(l *Limit) *[]float64 { return &l.Weights }),
-		strictjson.Value("bound", required, func(l *Limit) *float64 { return &l.Bound }),
-		strictjson.Value("at_least", optional, func(l *Limit) *bool { return &l.AtLeast }),
+	limit := []strictjson.Field[limitText]{
+		strictjson.Value("id", optional, func(l *limitText) *string { return &l.ID }),
+		entriesField(t, "resources", required, &t.named, func(l *limitText) *int { return &l.named }),
+		entriesField(t, "weights", optional, &t.weights, func(l *limitText) *int { return &l.weights }),
+		strictjson.Value("bound", required, func(l *limitText) *float64 { return &l.Bound }),
+		strictjson.Value("at_least", optional, func(l *limitText) *bool { return &l.AtLeast }),
 	}
-	return []strictjson.Field[problemText]{
-		strictjson.Value("kind", required, func(p *problemText) *string { return (*string)(&p.Kind) }),
-		strictjson.Value("k", optional, func(p *problemText) *int { return &p.K }),
-		listField("jobs", "job", job, func(j Job) string { return j.ID }, func(p *problemText, j Job, keys strictjson.Keys) {
-			p.Jobs, p.penalised = append(p.Jobs, j), p.penalised || strictjson.Has(keys, job, "penalty")
+	penalty := strictjson.Key(job, "penalty")
+	return []strictjson.Field[Problem]{
+		strictjson.Value("kind", required, func(p *Problem) *string { return (*string)(&p.Kind) }),
+		strictjson.Value("k", optional, func(p *Problem) *int { return &p.K }),
+		listField(t, "jobs", "job", job, func(j *Job) string { return j.ID }, func(j *Job, keys strictjson.Keys) *InputError {
+			t.penalised = t.penalised || keys&penalty != 0
+			t.jobs.Add(t.store, *j)
+			return nil
 		}),
-		listField("resources", "resource", resource, func(r Resource) string { return r.ID }, func(p *problemText, r Resource, _ strictjson.Keys) {
-			p.Resources = append(p.Resources, r)
-		}),
-		listField("levels", "level", level, nil, func(p *problemText, l Level, _ strictjson.Keys) { p.Levels = append(p.Levels, l) }),
-		strictjson.Value("share", optional, func(p *problemText) *float64 { return &p.Share }),
-		listField("metered", "metered level", metered, nil, func(p *problemText, l MeteredLevel, _ strictjson.Keys) { p.Metered = append(p.Metered, l) }),
-		strictjson.Value("period", optional, func(p *problemText) *int64 { return &p.Period }),
-		listField("breaks", "break", pause, nil, func(p *problemText, b Break, _ strictjson.Keys) { p.Breaks = append(p.Breaks, b) }),
-		listField("limits", "limit", limit, func(l Limit) string { return l.ID }, func(p *problemText, l Limit, _ strictjson.Keys) { p.Limits = append(p.Limits, l) }),
+		listField(t, "resources", "resource", resource, func(r *Resource) string { return r.ID }, addTo(t, &t.resources)),
+		listField(t, "levels", "level", level, nil, addTo(t, &t.levels)),
+		strictjson.Value("share", optional, func(p *Problem) *float64 { return &p.Share }),
+		listField(t, "metered", "metered level", metered, nil, addTo(t, &t.metered)),
+		strictjson.Value("period", optional, func(p *Problem) *int64 { return &p.Period }),
+		listField(t, "breaks", "break", pause, nil, addTo(t, &t.breaks)),
+		listField(t, "limits", "limit", limit, func(l *limitText) string { return l.ID }, t.addLimit),
 	}
+}
+
+// An adder takes in an element that has been read, with the keys that had a value, or says why it cannot.
+type adder[T any] func(element *T, keys strictjson.Keys) *InputError
+
+// addTo returns the adder that takes every element into a list.
+func addTo[T any](t *problemText, list *memory.List[T]) adder[T] {
+	return func(element *T, _ strictjson.Keys) *InputError {
+		list.Add(t.store, *element)
+		return nil
+	}
+}
+
+// addLimit is the adder of limits, whose resources and weights have been added as they were read.
+func (t *problemText) addLimit(l *limitText, _ strictjson.Keys) *InputError {
+	switch {
+	case t.named.Len() > t.most:
+		return invalidArgument("len(Resources)", strconv.Itoa(l.named), fmt.Sprintf("the limits may name at most %d resources in all", t.most))
+	case t.weights.Len() > t.most:
+		return invalidArgument("len(Weights)", strconv.Itoa(l.weights), fmt.Sprintf("the limits may have at most %d weights in all", t.most))
+	}
+	t.limits.Add(t.store, l.Limit)
+	t.ends.Add(t.store, limitEnds{t.named.Len(), t.weights.Len()})
+	return nil
+}
+
+// entriesField returns the field of a limit's array of numbers, which go to the list for all limits.
+func entriesField[V int | float64](t *problemText, key string, needed bool, list *memory.List[V], count func(*limitText) *int) strictjson.Field[limitText] {
+	return strictjson.Field[limitText]{Key: key, Required: needed, Read: func(d *strictjson.Decoder, l *limitText) error {
+		return d.Array(t.most, func(index int) error {
+			var entry V
+			if err := strictjson.Convert(d, &entry); err != nil {
+				return err
+			}
+			list.Add(t.store, entry)
+			*count(l) = index + 1
+			return nil
+		})
+	}}
 }
 
 // listField returns the field of an array of objects, each of which errors call element and
 // name by its id, if that is not nil.
-func listField[T any](key, element string, fields []strictjson.Field[T], id func(T) string, add func(*problemText, T, strictjson.Keys)) strictjson.Field[problemText] {
-	return strictjson.Field[problemText]{Key: key, Read: func(d *strictjson.Decoder, first json.Token, p *problemText) error {
-		index := 0
-		return d.Array(first, MaxIntervals, func(first json.Token) error {
-			var item T
-			keys, err := strictjson.Object(d, first, fields, &item)
-			if e := (*strictjson.Error)(nil); errors.As(err, &e) {
-				name := ""
-				if id != nil {
-					name = id(item)
-				}
-				return invalidArgument(cmp.Or(e.Key, "its text"), e.Value, e.Reason).of(element, index, name)
+func listField[T any](t *problemText, key, element string, fields []strictjson.Field[T], id func(*T) string, add adder[T]) strictjson.Field[Problem] {
+	return strictjson.Field[Problem]{Key: key, Read: func(d *strictjson.Decoder, _ *Problem) error {
+		var item, blank T
+		return d.Array(t.most, func(index int) error {
+			item = blank
+			keys, err := strictjson.Object(d, fields, &item)
+			name := ""
+			if id != nil {
+				name = id(&item)
 			}
-			add(p, item, keys)
-			index++
-			return err
+			if err != nil {
+				var e *strictjson.Error
+				if errors.As(err, &e) {
+					return invalidArgument(cmp.Or(e.Key, "its text"), e.Value, e.Reason).of(element, index, name)
+				}
+				return err
+			}
+			t.store.Charge(memory.OfString(name))
+			if e := add(&item, keys); e != nil {
+				return e.of(element, index, name)
+			}
+			return nil
 		})
 	}}
 }

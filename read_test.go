@@ -104,9 +104,115 @@ func TestReadProblemPassesOnTheReadersError(t *testing.T) {
 	}
 }
 
+// everyList has three elements in each list that its kind allows, and three entries in its limits.
+const everyList = `{"kind": "metered",
+	"levels": [{"start":0,"end":1,"demand":1}, {"start":1,"end":2,"demand":2}, {"start":2,"end":3,"demand":3}],
+	"metered": [{"start":0,"end":1,"demand":1,"rate":1}, {"start":1,"end":2,"demand":1,"rate":2}, {"start":2,"end":3,"demand":1,"rate":3}],
+	"resources": [{"id":"a","start":0,"end":9,"capacity":1,"cost":1}, {"start":0,"end":9,"capacity":2,"cost":1}, {"start":0,"end":9,"capacity":3,"cost":1}],
+	"breaks": [{"resource":0,"start":1,"end":2}, {"resource":1,"start":1,"end":2}, {"resource":2,"start":1,"end":2}],
+	"limits": [{"resources":[2],"bound":1}, {"resources":[],"bound":2}, {"id":"last","resources":[0,1],"weights":[4,5],"bound":3}]}`
+
+// A pipe has a Seek method that fails.
+type pipe struct{ io.Reader }
+
+func (pipe) Seek(int64, int) (int64, error) { return 0, errors.ErrUnsupported }
+
+func TestReadProblemInOnePassOrTwo(t *testing.T) {
+	for _, text := range []string{readable, everyList} {
+		var want Problem
+		if err := json.Unmarshal([]byte(text), &want); err != nil {
+			t.Fatal(err)
+		}
+		for _, firstPass := range []int64{0, 100, firstPassBytes} {
+			midway := strings.NewReader("head" + text)
+			if _, err := midway.Seek(4, io.SeekStart); err != nil {
+				t.Fatal(err)
+			}
+			for _, r := range []io.Reader{midway, pipe{strings.NewReader(text)}, bytes.NewBufferString(text)} {
+				got, err := readProblem(r, 3, firstPass)
+				if diff := cmp.Diff(want, got, cmpopts.EquateEmpty()); err != nil || diff != "" {
+					t.Errorf("%T with %d bytes for the first pass: %v\n%s", r, firstPass, err, diff)
+				}
+			}
+		}
+	}
+}
+
+func TestLimitsThatAreReadDoNotShareRoomToGrow(t *testing.T) {
+	p, err := ReadProblem(strings.NewReader(everyList))
+	if err != nil {
+		t.Fatal(err)
+	}
+	p.Limits[0].Resources = append(p.Limits[0].Resources, 1)
+	if p.Limits[2].Resources[0] != 0 {
+		t.Errorf("appending to one limit changed another: %+v", p.Limits)
+	}
+}
+
+// An endless reader repeats a text.
+type endless struct {
+	text string
+	at   int
+}
+
+func (e *endless) Read(p []byte) (int, error) {
+	n := copy(p, e.text[e.at:])
+	e.at = (e.at + n) % len(e.text)
+	return n, nil
+}
+
+func TestReadProblemStopsAtEachLimitOfSize(t *testing.T) {
+	for _, c := range []struct{ head, repeated, want string }{
+		{`{"jobs":[`, `{"start":0,"end":1},`, `"jobs" is too long: it may have at most 10 elements`},
+		{`{"resources":[`, `{"start":0,"end":1,"capacity":1,"cost":1},`, `"resources" is too long`},
+		{`{"levels":[`, `{"start":0,"end":1,"demand":1},`, `"levels" is too long`},
+		{`{"metered":[`, `{"start":0,"end":1,"demand":1,"rate":1},`, `"metered" is too long`},
+		{`{"breaks":[`, `{"resource":0,"start":0,"end":1},`, `"breaks" is too long`},
+		{`{"limits":[`, `{"resources":[],"bound":1},`, `"limits" is too long`},
+		{`{"limits":[{"resources":[`, `0,`, `limit 0: "resources" is too long`},
+		{`{"limits":[{"weights":[`, `0,`, `limit 0: "weights" is too long`},
+		{`{"limits":[`, `{"id":"a","resources":[0,1],"bound":1},`, `limit 5 ("a"): len(Resources) is 2: the limits may name at most 10 resources in all`},
+		{`{"limits":[`, `{"resources":[],"weights":[1,1,1],"bound":1},`, `limit 3: len(Weights) is 3: the limits may have at most 10 weights in all`},
+	} {
+		_, err := readProblem(io.MultiReader(strings.NewReader(c.head), &endless{text: c.repeated}), 10, firstPassBytes)
+		checkInputError(t, err, c.want)
+	}
+}
+
+// A rewritten file has another text once it has been taken back to its start.
+type rewritten struct {
+	*strings.Reader
+	next string
+}
+
+func (r rewritten) Seek(offset int64, whence int) (int64, error) {
+	if whence == io.SeekStart {
+		r.Reset(r.next)
+	}
+	return r.Reader.Seek(offset, whence)
+}
+
+func TestReadProblemRefusesAFileThatGrowsBetweenPasses(t *testing.T) {
+	_, err := readProblem(rewritten{strings.NewReader(readable), edited(`}],`, `}, {"start": 0, "end": 1}],`)}, MaxIntervals, 0)
+	checkInputError(t, err, "it must not change while it is read")
+}
+
+func BenchmarkReadProblem(b *testing.B) {
+	const job = `{"id":"job-123456","start":1790000000,"end":1790003600,"demand":4,"penalty":12.75}`
+	text := `{"kind":"prize","jobs":[` + strings.Repeat(job+",", 100_000) + job + `]}`
+	b.SetBytes(int64(len(text)))
+	b.ReportAllocs()
+	for b.Loop() {
+		if _, err := ReadProblem(strings.NewReader(text)); err != nil {
+			b.Fatal(err)
+		}
+	}
+}
+
 // Whatever ReadProblem accepts, it reads as json.Unmarshal does.
 func FuzzReadProblem(f *testing.F) {
 	f.Add([]byte(readable))
+	f.Add([]byte(everyList))
 	f.Add([]byte(inUTF16(readable, binary.BigEndian)))
 	stored, _ := filepath.Glob("testdata/*problem.json")
 	for _, name := range stored {

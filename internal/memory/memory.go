@@ -1,5 +1,5 @@
 // Package memory says how much more memory the process can have. Go ends a process that runs out of memory, so a
-// caller that is about to build something large asks first.
+// caller that is about to build something large asks first. A [List] holds input whose size is not known yet.
 //
 // On Linux the answer is the least that is left under the limits on address space and data, under the limit of each
 // control group that holds the process, and in the machine's memory and swap. Windows and macOS report the machine's
@@ -12,6 +12,7 @@ import (
 	"math/bits"
 	"runtime"
 	"runtime/metrics"
+	"unsafe"
 )
 
 // unknown is the room where no limit is known.
@@ -42,6 +43,25 @@ func Format(bytes int64) string {
 		return fmt.Sprintf("%.0f MB", float64(bytes)/1e6)
 	}
 	return fmt.Sprintf("%.1f GB", float64(bytes)/1e9)
+}
+
+// OfString returns about the bytes that the characters of a string take once they are allocated.
+func OfString(s string) int64 {
+	const grain = 8
+	return int64(len(s)+len(s)/8+grain-1) / grain * grain
+}
+
+// ToGrow returns about the bytes that [slices.Grow] allocates to make room for n more elements.
+func ToGrow[T any](s []T, n int) int64 {
+	if n <= cap(s)-len(s) {
+		return 0
+	}
+	var element T
+	length := int64(len(s)) + int64(n)
+	if length <= 2*int64(cap(s)) {
+		length += length / 4 // The runtime gets there in steps of a quarter.
+	}
+	return length * int64(unsafe.Sizeof(element))
 }
 
 // A heap is the memory that the Go runtime has mapped, in bytes.

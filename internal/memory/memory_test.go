@@ -14,6 +14,15 @@ func TestFits(t *testing.T) {
 	}
 }
 
+func TestToGrow(t *testing.T) {
+	s := make([]int64, 90, 100)
+	for n, want := range map[int]int64{10: 0, 30: 8 * 150, 910: 8 * 1000} {
+		if got := ToGrow(s, n); got != want {
+			t.Errorf("%d more: got %d, want %d", n, got, want)
+		}
+	}
+}
+
 func TestFormat(t *testing.T) {
 	for bytes, want := range map[int64]string{0: "0 MB", 640_400_000: "640 MB", 999_600_000: "1.0 GB", 12_460_000_000: "12.5 GB"} {
 		if got := Format(bytes); got != want {

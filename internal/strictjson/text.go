@@ -24,7 +24,7 @@ type textReader struct {
 // newTextReader tells the encoding from the first two bytes. JSON starts with an ASCII
 // character, so in UTF-16 without a mark one of them is zero.
 func newTextReader(r io.Reader) *textReader {
-	t := &textReader{in: bufio.NewReader(r)}
+	t := &textReader{in: bufio.NewReaderSize(r, bufferSize)}
 	head, err := t.in.Peek(2)
 	if err != nil {
 		t.pending, t.err = slices.Clone(head), err
@@ -62,11 +62,45 @@ func (t *textReader) Read(p []byte) (int, error) {
 			copied := copy(p[n:], t.pending)
 			n, t.pending = n+copied, t.pending[copied:]
 		}
+		if t.err == nil {
+			n += t.readPlain(p[n:])
+		}
 	}
 	if n > 0 {
 		return n, nil
 	}
 	return 0, t.err
+}
+
+// readPlain is the quick way for ASCII. It copies the characters that are buffered, up to the first of another sort.
+func (t *textReader) readPlain(p []byte) int {
+	in, _ := t.in.Peek(t.in.Buffered()) // Neither this nor Discard can fail within the buffer.
+	n := 0
+	if t.order == nil {
+		const highBits = 0x8080808080808080
+		in = in[:min(len(in), len(p))]
+		for n+8 <= len(in) && binary.LittleEndian.Uint64(in[n:])&highBits == 0 {
+			n += 8
+		}
+		for n < len(in) && in[n] < utf8.RuneSelf {
+			n++
+		}
+		_, _ = t.in.Discard(copy(p, in[:n]))
+		return n
+	}
+	low := 0
+	if t.order == binary.BigEndian {
+		low = 1
+	}
+	for ; n < min(len(in)/2, len(p)); n++ {
+		c := in[2*n+low]
+		if c == 0 || c >= utf8.RuneSelf || in[2*n+1-low] != 0 {
+			break
+		}
+		p[n] = c
+	}
+	_, _ = t.in.Discard(2 * n)
+	return n
 }
 
 // next decodes one character.
