@@ -45,9 +45,6 @@ func assignAtMost(m *work.Meter, p Problem, s Solution, limit int) ([]Placement,
 	if err != nil {
 		return nil, err
 	}
-	if _, err := tl.usage(m, func(Step) {}); err != nil {
-		return nil, err
-	}
 	next, total := make([]int, len(p.Jobs)+1), 0
 	for pl := range tl.placements(m) {
 		next[pl.Job+1]++

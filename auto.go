@@ -83,7 +83,7 @@ func (se *series) at(m *work.Meter, left float64) (outcome, error) {
 // begin returns a solver for a service level, with a first plan unless limits are in the way. It is nil if m has stopped.
 func (se *series) begin(m *work.Meter, left float64) *solver.Solver {
 	if se.model == nil {
-		se.model = newModel(m, se.in)
+		se.model = newModel(m, se.in, se.known)
 	}
 	if se.model == nil {
 		return nil

@@ -64,7 +64,7 @@ func findWaste(t testing.TB, p Problem, s Solution) string {
 		spare += float64(length(step.Start, step.End)) * (float64(step.Served) - (p.Share+1e-11)*float64(step.Demand))
 	}
 	spare = max(spare, 0)
-	breaks := p.breaksByResource()
+	breaks := p.breaksOf(s.Purchases)
 	for i, b := range s.Purchases {
 		r := p.Resources[b.Resource]
 		if b.Copies == r.MinCopies || shortfall(p.stretches(r.Start, r.End, breaks[b.Resource]), r.Capacity, spare) > spare {

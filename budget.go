@@ -39,29 +39,26 @@ func (p Problem) SolveBudget(ctx context.Context, budget float64, opts ...Option
 		if err := p.validateHasShare(); err != nil {
 			return Solution{}, err
 		}
-		m, p := work.NewMeter(ctx), p.AtShare(0)
-		s.alignWarmStart(m, p)
-		sol, err := solveBudget(m, p, budget, s)
-		return sol, explained(m, p, s, err)
+		return solveBudget(work.NewMeter(ctx), p.AtShare(0), budget, s)
 	})
 }
 
 func solveBudget(m *work.Meter, p Problem, budget float64, s settings) (Solution, error) {
-	in, fit, err := prepare(m, p, s)
+	q, err := prepare(m, p, s)
 	if err != nil {
 		return Solution{}, err
 	}
-	b := spending{series: newSeries(in, nil, s), m: m, most: arith.Most(budget), fit: fit, beyond: -1, left: math.Inf(1)}
+	b := spending{series: newSeries(q.in, nil, q.settings), m: m, most: arith.Most(budget), fit: q.fit, beyond: -1, left: math.Inf(1)}
 	if err := b.search(); err != nil {
-		return Solution{}, err
+		return Solution{}, q.explained(m, err)
 	}
-	sol := in.solution(b.best)
+	sol := q.in.solution(b.best)
 	if _, least := b.fitting(); sol.Status == Optimal && b.apart(max(b.beyond, least-1)) {
 		sol.Status = Feasible
 	}
 	sol.Cost = min(sol.Cost, budget) // which it exceeds only by rounding
-	sol.ResourceCost, sol.LowerBound = sol.Cost, min(sol.LowerBound, sol.Cost)
-	return sol, nil
+	sol.ResourceCost, sol.LowerBound = sol.Cost, statedBound(sol.LowerBound, sol.Cost)
+	return q.checker.verified(sol)
 }
 
 // A spending is a search for the least that a budget leaves out: a number of jobs, or a curve's weight.
@@ -145,11 +142,13 @@ const (
 )
 
 // narrow searches the service levels that are known to fit, by Newton's method: the multiplier of a probe is the
-// slope of its bound. Where that points outside the open levels, it gallops from the nearer end.
+// slope of its bound. Where that points outside the open levels, it gallops from the nearer end. Where the
+// cost rises in steps the slope misleads, so after a few probes it gallops in any case, which ends as a bisection.
 func (b *spending) narrow() error {
+	const newtonProbes = 8
 	known, _ := b.fitting()
 	guess, stride, markup := math.NaN(), 1.0, 1.0 // the markup is that of a searched plan on its bound
-	for failed := max(known-1, b.beyond); b.apart(failed); {
+	for failed, probes := max(known-1, b.beyond), 0; b.apart(failed); probes++ {
 		half := math.Floor((b.left - failed) / 2)
 		left := math.Ceil(guess)
 		switch step := min(stride, half); {
@@ -159,6 +158,8 @@ func (b *spending) narrow() error {
 			left, stride = failed+step, 2*stride
 		case left > b.left-step:
 			left, stride = b.left-step, 2*stride
+		case probes >= newtonProbes:
+			stride *= 2
 		}
 		if b.Portion = probePortion; b.spent > probeSolves {
 			b.Portion = lastPortion

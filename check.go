@@ -2,19 +2,18 @@ package resall
 
 import (
 	"cmp"
+	"context"
 	"fmt"
 	"math"
-	"math/big"
-	"math/bits"
 	"slices"
 
 	"github.com/resall/resall/internal/arith"
 	"github.com/resall/resall/internal/interval"
-	"github.com/resall/resall/internal/order"
+	"github.com/resall/resall/internal/work"
 )
 
-// The checker works on the caller's own times, in arbitrary precision, and
-// calls nothing that the solvers call but the validation of input and the folding of one interval.
+// The checker works on the caller's own times, and adds up amounts exactly. It shares nothing with the
+// solvers but the validation of input, the folding of one interval, and the code for sorting and adding.
 
 // checkTolerance is the relative difference that the checker allows between two
 // sums of prices: the 1e-9 of an optimal plan, and as much again for rounding.
@@ -33,12 +32,47 @@ func Check(p Problem, s Solution) error {
 	if err := p.validate(); err != nil {
 		return err
 	}
-	for _, check := range []func(Problem, Solution) error{checkPurchases, checkLimits, checkJobs, checkUncovered, checkCapacity, checkCosts, checkBill, checkClaims} {
-		if err := check(p, s); err != nil {
+	m := work.NewMeter(context.Background())
+	return newChecker(m, p).check(m, s)
+}
+
+// check applies every rule of [Check]. If m stops first, the error says so.
+func (c *checker) check(m *work.Meter, s Solution) error {
+	sweep := func(_ Problem, s Solution) error { return c.sweep(m, s) }
+	for _, rule := range []func(Problem, Solution) error{checkPurchases, checkLimits, checkJobs, checkUncoveredOrder, sweep, checkCosts, checkClaims} {
+		m.Poll()
+		if m.Err() != nil {
+			break
+		}
+		if err := rule(c.p, s); err != nil && m.Err() == nil {
 			return err
 		}
 	}
-	return nil
+	return stopped(m)
+}
+
+// verified returns a Solution that a solver has made if it passes the check, and else an error and no plan. It
+// cannot be stopped, since a plan that is handed out at a deadline has to be checked too.
+func (c *checker) verified(s Solution) (Solution, error) {
+	if err := c.check(work.NewMeter(context.Background()), s); err != nil {
+		return Solution{}, unverified(err)
+	}
+	return s, nil
+}
+
+// verifySlots checks that a solver's purchases cover a demand on each of the slots 0, 1, and so on.
+func verifySlots(demands []int64, resources []Resource, s Solution) error {
+	p := Problem{Kind: Curve, Share: 1, Resources: resources}
+	for slot, demand := range demands {
+		p.Levels = append(p.Levels, Level{int64(slot), int64(slot) + 1, demand})
+	}
+	_, err := newChecker(work.NewMeter(context.Background()), p).verified(s)
+	return err
+}
+
+// unverified returns the error for a solver's own answer that breaks a rule.
+func unverified(violation error) error {
+	return fmt.Errorf("%w; the solver made this plan, so the fault is in this library and the plan is withheld", violation)
 }
 
 func violation(field, reason string) error { return &ViolationError{Field: field, Reason: reason} }
@@ -105,11 +139,19 @@ func (p Problem) stretches(start, end int64, breaks []Break) (all []interval.Str
 	return all
 }
 
-// breaksByResource returns the breaks of each resource that has any, in order.
-func (p Problem) breaksByResource() map[int][]Break {
-	breaks := map[int][]Break{}
-	for _, b := range slices.SortedFunc(slices.Values(p.Breaks), func(a, b Break) int { return cmp.Compare(a.Start, b.Start) }) {
-		breaks[b.Resource] = append(breaks[b.Resource], b)
+// breaksOf returns the breaks of each resource that is bought and has any, in order.
+func (p Problem) breaksOf(purchases []Purchase) map[int][]Break {
+	bought, breaks := make([]bool, len(p.Resources)), map[int][]Break{}
+	for _, b := range purchases {
+		bought[b.Resource] = true
+	}
+	for _, b := range p.Breaks {
+		if bought[b.Resource] {
+			breaks[b.Resource] = append(breaks[b.Resource], b)
+		}
+	}
+	for _, own := range breaks {
+		slices.SortFunc(own, func(a, b Break) int { return cmp.Compare(a.Start, b.Start) })
 	}
 	return breaks
 }
@@ -160,90 +202,6 @@ func checkJobs(p Problem, s Solution) error {
 	return nil
 }
 
-// checkUncovered verifies that what a curve's plan leaves out is part of the curve,
-// and no more than its share allows. Of metered demand, any amount may be left out.
-func checkUncovered(p Problem, s Solution) error {
-	var within ledger
-	var total, left big.Float
-	area := func(sum *big.Float, l Level) {
-		length := new(big.Float).SetUint64(uint64(l.End) - uint64(l.Start))
-		sum.Add(sum, length.Mul(length, new(big.Float).SetInt64(l.Demand)))
-	}
-	for _, l := range p.Metered {
-		within.addAll(p.stretches(l.Start, l.End, nil), 1, l.Demand)
-	}
-	for i := 0; i < len(p.Levels) && p.Kind == Curve; i++ {
-		within.addAll(p.stretches(p.Levels[i].Start, p.Levels[i].End, nil), 1, p.Levels[i].Demand)
-		area(&total, p.Levels[i])
-	}
-	if err := checkUncoveredOrder(p, s); err != nil {
-		return err
-	}
-	for _, l := range s.Uncovered {
-		within.add(l.Start, l.End, -1, l.Demand)
-		area(&left, l)
-	}
-	if err := within.check("Uncovered", "it exceeds the demand curve"); err != nil || left.Sign() == 0 || p.Kind == Metered {
-		return err
-	}
-	if share, _ := left.Quo(&left, &total).Float64(); p.Share == 1 || share > 1-p.Share+arith.OptimalGap {
-		return violation("Uncovered", fmt.Sprintf("it is %v of the demand-time, and the share to cover is %v", share, p.Share))
-	}
-	return nil
-}
-
-func checkCapacity(p Problem, s Solution) error {
-	var spare ledger
-	breaks := p.breaksByResource()
-	for _, b := range s.Purchases {
-		r := p.Resources[b.Resource]
-		spare.addAll(p.stretches(r.Start, r.End, breaks[b.Resource]), b.Copies, r.Capacity)
-	}
-	for _, i := range s.Served {
-		j := p.Jobs[i]
-		spare.addAll(p.stretches(j.Start, j.End, nil), -1, max(j.Demand, 1))
-	}
-	for _, l := range p.Levels {
-		spare.addAll(p.stretches(l.Start, l.End, nil), -1, l.Demand)
-	}
-	for _, l := range p.Metered {
-		spare.addAll(p.stretches(l.Start, l.End, nil), -1, l.Demand)
-	}
-	for _, l := range s.Uncovered {
-		spare.add(l.Start, l.End, 1, l.Demand)
-	}
-	return spare.check("Purchases", "capacity is short")
-}
-
-// A ledger is a sum over time that must never be negative.
-type ledger []ledgerEntry
-
-type ledgerEntry struct{ at, count, size int64 }
-
-// add puts count times size on [start, end).
-func (l *ledger) add(start, end, count, size int64) {
-	*l = append(*l, ledgerEntry{start, count, size}, ledgerEntry{end, -count, size})
-}
-
-func (l *ledger) addAll(on []interval.Stretch, count, size int64) {
-	for _, s := range on {
-		l.add(s.Start, s.End, count, size)
-	}
-}
-
-// check names the first interval on which the sum is negative.
-func (l ledger) check(field, fault string) error {
-	slices.SortFunc(l, func(a, b ledgerEntry) int { return cmp.Compare(a.at, b.at) })
-	var sum, count, size, product big.Int
-	for i, e := range l {
-		if i > 0 && e.at > l[i-1].at && sum.Sign() < 0 {
-			return violation(field, fmt.Sprintf("%s by %v on [%d, %d)", fault, sum.Neg(&sum), l[i-1].at, e.at))
-		}
-		sum.Add(&sum, product.Mul(count.SetInt64(e.count), size.SetInt64(e.size)))
-	}
-	return nil
-}
-
 func checkCosts(p Problem, s Solution) error {
 	var resources, penalties float64
 	for _, b := range s.Purchases {
@@ -255,7 +213,7 @@ func checkCosts(p Problem, s Solution) error {
 		}
 	}
 	if p.Kind == Metered {
-		penalties = max(s.PenaltyCost, 0) // which checkBill compares
+		penalties = max(s.PenaltyCost, 0) // which the sweep compares
 	}
 	return cmp.Or(
 		checkSum("ResourceCost", s.ResourceCost, resources),
@@ -269,73 +227,6 @@ func checkSum(field string, stated, sum float64) error {
 		return nil
 	}
 	return violation(field, fmt.Sprintf("stated as %v, but it comes to %v", stated, sum))
-}
-
-func checkBill(p Problem, s Solution) error {
-	levels := p.Metered
-	p.Metered = nil
-	for _, l := range levels {
-		for _, on := range p.stretches(l.Start, l.End, nil) {
-			p.Metered = append(p.Metered, MeteredLevel{on.Start, on.End, l.Demand, l.Rate})
-		}
-	}
-	return checkBillSorted(p, s, func(indices []int, key func(int) uint64) bool {
-		slices.SortFunc(indices, func(i, j int) int { return cmp.Compare(key(i), key(j)) })
-		return true
-	})
-}
-
-// checkBillSorted verifies the bill for use, on a line, of a plan whose Uncovered is valid: at each instant
-// the lowest rates are the ones that are paid. It takes the sort, which reports false to give up.
-func checkBillSorted(p Problem, s Solution, sort func(indices []int, key func(int) uint64) bool) error {
-	if p.Kind != Metered {
-		return nil
-	}
-	// Event 2i starts level i and 2i+1 ends it; those of Uncovered follow.
-	n := len(p.Metered)
-	level := func(i int) Level {
-		if i < n {
-			return Level{p.Metered[i].Start, p.Metered[i].End, p.Metered[i].Demand}
-		}
-		return s.Uncovered[i-n]
-	}
-	at := func(e int) int64 { return [2]int64{level(e / 2).Start, level(e / 2).End}[e%2] }
-	events, byRate := order.Indices(2*(n+len(s.Uncovered))), order.Indices(n)
-	if !sort(events, func(e int) uint64 { return order.IntKey(at(e)) }) || !sort(byRate, func(i int) uint64 { return order.FloatKey(p.Metered[i].Rate) }) {
-		return nil
-	}
-	leaves, leaf := 1<<bits.Len(uint(n)), make([]int, n)
-	for place, i := range byRate {
-		leaf[i] = leaves + place
-	}
-	// A node holds the demand in force on the levels below it, and its bill for a unit of time.
-	demand, bill := make([]int64, 2*leaves), make([]float64, 2*leaves)
-	var uncovered int64
-	sum := 0.0
-	for k, e := range events {
-		if k > 0 && uncovered > 0 && at(e) > at(events[k-1]) {
-			node, left, paid := 1, uncovered, 0.0
-			for node < leaves {
-				node *= 2
-				if demand[node] < left {
-					left, paid, node = left-demand[node], paid+bill[node], node+1
-				}
-			}
-			paid += float64(left) * p.Metered[byRate[min(node-leaves, n-1)]].Rate
-			sum += paid * float64(length(at(events[k-1]), at(e)))
-		}
-		i, starts := e/2, int64(1-e%2)
-		if i >= n {
-			uncovered += (2*starts - 1) * level(i).Demand
-			continue
-		}
-		demand[leaf[i]] = starts * p.Metered[i].Demand
-		bill[leaf[i]] = float64(demand[leaf[i]]) * p.Metered[i].Rate
-		for node := leaf[i] / 2; node > 0; node /= 2 {
-			demand[node], bill[node] = demand[2*node]+demand[2*node+1], bill[2*node]+bill[2*node+1]
-		}
-	}
-	return checkSum("PenaltyCost", s.PenaltyCost, sum)
 }
 
 func checkClaims(_ Problem, s Solution) error {

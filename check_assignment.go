@@ -3,6 +3,7 @@ package resall
 import (
 	"cmp"
 	"fmt"
+	"math/big"
 	"slices"
 	"sort"
 
@@ -33,7 +34,7 @@ func CheckAssignment(p Problem, s Solution, placements []Placement) error {
 	}
 	ofJob, onResource := make([][]*Placement, len(p.Jobs)), make([][]*Placement, len(p.Resources))
 	active := make([][]interval.Stretch, len(p.Resources))
-	breaks := p.breaksByResource()
+	breaks := p.breaksOf(s.Purchases)
 	for _, b := range s.Purchases {
 		r := p.Resources[b.Resource]
 		active[b.Resource] = p.stretches(r.Start, r.End, breaks[b.Resource])
@@ -170,4 +171,33 @@ func (c *copyLoads) add(lo, hi, amount int64) {
 		}
 		c.most, c.fullest = c.all+fuller.most, fuller.fullest
 	}
+}
+
+// A ledger is a sum over time that must never be negative.
+type ledger []ledgerEntry
+
+type ledgerEntry struct{ at, count, size int64 }
+
+// add puts count times size on [start, end).
+func (l *ledger) add(start, end, count, size int64) {
+	*l = append(*l, ledgerEntry{start, count, size}, ledgerEntry{end, -count, size})
+}
+
+func (l *ledger) addAll(on []interval.Stretch, count, size int64) {
+	for _, s := range on {
+		l.add(s.Start, s.End, count, size)
+	}
+}
+
+// check names the first interval on which the sum is negative.
+func (l ledger) check(field, fault string) error {
+	slices.SortFunc(l, func(a, b ledgerEntry) int { return cmp.Compare(a.at, b.at) })
+	var sum, count, size, product big.Int
+	for i, e := range l {
+		if i > 0 && e.at > l[i-1].at && sum.Sign() < 0 {
+			return violation(field, fmt.Sprintf("%s by %v on [%d, %d)", fault, sum.Neg(&sum), l[i-1].at, e.at))
+		}
+		sum.Add(&sum, product.Mul(count.SetInt64(e.count), size.SetInt64(e.size)))
+	}
+	return nil
 }

@@ -26,7 +26,8 @@ var (
 	// details are in an [*UnsupportedError].
 	ErrUnsupported = errors.New("resall: outside the reach of the paper's algorithm")
 	// ErrViolation marks an answer that fails a check. The details are in a
-	// [*ViolationError].
+	// [*ViolationError]. From a solve, it means that a fault in this library has
+	// made a wrong plan or bound, which was withheld.
 	ErrViolation = errors.New("resall: check failed")
 )
 
@@ -110,7 +111,7 @@ type InfeasibleError struct {
 	// Limits holds, in place of Shortfalls, the indices of limits that leave no plan between them,
 	// and LimitIDs their IDs. None that was proven not to matter is among them. MaxServed and
 	// MaxShare keep all the limits, and are 0 if no purchase at all does. MaxShare is then the
-	// largest that a search has found.
+	// largest that a search has found. The search for all this is brief, and a deadline cuts it short.
 	Limits   []int
 	LimitIDs []string
 }

@@ -7,7 +7,6 @@ import (
 	"github.com/resall/resall/internal/arith"
 	"github.com/resall/resall/internal/interval"
 	"github.com/resall/resall/internal/order"
-	"github.com/resall/resall/internal/solver"
 	"github.com/resall/resall/internal/work"
 )
 
@@ -60,12 +59,9 @@ func mostServed(m *work.Meter, in *instance, s settings) (fit, error) {
 		return fit{served: slices.Repeat([]bool{true}, n), count: n, most: n, requiredFit: true}, nil
 	}
 	served, requiredFit := in.evict(m, supply)
-	relaxed := *in
+	relaxed := in
 	if !requiredFit {
-		relaxed.jobs = slices.Clone(in.jobs)
-		for j := range relaxed.jobs {
-			relaxed.jobs[j].required = false
-		}
+		relaxed = in.noneRequired()
 		served, _ = relaxed.evict(m, supply)
 	}
 	if m.Err() != nil {
@@ -84,43 +80,73 @@ func mostServed(m *work.Meter, in *instance, s settings) (fit, error) {
 	case s.method == Paper && requiredFit && f.count < in.k && in.k <= f.most:
 		return fit{}, in.outsidePaper() // it takes a search to tell whether there is a plan
 	case s.method == Auto && (!requiredFit || f.count < in.k):
-		return f.improved(m, &relaxed, s)
+		return f.improved(m, relaxed, s)
 	}
 	return f, nil
 }
 
-// improved searches for the fewest drops, as a prize-collecting problem in
-// which capacity is free and every job has a penalty of 1.
-func (f fit) improved(m *work.Meter, in *instance, s settings) (fit, error) {
-	drops := &instance{kind: PrizeCollecting, jobs: slices.Clone(in.jobs), resources: slices.Clone(in.resources), load: in.load}
-	if in.extended {
-		drops.extended, drops.jobShapes, drops.resourceShapes = true, in.jobShapes, in.resourceShapes
-		drops.links = slices.Repeat([]float64{math.Inf(1)}, len(in.links)) // a fit is what the copies on offer allow
+// unknownFit returns the fit of an instance of which nothing is known.
+func unknownFit(in *instance) fit { return fit{most: len(in.jobs)} }
+
+// noneRequired returns the instance in which any job may be dropped.
+func (in *instance) noneRequired() *instance {
+	optional := *in
+	optional.jobs = slices.Clone(in.jobs)
+	for j := range optional.jobs {
+		optional.jobs[j].required = false
 	}
-	for j := range drops.jobs {
-		drops.jobs[j].penalty = 1
-	}
+	return &optional
+}
+
+// fewestDrops returns the problem of leaving out as little as can be: capacity is free, and a dropped job costs 1, or
+// a unit of a curve its weight.
+func (in *instance) fewestDrops() *instance {
+	drops := *in
+	drops.k, drops.resources = 0, slices.Clone(in.resources)
 	for i := range drops.resources {
 		drops.resources[i].cost = 0
 	}
-	search := func(enough float64) error {
-		o, err := newSeries(drops, f.served, settings{Options: solver.Options{
-			Effort: s.Effort, Portion: 1, Seed: s.Seed, Workers: s.Workers, Enough: enough, Prove: s.Prove && enough > 0,
-		}}).at(m, drops.maxWeight())
-		if err == nil {
-			f.served, f.count = o.served, countTrue(o.served)
-			f.most = max(f.count, min(f.most, len(in.jobs)-int(math.Ceil(o.bound*(1-arith.OptimalGap)))))
+	if in.curve != nil {
+		drops.kind, drops.curve = Metered, &curve{pieces: in.curve.pieces, parts: slices.Clone(in.curve.parts)}
+		for i := range drops.curve.parts {
+			part := &drops.curve.parts[i]
+			part.price, part.weight = part.weight, 0
 		}
-		return err
+		return &drops
 	}
+	drops.kind, drops.jobs = PrizeCollecting, slices.Clone(in.jobs)
+	for j := range drops.jobs {
+		drops.jobs[j].penalty = 1
+	}
+	return &drops
+}
+
+// searched returns the fit after a search for the fewest drops.
+func (f fit) searched(m *work.Meter, in *instance, s settings) (fit, error) {
+	drops := in.fewestDrops()
+	o, err := newSeries(drops, f.served, s).at(m, drops.maxWeight())
+	if err == nil {
+		f.served, f.count = o.served, countTrue(o.served)
+		f.most = max(f.count, min(f.most, len(in.jobs)-int(math.Ceil(o.bound*(1-arith.OptimalGap)))))
+	}
+	return f, err
+}
+
+// improved searches until it knows whether in.k jobs fit, and if they do not, for the most that do. A fit is what the
+// copies on offer allow, so the limits play no part.
+func (f fit) improved(m *work.Meter, in *instance, s settings) (fit, error) {
+	in = in.withLimits(nil)
 	if f.requiredFit && in.k <= f.most {
 		// The half keeps a bound that is a whole number but for rounding on the right side.
-		if err := search(float64(len(in.jobs)-in.k) + 0.5); err != nil || f.most >= in.k {
+		deciding := s.probe()
+		deciding.Enough, deciding.Prove = float64(len(in.jobs)-in.k)+0.5, s.Prove
+		var err error
+		f, err = f.searched(m, in, deciding)
+		if err != nil || f.most >= in.k {
 			return f, err
 		}
 	}
-	err := search(0)
-	return f, err
+	return f.searched(m, in, s.probe())
 }
 
 // evict sweeps the rows, and whenever the jobs overflow the supply drops the

@@ -84,28 +84,22 @@ func solveFrontier(m *work.Meter, n int, problem func(i int) Problem, s settings
 	byLevel := func(i, j int) int { return cmp.Compare(level(i), level(j)) }
 	points := slices.CompactFunc(slices.SortedFunc(slices.Values(order.Indices(n)), byLevel), func(i, j int) bool { return byLevel(i, j) == 0 })
 	least, greatest := problem(points[0]), problem(points[len(points)-1])
-	s.alignWarmStart(m, greatest)
-	in, fit, err := prepare(m, greatest, s)
+	q, err := prepare(m, greatest, s)
 	if err != nil {
-		return nil, explained(m, greatest, s, err)
+		return nil, err
 	}
-	lefts := make([]float64, len(points))
-	for at, i := range points {
-		if lefts[at] = float64(len(least.Jobs) - problem(i).K); in.curve != nil {
-			lefts[at] = max(in.curve.leftAt(problem(i).Share), in.curve.maxWeight)
-		}
-	}
-	if in.curve == nil {
-		in.k = least.K
-	} else if least.Share < 1 {
-		in.asShare(lefts[0])
-	}
+	// The series has an instance of its own, whose service level is the least.
+	se := newSeries(q.in.atLeast(least), q.fit.served, q.settings)
 	if len(points) > frontierSolves && s.Gap == 0 {
-		s.Content = frontierGap
+		se.Content = frontierGap
 	}
-	solved, err := newSeries(in, fit.served, s).frontier(m, lefts)
+	targets := make([]frontierPoint, len(points))
+	for at, i := range points {
+		targets[at] = frontierPoint{q.in.leftAt(problem(i)), problem(i).K, problem(i).Share}
+	}
+	solved, err := se.frontier(m, *q.checker, targets)
 	if err != nil {
-		return nil, explained(m, greatest, s, err)
+		return nil, q.explained(m, err)
 	}
 	for i := range solutions {
 		at, _ := slices.BinarySearchFunc(points, i, byLevel)
@@ -114,12 +108,43 @@ func solveFrontier(m *work.Meter, n int, problem func(i int) Problem, s settings
 	return solutions, nil
 }
 
-// asShare lets the instance of a curve leave out a weight, even if it was to be covered in full.
-func (in *instance) asShare(left float64) { in.kind, in.k, in.curve.maxWeight = Curve, 0, left }
+// leftAt returns how much the instance may leave out at a problem's service level, which is no higher than its own.
+func (in *instance) leftAt(p Problem) float64 {
+	if in.curve != nil {
+		return max(in.curve.leftAt(p.Share), in.curve.maxWeight)
+	}
+	return float64(len(p.Jobs) - p.K)
+}
+
+// atLeast returns the instance at a problem's service level, which is no higher than its own.
+func (in *instance) atLeast(p Problem) *instance {
+	lower := *in
+	if in.curve == nil {
+		lower.k = p.K
+	} else if p.Share < 1 {
+		share := *in.curve
+		share.maxWeight = in.leftAt(p)
+		lower.kind, lower.k, lower.curve = Curve, 0, &share
+	}
+	return &lower
+}
+
+// A frontierPoint is a service level: what it leaves out, and the K and Share that ask for it.
+type frontierPoint struct {
+	left  float64
+	k     int
+	share float64
+}
+
+// verified returns a Solution if it passes the check at this service level.
+func (at frontierPoint) verified(c checker, s Solution) (Solution, error) {
+	c.p.K, c.p.Share = at.k, at.share
+	return c.verified(s)
+}
 
 // frontier solves for points that leave out less and less. It starts from the last, since a plan for that
 // serves them all. Once m has stopped, each further point takes constant time.
-func (se *series) frontier(m *work.Meter, points []float64) ([]Solution, error) {
+func (se *series) frontier(m *work.Meter, c checker, points []frontierPoint) ([]Solution, error) {
 	solved, leftOut := make([]Solution, len(points)), make([]float64, len(points))
 	// borrow gives point i the plan of another.
 	borrow := func(i, from int) {
@@ -136,7 +161,7 @@ func (se *series) frontier(m *work.Meter, points []float64) ([]Solution, error) 
 		m.Poll()
 		err := stopped(m)
 		if err == nil {
-			o, err = se.at(m, point)
+			o, err = se.at(m, point.left)
 		}
 		first := i == len(points)-1
 		switch {
@@ -145,7 +170,11 @@ func (se *series) frontier(m *work.Meter, points []float64) ([]Solution, error) 
 		case err != nil:
 			solved[i].Status = Interrupted
 		default:
-			solved[i], leftOut[i] = se.in.solution(o), se.in.leftOut(o.plan)
+			solved[i], err = point.verified(c, se.in.solution(o))
+			if err != nil {
+				return nil, err
+			}
+			leftOut[i] = se.in.leftOut(o.plan)
 			if se.last != nil {
 				left -= se.last.Spent()
 			}
@@ -155,16 +184,24 @@ func (se *series) frontier(m *work.Meter, points []float64) ([]Solution, error) 
 		}
 	}
 	for i := range solved {
-		s := &solved[i]
+		s, borrowed := &solved[i], false
 		if i > 0 {
-			less := solved[i-1]
-			s.LowerBound = max(s.LowerBound, less.LowerBound)
-			if less.Cost < s.Cost && leftOut[i-1] <= points[i] {
-				borrow(i, i-1)
+			s.LowerBound = max(s.LowerBound, solved[i-1].LowerBound)
+			borrowed = solved[i-1].Cost < s.Cost && leftOut[i-1] <= points[i].left
+		}
+		if borrowed {
+			borrow(i, i-1)
+		}
+		s.LowerBound = statedBound(s.LowerBound, s.Cost)
+		s.setStatus(s.Status == Interrupted)
+		if err := checkClaims(c.p, *s); err != nil {
+			return nil, unverified(err)
+		}
+		if borrowed { // the plan was verified for a lower service level
+			if _, err := points[i].verified(c, *s); err != nil {
+				return nil, err
 			}
 		}
-		s.LowerBound = min(s.LowerBound, s.Cost)
-		s.setStatus(s.Status == Interrupted)
 	}
 	return solved, nil
 }

@@ -65,8 +65,31 @@ func SolveLSPC(ctx context.Context, p LSPCProblem) (LSPCSolution, error) {
 		if m.Err() != nil {
 			return LSPCSolution{}, stopped(m)
 		}
-		return p.solution(c), nil
+		s := p.solution(c)
+		if err := p.verify(s); err != nil {
+			return LSPCSolution{}, err
+		}
+		return s, nil
 	})
+}
+
+// verify checks that a solution buys what it says that it covers, and that this is K units of the demand.
+func (p LSPCProblem) verify(s LSPCSolution) error {
+	var covered int64
+	for slot, units := range s.Coverage {
+		covered += min(units, p.Demands[slot])
+	}
+	if covered != p.K {
+		return unverified(violation("Coverage", fmt.Sprintf("it comes to %d, and K is %d", covered, p.K)))
+	}
+	all := Solution{Cost: s.Cost, ResourceCost: s.Cost}
+	for _, i := range s.Short {
+		all.Purchases = append(all.Purchases, Purchase{Resource: i, Copies: 1})
+	}
+	for _, b := range s.Long {
+		all.Purchases = append(all.Purchases, Purchase{Resource: len(p.Short) + b.Resource, Copies: b.Copies})
+	}
+	return verifySlots(s.Coverage, slices.Concat(p.Short, p.Long), all)
 }
 
 // offers returns the resources of a valid and feasible problem.

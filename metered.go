@@ -24,6 +24,27 @@ func SolveMetered(ctx context.Context, usage []MeteredLevel, resources []Resourc
 	return Solve(ctx, Problem{Kind: Metered, Metered: usage, Resources: resources}, opts...)
 }
 
+// rankRates returns the different rates of some levels, rising, and sets the rank of each level's rate.
+func rankRates(m *work.Meter, levels []MeteredLevel, rank []int32) (rates []float64) {
+	// Neighbours in the list mostly have one rate, so only the first of each run is sorted.
+	var runs []order.Item
+	for i := 0; i < len(levels) && m.Spend(1); i++ {
+		if i == 0 || levels[i].Rate != levels[i-1].Rate {
+			runs = append(runs, order.Item{Key: order.FloatKey(levels[i].Rate), Index: i})
+		}
+	}
+	for _, run := range order.Sort(m, runs) {
+		rate := levels[run.Index].Rate
+		if len(rates) == 0 || rates[len(rates)-1] < rate {
+			rates = append(rates, rate)
+		}
+		for i := run.Index; i < len(levels) && levels[i].Rate == rate && m.Spend(1); i++ {
+			rank[i] = int32(len(rates) - 1)
+		}
+	}
+	return rates
+}
+
 // A rateSweep follows the demand at each rate through the pieces of a curve.
 type rateSweep struct {
 	rates  []float64 // the different ones, rising
@@ -34,15 +55,7 @@ type rateSweep struct {
 
 func newRateSweep(m *work.Meter, levels []MeteredLevel) rateSweep {
 	s := rateSweep{levels: levels, rank: make([]int32, len(levels)), events: interval.NewEvents(len(levels))}
-	for _, i := range order.SortBy(m, order.Indices(len(levels)), func(i int) uint64 { return order.FloatKey(levels[i].Rate) }) {
-		if !m.Spend(4) {
-			return s
-		}
-		if len(s.rates) == 0 || s.rates[len(s.rates)-1] < levels[i].Rate {
-			s.rates = append(s.rates, levels[i].Rate)
-		}
-		s.rank[i] = int32(len(s.rates) - 1)
-	}
+	s.rates = rankRates(m, levels, s.rank)
 	for i := 0; i < len(levels) && m.Spend(8); i++ {
 		s.events.Add(levels[i].Start, levels[i].End)
 	}

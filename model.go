@@ -20,8 +20,8 @@ type model struct {
 	raw  *cover.Problem // kept only to give those back
 }
 
-// newModel poses an instance, or returns nil if m has stopped.
-func newModel(m *work.Meter, in *instance) *model {
+// newModel poses an instance, or returns nil if m has stopped. The known plan may be nil.
+func newModel(m *work.Meter, in *instance, known *knownPlan) *model {
 	raw := &cover.Problem{Cols: make([]cover.Column, 0, len(in.resources)+in.drops()), MaxWeight: in.maxWeight(), Divisible: in.kind.levelled()}
 	committed := interval.NewProfile(len(in.load))
 	raw.Links = slices.Clone(in.links)
@@ -47,6 +47,9 @@ func newModel(m *work.Meter, in *instance) *model {
 		if raw.Cols[i].Free() {
 			bounds.Lo[i], md.free, md.raw = bounds.Hi[i], append(md.free, i), raw
 		}
+	}
+	if known != nil {
+		raw.Witness = known.witness(in, raw, bounds)
 	}
 	presolve := raw.PresolveInPlace
 	if md.raw != nil {
@@ -124,17 +127,42 @@ func (md *model) plan(x []int64, left float64) plan {
 
 // pose turns a plan of the instance, valid or not, into one of the presolved cover.
 // Without copies it buys nothing, and without jobs it drops nothing.
-func (md *model) pose(p plan) []int64 {
-	y, resources := make([]int64, len(md.in.resources)+md.in.drops()), md.in.resources
+func (md *model) pose(p plan) []int64 { return md.Crush(md.in.columns(p)) }
+
+// columns returns the copies that a plan takes of each column of the raw cover.
+func (in *instance) columns(p plan) []int64 {
+	y := make([]int64, len(in.resources)+in.drops())
 	for i, copies := range p.copies {
-		y[i] = max(copies-resources[i].minCopies, 0)
+		y[i] = max(copies-in.resources[i].minCopies, 0)
 	}
 	for j, served := range p.served {
 		if !served {
-			y[len(resources)+j] = 1
+			y[len(in.resources)+j] = 1
 		}
 	}
-	return md.Crush(y)
+	return y
+}
+
+// A knownPlan is a valid Solution that a test gives the solver as a [cover.Witness].
+type knownPlan struct {
+	Solution
+	fail func(message string)
+}
+
+// witness returns the plan in the terms of the raw cover, with the free copies that its bounds take for granted. It
+// is nil if the plan leaves out more than the cover allows.
+func (k *knownPlan) witness(in *instance, raw *cover.Problem, b cover.Bounds) *cover.Witness {
+	x := in.columns(in.earlierPlan(&k.Solution))
+	for j := range x {
+		x[j] = max(x[j], b.Lo[j])
+	}
+	if raw.Divisible {
+		raw.Settle(work.NewMeter(context.Background()), x)
+	}
+	if !raw.Valid(x) {
+		return nil
+	}
+	return &cover.Witness{X: x, Cost: raw.Cost(x), Fail: k.fail}
 }
 
 // earlierPlan returns what a Solution, perhaps of another problem, says of the instance.

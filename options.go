@@ -55,8 +55,14 @@ type settings struct {
 	timeLimit time.Duration // 0 means none
 	began     time.Time
 	warm      *Solution
-	warmFrom  *Problem // that warm is a Solution of, unless it is matched by index
-	autoOnly  string   // an option given that Paper cannot honour
+	warmFrom  *Problem   // that warm is a Solution of, unless it is matched by index
+	known     *knownPlan // nil outside tests
+	autoOnly  string     // an option given that Paper cannot honour
+}
+
+// probe returns the settings of a solve that answers a question on the side, and so has no target and reports nothing.
+func (s settings) probe() settings {
+	return settings{Options: solver.Options{Effort: s.Effort, Portion: 1, Seed: s.Seed, Workers: s.Workers}}
 }
 
 // WithMethod chooses [Auto], the default, or [Paper].
@@ -164,7 +170,7 @@ func WithProgress(report func(Progress)) Option {
 		s.Report = nil
 		if began := s.began; report != nil {
 			s.Report = func(cost, bound float64) {
-				report(Progress{Cost: cost, LowerBound: min(bound, cost), Elapsed: time.Since(began)})
+				report(Progress{Cost: cost, LowerBound: statedBound(bound, cost), Elapsed: time.Since(began)})
 			}
 		}
 		return nil

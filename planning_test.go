@@ -185,7 +185,7 @@ func TestCurveAgainstExhaustiveSearch(t *testing.T) {
 			less := s
 			less.Uncovered = slices.Clone(s.Uncovered)
 			less.Uncovered[i].Demand--
-			if checkCapacity(p, less) == nil {
+			if Check(p, less) == nil {
 				t.Fatalf("%+v is covered after all\n%+v", s.Uncovered[i], p)
 			}
 		}

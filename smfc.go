@@ -50,6 +50,13 @@ func SolveSMFC(ctx context.Context, p SMFCProblem) (SMFCSolution, error) {
 			return SMFCSolution{}, err
 		}
 		all := in.solution(o)
+		resources := slices.Concat(p.Single, p.Multiple)
+		for i := range p.Single {
+			resources[i].MaxCopies = 1
+		}
+		if err := verifySlots(p.Demands, resources, all); err != nil {
+			return SMFCSolution{}, err
+		}
 		s := SMFCSolution{Single: []int{}, Multiple: []Purchase{}, Cost: all.Cost, LowerBound: all.LowerBound, Status: all.Status}
 		for _, b := range all.Purchases {
 			if b.Resource < len(p.Single) {

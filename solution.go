@@ -112,9 +112,18 @@ func (in *instance) solution(o outcome) Solution {
 	}
 	s.ResourceCost, s.PenaltyCost = in.price(o.plan)
 	s.Cost = s.ResourceCost + s.PenaltyCost
-	s.LowerBound = min(max(o.bound, 0), s.Cost)
+	s.LowerBound = statedBound(o.bound, s.Cost)
 	s.setStatus(o.interrupted)
 	return s
+}
+
+// statedBound returns a solver's bound as the caller sees it. One that passes the cost by rounding is the cost. One
+// that passes it by more is false, and is left as it is for the checker to refuse.
+func statedBound(bound, cost float64) float64 {
+	if bound <= cost*(1+arith.OptimalGap) {
+		return min(max(bound, 0), cost)
+	}
+	return bound
 }
 
 // setStatus sets the status that goes with the cost and the bound.

@@ -17,6 +17,9 @@ import (
 // match [ErrInvalid], [ErrInfeasible], [ErrNoPlanFound] or, with [Paper],
 // [ErrUnsupported].
 //
+// Every plan passes the rules of [Check] before it is returned. Should one ever fail
+// them, the error matches [ErrViolation] and there is no plan.
+//
 // With the default method, time and memory grow about linearly with the number
 // of jobs and resources.
 func Solve(ctx context.Context, p Problem, opts ...Option) (Solution, error) {
@@ -28,40 +31,48 @@ func solve(m *work.Meter, p Problem, s settings) (Solution, error) {
 	if err := p.validate(); err != nil {
 		return Solution{}, err
 	}
+	q, err := prepare(m, p, s)
+	if err != nil {
+		return Solution{}, err
+	}
+	o, err := newSeries(q.in, q.fit.served, q.settings).at(m, q.in.maxWeight())
+	if err != nil {
+		return Solution{}, q.explained(m, err)
+	}
+	return q.checker.verified(q.in.solution(o))
+}
+
+// A prepared is a valid problem with all that a solve of it needs. Its warm start is in the problem's own indices.
+type prepared struct {
+	settings
+	p       Problem
+	in      *instance
+	fit     fit // enough jobs that fit, unless the demand is a curve
+	checker *checker
+}
+
+// prepare compresses a valid problem. The error says why, if the copies on offer cannot serve enough of it.
+func prepare(m *work.Meter, p Problem, s settings) (*prepared, error) {
 	s.alignWarmStart(m, p)
-	sol, err := solveValid(m, p, s)
-	return sol, explained(m, p, s, err)
-}
-
-// solveValid solves a valid problem. If its limits leave no plan, the error is a bare ErrInfeasible.
-func solveValid(m *work.Meter, p Problem, s settings) (Solution, error) {
-	in, fit, err := prepare(m, p, s)
-	if err != nil {
-		return Solution{}, err
-	}
-	o, err := newSeries(in, fit.served, s).at(m, in.maxWeight())
-	if err != nil {
-		return Solution{}, err
-	}
-	return in.solution(o), nil
-}
-
-// prepare compresses a valid problem, and finds enough jobs that fit or
-// says why it cannot.
-func prepare(m *work.Meter, p Problem, s settings) (*instance, fit, error) {
 	in, err := compress(m, p)
 	if err != nil {
-		return nil, fit{}, err
+		return nil, err
 	}
-	if in.extended && s.method == Paper {
-		return nil, fit{}, in.outsidePaper()
+	q := &prepared{settings: s, p: p, in: in}
+	switch {
+	case in.extended && s.method == Paper:
+		return nil, in.outsidePaper()
+	case in.curve != nil:
+		err = in.curveRefusal(m, p)
+	default:
+		q.fit, err = mostServed(m, in, s)
+		if err == nil {
+			err = q.fit.refusal(m, p, in.k)
+		}
 	}
-	if in.curve != nil {
-		return in, fit{}, in.curveRefusal(m, p)
-	}
-	f, err := mostServed(m, in, s)
 	if err != nil {
-		return nil, fit{}, err
+		return nil, q.explained(m, err)
 	}
-	return in, f, f.refusal(m, p, in.k)
+	q.checker = newChecker(m, p)
+	return q, stopped(m)
 }

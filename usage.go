@@ -1,16 +1,13 @@
 package resall
 
 import (
-	"cmp"
 	"context"
-	"fmt"
 	"math"
 	"math/big"
 	"slices"
 
 	"github.com/resall/resall/internal/arith"
 	"github.com/resall/resall/internal/interval"
-	"github.com/resall/resall/internal/order"
 	"github.com/resall/resall/internal/work"
 )
 
@@ -74,13 +71,12 @@ func Measure(ctx context.Context, p Problem, s Solution) (Usage, error) {
 }
 
 // usage returns the shares of a Usage, and passes the step between each two events
-// to visit. On the way it applies the rules of [Check] that newTimeline has left.
+// to visit.
 func (tl *timeline) usage(m *work.Meter, visit func(Step)) (Usage, error) {
 	var (
 		u      = Usage{PurchaseUtilisation: make([]float64, len(tl.s.Purchases))}
 		open   = make([]float64, len(tl.s.Purchases)) // for how long
 		now    Step
-		firm   int64
 		bought capacitySum
 		// The integrals over time so far, the last of Served / Capacity.
 		demanded, served, capacity, busy arith.Sum
@@ -91,7 +87,6 @@ func (tl *timeline) usage(m *work.Meter, visit func(Step)) (Usage, error) {
 			part, sign := instant.Event(e)
 			now.Demand += sign * tl.parts[part].demand
 			now.Served += sign * tl.parts[part].served
-			firm += sign * tl.parts[part].firm
 			if part >= tl.purchases {
 				continue
 			}
@@ -109,9 +104,6 @@ func (tl *timeline) usage(m *work.Meter, visit func(Step)) (Usage, error) {
 			break
 		}
 		now.Start, now.End, now.Capacity = instant.At, instant.Next, bought.capped
-		if err := now.fault(firm); err != nil {
-			return Usage{}, err
-		}
 		duration := float64(length(now.Start, now.End))
 		demanded = demanded.Plus(duration * float64(now.Demand))
 		served = served.Plus(duration * float64(now.Served))
@@ -135,27 +127,8 @@ func (tl *timeline) usage(m *work.Meter, visit func(Step)) (Usage, error) {
 			bill = bill.Plus(l.Rate * float64(l.Demand) * float64(length(l.Start, l.End)))
 		}
 		u.OnDemandCost, u.Saving = bill.Value(), bill.Value()-tl.s.Cost
-		err := checkBillSorted(tl.line.Problem, tl.s, func(indices []int, key func(int) uint64) bool {
-			order.SortBy(m, indices, key)
-			return m.Err() == nil
-		})
-		return u, cmp.Or(stopped(m), err)
-	}
-	if len(tl.s.Uncovered) > 0 && (tl.line.Share == 1 || u.Coverage < tl.line.Share-arith.OptimalGap) {
-		return Usage{}, violation("Uncovered", fmt.Sprintf("it leaves %v of the demand-time covered, and the share to cover is %v", u.Coverage, tl.line.Share))
 	}
 	return u, nil
-}
-
-// fault returns the rule that a step breaks, if any, given its firm demand.
-func (s Step) fault(firm int64) error {
-	switch {
-	case s.Served < firm:
-		return violation("Uncovered", fmt.Sprintf("it exceeds the demand curve by %d on [%d, %d)", firm-s.Served, s.Start, s.End))
-	case s.Served > s.Capacity:
-		return violation("Purchases", fmt.Sprintf("capacity is short by %d on [%d, %d)", s.Served-s.Capacity, s.Start, s.End))
-	}
-	return nil
 }
 
 func (s Step) idle() bool { return s.Demand == 0 && s.Capacity == 0 }
@@ -212,31 +185,19 @@ type timeline struct {
 	events            *interval.Events // of the parts
 }
 
-// A timelinePart is what an interval adds to the demand, to the load served, and to the
-// demand that may not be left out.
+// A timelinePart is what an interval adds to the demand, and to the load served.
 type timelinePart struct {
-	demand, served, firm int64
-	element, owner       int32 // its index in the layout; and the purchase's in s, or the job's in the problem
+	demand, served int64
+	element, owner int32 // its index in the layout; and the purchase's in s, or the job's in the problem
 }
 
-// newTimeline applies those rules of [Check] that take one pass over the input.
-// The others need a sort, which Check could not interrupt, so they are left to
-// [timeline.usage].
+// newTimeline lays out a Solution, unless [Check] refuses it.
 func newTimeline(m *work.Meter, p Problem, s Solution) (*timeline, error) {
 	if err := p.validate(); err != nil {
 		return nil, err
 	}
-	for _, check := range []func(Problem, Solution) error{checkPurchases, checkLimits, checkJobs, checkUncoveredOrder, checkCosts, checkClaims} {
-		m.Poll()
-		if err := stopped(m); err != nil {
-			return nil, err
-		}
-		if err := check(p, s); err != nil {
-			return nil, err
-		}
-	}
-	if len(s.Uncovered) > 0 && !p.Kind.levelled() {
-		return nil, violation("Uncovered", "the problem has no demand curve")
+	if err := newChecker(m, p).check(m, s); err != nil {
+		return nil, err
 	}
 	line := p.laidOut(m)
 	if p = line.Problem; m.Err() != nil {
@@ -268,11 +229,7 @@ func newTimeline(m *work.Meter, p Problem, s Solution) (*timeline, error) {
 	tl.served = len(tl.parts) - tl.purchases
 	addJobs(s.Dropped, 0)
 	for _, l := range p.Levels {
-		part := timelinePart{demand: l.Demand, served: l.Demand}
-		if p.Kind == Metered {
-			part.firm = l.Demand
-		}
-		add(l.Start, l.End, part)
+		add(l.Start, l.End, timelinePart{demand: l.Demand, served: l.Demand})
 	}
 	for _, l := range p.Metered {
 		add(l.Start, l.End, timelinePart{demand: l.Demand, served: l.Demand})

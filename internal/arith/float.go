@@ -8,6 +8,8 @@ import (
 const (
 	// Roundoff is the spacing of float64 values at 1: twice the relative error of one operation.
 	Roundoff = 0x1p-52
+	// LeastNormal is the least positive float64 that has all its digits.
+	LeastNormal = 0x1p-1022
 	// CostTolerance is the relative difference below which two sums of prices are equal.
 	// It allows for thousands of roundings, and is a cent in ten billion.
 	CostTolerance = 1e-12
@@ -66,7 +68,7 @@ scales:
 		for i := range n {
 			p := number(i) * scale
 			whole := math.Round(p)
-			if whole > largest || math.Abs(p-whole) > 2*Roundoff*p {
+			if !(whole <= largest) || math.Abs(p-whole) > 2*Roundoff*p {
 				continue scales
 			}
 			g = GCD(g, int64(whole))

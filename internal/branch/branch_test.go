@@ -9,6 +9,7 @@ import (
 	"github.com/resall/resall/internal/cover"
 	"github.com/resall/resall/internal/cover/covertest"
 	"github.com/resall/resall/internal/flow"
+	"github.com/resall/resall/internal/simplex"
 )
 
 // With no memory for open nodes the search is depth first, and no less exact.
@@ -63,6 +64,30 @@ func TestImproveFindsTheOptimum(t *testing.T) {
 			exact := New(c.Base, 0).Begin(first, flow.New(c), 1)[0].Run(m, math.MaxInt32)
 			if got := Improve(m, first, math.MaxInt32); !covertest.AtMost(got.Cost(), exact.Cost()) || !c.Valid(got.Plan()) {
 				t.Fatalf("got %v, and the optimum is %v\n%+v", got.Cost(), exact.Cost(), *c)
+			}
+		})
+	}
+}
+
+// Each round is a single node, so the search is often left with nodes on its workers' stacks.
+func TestBoundHoldsAfterEveryRound(t *testing.T) {
+	for _, shape := range []covertest.Shape{covertest.Tiny, covertest.TinyGeneral} {
+		covertest.Each(1000, shape, func(c *cover.Problem, _ *rand.Rand) {
+			optimum, best, s := covertest.Witnessed(t, c), covertest.FirstPlan(c), New(c.Base, 1)
+			var r cover.Relaxation = flow.New(c)
+			if c.General() {
+				r = simplex.New(c)
+			}
+			for m := covertest.Meter(); s.Bound(&best) < best.Cutoff(); {
+				for _, w := range s.Begin(best, r, 2) {
+					found := w.Run(m, 1)
+					best.Try(m, found.Plan(), 0)
+				}
+				s.End()
+				c.Witness.CheckBound("the search", s.Bound(&best))
+			}
+			if !covertest.AtMost(best.Cost(), optimum) {
+				t.Fatalf("got %v, and the optimum is %v\n%+v", best.Cost(), optimum, *c)
 			}
 		})
 	}

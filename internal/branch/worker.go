@@ -103,9 +103,13 @@ func (w *Worker) split(m *work.Meter, n *node) []*node {
 		Guess: n.multiplier, Stride: childStride, Tolerance: childTolerance * arith.RelativeGap(w.best.Cost(), n.bound),
 		Cutoff: w.best.Cutoff(), Until: m.Work() + nodeWork*int64(len(c.Cols)+len(c.Need)),
 	})
-	bound := max(r.Bound(), n.bound)
+	bound, witnessed := max(r.Bound(), n.bound), c.Witness.Within(w.bounds)
+	if witnessed {
+		c.Witness.CheckBound("a node", bound)
+	}
 	w.observe(n, bound)
 	if !r.Solved() || bound >= w.best.Cutoff() {
+		w.checkPruned(witnessed && m.Err() == nil, "pruning a node")
 		return nil
 	}
 	w.rounded = work.Resized(w.rounded, len(c.Cols))
@@ -115,14 +119,25 @@ func (w *Worker) split(m *work.Meter, n *node) []*node {
 		return nil
 	}
 	radius := r.Radius(w.bounds)
-	changes := w.fixByRadius(w.fixByReducedCost(n.changes, r), r, radius)
+	changes := w.fixByReducedCost(n.changes, r)
+	w.checkPruned(witnessed && !c.Witness.Within(w.bounds), "fixing by reduced cost")
+	changes = w.fixByRadius(changes, r, radius) // which may leave out a best plan, if it keeps another
 	j, at, fraction := w.chooseColumn(r, false)
 	if j >= 0 && w.bounds.Hi[j]-w.bounds.Lo[j] >= manyCopies && w.fewDropsOpen() {
 		j, at, fraction = w.chooseColumn(r, true)
 	}
 	m.Spend(14 * len(c.Cols))
 	if j < 0 {
-		w.best.Try(m, w.bounds.Lo, n.multiplier)
+		copy(w.rounded, w.bounds.Lo)
+	}
+	if j < 0 || c.Divisible && r.Value(j, w.bounds.Lo[j], w.bounds.Hi[j]).Whole {
+		if c.Divisible {
+			c.Settle(m, w.rounded) // exactly, where the relaxation may be a few units off
+		}
+		w.best.Try(m, w.rounded, n.multiplier)
+	}
+	if j < 0 || bound >= w.best.Cutoff() {
+		w.checkPruned(c.Witness.Within(w.bounds) && m.Err() == nil, "closing a node")
 		return nil
 	}
 	child := node{bound: bound, multiplier: cmp.Or(r.Duals().Multiplier(), n.multiplier), bytes: nodeBytes}
@@ -140,6 +155,13 @@ func (w *Worker) split(m *work.Meter, n *node) []*node {
 		return []*node{&fewer, &more}
 	}
 	return []*node{&more, &fewer}
+}
+
+// checkPruned reports a step that has discarded the witness, unless the best plan is as good.
+func (w *Worker) checkPruned(discarded bool, step string) {
+	if discarded {
+		w.best.Problem().Witness.CheckBound(step, w.best.Cutoff())
+	}
 }
 
 // observe records what the branching that made a node has gained.
@@ -198,6 +220,9 @@ func (w *Worker) fixByRadius(changes *boundChange, r cover.Relaxed, radius int64
 func (w *Worker) fewDropsOpen() bool {
 	c := w.best.Problem()
 	var open int64
+	if c.Divisible {
+		return false
+	}
 	for j := 0; j < len(c.Cols) && open <= fewDrops; j++ {
 		if c.Cols[j].Drop {
 			open += w.bounds.Hi[j] - w.bounds.Lo[j]
@@ -208,14 +233,15 @@ func (w *Worker) fewDropsOpen() bool {
 
 // chooseColumn returns a column to split between at and at+1 copies, and how far
 // between them the relaxation is, or -1 if every column is fixed. Head counts go first, and then resources:
-// once they are whole, the flow for jobs of unit demand is whole too.
+// once they are whole, the flow for jobs of unit demand is whole too. The drops of a divisible problem follow from
+// its resources, and are never split.
 func (w *Worker) chooseColumn(r cover.Relaxed, dropsOnly bool) (_ int, at int64, fraction float64) {
 	const whole, fractionalDrop, fractionalResource, fractionalCount = 0, 1, 2, 3
 	c, lo, hi, multiplier := w.best.Problem(), w.bounds.Lo, w.bounds.Hi, r.Duals().Multiplier()
 	col, untried := -1, r.Bound()-c.Base // a column without a price is tried before it is judged
 	bestRank, bestScore := -1, 0.0
 	for j := range c.Cols {
-		if lo[j] == hi[j] || dropsOnly && !c.Cols[j].Drop {
+		if lo[j] == hi[j] || dropsOnly && !c.Cols[j].Drop || c.Divisible && c.Cols[j].Drop {
 			continue
 		}
 		v, rank := r.Value(j, lo[j], hi[j]), fractionalResource

@@ -36,7 +36,7 @@ func (c *Problem) WithCounts(m *work.Meter) *Problem {
 			return nil // its sums would not be exact
 		}
 		count.SetShape(nil, []Term{{link, -1}, {link + 1, 1}})
-		e.Cols, e.Links = append(e.Cols, count), append(e.Links, 0, 0)
+		e.Cols, e.Links, e.Witness = append(e.Cols, count), append(e.Links, 0, 0), e.Witness.extended(group)
 	}
 	return &e
 }

@@ -1,6 +1,7 @@
 package cover_test
 
 import (
+	"math/big"
 	"math/rand/v2"
 	"reflect"
 	"slices"
@@ -117,4 +118,64 @@ func TestMendMakesAValidPlanOfAnyCopies(t *testing.T) {
 			t.Fatalf("%v is no plan\n%+v", x, *c)
 		}
 	})
+}
+
+// Presolve checks the witness itself. Any plan of what is left must also be one of the whole.
+func TestPostsolveKeepsLinksAndGaps(t *testing.T) {
+	rng := rand.New(rand.NewPCG(7, 7))
+	for range 3000 {
+		c := covertest.DrawRaw(rng, covertest.TinyGeneral)
+		for j := range c.Cols {
+			c.Cols[j].Limit = min(c.Cols[j].Limit, 4)
+		}
+		want := covertest.Witnessed(t, c)
+		if c.Witness.X == nil {
+			continue
+		}
+		r := c.Presolve(covertest.Meter(), c.Bounds())
+		best, _ := covertest.Optimum(&r.Problem)
+		for _, x := range [][]int64{best, r.Most()} {
+			if y := r.Postsolve(x); r.Valid(x) && (!c.Valid(y) || !covertest.Within(c, y) || !covertest.AtMost(want, r.Cost(x))) {
+				t.Fatalf("%v becomes %v, and the optimum is %v\n%+v", x, y, want, *c)
+			}
+		}
+	}
+}
+
+// The duals price each column at its cost, so the bound is a small difference of huge sums.
+func TestBoundIsBelowTheExactLagrangian(t *testing.T) {
+	exact := func(v float64) *big.Rat { return new(big.Rat).SetFloat64(v) }
+	rng := rand.New(rand.NewPCG(8, 8))
+	for trial := range 2000 {
+		c, rows := &cover.Problem{}, 1+rng.IntN(5)
+		var d cover.Duals
+		d.Reset(0, rows)
+		want := new(big.Rat)
+		for row := range rows {
+			c.Need = append(c.Need, 1+rng.Int64N(1e12))
+			d.Append(rng.Float64())
+			want.Add(want, new(big.Rat).Mul(exact(d.Row(row)), exact(float64(c.Need[row]))))
+		}
+		for range trial % 4 {
+			col := cover.Column{Span: interval.Span{Lo: rng.IntN(rows), Hi: rows}, Size: 1 + rng.Int64N(9), Limit: 1 << 50}
+			col.Price = d.Paid(&col)
+			reduced := exact(col.Price)
+			for row := col.Lo; row < col.Hi; row++ {
+				reduced.Sub(reduced, new(big.Rat).Mul(exact(d.Row(row)), exact(float64(col.Size))))
+			}
+			if c.Cols = append(c.Cols, col); reduced.Sign() < 0 {
+				want.Add(want, reduced.Mul(reduced, exact(float64(col.Limit))))
+			}
+		}
+		if got := d.Bound(c, c.Bounds()); got > 0 && exact(got).Cmp(want) > 0 {
+			t.Fatalf("the bound is %v, and the Lagrangian %v\n%+v", got, want.FloatString(6), *c)
+		}
+	}
+}
+
+func TestRoundBoundLeavesAFalseBoundInSight(t *testing.T) {
+	best := covertest.FirstPlan(&cover.Problem{Need: []int64{2}, Cols: []cover.Column{{Span: interval.Span{Hi: 1}, Size: 1, Limit: 2, Price: 3}}})
+	if up, beyond := best.RoundBound(3.5), best.RoundBound(7); up != 6 || beyond != 9 {
+		t.Errorf("got %v and %v, want 6 and 9", up, beyond)
+	}
 }

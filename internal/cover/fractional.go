@@ -6,19 +6,23 @@ import (
 	"github.com/resall/resall/internal/work"
 )
 
+// Whole is the usual tolerance of a point, in copies.
+const Whole = 1e-6
+
 // A Fractional is a [Relaxed] whose copies are floating-point numbers, and whose bound is at most
 // the Lagrangian of its duals.
 type Fractional struct {
 	c       *Problem
 	copies  []float64
+	whole   float64 // the distance from a whole number that counts as none
 	duals   *Duals
 	bound   float64
 	settled bool
 }
 
-// NewFractional returns a point, without duals.
-func NewFractional(c *Problem, copies []float64) *Fractional {
-	return &Fractional{c: c, copies: copies}
+// NewFractional returns a point, without duals, whose copies are accurate to a tolerance.
+func NewFractional(c *Problem, copies []float64, tolerance float64) *Fractional {
+	return &Fractional{c: c, copies: copies, whole: tolerance}
 }
 
 // Unsolved returns a bound without a point.
@@ -32,8 +36,7 @@ func (f *Fractional) Priced(duals *Duals, bound float64, settled bool) *Fraction
 
 // Value implements [Point].
 func (f *Fractional) Value(j int, lo, hi int64) Value {
-	const whole = 1e-6
-	x := f.copies[j]
+	x, whole := f.copies[j], f.whole
 	switch {
 	case !(x > float64(lo)+whole):
 		return Value{Floor: lo, Whole: true}

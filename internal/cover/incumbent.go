@@ -71,18 +71,32 @@ func (b *Incumbent) Try(m *work.Meter, x []int64, multiplier float64) bool {
 		return false
 	}
 	x = slices.Clone(x)
-	// A copy that goes can make room in a link for another to go.
-	var before []int64
-	for again := b.admits == nil; again; again = before != nil && !slices.Equal(before, x) {
-		if len(b.c.Links) > 0 {
-			before = append(before[:0], x...)
-		}
-		if !m.Spend(len(x)) || !b.c.Trim(m, x, multiplier) || !b.c.Shed(m, x, nil) {
-			return false
-		}
+	if b.admits == nil && !b.c.removeWaste(m, x, multiplier) {
+		return false
 	}
 	b.x, b.cost = x, b.c.Cost(x)
 	return true
+}
+
+// removeWaste lowers a valid plan until no copy can go. It reports false if m has stopped.
+func (c *Problem) removeWaste(m *work.Meter, x []int64, multiplier float64) bool {
+	var before []int64
+	for {
+		if len(c.Links) > 0 {
+			before = append(before[:0], x...)
+		}
+		if !m.Spend(len(x)) || !c.Trim(m, x, multiplier) || !c.Shed(m, x, nil) {
+			return false
+		}
+		// A copy that goes can make room in a link for another to go.
+		if before == nil || slices.Equal(before, x) {
+			return true
+		}
+		if !c.Slack(x).Kept() { // the slack that guided the pass had lost its digits to a far larger term
+			copy(x, before)
+			return true
+		}
+	}
 }
 
 // Merge tries the crossover of the plan with some patches, and then each patch that is a
@@ -122,12 +136,12 @@ func (b *Incumbent) Cutoff() float64 {
 	return cutoff
 }
 
-// RoundBound rounds a lower bound up to a cost that a plan can have.
+// RoundBound rounds a lower bound up to a cost that a plan can have. It never lowers one, so a false bound stays in sight.
 func (b *Incumbent) RoundBound(bound float64) float64 {
 	if b.granularity > 0 && !math.IsInf(bound, 0) {
 		const safety = 1 - arith.OptimalGap/8 // so that rounding cannot carry it over a step
 		steps := math.Ceil((bound*safety - b.c.Base) / b.granularity)
 		bound = max(bound, b.c.Base+steps*b.granularity)
 	}
-	return min(bound, b.cost)
+	return bound
 }

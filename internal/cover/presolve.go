@@ -20,7 +20,7 @@ type Presolved struct {
 	least   []Change // its lower bounds, where they are positive
 	members []int32  // its columns, grouped by the column that stands for them
 	first   []int32  // column j stands for members[first[j]:first[j+1]]
-	room    []int64  // between the bounds of each member that is not alone in its group, in order
+	limits  []int64  // of each member that is not alone in its group, in order
 }
 
 // Presolve returns the problem within some bounds, or nil if m has stopped. It changes the
@@ -34,7 +34,7 @@ func (c *Problem) PresolveInPlace(m *work.Meter, b Bounds) *Presolved {
 
 // presolve puts the columns in the given memory, if there is any.
 func (c *Problem) presolve(m *work.Meter, b Bounds, memory []Column) *Presolved {
-	lo, room := b.Lo, b.Hi
+	lo, room, witnessed := b.Lo, b.Hi, c.Witness.Within(b)
 	r := &Presolved{columns: len(c.Cols)}
 	r.Divisible = c.Divisible
 	r.Base, r.MaxWeight = c.Cost(lo), c.MaxWeight-c.Weight(lo)
@@ -65,15 +65,12 @@ func (c *Problem) presolve(m *work.Meter, b Bounds, memory []Column) *Presolved 
 	if m.Err() != nil {
 		return nil
 	}
-	if r.mergeColumns(m, cols, free); m.Err() != nil {
+	r.mergeColumns(m, cols, free)
+	if m.Err() != nil {
 		return nil
 	}
-	for j := range r.Cols {
-		if group := r.group(j); len(group) > 1 {
-			for _, i := range group {
-				r.room = append(r.room, room[i])
-			}
-		}
+	if witnessed {
+		r.carryWitness(c.Witness)
 	}
 	return r
 }
@@ -179,7 +176,8 @@ func (r *Presolved) clipColumns(m *work.Meter, parent *Problem, room []int64, fr
 }
 
 // mergeColumns sorts the columns, and lets one stand for all its equals, and
-// for dearer ones of the same shape when it has copies enough.
+// for dearer ones of the same shape when it has copies enough. Each member keeps its own limit, which
+// may be all that is left of a link.
 func (r *Presolved) mergeColumns(m *work.Meter, cols []clipped, free []int) {
 	all := r.Cols
 	sorted := order.Indices(len(all))
@@ -201,7 +199,10 @@ func (r *Presolved) mergeColumns(m *work.Meter, cols []clipped, free []int) {
 			last := &r.Cols[len(r.Cols)-1]
 			alike := last.Span == col.Span && last.Size == col.Size && last.Weight == col.Weight && last.Drop == col.Drop && sameShape(last.Shape, col.Shape)
 			if alike && (last.Price == col.Price || last.Limit == useful) {
-				last.Limit = min(last.Limit+col.Limit, useful)
+				if int(r.first[len(r.first)-1]) == len(r.members)-2 { // the first member has been alone until now
+					r.limits = append(r.limits, last.Limit)
+				}
+				last.Limit, r.limits = min(last.Limit+col.Limit, useful), append(r.limits, col.Limit)
 				continue
 			}
 		}
@@ -217,15 +218,15 @@ func (r *Presolved) group(j int) []int32 { return r.members[r.first[j]:r.first[j
 
 // eachMember calls visit for each column of the parent, with the column that stands for it and the most copies that it can have.
 func (r *Presolved) eachMember(visit func(i int32, j int, most int64)) {
-	room := r.room
+	limits := r.limits
 	for j := range r.Cols {
 		if group := r.group(j); len(group) == 1 {
 			visit(group[0], j, r.Cols[j].Limit)
 		} else {
 			for at, i := range group {
-				visit(i, j, room[at])
+				visit(i, j, limits[at])
 			}
-			room = room[len(group):]
+			limits = limits[len(group):]
 		}
 	}
 }

@@ -61,11 +61,12 @@ type Problem struct {
 	// Divisible says that the drops are the parts of a demand curve: each has size 1 and one
 	// row. Which of them a plan takes then follows from its resources.
 	Divisible bool
+	Witness   *Witness // nil outside tests
 }
 
 // WithMaxWeight returns the same problem with another bound on the weight.
 func (c *Problem) WithMaxWeight(maxWeight float64) *Problem {
-	return &Problem{c.Need, c.Cols, c.Base, maxWeight, c.Links, c.Divisible}
+	return &Problem{c.Need, c.Cols, c.Base, maxWeight, c.Links, c.Divisible, c.Witness.withMaxWeight(c, maxWeight)}
 }
 
 // Cost returns the objective at x.

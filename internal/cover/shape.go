@@ -178,10 +178,19 @@ func (s Slack) Kept() bool {
 func (s Slack) Allows(col *Column, sign float64, most int64) int64 {
 	for _, t := range col.Terms() {
 		if used := sign * t.Coefficient; used > 0 {
-			most = arith.FloorDiv(s[t.Link], used, most)
+			most = arith.FloorDiv(surely(s[t.Link], used), used, most)
 		}
 	}
 	return most
+}
+
+// surely returns the room in a link less what rounding may have added to it, unless it and a coefficient are whole
+// numbers that a float64 holds exactly. Beside a term of 10¹⁶, a bound of 1 is lost in the sum.
+func surely(room, coefficient float64) float64 {
+	if room < 1/arith.Roundoff && room == math.Trunc(room) && coefficient == math.Trunc(coefficient) {
+		return room
+	}
+	return room * (1 - 4*arith.Roundoff)
 }
 
 // loosest returns the most slack that each link can have within some bounds, with a margin for

@@ -73,6 +73,14 @@ func (r *recourse) settle(x []int64) []int64 {
 	return short
 }
 
+// Settle sets the drops of x to the cheapest that cover what its resources leave, as far as there are any. The problem
+// must be divisible, with the drops of a row in order of price.
+func (c *Problem) Settle(m *work.Meter, x []int64) {
+	m.Spend(6*len(x) + 4*len(c.Need))
+	r := c.newRecourse()
+	r.settle(x)
+}
+
 // Shed removes from a valid plan of a divisible problem every copy whose demand can be
 // dropped instead, within the side constraint and at no more than its price. It goes
 // through the given resources, or with none through all, the dearest for their area

@@ -4,6 +4,7 @@ import (
 	"cmp"
 	"math"
 	"math/rand/v2"
+	"slices"
 	"testing"
 
 	"github.com/resall/resall/internal/arith"
@@ -11,6 +12,7 @@ import (
 	"github.com/resall/resall/internal/cover"
 	"github.com/resall/resall/internal/cover/covertest"
 	"github.com/resall/resall/internal/flow"
+	"github.com/resall/resall/internal/simplex"
 )
 
 // started returns the flow of a problem, and its decomposition into about so many blocks.
@@ -86,4 +88,30 @@ func BenchmarkAscent(b *testing.B) {
 		w.ascend(m, false)
 	}
 	b.ReportMetric(float64(b.Elapsed().Nanoseconds())/float64(b.N)/float64(t.size), "ns/entry")
+}
+
+func TestBoundHoldsWithLinksAndGaps(t *testing.T) {
+	priced := 0
+	covertest.Each(2000, covertest.TinyGeneral, func(c *cover.Problem, _ *rand.Rand) {
+		m, optimum := covertest.Meter(), covertest.Witnessed(t, c)
+		r := simplex.New(c).Solve(m, c.Bounds(), cover.MultiplierSearch{Cutoff: math.Inf(1), Until: math.MaxInt32})
+		f := New(m, c, r.Duals(), optimum, 0, Sizes{BlockColumns: len(c.Cols), BlockEntries: 1 << 22})
+		if f == nil {
+			return
+		}
+		if slices.ContainsFunc(r.Duals().Links(), func(price float64) bool { return price > 0 }) {
+			priced++
+		}
+		f.Start(m, 0, math.Inf(1), 1, true)
+		for range 3 {
+			bound, _ := f.Bound()
+			c.Witness.CheckBound("the decomposition", bound)
+			f.Finish()
+			f.Smooth(m, max(optimum-r.Bound(), 0))
+			f.Visit(m, 0)
+		}
+	})
+	if priced == 0 {
+		t.Error("no link had a price")
+	}
 }

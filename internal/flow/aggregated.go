@@ -20,6 +20,7 @@ type aggregated struct {
 	rows    rowCosts
 	long    []int32 // the columns of several rows
 	working []bool  // of each of those
+	brief   []bool  // it is always in the working set
 	basic   []bool  // its arc was in the last basis
 	blocks  []int64 // its flow, in blocks
 	simplex convexSimplex
@@ -52,7 +53,27 @@ func newAggregated(c *cover.Problem) *aggregated {
 	a.rows, a.long = newRowCosts(c)
 	a.plain, a.exact = a.rows.block == 1, a.rows.block == 1
 	a.working, a.basic, a.blocks = make([]bool, len(a.long)), make([]bool, len(a.long)), make([]int64, len(a.long))
+	a.brief = briefColumns(c, a.long)
+	copy(a.working, a.brief)
 	return a
+}
+
+// briefColumns marks those of some columns under which few others start or end. Their cycles are short even when
+// every column is an arc, so generating them would only add rounds, each of which passes over all the rows.
+func briefColumns(c *cover.Problem, cols []int32) []bool {
+	const fewEnds = 64
+	ends := make([]int32, len(c.Need)+1)
+	for _, j := range cols {
+		ends[c.Cols[j].Lo], ends[c.Cols[j].Hi] = 1, 1
+	}
+	for t := range c.Need {
+		ends[t+1] += ends[t]
+	}
+	brief := make([]bool, len(cols))
+	for i, j := range cols {
+		brief[i] = ends[c.Cols[j].Hi]-ends[c.Cols[j].Lo] <= fewEnds
+	}
+	return brief
 }
 
 func (a *aggregated) clone(c *cover.Problem) method {
@@ -284,7 +305,7 @@ func (a *aggregated) generate(m *work.Meter, moved bool) bool {
 	for i, j := range a.long {
 		col := &a.c.Cols[j]
 		if a.working[i] {
-			a.working[i] = !moved || a.basic[i] || a.blocks[i] > 0
+			a.working[i] = !moved || a.brief[i] || a.basic[i] || a.blocks[i] > 0
 			continue
 		}
 		gain := -a.duals.ReducedCost(col)

@@ -50,7 +50,7 @@ const (
 // Project returns the projection of a problem, or nil if it is no mountain or is too large.
 func Project(m *work.Meter, c *cover.Problem) *Projection {
 	rows := len(c.Need)
-	p := &Projection{Resources: &cover.Problem{Need: c.Need, Base: c.Base}, whole: c, most: math.Floor(c.MaxWeight)}
+	p := &Projection{Resources: &cover.Problem{Need: c.Need, Base: c.Base, Witness: c.Witness.CostOnly()}, whole: c, most: math.Floor(c.MaxWeight)}
 	end, total := rows, int64(0)
 	for j := 0; j < len(c.Cols) && m.Spend(2); j++ {
 		switch col := &c.Cols[j]; {

@@ -53,7 +53,7 @@ func (r *Relaxation) Solve(m *work.Meter, b cover.Bounds, search cover.Multiplie
 	if m.Spend(3*len(c.Cols) + len(c.Need)); !mended {
 		r.reset()
 	}
-	return cover.NewFractional(c, r.copies).Priced(&r.duals, bound, mended && m.Work() <= search.Until)
+	return cover.NewFractional(c, r.copies, cover.Whole).Priced(&r.duals, bound, mended && m.Work() <= search.Until)
 }
 
 // bound sets the duals from the prices of the constraints, and returns their Lagrangian.

@@ -19,6 +19,8 @@ const (
 	// feasibility is by how much a value may pass its bound, and optimality by how much a
 	// reduced cost may have the wrong sign.
 	feasibility, optimality = 1e-7, 1e-10
+	// finest is the least tolerance on values that a solve can be asked for.
+	finest = 2e-11
 	// leastPivot is the smallest entry of a pivot row that may enter.
 	leastPivot = 1e-7
 )
@@ -37,6 +39,7 @@ type dual struct {
 	basic     []bool
 	norm      []float64 // of each basic variable's row of the inverse, squared
 	objective float64
+	tolerance float64 // by how much a value may pass its bound
 
 	kernel     kernel
 	factorised bool
@@ -61,7 +64,7 @@ type solved struct {
 func newDual(p *program) *dual {
 	n, all := p.columns(), p.columns()+p.rows
 	d := &dual{
-		program: p, n: int32(n), need: make([]float64, p.rows), kernel: newKernel(p.matrix), row: p.newRowCombination(),
+		program: p, tolerance: feasibility, n: int32(n), need: make([]float64, p.rows), kernel: newKernel(p.matrix), row: p.newRowCombination(),
 		lo: make([]float64, all), hi: make([]float64, all), x: make([]float64, all), shifted: make([]float64, all), reduced: make([]float64, all),
 		move: make([]int8, all), basic: make([]bool, all), norm: slices.Repeat([]float64{1}, all), suspected: make([]bool, all), seen: make([]int32, n),
 		column: solved{newVector(p.rows), p.newProduct()}, side: solved{newVector(p.rows), p.newProduct()},
@@ -269,9 +272,9 @@ func (d *dual) step(m *work.Meter, s *solved, amount float64) {
 
 // violation returns how far a variable is above its upper bound, or minus how far below its lower.
 func (d *dual) violation(v int32) float64 {
-	if x := d.x[v]; x < d.lo[v]-feasibility {
+	if x := d.x[v]; x < d.lo[v]-d.tolerance {
 		return x - d.lo[v]
-	} else if x > d.hi[v]+feasibility {
+	} else if x > d.hi[v]+d.tolerance {
 		return x - d.hi[v]
 	}
 	return 0

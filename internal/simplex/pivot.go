@@ -146,7 +146,7 @@ func (d *dual) ratioTest(m *work.Meter, violation float64) (flips []breakpoint, 
 	m.Spend(len(d.pivotRow) + 24*len(points))
 	stop := slices.IndexFunc(points, func(b breakpoint) bool {
 		violation -= b.slope * (d.hi[b.variable] - d.lo[b.variable])
-		return violation <= feasibility/2
+		return violation <= d.tolerance/2
 	})
 	if stop < 0 {
 		return nil, breakpoint{variable: -1}

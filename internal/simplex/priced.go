@@ -97,7 +97,7 @@ func (p *Priced) Solve(m *work.Meter, b cover.Bounds, search cover.MultiplierSea
 			copies[e.index] += share * e.value
 		}
 	}
-	return cover.NewFractional(p.c, copies).Priced(&best, max(bound, p.c.Base), settled)
+	return cover.NewFractional(p.c, copies, cover.Whole).Priced(&best, max(bound, p.c.Base), settled)
 }
 
 // scales returns a likely size for each multiplier, given that of the side constraint.

@@ -16,6 +16,7 @@
 package simplex
 
 import (
+	"cmp"
 	"math"
 	"math/rand/v2"
 
@@ -148,13 +149,15 @@ func (r *Relaxation) open(m *work.Meter) bool {
 	return true
 }
 
-// optimise runs the method within some bounds. The cutoff is a cost of the cover.
-func (r *Relaxation) optimise(m *work.Meter, b cover.Bounds, cutoff float64, until int64) ending {
+// optimise runs the method within some bounds. The cutoff is a cost of the cover. The tolerance, unless it is 0, is the
+// relative error allowed in the bound: a gap that is all but closed takes finer values than usual to close.
+func (r *Relaxation) optimise(m *work.Meter, b cover.Bounds, cutoff, tolerance float64, until int64) ending {
 	c := r.c
 	if !r.open(m) {
 		return unfinished
 	}
 	d := r.dual
+	d.tolerance = min(max(cmp.Or(tolerance, feasibility), finest), feasibility)
 	for j := range c.Cols {
 		each := float64(c.Cols[j].Size) / r.supply
 		d.lo[j], d.hi[j] = float64(b.Lo[j])*each, float64(b.Hi[j])*each
@@ -195,7 +198,7 @@ func (r *Relaxation) refuted(m *work.Meter, b cover.Bounds) bool {
 
 // SolveAt implements [cover.Relaxation].
 func (r *Relaxation) SolveAt(m *work.Meter, b cover.Bounds, _ float64, until int64) cover.Point {
-	if r.optimise(m, b, math.Inf(1), until) == infeasible || m.Err() != nil {
+	if r.optimise(m, b, math.Inf(1), 0, until) == infeasible || m.Err() != nil {
 		return nil
 	}
 	return r.point(b)
@@ -208,13 +211,13 @@ func (r *Relaxation) point(b cover.Bounds) *cover.Fractional {
 			copies[j] = min(r.dual.x[j]*r.supply/float64(r.c.Cols[j].Size), float64(b.Hi[j]))
 		}
 	}
-	return cover.NewFractional(r.c, copies)
+	return cover.NewFractional(r.c, copies, cover.Whole*r.dual.tolerance/feasibility)
 }
 
 // Solve implements [cover.Relaxation].
 func (r *Relaxation) Solve(m *work.Meter, b cover.Bounds, search cover.MultiplierSearch) cover.Relaxed {
 	for cutoff := search.Cutoff; ; cutoff = math.Inf(1) {
-		end := r.optimise(m, b, cutoff, search.Until)
+		end := r.optimise(m, b, cutoff, search.Tolerance, search.Until)
 		switch {
 		case r.dual == nil || !r.dual.factorised:
 			return cover.Unsolved(math.Inf(-1))

@@ -148,3 +148,18 @@ func TestBoundRisesToThePointsCost(t *testing.T) {
 		t.Errorf("the point costs %v, the bound is %v, and early on it was %v", cost, whole.Bound(), early.Bound())
 	}
 }
+
+// Beside the large coefficient the small one is too small to pivot on, so the method sees no way to keep the link.
+func TestAWrongVerdictOfInfeasibleIsNoProof(t *testing.T) {
+	c := &cover.Problem{Need: []int64{1}, Links: []float64{-2e9}, Cols: []cover.Column{{Size: 1, Limit: 1, Price: 1}, {Size: 1, Limit: 2e9, Price: 1}}}
+	for j, coefficient := range []float64{-1e9, -1} {
+		c.Cols[j].SetShape([]interval.Span{{Hi: 1}}, []cover.Term{{Coefficient: coefficient}})
+	}
+	plan, r := []int64{1, 1e9}, New(c)
+	if r.optimise(covertest.Meter(), c.Bounds(), math.Inf(1), 0, math.MaxInt32) != infeasible || !c.Valid(plan) {
+		t.Fatal("the problem no longer misleads the method")
+	}
+	if bound := r.Solve(covertest.Meter(), c.Bounds(), toTheEnd).Bound(); bound > c.Cost(plan) {
+		t.Errorf("the bound is %v, but a plan costs %v", bound, c.Cost(plan))
+	}
+}

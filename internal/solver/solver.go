@@ -147,6 +147,7 @@ func (s *Solver) Try(x []int64) { s.best.Try(s.m, x, s.multiplier) }
 func (s *Solver) Raise(bound float64) {
 	if bound > s.bound {
 		s.bound = s.best.RoundBound(bound)
+		s.c.Witness.CheckBound("the solver", s.bound)
 	}
 	if was := &s.reported; s.opts.Report != nil && s.Plan() != nil && (was.cost != s.Cost() || was.bound != s.bound) {
 		was.cost, was.bound = s.Cost(), s.bound

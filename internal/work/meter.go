@@ -9,6 +9,8 @@ package work
 
 import (
 	"context"
+	"errors"
+	"math"
 	"runtime"
 	"sync"
 	"sync/atomic"
@@ -23,11 +25,18 @@ type Meter struct {
 	ctx  context.Context
 	work int64
 	poll int64 // the work at which to poll next
+	most int64 // the work at which it stops
 	err  error
 }
 
 // NewMeter returns a meter that has counted nothing.
-func NewMeter(ctx context.Context) *Meter { return &Meter{ctx: ctx} }
+func NewMeter(ctx context.Context) *Meter { return &Meter{ctx: ctx, most: math.MaxInt64} }
+
+// errSpent is the error of a meter that has counted all the work that it was allowed.
+var errSpent = errors.New("the work allowed is spent")
+
+// Within returns a meter of its own that watches the same context, and also stops after about so much work.
+func (m *Meter) Within(units int64) *Meter { return &Meter{ctx: m.ctx, most: units} }
 
 // Work returns the units counted so far.
 func (m *Meter) Work() int64 { return m.work }
@@ -53,6 +62,9 @@ func (m *Meter) Poll() {
 	if m.err == nil {
 		m.err = m.ctx.Err()
 	}
+	if m.err == nil && m.work > m.most {
+		m.err = errSpent
+	}
 }
 
 // Each runs task(0), ..., task(n-1) on up to workers goroutines, the caller's
@@ -63,7 +75,7 @@ func (m *Meter) Each(workers, n int, task func(i int, m *Meter)) {
 	var next atomic.Int64
 	drain := func() {
 		for i := int(next.Add(1)) - 1; i < n; i = int(next.Add(1)) - 1 {
-			meters[i] = NewMeter(m.ctx)
+			meters[i] = m.Within(m.most - m.work)
 			task(i, meters[i])
 		}
 	}

@@ -19,10 +19,15 @@ import (
 type Shape struct {
 	Rows, Jobs, Resources int
 	Demand, Capacity      int64 // the largest of each
+	Links                 int   // the most
+	Gaps                  bool  // some resources have one
 }
 
 // Tiny is a shape that exhaustive search solves in about a millisecond.
 var Tiny = Shape{Rows: 6, Jobs: 6, Resources: 4, Demand: 3, Capacity: 5}
+
+// TinyGeneral is Tiny with links and gaps.
+var TinyGeneral = Shape{Rows: 6, Jobs: 5, Resources: 5, Demand: 3, Capacity: 5, Links: 2, Gaps: true}
 
 // Large is a shape for benchmarks.
 var Large = Shape{Rows: 1000, Jobs: 5000, Resources: 1000, Demand: 1, Capacity: 8}
@@ -35,7 +40,7 @@ func Meter() *work.Meter { return work.NewMeter(context.Background()) }
 // over many orders of magnitude.
 func Draw(rng *rand.Rand, s Shape) *cover.Problem {
 	for {
-		raw := draw(rng, s)
+		raw := DrawRaw(rng, s)
 		c := &raw.Presolve(Meter(), raw.Bounds()).Problem
 		if first := FirstPlan(c); first.Plan() != nil && first.Cost() > c.Base {
 			return c
@@ -43,7 +48,8 @@ func Draw(rng *rand.Rand, s Shape) *cover.Problem {
 	}
 }
 
-func draw(rng *rand.Rand, s Shape) *cover.Problem {
+// DrawRaw returns a problem that is not presolved, and need not have a plan.
+func DrawRaw(rng *rand.Rand, s Shape) *cover.Problem {
 	const full, prize, partial = 0, 1, 2
 	kind, spread := rng.IntN(3), rng.IntN(5) == 0
 	span := func(longest int) interval.Span {
@@ -81,9 +87,43 @@ func draw(rng *rand.Rand, s Shape) *cover.Problem {
 			r.Limit = 1 + rng.Int64N(2)
 		}
 		r.Price = price(float64(r.Len()) * math.Pow(float64(r.Size), 0.8))
+		if i > 0 && s.Links > 0 && rng.IntN(5) == 0 { // the twin of the last, as price lists have
+			r = c.Cols[len(c.Cols)-1]
+		}
 		c.Cols = append(c.Cols, r)
 	}
+	if s.Links > 0 || s.Gaps {
+		generalise(rng, s, c)
+	}
 	return c
+}
+
+// generalise gives the resources gaps and terms, all but the first, which so can still cover every row.
+func generalise(rng *rand.Rand, s Shape, c *cover.Problem) {
+	for range rng.IntN(s.Links + 1) {
+		c.Links = append(c.Links, float64(rng.IntN(2*s.Resources)))
+	}
+	for j := len(c.Cols) - s.Resources + 1; j < len(c.Cols); j++ {
+		col := &c.Cols[j]
+		parts := []interval.Span{col.Span}
+		if gap := col.Lo + 1 + rng.IntN(col.Len()); s.Gaps && gap+1 < col.Hi {
+			parts = []interval.Span{{Lo: col.Lo, Hi: gap}, {Lo: gap + 1, Hi: col.Hi}}
+		}
+		var terms []cover.Term
+		for link := range c.Links {
+			if coefficient := rng.IntN(6) - 1; coefficient != 0 && rng.IntN(3) > 0 {
+				terms = append(terms, cover.Term{Link: link, Coefficient: float64(coefficient)})
+			}
+		}
+		col.SetShape(parts, terms)
+	}
+}
+
+// Witnessed gives a tiny problem its optimal plan as a witness, and returns the cost of that.
+func Witnessed(t testing.TB, c *cover.Problem) float64 {
+	x, cost := Optimum(c)
+	c.Witness = &cover.Witness{X: x, Cost: cost, Fail: func(message string) { t.Errorf("%s\n%+v", message, *c) }}
+	return cost
 }
 
 // FirstPlan returns an incumbent with a greedy plan that drops only what it must.
@@ -108,7 +148,7 @@ func Optimum(c *cover.Problem) (plan []int64, cost float64) {
 	try = func(j int) {
 		switch {
 		case c.Weight(x) > c.MaxWeight || c.Cost(x) >= cost:
-		case c.Covers(x):
+		case c.Valid(x):
 			plan, cost = slices.Clone(x), c.Cost(x)
 		case j < len(x):
 			for x[j] = c.Cols[j].Limit; x[j] > 0; x[j]-- {
