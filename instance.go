@@ -53,6 +53,9 @@ type instance struct {
 
 // compress returns the instance of a valid problem, in O(n + m) time.
 func compress(m *work.Meter, p Problem) (*instance, error) {
+	if err := checkMemory(m, p); err != nil {
+		return nil, err
+	}
 	if p.Period == 0 && len(p.Breaks) == 0 && len(p.Limits) == 0 {
 		return compressLine(m, p)
 	}

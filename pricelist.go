@@ -142,7 +142,7 @@ func (p *Problem) validateOffer(r Resource, shortest int64, pauses []Pause, coun
 	n := int(count)
 	need := memory.ToGrow(p.Resources, n) + memory.ToGrow(p.Breaks, n*len(pauses)) + memory.ToGrow([]int{}, n)
 	if available, ok := memory.Fits(need); !ok {
-		return memoryError("the number of starts", fmt.Sprint(count), "holding them", need, available)
+		return memoryError("the number of starts", fmt.Sprint(count), "holding them needs about", need, available)
 	}
 	return nil
 }
@@ -199,7 +199,7 @@ func appendSeries[T Level | MeteredLevel](levels *[]T, start, step int64, demand
 	}
 	need := memory.ToGrow(*levels, count)
 	if available, ok := memory.Fits(need); !ok {
-		return memoryError(field, fmt.Sprint(count), "holding them", need, available)
+		return memoryError(field, fmt.Sprint(count), "holding them needs about", need, available)
 	}
 	*levels = slices.Grow(*levels, count)
 	for _, demand := range demands {

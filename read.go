@@ -70,7 +70,7 @@ func (t *problemText) read(r io.Reader, firstPass int64) error {
 		err := t.decode(r, memory.GrowingStore())
 		if err == nil && t.store.Full() {
 			need, available := t.store.Shortage()
-			return memoryError("the input", "too large", "reading it", need, available)
+			return memoryError("the input", "too large", "reading it needs about", need, available)
 		}
 		return err
 	}
@@ -79,7 +79,7 @@ func (t *problemText) read(r io.Reader, firstPass int64) error {
 	}
 	need := t.store.Bytes()
 	if available, ok := memory.Fits(need); !ok {
-		return memoryError("the input", "too large", "reading it", need, available)
+		return memoryError("the input", "too large", "reading it needs about", need, available)
 	}
 	if err := rewind(); err != nil {
 		return err

@@ -15,6 +15,11 @@ import (
 
 // The limits on input. Anything past them is refused with an [*InputError]
 // before memory is allocated for it.
+//
+// Input within them is refused in the same way, with the amount that it needs, if it is too large for the
+// memory that the process can have: what is left under its limit on address space, in its control group and on
+// the machine. The need of a solve is estimated from the numbers of elements, and may be several times too
+// high. So with more than 4 GB available, a solve is refused only if even a sixth of the estimate does not fit.
 const (
 	// MaxIntervals is the most jobs, levels, resources, breaks or limits in one call, and the
 	// most resources that the limits name between them.

@@ -25,11 +25,17 @@ func Available() int64 {
 	return max(min(systemRoom(h), addressRoom(h)), 0)
 }
 
-// Fits reports whether so many more bytes can be allocated, and if not, how many can. It takes a small need to fit
-// without looking, and it collects the garbage before it says no.
-func Fits(need int64) (available int64, ok bool) {
+// Ample reports whether so many more bytes can be allocated even if no garbage is collected. It takes a small need
+// to fit without looking.
+func Ample(need int64) bool {
 	const small = 32 << 20
-	if need < small || need <= Available() {
+	return need < small || need <= Available()
+}
+
+// Fits reports whether so many more bytes can be allocated, and if not, how many can. It collects the garbage before
+// it says no.
+func Fits(need int64) (available int64, ok bool) {
+	if Ample(need) {
 		return need, true
 	}
 	runtime.GC()
