@@ -1,198 +1,189 @@
 package main
 
 import (
-	"cmp"
-	"errors"
 	"fmt"
-	"maps"
 	"math"
 	"slices"
-	"time"
 
-	"github.com/resall/resall"
 	"github.com/resall/resall/cmd/resall/internal/cell"
-	"github.com/resall/resall/cmd/resall/internal/table"
+	"github.com/resall/resall/cmd/resall/internal/series"
 )
 
-// readJobs returns the jobs of a sheet, in microseconds.
-func readJobs(s *sheet, a *axis) (jobs []resall.Job, err error) {
-	const before, after = math.MinInt64, math.MaxInt64
-	err = s.each(func(r *record) {
-		j := resall.Job{ID: cmp.Or(r.text("id"), fmt.Sprint("line ", r.row.Line)), Start: before, End: after, Demand: amount{fraction: 1 / s.o.quantum()}.roundedUp()}
-		if r.text("start") != "" || !s.o.openEnds {
-			j.Start = a.time(r, "start")
-		}
-		if r.text("end") != "" || !s.o.openEnds {
-			j.End = a.time(r, "end")
-		}
-		if a.notation == clock && j.End < j.Start && a.period > 0 {
-			j.End += a.period
-		}
-		if j.End <= j.Start {
-			r.fail("end", fmt.Errorf("%.40q is not after the start, %.40q", r.text("end"), r.text("start")))
-		}
-		if a.period > 0 && (j.Start == before || j.End == after || j.End-j.Start > a.period) {
-			r.fail("end", errors.New("the job is longer than the period"))
-		}
-		if s.Has("demand") {
-			if j.Demand = r.amount("demand").roundedUp(); j.Demand == 0 {
-				r.fail("demand", errors.New("a job needs a demand above 0"))
-			}
-		}
-		var err error
-		j.Required, err = cell.Bool(r.text("required"))
-		if r.fail("required", err); s.Has("penalty") && (r.text("penalty") != "" || !j.Required) {
-			j.Penalty = r.price("penalty")
-		}
-		if r.fault == nil {
-			jobs = append(jobs, j)
-		}
-	})
-	for _, j := range jobs {
-		for _, t := range []int64{j.Start, j.End} {
-			if t != before && t != after {
-				a.cover(t, t)
-			}
-		}
-	}
-	if err == nil && a.first >= a.last {
-		return nil, &table.Error{File: s.Name, Reason: "its jobs span no time"}
-	}
-	for i := range jobs {
-		// A job that is open at one end and has the file's extreme at the other lasts a second.
-		j := &jobs[i]
-		j.Start, j.End = min(max(j.Start, a.first), j.End-a.tick), max(min(j.End, a.last), j.Start+a.tick)
-	}
-	for _, j := range jobs {
-		a.cover(j.Start, j.End)
-	}
-	a.settleZone(s)
-	return jobs, err
-}
-
-// A sample is the demand at one time, with the first row that gives it.
-type sample struct {
-	amount
-	row table.Row
-}
-
-// readDemand returns the levels of a sheet, in microseconds.
-func readDemand(s *sheet, a *axis) (levels []resall.Level, err error) {
-	samples := map[int64]sample{}
-	var text string
-	var t int64
-	if err := s.each(func(r *record) {
-		if r.text("time") != text || text == "" { // many rows have the time of the one before
-			if t, text = a.time(r, "time"), r.text("time"); r.fault != nil {
-				text = ""
-			}
-		}
-		if demand := r.amount("demand"); r.fault == nil {
-			was, seen := samples[t]
-			if !seen {
-				was.row = r.row
-			}
-			samples[t] = sample{was.plus(demand), was.row}
-		}
-	}); err != nil {
-		return nil, err
-	}
-	a.settleZone(s)
-	times := slices.Sorted(maps.Keys(samples))
-	g, err := newGrid(s, a, times)
+// readDemand returns the demand of a sheet over time, with a description of its steps. A quantity over a step, such as
+// unit-hours or calls, becomes so much an hour.
+func readDemand(s *sheet, t *timeReader) (curve series.Curve, steps string, err error) {
+	samples, err := readSamples(s, t)
 	if err != nil {
-		return nil, err
+		return nil, "", err
 	}
-	var step int64
-	for _, t := range times {
-		if step = g.index(t); g.at(step) != t {
-			return nil, s.Fault(samples[t].row, "time", fmt.Sprintf("it is not a whole number of steps of %s from the first time; give the step with -step", g))
-		}
-		end := g.at(step + 1)
-		if a.cover(t, end); samples[t].roundedUp() > 0 {
-			levels = append(levels, resall.Level{Start: t, End: end, Demand: samples[t].roundedUp()})
-		}
+	s.adviseOnSamples(t.axis, samples)
+	if t.ownEnds(s) {
+		steps, err = s.ownSteps(t.axis, samples)
+	} else {
+		samples, steps, err = s.onGrid(t.axis, samples)
 	}
-	if missing := step + 1 - int64(len(times)); missing > 0 {
-		s.c.warn(fmt.Sprintf("%s: %d of %d steps of %s are missing, and count as zero", s.Name, missing, step+1, g))
+	if err != nil {
+		return nil, "", err
 	}
-	if a.period > 0 && a.last-a.first > a.period {
-		s.c.warn(s.Name + ": it spans more than the period, so the demands of times a period apart add up")
+	samples = withoutBlankEnds(samples)
+	if len(samples) == 0 {
+		return nil, "", s.fault("it has no demand, as every row is blank or negative")
 	}
-	return levels, nil
-}
-
-// A grid is the times at which a series has its samples. Steps of days and months follow the calendar.
-type grid struct {
-	first        time.Time
-	months, days int64
-	micros       int64 // of a step, or about
-}
-
-func newGrid(s *sheet, a *axis, times []int64) (grid, error) {
-	g, step := grid{first: time.UnixMicro(times[0]).In(a.zone)}, s.o.step
-	if g.micros = micros(step); g.micros == 0 {
-		g.micros = commonest(times)
-		step = calendarStep(g.micros, times, a.zone)
-	}
-	if g.micros == 0 {
-		return g, &table.Error{File: s.Name, Reason: "it has only one time, which shows no step; give -step"}
-	}
-	if a.notation == dates && step.Clock == 0 && (step.Months > 0) != (step.Days > 0) {
-		g.months, g.days, g.micros = int64(step.Months), int64(step.Days), micros(step)
-	}
-	return g, nil
-}
-
-// commonest returns the commonest distance between neighbours, the least of equals, or 0 if there is none.
-func commonest(times []int64) (distance int64) {
-	counts := map[int64]int{}
-	for i := 1; i < len(times); i++ {
-		d := times[i] - times[i-1]
-		if counts[d]++; counts[d] > counts[distance] || counts[d] == counts[distance] && d < distance {
-			distance = d
+	s.adviseOnMeaning(samples)
+	curve = make(series.Curve, len(samples))
+	overlap := false
+	for i, next := range samples {
+		curve[i], overlap = next.Piece, overlap || i > 0 && next.Start < samples[i-1].End
+		if factor := s.unitHours / next.Hours(); s.unitHours > 0 && factor != 1 {
+			curve[i].Amount = series.AmountOf(next.Float() * factor)
 		}
 	}
-	return distance
+	if overlap {
+		curve = series.Sum(curve)
+	}
+	s.dropNegative(curve)
+	return curve, steps, nil
 }
 
-// calendarStep returns the months or days for which a distance stands, or the zero Term if the times are not all at
-// one time of day.
-func calendarStep(distance int64, times []int64, zone *time.Location) resall.Term {
-	first, monthly := time.UnixMicro(times[0]).In(zone), distance >= 27*day
-	for _, t := range times {
-		d := time.UnixMicro(t).In(zone)
-		if distance < day-hour || d.Format(time.TimeOnly) != first.Format(time.TimeOnly) {
-			return resall.Term{}
+// withoutBlankEnds returns samples from the first to the last that has a value, which a lone correction has not.
+func withoutBlankEnds(samples []sample) []sample {
+	blank := func(s sample) bool { return s.rows == 0 || s.Float() < 0 }
+	for len(samples) > 1 && blank(samples[0]) && samples[0].End <= samples[1].Start {
+		samples = samples[1:]
+	}
+	for n := len(samples); n > 0 && blank(samples[n-1]) && (n == 1 || samples[n-1].Start >= samples[n-2].End); n-- {
+		samples = samples[:n-1]
+	}
+	return samples
+}
+
+// dropNegative sets demand that corrections have left below zero to zero.
+func (s *sheet) dropNegative(curve series.Curve) {
+	const rounding = 1e-9
+	count := 0
+	for i, p := range curve {
+		if p.Float() < -rounding {
+			curve[i].Amount, count = series.Amount{}, count+1
 		}
-		monthly = monthly && d.Day() == first.Day()
 	}
-	if monthly {
-		return resall.Term{Months: int(math.Round(float64(distance) / float64(micros(resall.Term{Months: 1}))))}
+	if count > 0 {
+		s.warn("the column %s comes to less than zero in %s, which count as zero", s.Header("demand"), counted(count, "step"))
 	}
-	return resall.Term{Days: int(math.Round(float64(distance) / day))}
 }
 
-func (g grid) at(step int64) int64 {
-	if g.months+g.days > 0 {
-		return g.first.AddDate(0, int(step*g.months), int(step*g.days)).UnixMicro()
+// ownSteps settles the ends of samples that have their own, and describes their lengths. If every end falls short of
+// the next start by at least a second, a minute or a day, and one by just that, the ends are inclusive, as in 08:00-08:29.
+func (s *sheet) ownSteps(a *axis, samples []sample) (string, error) {
+	gap := int64(math.MaxInt64)
+	for i := 1; i < len(samples); i++ {
+		if samples[i].Start > samples[i-1].Start {
+			gap = min(gap, series.Wall(samples[i].Start, a.clocks())-series.Wall(samples[i-1].End, a.clocks()))
+		}
 	}
-	return g.first.UnixMicro() + step*g.micros
+	if a.notation == numbers || gap != second && gap != minute && (gap != day || !isDay(s.Cell(samples[0].row, "end")) || s.format.name != "") {
+		gap = 0
+	}
+	shortest, longest := int64(math.MaxInt64), int64(0)
+	for i := range samples {
+		next := &samples[i]
+		if gap == day {
+			next.End = a.atClock(next.End, 1, 0)
+		} else {
+			next.End += gap
+		}
+		if next.End == next.Start {
+			return "", s.Fault(next.row, "end", "the row ends when it starts; -step gives every row one length")
+		}
+		shortest, longest = min(shortest, next.End-next.Start), max(longest, next.End-next.Start)
+	}
+	text := "in steps of " + lengthText(shortest)
+	if shortest < longest {
+		text += " to " + lengthText(longest)
+	}
+	if gap > 0 {
+		text += ", each including its end"
+	}
+	return text, nil
 }
 
-// index returns the step that is nearest to a time.
-func (g grid) index(t int64) int64 { return (t - g.first.UnixMicro() + g.micros/2) / g.micros }
-
-func (g grid) String() string {
-	switch {
-	case g.months > 0:
-		return fmt.Sprint(g.months, "mo")
-	case g.micros%day == 0:
-		return fmt.Sprint(g.micros/day, "d")
-	case g.micros%hour == 0:
-		return fmt.Sprint(g.micros/hour, "h")
-	case g.micros%(60*second) == 0:
-		return fmt.Sprint(g.micros/(60*second), "m")
+// onGrid gives each sample the start and the end of its step, and describes the steps. Where samples at different times
+// share a step, quantities add up, and of levels the greatest holds.
+func (s *sheet) onGrid(a *axis, samples []sample) ([]sample, string, error) {
+	inferred, quantities := series.Micros(s.o.step) == 0, s.unitHours > 0
+	if inferred && len(samples) == 1 {
+		return nil, "", s.fault("it has only one time, which shows no step; give -step")
 	}
-	return fmt.Sprint(float64(g.micros)/second, "s")
+	times := make([]int64, len(samples))
+	for i := range samples {
+		times[i] = samples[i].Start
+	}
+	g := series.NewGrid(times, s.o.step, a.clocks(), a.notation == dates)
+	step := termText(g.Step)
+	switch first := s.Cell(samples[0].row, "time"); {
+	case g.Fit == series.Scattered && inferred:
+		return nil, "", s.Fault(samples[g.FirstOff(times)].row, "time", fmt.Sprintf("it is not a whole number of steps of %s from the first time; give the step with -step", step))
+	case g.Step.Months == 12 && cell.IsShortMonth(first):
+		return nil, "", s.Fault(samples[0].row, "time", fmt.Sprintf("%q may be a month or a day; write the year in full", first))
+	case g.Fit == series.MonthEnds:
+		step += ", each up to its row's date"
+	}
+	for i, t := range times {
+		index := g.Index(t)
+		samples[i].Start, samples[i].End = g.At(index), g.At(index+1)
+		if samples[i].Start != t && g.Fit != series.MonthEnds {
+			s.changed.add("moved to the start of a step", int(samples[i].rows))
+		}
+	}
+	if g.Fit == series.Scattered && !quantities {
+		samples = s.merge(samples, greater, "sharing a step with another")
+	} else {
+		samples = s.merge(samples, series.Amount.Plus, "added to another of the same step")
+	}
+	if len(samples) < len(times) && g.Fit == series.Scattered && !quantities {
+		s.warn("several of its times lie in one -step, and the greatest demand holds there; to add them up as unit-hours, give -unit-hours")
+	}
+	all := g.Index(times[len(times)-1]) - g.Index(times[0]) + 1
+	text := fmt.Sprintf("in %s of %s", counted(all, "step"), step)
+	if missing := all - int64(len(samples)); missing > 0 {
+		text += fmt.Sprintf(" (%s missing, as zero)", grouped(missing))
+		if !keepsHours(samples, a) && !passesMidnight(samples, a) {
+			s.warn("%d of %d steps of %s are missing, and count as zero; -step gives another step", missing, all, step)
+		}
+	}
+	return samples, text, nil
+}
+
+func greater(a, b series.Amount) series.Amount {
+	if b.Float() > a.Float() {
+		return b
+	}
+	return a
+}
+
+// keepsHours reports whether samples come at the same times of every day, or of every week, as when a call centre is
+// closed at night. Steps that are missing between them are then no surprise.
+func keepsHours(samples []sample, a *axis) bool {
+	first, last := series.Wall(samples[0].Start, a.clocks()), series.Wall(samples[len(samples)-1].Start, a.clocks())
+	return slices.ContainsFunc([]int64{day, week}, func(cycle int64) bool {
+		phases, expected := map[int64]bool{}, int64(0)
+		for _, s := range samples {
+			if phase := series.Modulo(series.Wall(s.Start, a.clocks())-first, cycle); !phases[phase] {
+				phases[phase] = true
+				expected += (last-first-phase)/cycle + 1
+			}
+		}
+		return expected <= int64(len(samples)) && 2*len(phases) <= len(samples)
+	})
+}
+
+// passesMidnight reports whether samples at times of the clock follow each other through midnight without a gap, and
+// cover at most half of their day or week, as those of a night do.
+func passesMidnight(samples []sample, a *axis) bool {
+	gaps := 0
+	for i := 1; i < len(samples); i++ {
+		if samples[i].Start > samples[i-1].End {
+			gaps++
+		}
+	}
+	return a.notation == clock && gaps == 1 && samples[0].Start+a.cycle() == samples[len(samples)-1].End && 2*len(samples) <= int(a.cycle()/(samples[0].End-samples[0].Start))
 }

@@ -5,17 +5,20 @@ import (
 	"flag"
 	"fmt"
 	"io"
-	"maps"
 	"math"
 	"os"
 	"path/filepath"
 	"slices"
-	"strconv"
 	"strings"
 	"time"
 
+	"golang.org/x/text/encoding"
+
 	"github.com/resall/resall"
 	"github.com/resall/resall/cmd/resall/internal/cell"
+	"github.com/resall/resall/cmd/resall/internal/erlang"
+	"github.com/resall/resall/cmd/resall/internal/series"
+	"github.com/resall/resall/cmd/resall/internal/table"
 )
 
 const synopsis = `usage: resall plan (-jobs FILE | -demand FILE) -prices FILE [flags]
@@ -37,7 +40,16 @@ type options struct {
 	limit                   time.Duration
 	effort                  float64
 
-	columns, where    map[string]string
+	unitHours  bool
+	ahead      resall.Term
+	growth     float64
+	fold       series.Fold
+	handleTime time.Duration
+	answer     erlang.Target
+
+	columns           map[string]string
+	where             []condition
+	encoding          encoding.Encoding
 	skipBad, openEnds bool
 	mark              cell.Mark
 	order             cell.Order
@@ -47,52 +59,70 @@ type options struct {
 	unit              float64
 	megabytes         int64
 
-	patience  time.Duration // before progress is shown
 	json      bool
 	csv, plot string
 }
 
 func given(v float64) bool { return !math.IsNaN(v) }
 
+// quantum returns the amount that the library counts as 1.
+func (o *options) quantum() float64 {
+	if given(o.unit) {
+		return o.unit
+	}
+	return 1
+}
+
+// asksForShare reports whether the question lets a part of the demand go unserved.
+func (o *options) asksForShare() bool { return given(o.serve) || given(o.budget) || o.frontier != nil }
+
 // fileFlags are those that have no meaning for a problem in JSON.
-var fileFlags = []string{"jobs", "demand", "prices", "on-demand", "period", "columns", "where", "skip-bad", "open-ended", "decimal", "dates", "zone", "time-unit", "step", "unit"}
+var fileFlags = []string{"jobs", "demand", "prices", "on-demand", "period", "columns", "where", "skip-bad", "open-ended", "decimal", "dates", "zone", "time-unit", "step", "unit",
+	"encoding", "unit-hours", "ahead", "growth", "fold", "handle-time", "answer"}
 
 func (o *options) flags() *flag.FlagSet {
 	f := flag.NewFlagSet("resall plan", flag.ContinueOnError)
-	f.StringVar(&o.jobs, "jobs", "", "a `file` with the columns start and end, and perhaps demand, penalty, id and required; - is standard input")
-	f.StringVar(&o.demand, "demand", "", "a `file` with the columns time and demand")
-	f.StringVar(&o.prices, "prices", "", "a `file` with the columns name, length, capacity and cost, and perhaps every, first, breaks, min, max and max_total")
+	f.StringVar(&o.jobs, "jobs", "", "a `file` with the columns start and end or duration, and perhaps demand, penalty, id and required; or from sacct, or in SWF; - is standard input")
+	f.StringVar(&o.demand, "demand", "", "a `file` with the columns time and demand, a grid of weekdays, or a FOCUS bill")
+	f.StringVar(&o.prices, "prices", "", "a `file` with the columns name, length, and cost or rate, and perhaps capacity, every, first, breaks, min, max and max_total")
 
 	f.Func("serve", "the `share` of the jobs, or of the demand, to serve, such as 95% (default all)", into(&o.serve, readShare))
 	f.Func("on-demand", "the `price` of one unit for an hour, paid for whatever is not covered", into(&o.onDemand, readAmount))
 	f.Func("budget", "serve as much as this `sum` pays for", into(&o.budget, readAmount))
 	f.Func("frontier", "price each of these `shares`, such as 90%,95%,100%", into(&o.frontier, readShares))
 	f.Func("period", "the `length` after which time repeats, such as 1w", into(&o.period, readLength))
-	f.DurationVar(&o.limit, "time-limit", 0, "stop the search after this `duration`, such as 30s")
+	f.Func("time-limit", "stop the search after this `duration`, such as 30s", into(&o.limit, readTimeLimit))
 	f.Func("effort", "a `factor` on the work of the search (default 1)", into(&o.effort, readPositive))
 
-	f.Func("columns", "the `headers` of columns that have other names, such as start=pickup,end=dropoff", pairsInto(o.columns))
-	f.Func("where", "use only the rows with these `values`, such as region=2,type=A", pairsInto(o.where))
+	f.BoolVar(&o.unitHours, "unit-hours", false, "take a row of demand for a quantity over its step, such as the machine-hours of a day")
+	f.Func("ahead", "plan for this `length` from the end of the data, such as 1y, by repeating its last whole weeks", into(&o.ahead, readAhead))
+	f.Func("growth", "the `share` by which demand grows in a year of -ahead, such as 20%", into(&o.growth, readGrowth))
+	f.Func("fold", "make one typical -period of many, by their `mean` or peak", into(&o.fold, choice(map[string]series.Fold{"mean": series.Mean, "peak": series.Peak})))
+	f.Func("handle-time", "take the demand for calls in each step, each of which holds an agent for this `duration`, such as 3m", into(&o.handleTime, readHandleTime))
+	f.Func("answer", "with -handle-time, the `target` for Erlang C: a share of the calls and their longest wait, such as 80%/20s", into(&o.answer, readAnswer))
+
+	f.Func("columns", "the `headers` or numbers of columns that have other names, such as start=pickup,end=3", o.addColumns)
+	f.Func("where", "use only the rows with these `values`, such as region=2,type!=spot; type=a,type=b takes either", o.addConditions)
+	f.Func("encoding", "the `code page` of a file that is not Unicode, such as windows-1251 (default windows-1252)", into(&o.encoding, readEncoding))
 	f.BoolVar(&o.skipBad, "skip-bad", false, "leave out the rows of jobs or demand that are not valid, and count them")
 	f.BoolVar(&o.openEnds, "open-ended", false, "take an empty start or end of a job for the first or last time in the file")
 	f.Func("decimal", "the decimal `mark`: point or comma (default as the file shows)", into(&o.mark, choice(map[string]cell.Mark{"point": '.', "comma": ','})))
 	f.Func("dates", "the `order` of a date such as 03/04/2025: dmy or mdy (default as the file shows)", into(&o.order, choice(map[string]cell.Order{"dmy": cell.DayFirst, "mdy": cell.MonthFirst})))
-	f.Func("zone", "the time `zone` of the dates and the calendar, such as Europe/Berlin (default UTC, or the dates' common offset)", into(&o.zone, time.LoadLocation))
-	f.Func("time-unit", "what a plain number counts as a time: a `unit` such as s, h or 15m; unix, unix-ms, or serial for a spreadsheet's days", into(&o.timeUnit, readTimeUnit))
+	f.Func("zone", "the time `zone` of the dates and the calendar, such as Europe/Berlin or +01:00 (default UTC, or the dates' common offset)", into(&o.zone, cell.Zone))
+	f.Func("time-unit", "what a plain number counts as a time: a `unit` such as s, h or 15m; unix, unix-ms, hhmm, yyyymmdd, or serial for a spreadsheet's days", into(&o.timeUnit, readTimeUnit))
 	f.Func("step", "the `length` for which a row of demand holds (default inferred)", into(&o.step, readLength))
 	f.Func("unit", "count demand and capacity in this `amount`, such as 0.001, rounding demand up", into(&o.unit, readPositive))
 	f.Int64Var(&o.megabytes, "max-mb", 256, "refuse a file of more `megabytes`, when unpacked")
 
 	f.BoolVar(&o.json, "json", false, "print one JSON object")
-	f.StringVar(&o.csv, "csv", "", "write the purchases, or the frontier, to this `file`")
+	f.StringVar(&o.csv, "csv", "", "write the purchases, or the frontier, to this `file`; - is standard output")
 	f.StringVar(&o.plot, "plot", "", "draw the plan, or the frontier, in this PNG, SVG or PDF `file`")
 	return f
 }
 
 // parseArgs reads a command line. If that asks for help, it writes it and returns flag.ErrHelp.
 func parseArgs(args []string, help io.Writer) (*options, error) {
-	o := &options{serve: math.NaN(), onDemand: math.NaN(), budget: math.NaN(), unit: math.NaN(), effort: 1, patience: 400 * time.Millisecond,
-		columns: map[string]string{}, where: map[string]string{}}
+	o := &options{serve: math.NaN(), onDemand: math.NaN(), budget: math.NaN(), unit: math.NaN(), effort: 1, columns: map[string]string{}}
 	f := o.flags()
 	f.SetOutput(io.Discard)
 	if len(args) > 0 && slices.Contains([]string{"help", "-h", "-help", "--help"}, args[0]) {
@@ -118,7 +148,11 @@ func parseArgs(args []string, help io.Writer) (*options, error) {
 		args = f.Args()
 	}
 	var set []string
-	f.Visit(func(given *flag.Flag) { set = append(set, given.Name) })
+	f.Visit(func(given *flag.Flag) {
+		if given.Value.String() != "false" {
+			set = append(set, given.Name)
+		}
+	})
 	return o, o.check(set)
 }
 
@@ -127,9 +161,16 @@ func (o *options) check(set []string) error {
 	among := func(names ...string) []string {
 		return slices.DeleteFunc(slices.Clone(set), func(name string) bool { return !slices.Contains(names, name) })
 	}
-	for key := range o.columns {
-		if keys := columnKeys(); !slices.Contains(keys, key) {
-			return usageError(fmt.Sprintf("-columns has the key %q, and the keys are %s", key, strings.Join(keys, ", ")))
+	has := func(name string) bool { return slices.Contains(set, name) }
+	for _, p := range [][2]string{{"growth", "ahead"}, {"fold", "period"}, {"handle-time", "answer"}, {"answer", "handle-time"},
+		{"step", "demand"}, {"unit-hours", "demand"}, {"handle-time", "demand"}, {"open-ended", "jobs"}} {
+		if has(p[0]) && !has(p[1]) && o.problem == "" {
+			return usageError(fmt.Sprintf("-%s needs -%s", p[0], p[1]))
+		}
+	}
+	for _, p := range [][2]string{{"ahead", "period"}, {"unit-hours", "handle-time"}} {
+		if has(p[0]) && has(p[1]) {
+			return usageError(fmt.Sprintf("-%s does not go with -%s", p[0], p[1]))
 		}
 	}
 	switch goals := among("serve", "on-demand", "budget", "frontier"); {
@@ -139,10 +180,14 @@ func (o *options) check(set []string) error {
 		return usageError("give -prices with either -jobs or -demand, or a problem in JSON")
 	case len(goals) > 1:
 		return usageError(fmt.Sprintf("-%s and -%s ask different questions", goals[0], goals[1]))
-	case o.jobs != "" && len(among("step")) > 0 || o.demand != "" && o.openEnds:
-		return usageError("-step is for -demand, and -open-ended for -jobs")
-	case o.limit < 0 || o.megabytes < 1 || o.megabytes > 1<<20:
-		return usageError("-time-limit and -max-mb must be positive")
+	case series.Micros(o.period)%second != 0:
+		return usageError("-period must be a whole number of seconds")
+	case o.megabytes < 1 || o.megabytes > 1<<20:
+		return usageError("-max-mb must be from 1 to 1048576")
+	case o.prices == "-" && (o.jobs == "-" || o.demand == "-"):
+		return usageError("only one file can be standard input")
+	case o.csv == "-" && o.json:
+		return usageError("-csv - and -json both write to standard output")
 	case o.plot != "" && !slices.Contains([]string{".png", ".svg", ".pdf"}, strings.ToLower(filepath.Ext(o.plot))):
 		return usageError("the file of -plot must end in .png, .svg or .pdf")
 	}
@@ -153,102 +198,13 @@ func (o *options) check(set []string) error {
 func (o *options) checkOutputs() error {
 	for _, output := range []string{o.csv, o.plot} {
 		for _, input := range []string{o.jobs, o.demand, o.prices, o.problem} {
+			file, _ := table.SplitName(input)
 			a, aErr := os.Stat(output)
-			if b, bErr := os.Stat(input); aErr == nil && bErr == nil && os.SameFile(a, b) {
+			b, bErr := os.Stat(file)
+			if aErr == nil && bErr == nil && os.SameFile(a, b) {
 				return usageError(fmt.Sprintf("%q is both read and written", output))
 			}
 		}
 	}
 	return nil
-}
-
-func into[T any](place *T, read func(string) (T, error)) func(string) error {
-	return func(text string) (err error) {
-		*place, err = read(text)
-		return err
-	}
-}
-
-func choice[T cell.Mark | cell.Order](values map[string]T) func(string) (T, error) {
-	return func(text string) (T, error) {
-		v, ok := values[strings.ToLower(text)]
-		if !ok {
-			return v, fmt.Errorf("must be %s", strings.Join(slices.Sorted(maps.Keys(values)), " or "))
-		}
-		return v, nil
-	}
-}
-
-func pairsInto(pairs map[string]string) func(string) error {
-	return func(text string) error {
-		for pair := range strings.SplitSeq(text, ",") {
-			key, value, ok := strings.Cut(pair, "=")
-			if key = strings.ToLower(strings.TrimSpace(key)); !ok || key == "" {
-				return fmt.Errorf("%q is not NAME=VALUE", pair)
-			}
-			if _, again := pairs[key]; again {
-				return fmt.Errorf("%q is given twice", key)
-			}
-			pairs[key] = strings.TrimSpace(value)
-		}
-		return nil
-	}
-}
-
-func readAmount(text string) (float64, error) {
-	v, err := strconv.ParseFloat(text, 64)
-	if err != nil || !(v >= 0 && v <= resall.MaxPrice) {
-		return 0, errors.New("must be a number such as 2.5, and not negative")
-	}
-	return v, nil
-}
-
-func readPositive(text string) (float64, error) {
-	v, err := readAmount(text)
-	if err != nil || v == 0 {
-		return 0, errors.New("must be a positive number")
-	}
-	return v, nil
-}
-
-func readShare(text string) (float64, error) {
-	number, percent := strings.CutSuffix(strings.TrimSpace(text), "%")
-	if percent {
-		number += "e-2"
-	}
-	if v, err := readAmount(number); err == nil && v <= 1 {
-		return v, nil
-	}
-	return 0, errors.New("must be a share such as 95% or 0.95")
-}
-
-func readShares(text string) (shares []float64, err error) {
-	for part := range strings.SplitSeq(text, ",") {
-		share, err := readShare(part)
-		if err != nil {
-			return nil, err
-		}
-		shares = append(shares, share)
-	}
-	return shares, nil
-}
-
-func readLength(text string) (resall.Term, error) {
-	t, err := cell.Term(text)
-	if err == nil && cell.Seconds(t) == 0 {
-		err = errors.New("must be positive")
-	}
-	return t, err
-}
-
-func readTimeUnit(text string) (string, error) {
-	text = strings.ToLower(text)
-	if _, named := epochs[text]; named {
-		return text, nil
-	}
-	if text != "" && (text[0] < '0' || text[0] > '9') {
-		text = "1" + text
-	}
-	_, err := readLength(text)
-	return text, err
 }

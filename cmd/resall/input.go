@@ -1,18 +1,12 @@
 package main
 
 import (
-	"bytes"
-	"cmp"
-	"errors"
 	"fmt"
 	"math"
-	"slices"
 	"strconv"
 	"strings"
-	"time"
 
 	"github.com/resall/resall"
-	"github.com/resall/resall/cmd/resall/internal/table"
 )
 
 // An input is a problem with what it takes to speak of it in the user's terms.
@@ -20,121 +14,27 @@ type input struct {
 	resall.Problem
 	axis   *axis
 	unit   float64 // of demand
+	label  string  // what the demand counts
 	places []int   // of each job among those of the file; nil if they are in its order
 }
 
-func readInput(o *options, c console) (input, error) {
-	if o.problem == "" {
-		return readFiles(o, c)
-	}
-	data, err := load(o.problem, o, c)
-	if err != nil {
-		return input{}, err
-	}
-	p, err := resall.ReadProblem(bytes.NewReader(data))
-	if err != nil {
-		return input{}, &table.Error{File: o.problem, Reason: strings.TrimPrefix(err.Error(), "resall: ")}
-	}
-	if p.Kind == resall.Metered && given(o.serve) {
-		return input{}, usageError("-serve does not go with a metered problem, all of whose demand is served")
-	}
-	return input{p, &axis{epoch: epoch{unit: 1}, tick: 1, zone: time.UTC}, 1, nil}, nil
-}
-
-func readFiles(o *options, c console) (input, error) {
-	name, columns, times := o.jobs, jobColumns, []string{"start", "end"}
-	if o.demand != "" {
-		name, columns, times = o.demand, demandColumns, []string{"time"}
-	}
-	data, err := openSheet(name, columns, o.where, o, c)
-	if err != nil {
-		return input{}, err
-	}
-	data.skipBad = o.skipBad
-	in := input{unit: o.quantum()}
-	if in.axis, err = newAxis(data, times...); err != nil {
-		return input{}, err
-	}
-	if err := in.readDemand(data); err != nil {
-		return input{}, err
-	}
-	prices, err := openSheet(o.prices, priceColumns, nil, o, c)
-	if err != nil {
-		return input{}, err
-	}
-	prices.order = cmp.Or(prices.order, data.order)
-	lines, err := readPrices(prices, in.axis)
-	if err != nil {
-		return input{}, err
-	}
-	// In one order, so that the plan does not depend on that of the rows.
-	slices.SortStableFunc(lines, func(a, b priceLine) int {
-		return cmp.Or(cmp.Compare(micros(b.Length), micros(a.Length)), cmp.Compare(a.ID, b.ID), cmp.Compare(a.first, b.first), cmp.Compare(a.Cost, b.Cost))
-	})
-	for _, l := range lines {
-		var invalid *resall.InputError
-		if err := l.addTo(&in.Problem, in.axis); errors.As(err, &invalid) && strings.HasSuffix(invalid.Field, "a break") {
-			return input{}, prices.Fault(l.row, "breaks", "breaks must lie apart within the length, and leave some of it")
-		} else if err != nil {
-			return input{}, prices.Fault(l.row, "", strings.TrimPrefix(err.Error(), "resall: "))
-		}
-	}
-	return in, nil
-}
-
-// readDemand sets the kind, the period, and the jobs or levels.
-func (in *input) readDemand(s *sheet) (err error) {
-	a, o := in.axis, s.o
-	switch {
-	case o.demand != "":
-		in.Kind, in.Share = resall.Curve, 1
-		in.Levels, err = readDemand(s, a)
-	case s.Has("penalty") && !given(o.serve) && !given(o.budget) && !given(o.onDemand) && o.frontier == nil:
-		in.Kind = resall.PrizeCollecting
-		in.Jobs, err = readJobs(s, a)
-	default:
-		in.Kind = resall.Full
-		in.Jobs, err = readJobs(s, a)
-	}
-	if err != nil {
-		return err
-	}
-	if a.period%second != 0 {
-		return usageError("-period must be a whole number of seconds")
-	}
-	in.Period = a.period / a.tick
-	in.sortJobs()
+// toTicks turns the times of the demand, and the period, from microseconds into the library's.
+func (in *input) toTicks() {
+	tick := in.axis.tick
+	in.Period = in.axis.period / tick
 	for i := range in.Jobs {
-		in.Jobs[i].Start /= a.tick
-		in.Jobs[i].End /= a.tick
+		in.Jobs[i].Start /= tick
+		in.Jobs[i].End /= tick
 	}
 	for i := range in.Levels {
-		in.Levels[i].Start /= a.tick
-		in.Levels[i].End /= a.tick
-	}
-	if given(o.onDemand) {
-		in.meter(o.onDemand * in.unit * float64(a.tick) / hour)
-	}
-	return nil
-}
-
-// sortJobs puts the jobs in one order, so that the plan does not depend on that of the rows.
-func (in *input) sortJobs() {
-	read := slices.Clone(in.Jobs)
-	for place := range read {
-		in.places = append(in.places, place)
-	}
-	slices.SortFunc(in.places, func(i, j int) int {
-		a, b := &read[i], &read[j]
-		return cmp.Or(cmp.Compare(a.Start, b.Start), cmp.Compare(a.End, b.End), cmp.Compare(a.Demand, b.Demand), cmp.Compare(a.Penalty, b.Penalty), cmp.Compare(a.ID, b.ID), i-j)
-	})
-	for j, place := range in.places {
-		in.Jobs[j] = read[place]
+		in.Levels[i].Start /= tick
+		in.Levels[i].End /= tick
 	}
 }
 
 // meter turns all demand into metered demand at a rate.
 func (in *input) meter(rate float64) {
+	in.Metered = make([]resall.MeteredLevel, 0, len(in.Jobs)+len(in.Levels))
 	for _, j := range in.Jobs {
 		in.Metered = append(in.Metered, resall.MeteredLevel{Start: j.Start, End: j.End, Demand: j.Demand, Rate: rate})
 	}

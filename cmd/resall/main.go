@@ -8,11 +8,13 @@ import (
 	"io"
 	"os"
 	"os/signal"
+	"runtime/debug"
 	"strings"
-	_ "time/tzdata" // for machines without a time zone database
+	"time"
 
 	"github.com/resall/resall"
 	"github.com/resall/resall/cmd/resall/internal/table"
+	"github.com/resall/resall/internal/memory"
 )
 
 // The exit statuses.
@@ -27,7 +29,8 @@ const (
 type console struct {
 	in       io.Reader
 	out, log io.Writer
-	terminal bool // log is one
+	terminal bool          // log is one
+	patience time.Duration // before progress is shown there
 }
 
 func (c console) warn(text string) { _, _ = fmt.Fprintln(c.log, "resall: "+printable(text)) }
@@ -35,8 +38,11 @@ func (c console) warn(text string) { _, _ = fmt.Fprintln(c.log, "resall: "+print
 func main() {
 	ctx, stop := signal.NotifyContext(context.Background(), os.Interrupt)
 	context.AfterFunc(ctx, stop) // so that a second Ctrl-C ends the program
+	// Garbage is collected in time, so that what fits in memory does not fail for the garbage beside it.
+	debug.SetMemoryLimit(min(debug.SetMemoryLimit(-1), memory.Available()/5*4))
 	info, err := os.Stderr.Stat()
-	os.Exit(run(ctx, os.Args[1:], console{os.Stdin, os.Stdout, os.Stderr, err == nil && info.Mode()&os.ModeCharDevice != 0}))
+	c := console{in: os.Stdin, out: os.Stdout, log: os.Stderr, terminal: err == nil && info.Mode()&os.ModeCharDevice != 0, patience: 400 * time.Millisecond}
+	os.Exit(run(ctx, os.Args[1:], c))
 }
 
 // run returns the exit status.

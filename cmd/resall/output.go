@@ -6,7 +6,7 @@ import (
 	"encoding/csv"
 	"encoding/json"
 	"io"
-	"os"
+	"path/filepath"
 	"slices"
 	"strconv"
 	"strings"
@@ -14,26 +14,43 @@ import (
 	"github.com/resall/resall"
 )
 
-// write prints the results, and then writes the files that the flags ask for.
-func write(results []result, o *options, c console) error {
-	text, rows := results[0].report(), results[0].purchaseRows()
-	if o.frontier != nil {
-		text, rows = frontierReport(results), frontierRows(results)
+// An outputFile is what is to be saved under a name.
+type outputFile struct {
+	name    string
+	content []byte
+}
+
+// write prints the results, and returns the files that the flags ask for.
+func write(results []result, o *options, out io.Writer) (files []outputFile, err error) {
+	frontier := o.frontier != nil
+	switch {
+	case o.json:
+		err = writeJSON(out, results, frontier)
+	case o.csv == "-":
+		err = writeCSV(out, results, frontier)
+	case frontier:
+		_, err = io.WriteString(out, frontierReport(results))
+	default:
+		_, err = io.WriteString(out, results[0].report())
 	}
-	var err error
-	if o.json {
-		err = writeJSON(c.out, results, o.frontier != nil)
-	} else {
-		_, err = io.WriteString(c.out, text)
-	}
-	if err == nil && o.csv != "" {
-		var file bytes.Buffer
-		err = cmp.Or(csv.NewWriter(&file).WriteAll(rows), os.WriteFile(o.csv, file.Bytes(), 0o666))
+	if err == nil && o.csv != "" && o.csv != "-" {
+		var table bytes.Buffer
+		err = writeCSV(&table, results, frontier)
+		files = append(files, outputFile{o.csv, table.Bytes()})
 	}
 	if err == nil && o.plot != "" {
-		err = draw(o.plot, results, o.frontier != nil)
+		var picture bytes.Buffer
+		err = draw(&picture, strings.ToLower(filepath.Ext(o.plot)[1:]), results, frontier)
+		files = append(files, outputFile{o.plot, picture.Bytes()})
 	}
-	return err
+	return files, err
+}
+
+func writeCSV(w io.Writer, results []result, frontier bool) error {
+	if frontier {
+		return csv.NewWriter(w).WriteAll(frontierRows(results))
+	}
+	return csv.NewWriter(w).WriteAll(results[0].purchaseRows())
 }
 
 // A purchase is one of a Solution's, in the user's names and times.

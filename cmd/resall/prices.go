@@ -1,83 +1,135 @@
 package main
 
 import (
+	"cmp"
 	"errors"
 	"fmt"
 	"math"
+	"slices"
 	"strings"
-	"time"
 
 	"github.com/resall/resall"
 	"github.com/resall/resall/cmd/resall/internal/cell"
+	"github.com/resall/resall/cmd/resall/internal/series"
 	"github.com/resall/resall/cmd/resall/internal/table"
 )
 
-// A priceLine is a row of a price list.
+// A priceLine is a row of a price list. Its offer repeats from each of its first starts.
 type priceLine struct {
 	resall.CalendarOffer
-	first    int64 // in microseconds
-	maxTotal int64 // over all its starts, or -1
+	firsts   []int64 // in microseconds; a window of starts has several
+	starts   int64   // in all
+	maxTotal int64   // over all its starts, or -1
 	row      table.Row
 }
 
-// readPrices returns the lines of a price list that offer anything.
-func readPrices(s *sheet, a *axis) (lines []priceLine, err error) {
-	starts := 0.0
+// readPrices returns the lines of a price list that offer anything, in an order that does not depend on that of the rows.
+func readPrices(s *sheet, t *timeReader) (lines []priceLine, err error) {
+	const perLine = 600 // bytes
+	if err := cmp.Or(s.checkPriceUnits(), s.reserve(int64(len(s.rows)), "offers", perLine)); err != nil {
+		return nil, err
+	}
+	size := 0.0
 	err = s.each(func(r *record) {
-		l := priceLine{row: r.row, maxTotal: r.count("max_total")}
-		l.ID, l.Length, l.Cost, l.MinCopies, l.MaxCopies = r.text("name"), a.length(r, "length", r.text("length")), r.price("cost"), max(r.count("min"), 0), r.count("max")
-		if l.Every = l.Length; r.text("every") != "" {
-			l.Every = a.length(r, "every", r.text("every"))
-		}
-		capacity := r.amount("capacity")
-		l.Capacity, l.Breaks = capacity.whole, readBreaks(r, a)
-		l.first = firstStart(r, a, micros(l.Length), micros(l.Every))
-		for _, c := range []struct {
-			bad         bool
-			key, reason string
-		}{
-			{l.ID == "", "name", "it is empty"},
-			{micros(l.Length) < second || micros(l.Length)%second != 0, "length", "it must be a positive, whole number of seconds"},
-			{micros(l.Every) < second || micros(l.Every)%second != 0, "every", "it must be a positive, whole number of seconds"},
-			{a.period > 0 && micros(l.Length) > a.period, "length", "it is longer than the period"},
-			{l.Capacity == 0 || capacity.fraction != 0, "capacity", "it must be a positive multiple of the unit"},
-			{l.MaxCopies >= 0 && l.MinCopies > l.MaxCopies, "min", "it is above max"},
-			{l.first >= a.until(l.first), "first", "it is after the last demand"},
-		} {
-			if c.bad {
-				r.fail(c.key, errors.New(c.reason))
-			}
-		}
-		if r.fault != nil || l.MaxCopies == 0 { // to the library, 0 would mean any number
+		l := t.readPriceLine(r)
+		if r.fault != nil {
 			return
 		}
-		if starts += math.Ceil(float64(a.until(l.first)-l.first)/float64(micros(l.Every))) * float64(max(len(l.Breaks), 1)); starts > resall.MaxIntervals {
-			r.fail("every", fmt.Errorf("with this line the price list comes to %.0f starts or breaks, and the limit is %d; let it start less often", starts, resall.MaxIntervals))
+		if l.MaxCopies == 0 { // to the library, 0 would mean any number
+			s.leftOut.add("with a max of 0", 1)
+			return
 		}
-		l.MaxCopies = max(l.MaxCopies, 0)
+		l.MaxCopies, l.starts = max(l.MaxCopies, 0), l.count(t.axis)
+		size += float64(l.starts) * float64(max(len(l.Breaks), 1))
+		if size > resall.MaxIntervals {
+			r.fail("every", fmt.Errorf("with this line the price list comes to %.0f starts or breaks, and the limit is %d; let it start less often", size, resall.MaxIntervals))
+		}
 		lines = append(lines, l)
+	})
+	slices.SortStableFunc(lines, func(a, b priceLine) int {
+		return cmp.Or(cmp.Compare(series.Micros(b.Length), series.Micros(a.Length)), cmp.Compare(a.ID, b.ID), cmp.Compare(a.firsts[0], b.firsts[0]),
+			cmp.Compare(a.Cost, b.Cost), cmp.Compare(a.HourlyCost, b.HourlyCost))
 	})
 	return lines, err
 }
 
-// until returns the time from which a line of the price list has no more starts, given its first.
-func (a *axis) until(first int64) int64 {
-	if a.period > 0 {
-		return first + a.period
+// checkPriceUnits refuses a header such as "Price (per month)", whose unit says that it is not what its name says.
+func (s *sheet) checkPriceUnits() error {
+	for _, key := range []string{"cost", "rate"} {
+		_, unit := cell.Heading(s.Header(key))
+		words := slices.DeleteFunc(cell.Words(unit), func(word string) bool { return !cell.IsTimeUnit(word) || len(word) == 1 && word != "h" })
+		if len(words) > 0 && s.o.columns[key] == "" && (key == "cost" || !says(words[0], hourWords...)) {
+			return s.fault("the column %s is a price for some time; give -columns 'rate=%[1]s' if it is for one unit and an hour, or 'cost=%[1]s' if it is for a whole copy", s.Header(key))
+		}
 	}
-	return a.last
+	return nil
+}
+
+func (t *timeReader) readPriceLine(r *record) priceLine {
+	l := priceLine{row: r.row, maxTotal: r.count("max_total")}
+	l.ID, l.MinCopies, l.MaxCopies = r.Cell(r.row, "name"), max(r.count("min"), 0), r.count("max")
+	l.Length = t.offerLength(r, "length", r.text("length"))
+	l.Every = l.Length
+	if r.text("every") != "" {
+		l.Every = t.offerLength(r, "every", r.text("every"))
+	}
+	capacity := r.amount("capacity", "1")
+	if r.Has("capacity") {
+		capacity = r.amount("capacity", r.Cell(r.row, "capacity"))
+	}
+	l.Capacity, l.Breaks = capacity.Whole, t.readBreaks(r)
+	if r.byRate() {
+		l.HourlyCost = r.price("rate") * float64(l.Capacity) * r.o.quantum()
+	} else {
+		l.Cost = r.price("cost")
+	}
+	length, every := series.Micros(l.Length), series.Micros(l.Every)
+	for _, c := range []struct {
+		bad         bool
+		key, reason string
+	}{
+		{l.ID == "", "name", "it is empty"},
+		{length < second || length%second != 0, "length", "it must be a positive, whole number of seconds"},
+		{every < second || every%second != 0, "every", "it must be a positive, whole number of seconds"},
+		{t.period > 0 && length > t.period, "length", "it is longer than the period"},
+		{l.Capacity <= 0 || capacity.Fraction != 0, "capacity", "it must be a positive multiple of the unit, which is 1 unless -unit gives another"},
+		{l.MaxCopies >= 0 && l.MinCopies > l.MaxCopies, "min", "it is above max"},
+	} {
+		if c.bad {
+			r.fail(c.key, errors.New(c.reason))
+		}
+	}
+	if r.fault == nil {
+		t.readStarts(r, &l)
+	}
+	return l
+}
+
+// byRate reports whether a line of the price list has a rate in place of a cost.
+func (r *record) byRate() bool { return !r.Has("cost") || r.text("cost") == "" && r.text("rate") != "" }
+
+// offerLength reads a length of time. Where times are plain numbers, it may be one too.
+func (t *timeReader) offerLength(r *record, key, text string) resall.Term {
+	if t.notation == numbers {
+		return r.length(key, text, t.unit)
+	}
+	return r.length(key, text, 0)
 }
 
 // readBreaks reads breaks such as "2h+15m 4h-5h": from so long after the start, for so long or until then.
-func readBreaks(r *record, a *axis) (breaks []resall.Pause) {
+func (t *timeReader) readBreaks(r *record) (breaks []resall.Pause) {
+	if r.text("breaks") == "" {
+		return nil
+	}
 	text := strings.NewReplacer(" + ", "+", " - ", "-", ";", " ", ", ", " ").Replace(r.text("breaks"))
+	read := func(text string) int64 { return series.Micros(t.offerLength(r, "breaks", strings.ToLower(text))) }
 	for word := range strings.FieldsSeq(text) {
 		at := strings.IndexAny(word, "+-")
 		if at < 0 {
 			r.fail("breaks", fmt.Errorf("%.40q is not a break such as 4h+30m, for half an hour from four hours after the start", word))
 			return nil
 		}
-		after, length := micros(a.length(r, "breaks", word[:at])), micros(a.length(r, "breaks", word[at+1:]))
+		after, length := read(word[:at]), read(word[at+1:])
 		if word[at] == '-' {
 			length -= after
 		}
@@ -89,63 +141,16 @@ func readBreaks(r *record, a *axis) (breaks []resall.Pause) {
 	return breaks
 }
 
-// firstStart reads the first start of an offer. A time of the day or of the week stands for the last such time
-// before the demand, or for the next if no start until then would meet it.
-func firstStart(r *record, a *axis, length, every int64) int64 {
-	since, weekday, ok := cell.TimeOfWeek(r.text("first"))
-	if r.text("first") == "" {
-		return a.first - (a.first%second+second)%second
+// openHours returns the hours of a copy outside its breaks, off the calendar.
+func (l priceLine) openHours() float64 {
+	seconds := cell.Seconds(l.Length)
+	for _, pause := range l.Breaks {
+		seconds -= float64(pause.Length)
 	}
-	if !ok || a.notation == clock {
-		t := a.time(r, "first")
-		if t%second != 0 {
-			r.fail("first", errors.New("it must be a whole second"))
-		}
-		return t
-	}
-	start := time.UnixMicro(a.first).In(a.zone)
-	days, cycle := 0, 1
-	if weekday >= 0 {
-		days, cycle = weekday-(int(start.Weekday())+6)%7, 7
-	}
-	if a.notation == numbers {
-		r.fail("first", errors.New("it must be a plain number, as the times are"))
-	}
-	on := func(days int) int64 {
-		return time.Date(start.Year(), start.Month(), start.Day()+days, 0, 0, int(since/time.Second), 0, a.zone).UnixMicro()
-	}
-	for on(days) > a.first {
-		days -= cycle
-	}
-	if on(days)+length <= a.first && every >= int64(cycle)*day {
-		days += cycle
-	}
-	return on(days)
+	return math.Max(seconds, 1) / 3600
 }
 
-// addTo adds the resources of a line, in the library's time.
-func (l priceLine) addTo(p *resall.Problem, a *axis) (err error) {
-	resources, breaks, until := len(p.Resources), len(p.Breaks), (a.until(l.first)+second-1)/second
-	var indices []int
-	if a.notation == dates && a.period == 0 {
-		l.First, l.Until = time.UnixMicro(l.first).In(a.zone), time.Unix(until, 0)
-		indices, err = p.AddCalendarOffer(l.CalendarOffer)
-	} else {
-		indices, err = p.AddOffer(resall.Offer{
-			ID: l.ID, First: l.first / second, Until: until, Length: micros(l.Length) / second, Every: micros(l.Every) / second,
-			Breaks: l.Breaks, Capacity: l.Capacity, Cost: l.Cost, MinCopies: l.MinCopies, MaxCopies: l.MaxCopies,
-		})
-	}
-	for i := resources; i < len(p.Resources); i++ {
-		p.Resources[i].Start *= second / a.tick
-		p.Resources[i].End *= second / a.tick
-	}
-	for i := breaks; i < len(p.Breaks); i++ {
-		p.Breaks[i].Start *= second / a.tick
-		p.Breaks[i].End *= second / a.tick
-	}
-	if l.maxTotal >= 0 {
-		p.Limits = append(p.Limits, resall.Limit{ID: "max_total of " + l.ID, Resources: indices, Bound: float64(l.maxTotal)})
-	}
-	return err
+// rate returns what one unit of capacity costs for an hour, given the amount that the library counts as 1.
+func (l priceLine) rate(quantum float64) float64 {
+	return (l.Cost/l.openHours() + l.HourlyCost) / (float64(l.Capacity) * quantum)
 }

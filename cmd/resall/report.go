@@ -4,60 +4,16 @@ import (
 	"cmp"
 	"fmt"
 	"maps"
-	"math"
 	"slices"
 	"strconv"
 	"strings"
-	"text/tabwriter"
-	"unicode"
 
 	"github.com/resall/resall"
 )
 
-// printable keeps text from a file from steering the terminal.
-func printable(text string) string {
-	return strings.Map(func(r rune) rune {
-		if unicode.IsControl(r) {
-			return ' '
-		}
-		return r
-	}, text)
-}
-
-// money writes a sum with two decimals and its thousands grouped, or with more digits if it is small.
-func money(v float64) string {
-	if size := math.Abs(v); size >= 1e15 || size > 0 && size < 0.1 {
-		return strconv.FormatFloat(v, 'g', 4, 64)
-	}
-	text := strconv.FormatFloat(math.Abs(v), 'f', 2, 64)
-	for at := len(text) - 6; at > 0; at -= 3 {
-		text = text[:at] + "," + text[at:]
-	}
-	if v < 0 {
-		return "-" + text
-	}
-	return text
-}
-
-func percent(share float64) string { return strconv.FormatFloat(100*share, 'f', 2, 64) + "%" }
-
 // name returns what the user calls a resource.
 func (in input) name(resource int) string {
 	return cmp.Or(in.Resources[resource].ID, fmt.Sprint("resource ", resource))
-}
-
-// aligned returns rows as a table.
-func aligned(rows [][]string) string {
-	var text strings.Builder
-	w := tabwriter.NewWriter(&text, 0, 0, 2, ' ', 0)
-	for _, row := range rows {
-		for i := range row {
-			row[i] = printable(row[i])
-		}
-		_, _ = fmt.Fprintln(w, strings.Join(row, "\t"))
-	}
-	_ = w.Flush() // a strings.Builder does not fail
-	return text.String()
 }
 
 // report returns a plan for people to read.

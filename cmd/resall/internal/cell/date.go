@@ -2,9 +2,7 @@ package cell
 
 import (
 	"fmt"
-	"regexp"
 	"slices"
-	"strconv"
 	"strings"
 	"time"
 )
@@ -18,32 +16,106 @@ const (
 	MonthFirst Order = "mdy"
 )
 
-const clockPattern = `(\d{1,2}):(\d\d)(?::(\d\d)(?:[.,](\d{1,9}))?)?\s*([ap]m)?`
-
 var (
-	datePattern = regexp.MustCompile(`^(?:(?:mon|tue|wed|thu|fri|sat|sun)[a-z]*,?\s+)?(\d{1,4}|[a-z]{3,9})([-/. ])\s*(\d{1,2}|[a-z]{3,9})[-/., ]+(\d{1,4})` +
-		`(?:(?:t|,?\s+)` + clockPattern + `\s*(z|utc|gmt|[-+]\d\d(?::?\d\d)?)?(?: utc)?)?$`)
-	weekPattern = regexp.MustCompile(`^(?:(mon|tue|wed|thu|fri|sat|sun)[a-z]*\s+)?` + clockPattern + `$`)
+	// The groups of fullDate are the three parts of the date with the first separator, the clock, and the offset.
+	fullDate = newPattern(`^(?:` + weekdayPattern + `,? )?(\d{1,4}|[a-z]{3,9})([-/. ]) ?(\d{1,2}|[a-z]{3,9})[-/., ]+(\d{1,4})` +
+		`(?:(?:t|,? )` + clockPattern + ` ?(z|utc|gmt|[-+]\d\d(?::?\d\d)?)?(?: utc)?)?$`)
+	yearAndMonth = newPattern(`^(\d{4})[-/ m](\d\d?|[a-z]{3,9})$`)
+	monthAndYear = newPattern(`^(?:(\d\d?)[-/]|([a-z]{3,9})\.?[-/, ]*)(\d{4})$`)
+	shortMonth   = newPattern(`^([a-z]{3,9})(?:-| ?')(\d\d)$`)
+	compactDate  = newPattern(`^(\d{4})(\d\d)(?:(\d\d)(?:[t ]?(\d\d)(\d\d)?(\d\d)?(z)?)?)?$`)
+
+	months = []string{"january", "february", "march", "april", "may", "june", "july", "august", "september", "october", "november", "december"}
 )
 
-func folded(text string) string { return strings.ToLower(strings.Join(strings.Fields(text), " ")) }
-
-// number returns the value of some digits, or 0 if there are none.
-func number(digits string) int {
-	n, _ := strconv.Atoi(digits)
-	return n
+// monthNumber returns the month that some digits or a name stand for, or 0.
+func monthNumber(text string) time.Month {
+	if len(text) <= 2 {
+		return time.Month(number(text))
+	}
+	return time.Month(1 + slices.IndexFunc(months, func(name string) bool { return strings.HasPrefix(name, text) }))
 }
 
-// IsDate reports whether a cell is written as a date.
-func IsDate(text string) bool { return datePattern.MatchString(folded(text)) }
+// matchDate returns the groups of fullDate. A month stands for its first day.
+func matchDate(text string) (groups, bool) {
+	f, ok := fullDate.match(text)
+	if ok {
+		return f, (isDigit(f[1][0]) || monthNumber(f[1]) > 0) && (isDigit(f[3][0]) || monthNumber(f[3]) > 0)
+	}
+	m, ok := yearAndMonth.match(text)
+	year, month := m[1], m[2]
+	if !ok {
+		m, ok = monthAndYear.match(text)
+		year, month = m[3], m[1]+m[2]
+	}
+	if !ok {
+		m, ok = shortMonth.match(text)
+		year, month = fmt.Sprint(fullYear(m[2])), m[1]
+	}
+	return groups{1: year, 2: "-", 3: month, 4: "1"}, ok && monthNumber(month) > 0
+}
+
+// fullYear reads a year. One of two digits lies from 1969 to 2068, as in Go.
+func fullYear(digits string) int {
+	switch year := number(digits); {
+	case len(digits) != 2:
+		return year
+	case year <= 68:
+		return 2000 + year
+	default:
+		return 1900 + year
+	}
+}
+
+// IsDate reports whether a cell is written as a date or a month.
+func IsDate(text string) bool {
+	_, ok := matchDate(text)
+	return ok
+}
+
+// IsShortMonth reports whether a cell is like Jan-26, which is read as a month but may be a day without its year.
+func IsShortMonth(text string) bool {
+	_, ok := shortMonth.match(text)
+	return ok
+}
+
+// FromCompact returns a date that is written like 202503, 20250324 or 20250324T0600 with its separators, and whether
+// it is one from 1970 to 2099.
+func FromCompact(text string) (string, bool) {
+	f, ok := compactDate.match(text)
+	if !ok || f[1] < "1970" || f[1] > "2099" {
+		return text, false
+	}
+	date := f[1] + "-" + f[2]
+	for i, separator := range []string{"-", " ", ":", ":", ""} {
+		if f[3+i] != "" {
+			date += separator + f[3+i]
+		}
+	}
+	_, err := Order("").Date(date, time.UTC)
+	if err != nil {
+		return text, false
+	}
+	return date, true
+}
+
+// Day returns a date or a weekday in a form to which a time of day may be added, and whether the cell is one.
+func Day(text string) (string, bool) {
+	for _, midnight := range []string{" 00:00:00", "T00:00:00", " 00:00", " 0:00"} {
+		text = strings.TrimSuffix(text, midnight)
+	}
+	text, _ = FromCompact(text)
+	f, ok := fullDate.match(text)
+	return text, ok && f[5] == "" || Weekday(text) >= 0
+}
 
 // ShownOrder returns the order that a date shows, or "". Dots always have the day first.
 func ShownOrder(text string) Order {
-	if len(text) > 4 && text[4] == '-' && text[2] != '-' && text[1] != '-' {
-		return "" // the year is first
+	if len(text) < 6 || allDigits(text[:3]) {
+		return ""
 	}
-	switch f := datePattern.FindStringSubmatch(folded(text)); {
-	case f == nil || len(f[1]) > 2 || len(f[3]) > 2:
+	switch f, ok := fullDate.match(text); {
+	case !ok || len(f[1]) > 2 || len(f[3]) > 2:
 	case number(f[1]) > 12 || f[2] == ".":
 		return DayFirst
 	case number(f[3]) > 12:
@@ -52,17 +124,17 @@ func ShownOrder(text string) Order {
 	return ""
 }
 
-// A Date is a time as it was written.
+// A Date is the time that a cell stands for.
 type Date struct {
 	time.Time
-	Zoned    bool // it gave its own offset
-	Repeated bool // the clocks show it twice, and this is the first
+	Offset int           // the seconds of the offset that the cell gave, or 0
+	Again  time.Duration // if the clocks show the time twice, how much later they show it again
 }
 
 // Date reads a date with or without a time of day, which is in the given zone unless it has an offset.
 func (o Order) Date(text string, zone *time.Location) (Date, error) {
-	f := datePattern.FindStringSubmatch(folded(text))
-	if f == nil {
+	f, ok := matchDate(text)
+	if !ok {
 		return Date{}, fmt.Errorf("%.40q is not a date such as 2025-03-24 06:00", text)
 	}
 	year, month, day := f[4], f[1], f[3]
@@ -74,68 +146,14 @@ func (o Order) Date(text string, zone *time.Location) (Date, error) {
 	case numeric && o == "" && number(month) != number(day):
 		return Date{}, &AmbiguousError{fmt.Sprintf("in %q the day or the month may come first, and no date in the file has a day above 12; give -dates dmy or -dates mdy", text)}
 	}
-	y, m, d := number(year), time.Month(number(month)), number(day)
-	for named := time.January; named <= time.December && len(month) > 2; named++ {
-		if strings.HasPrefix(strings.ToLower(named.String()), month) {
-			m = named
-		}
-	}
-	if len(year) == 2 { // as spreadsheets and Go read it
-		y += 1900 + 100*min(68/max(y, 1), 1)
-	}
 	clock, ok := readClock(f[5:10])
-	if midnight := time.Date(y, m, d, 0, 0, 0, 0, time.UTC); !ok || len(year)%2 == 1 || midnight.Month() != m || midnight.Day() != d {
+	midnight := time.Date(fullYear(year), monthNumber(month), number(day), 0, 0, 0, 0, time.UTC)
+	if _, m, d := midnight.Date(); !ok || len(year)%2 == 1 || m != monthNumber(month) || d != number(day) {
 		return Date{}, fmt.Errorf("%.40q is not on the calendar", text)
 	}
-	wall := time.Date(y, m, d, 0, 0, 0, 0, time.UTC).Add(clock)
-	if offset := strings.ReplaceAll(f[10], ":", "") + "00"; f[10] != "" {
-		seconds := 0
-		if offset[0] == '+' || offset[0] == '-' {
-			if seconds = 3600*number(offset[1:3]) + 60*number(offset[3:5]); offset[0] == '-' {
-				seconds = -seconds
-			}
-		}
-		return Date{Time: wall.Add(-time.Duration(seconds) * time.Second).In(time.FixedZone("", seconds)), Zoned: true}, nil
+	if f[10] == "" {
+		return InZone(midnight.Add(clock), zone)
 	}
-	return InZone(wall, zone)
-}
-
-// InZone returns the time at which a zone's clocks show what those of UTC show at the given one.
-func InZone(wall time.Time, zone *time.Location) (Date, error) {
-	var found []time.Time
-	for _, days := range []int{-1, 1} {
-		_, offset := wall.AddDate(0, 0, days).In(zone).Zone()
-		t := wall.Add(-time.Duration(offset) * time.Second).In(zone)
-		if _, then := t.Zone(); then == offset {
-			found = append(found, t)
-		}
-	}
-	if found == nil {
-		return Date{}, fmt.Errorf("the clocks of %v skip %s", zone, wall.Format(time.DateTime))
-	}
-	return Date{Time: found[0], Repeated: !found[0].Equal(found[len(found)-1])}, nil
-}
-
-// readClock takes the hour, the minute, the second, its fraction, and am or pm.
-func readClock(f []string) (time.Duration, bool) {
-	hour, minute, second := number(f[0]), number(f[1]), number(f[2])
-	ok := minute < 60 && second < 60 && (hour < 24 || hour == 24 && minute+second == 0) && (f[4] == "" || 1 <= hour && hour <= 12)
-	if f[4] != "" {
-		hour %= 12
-	}
-	if f[4] == "pm" {
-		hour += 12
-	}
-	return time.Duration(3600*hour+60*minute+second)*time.Second + time.Duration(number((f[3] + "000000000")[:9])), ok
-}
-
-// TimeOfWeek reads a time of day such as 06:00, or of the week such as Mon 06:00. It returns the time since midnight,
-// and the day from 0 for Monday, or -1 if none is named.
-func TimeOfWeek(text string) (clock time.Duration, weekday int, ok bool) {
-	f := weekPattern.FindStringSubmatch(folded(text))
-	if f == nil {
-		return 0, 0, false
-	}
-	clock, ok = readClock(f[2:])
-	return clock, slices.Index([]string{"mon", "tue", "wed", "thu", "fri", "sat", "sun"}, f[1]), ok
+	offset, _ := readOffset(f[10]) // Z, UTC and GMT are 0
+	return Date{Time: midnight.Add(clock - time.Duration(offset)*time.Second), Offset: offset}, nil
 }

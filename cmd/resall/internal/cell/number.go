@@ -10,6 +10,8 @@ import (
 	"strconv"
 	"strings"
 	"unicode"
+
+	"golang.org/x/text/currency"
 )
 
 // An AmbiguousError says that a cell can be read in two ways, and which flag settles it.
@@ -27,14 +29,53 @@ var (
 	decimal = regexp.MustCompile(`^[-+]?(\d+\.?\d*|\.\d+)([eE][-+]?\d+)?$`)
 )
 
-// bare returns a number without a sign of currency.
-func bare(text string) string {
-	return strings.TrimFunc(text, func(r rune) bool { return unicode.Is(unicode.Sc, r) || unicode.IsSpace(r) })
+// isCurrency reports whether a word is a sign of currency such as $ or US$, or a code such as EUR.
+func isCurrency(word string) bool {
+	_, err := currency.ParseISO(word)
+	sign := strings.Trim(word, "ABCDEFGHIJKLMNOPQRSTUVWXYZ ")
+	return err == nil || sign != "" && strings.TrimFunc(sign, func(r rune) bool { return unicode.Is(unicode.Sc, r) }) == "" ||
+		isAmong(word, []string{"kr", "zł", "Kč", "Fr", "Ft", "Rs"})
+}
+
+// Currency splits a sum such as "$5" or "5 EUR" into its number and its currency, which is "" if it has none.
+func Currency(text string) (number, name string) {
+	inNumber := func(r rune) bool { return '0' <= r && r <= '9' || strings.ContainsRune(".,+-−", r) }
+	start, end := strings.IndexFunc(text, inNumber), strings.LastIndexAny(text, "0123456789.,")+1
+	if start < 0 || end < start {
+		return text, ""
+	}
+	name = strings.TrimSpace(text[:start] + text[end:])
+	if name != "" && !isCurrency(name) {
+		return text, ""
+	}
+	return text[start:end], name
+}
+
+// isPlain reports whether a number is digits, with at most one point between them.
+func isPlain(text string) bool {
+	whole, decimals, point := strings.Cut(text, ".")
+	return allDigits(whole) && (!point || allDigits(decimals))
+}
+
+// IsNumber reports whether a cell is a number under either decimal mark.
+func IsNumber(text string) bool {
+	if isPlain(text) || strings.Contains(text, ":") {
+		return isPlain(text)
+	}
+	if digits, _ := Currency(text); strings.ContainsAny(digits, "dhmsw") {
+		return false // a length of time, which this tells sooner than the patterns
+	}
+	_, withPoint := Mark('.').normal(text)
+	_, withComma := Mark(',').normal(text)
+	return withPoint == nil || withComma == nil
 }
 
 // Shown returns the mark that a number shows, or 0.
 func Shown(text string) Mark {
-	if !strings.ContainsAny(text, ".,") || either.MatchString(bare(text)) {
+	if !strings.ContainsAny(text, ".,") {
+		return 0
+	}
+	if s, _ := Currency(text); either.MatchString(s) {
 		return 0
 	}
 	for _, m := range []Mark{'.', ','} {
@@ -47,10 +88,17 @@ func Shown(text string) Mark {
 
 // normal returns a number as Go writes it.
 func (m Mark) normal(text string) (string, error) {
-	if text != "" && strings.Trim(text, "0123456789") == "" {
+	if allDigits(text) || m == '.' && isPlain(text) {
 		return text, nil
 	}
-	s := bare(text)
+	if pointed := strings.Replace(text, ",", ".", 1); m == ',' && pointed != text && isPlain(pointed) {
+		return pointed, nil
+	}
+	s, _ := Currency(text)
+	if len(text) > len("()") && text[0] == '(' && text[len(text)-1] == ')' { // as accountants write a negative number
+		s, _ = Currency(text[1 : len(text)-1])
+		s = "-" + s
+	}
 	if m == 0 && either.MatchString(s) {
 		return "", &AmbiguousError{fmt.Sprintf("%q may have decimals or thousands; give -decimal point or -decimal comma", text)}
 	}
@@ -58,6 +106,8 @@ func (m Mark) normal(text string) (string, error) {
 		switch {
 		case r == rune(m):
 			return '.'
+		case r == '−':
+			return '-'
 		case r == '_':
 			return '?'
 		case strings.ContainsRune(".,'’", r) || unicode.IsSpace(r):
@@ -78,7 +128,7 @@ func (m Mark) normal(text string) (string, error) {
 	return s, nil
 }
 
-// Number reads a finite number, which may have its thousands grouped and a sign of currency.
+// Number reads a finite number, which may have its thousands grouped and a sign or a code of currency.
 func (m Mark) Number(text string) (float64, error) {
 	s, err := m.normal(text)
 	if err != nil {
@@ -109,15 +159,4 @@ func (m Mark) Scaled(text string, factor float64) (n int64, exact bool, err erro
 		}
 	}
 	return int64(math.Round(v)), math.Abs(v-math.Round(v)) <= rounding*math.Abs(v), nil
-}
-
-// Bool reads a yes or a no. An empty cell is a no.
-func Bool(text string) (bool, error) {
-	switch strings.ToLower(text) {
-	case "1", "true", "t", "yes", "y", "x":
-		return true, nil
-	case "", "0", "false", "f", "no", "n":
-		return false, nil
-	}
-	return false, fmt.Errorf("%.40q is neither yes nor no", text)
 }

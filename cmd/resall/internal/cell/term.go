@@ -3,7 +3,7 @@ package cell
 import (
 	"fmt"
 	"math"
-	"regexp"
+	"slices"
 	"strconv"
 	"strings"
 	"time"
@@ -12,53 +12,61 @@ import (
 )
 
 var (
-	termPart = regexp.MustCompile(`^(\d+(?:[.,]\d+)?) ?([a-z]+) ?`)
-	hoursAnd = regexp.MustCompile(`^(\d+):([0-5]\d)(?::([0-5]\d))?$`)
+	termPart    = newPattern(`^(\d+(?:[.,]\d+)?)[ -]?([a-z]+) ?`)
+	elapsedTime = newPattern(`^(?:(\d+)(?:-| days?,? ))?(\d+):(\d\d)(?::(\d\d(?:\.\d+)?))?$`)
 )
 
-// Term reads a length of time such as 8h, 1h30m, 1d, 2 weeks, 1mo, 1y or 8:30.
+// TimeUnit returns the length of a unit of time such as h or Minutes, or the zero Term for any other word.
+func TimeUnit(word string) resall.Term {
+	switch strings.ToLower(word) {
+	case "ms", "millisecond", "milliseconds":
+		return resall.Term{Clock: time.Millisecond}
+	case "s", "sec", "secs", "second", "seconds":
+		return resall.Term{Clock: time.Second}
+	case "m", "min", "mins", "minute", "minutes":
+		return resall.Term{Clock: time.Minute}
+	case "h", "hr", "hrs", "hour", "hours":
+		return resall.Term{Clock: time.Hour}
+	case "d", "day", "days":
+		return resall.Term{Days: 1}
+	case "w", "wk", "week", "weeks":
+		return resall.Term{Days: 7}
+	case "mo", "month", "months":
+		return resall.Term{Months: 1}
+	case "y", "yr", "yrs", "year", "years":
+		return resall.Term{Months: 12}
+	}
+	return resall.Term{}
+}
+
+// IsTimeUnit reports whether a word is a unit that Term reads, such as h or Minutes.
+func IsTimeUnit(word string) bool { return TimeUnit(word) != resall.Term{} }
+
+// Term reads a length of time such as 8h, 1h30m, 1d, 2 weeks, 1mo, 1y, 8:30 or 2-08:30:00.
 func Term(text string) (t resall.Term, err error) {
 	const most = 100 * 365 * 24 * time.Hour // on the clock, and as many days, months or years as it has hours
-	invalid := fmt.Errorf("%.40q is not a length such as 30m, 8h, 1d, 1w, 1mo or 1y", text)
-	rest := hoursAnd.ReplaceAllString(folded(text), "${1}h${2}m0${3}s")
-	if rest == "" {
-		return t, invalid
+	if count, ok := strings.CutSuffix(text, "M"); ok && slices.Contains([]int{1, 2, 3, 4, 6, 9, 12, 18, 24, 36, 48}, number(strings.TrimSpace(count))) {
+		return t, &AmbiguousError{fmt.Sprintf("%q may be months or minutes; write %smo or %[2]smin", text, count)}
 	}
-	for rest != "" {
-		f := termPart.FindStringSubmatch(rest)
-		if f == nil {
-			return t, invalid
+	rest := folded(text)
+	if f, ok := elapsedTime.match(text); ok && number(f[3]) < 60 && f[4] < "60" {
+		rest = "0" + f[1] + "d" + f[2] + "h" + f[3] + "m0" + f[4] + "s"
+	}
+	for first := true; first || rest != ""; first = false {
+		f, _ := termPart.match(rest)
+		unit := TimeUnit(f[2])
+		if unit == (resall.Term{}) {
+			return t, fmt.Errorf("%.40q is not a length such as 30m, 8h, 1d, 1w, 1mo or 1y", text)
 		}
+		rest = rest[len(f[0]):]
 		n, _ := strconv.ParseFloat(strings.ReplaceAll(f[1], ",", "."), 64)
-		var clock time.Duration
-		var count *int
-		switch rest = rest[len(f[0]):]; f[2] {
-		case "ms":
-			clock = time.Millisecond
-		case "s", "sec", "secs", "second", "seconds":
-			clock = time.Second
-		case "m", "min", "mins", "minute", "minutes":
-			clock = time.Minute
-		case "h", "hr", "hrs", "hour", "hours":
-			clock = time.Hour
-		case "d", "day", "days":
-			count, clock = &t.Days, 24*time.Hour
-		case "w", "wk", "week", "weeks":
-			count, clock, n = &t.Days, 24*time.Hour, 7*n
-		case "mo", "month", "months":
-			count = &t.Months
-		case "y", "yr", "yrs", "year", "years":
-			count, n = &t.Months, 12*n
-		default:
-			return t, invalid
-		}
-		if count != nil && n < most.Hours() {
-			*count, n = *count+int(n), n-math.Floor(n)
-		}
-		if n*float64(clock) > float64(most-t.Clock) || n > 0 && clock == 0 || t.Months+t.Days > int(most.Hours()) {
+		months := n * float64(unit.Months)
+		days, partOfDay := math.Modf(n * float64(unit.Days))
+		clock := n*float64(unit.Clock) + partOfDay*float64(24*time.Hour)
+		if clock > float64(most-t.Clock) || months != math.Floor(months) || float64(t.Months+t.Days)+months+days > most.Hours() {
 			return t, fmt.Errorf("%.40q is too long, or has part of a month", text)
 		}
-		t.Clock += time.Duration(math.Round(n * float64(clock)))
+		t.Months, t.Days, t.Clock = t.Months+int(months), t.Days+int(days), t.Clock+time.Duration(math.Round(clock))
 	}
 	return t, nil
 }

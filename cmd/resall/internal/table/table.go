@@ -1,43 +1,58 @@
-// Package table reads delimited text as people and spreadsheets save it. The header is the first row that
-// holds the required columns under one of the delimiters, so whatever stands above it is a title.
+// Package table reads the wanted columns of a table as people and programs save it: as delimited text or a workbook,
+// packed or not, in any usual encoding, and under a title.
+//
+// A [Source] is unpacked into parts. A survey of each part enforces the limits on size and finds the encoding, without
+// keeping anything. The first lines are then searched for a header that fits one of the caller's layouts, and a second
+// pass stores the cells of that layout's columns.
 package table
 
 import (
-	"bytes"
-	"encoding/csv"
-	"errors"
 	"fmt"
-	"io"
+	"iter"
 	"slices"
-	"strings"
-	"unicode"
 )
-
-// A Column is one that the caller wants.
-type Column struct {
-	Key      string
-	Headers  []string // under which it may stand, the preferred first
-	Required bool
-}
 
 // A Table is the wanted columns of a file.
 type Table struct {
 	Name      string
+	Layout    int // the index of the layout that it has
 	Delimiter rune
-	Rows      []Row
-	Ignored   []string // the headers of the other columns
-	Guessed   bool     // the text is not Unicode, and was read as Windows-1252
+	Title     []string // the lines above it
+	Unused    []Unused
+	Headless  bool // it has no header
+	Guessed   bool // the text is not Unicode, and was read as Windows-1252
+	Repeats   int  // the rows that repeat the header, and are left out
 
 	keys    []string // of the columns that are there
 	headers []string
 	places  []int
+	width   int // of the header
+	blocks  []block
+	rows    int
 }
 
-// A Row is a row that is not empty.
-type Row struct {
-	Line  int
-	cells []string
-	Fault string // why its cells cannot be told apart, if so
+// An Unused is a column that the layout does not have.
+type Unused struct{ Header, FirstValue string }
+
+// A Row is the index of a row that is not empty. A row of a grid gives one for each of its values.
+type Row int32
+
+// blockRows is the number of rows in a full block.
+const blockRows = 256
+
+// A block holds the cells of some rows in one string, which takes a fraction of the memory of a string for each.
+type block struct {
+	text  string
+	ends  []uint32 // of each cell within text, after a 0
+	notes []note
+}
+
+// A note is what is known of a row apart from its cells.
+type note struct {
+	line    int32
+	surplus int32 // its cells beyond those of the header, or below 0 if it is too short to read
+	place   int16 // of its value, in a grid
+	total   bool
 }
 
 // An Error is a fault in a file. Line and Column are 0 where it has no such place.
@@ -59,163 +74,71 @@ func (e *Error) Error() string {
 	return where + ": " + e.Reason
 }
 
+// Len returns the number of rows.
+func (t *Table) Len() int { return t.rows }
+
+// Rows returns the rows in the order of the file.
+func (t *Table) Rows() iter.Seq[Row] {
+	return func(yield func(Row) bool) {
+		for r := range Row(t.rows) {
+			if !yield(r) {
+				return
+			}
+		}
+	}
+}
+
 // Has reports whether the file has a column.
 func (t *Table) Has(key string) bool { return slices.Contains(t.keys, key) }
 
-// Cell returns the text of a cell without the space around it, or "" if the file has no such column.
-func (t *Table) Cell(r Row, key string) string {
+// IsGrid reports whether the rows come from a grid.
+func (t *Table) IsGrid() bool { return slices.Contains(t.places, -1) }
+
+// Header returns the header of a column, or "" if the file has no such column.
+func (t *Table) Header(key string) string {
 	if i := slices.Index(t.keys, key); i >= 0 {
-		return r.cells[i]
+		return t.headers[i]
 	}
 	return ""
 }
 
-// Fault returns the error for a cell, or for a row if the file has no such column.
-func (t *Table) Fault(r Row, key, reason string) *Error {
-	e := &Error{File: t.Name, Line: r.Line, Reason: reason}
-	if i := slices.Index(t.keys, key); i >= 0 {
-		e.Column, e.Header = t.places[i]+1, t.headers[i]
+// Cell returns the text of a cell without the space around it, or "" if the file has no such column.
+func (t *Table) Cell(r Row, key string) string {
+	i := slices.Index(t.keys, key)
+	if i < 0 {
+		return ""
 	}
-	return e
+	b, at := &t.blocks[r/blockRows], int(r%blockRows)*len(t.keys)+i
+	return b.text[b.ends[at]:b.ends[at+1]]
 }
 
-// Read reads a table of at most so many rows from the bytes of a file, which it may change. The error is an [*Error].
-func Read(name string, data []byte, columns []Column, mostRows int) (*Table, error) {
-	text, guessed, err := decode(data)
-	if err != nil {
-		return nil, &Error{File: name, Reason: err.Error()}
-	}
-	if lines := bytes.Count(text, []byte{'\n'}); lines > mostRows {
-		return nil, &Error{File: name, Reason: fmt.Sprintf("it has %d lines, and may have at most %d", lines, mostRows)}
-	}
-	h, err := findHeader(name, text, columns)
-	if err != nil {
-		return nil, err
-	}
-	t := &Table{Name: name, Delimiter: h.delimiter, Guessed: guessed}
-	if err := t.place(h, columns); err != nil {
-		return nil, err
-	}
-	return t, t.readRows(h)
-}
+func (t *Table) note(r Row) note { return t.blocks[r/blockRows].notes[r%blockRows] }
 
-// A header is a row that may be the header.
-type header struct {
-	delimiter rune
-	line      int
-	cells     []string
-	rest      []byte // the text after it
-	missing   []string
-}
+// Line returns the number of the line on which a row starts.
+func (t *Table) Line(r Row) int { return int(t.note(r).line) }
 
-func newReader(text []byte, delimiter rune) *csv.Reader {
-	r := csv.NewReader(bytes.NewReader(text))
-	r.Comma, r.FieldsPerRecord, r.TrimLeadingSpace, r.ReuseRecord = delimiter, -1, delimiter != '\t', true
-	return r
-}
+// SaysTotal reports whether a cell of a row, in any column of the file, is a label such as "Total".
+func (t *Table) SaysTotal(r Row) bool { return t.note(r).total }
 
-func findHeader(name string, text []byte, columns []Column) (header, error) {
-	const mostTitleLines, longestLine = 100, 1 << 20
-	var nearest header
-	for line := 1; line <= mostTitleLines && len(text) > 0; line++ {
-		var row []byte
-		if row, text, _ = bytes.Cut(text, []byte{'\n'}); len(row) > longestLine {
-			return header{}, &Error{File: name, Line: line, Reason: "it is too long for a header"}
-		}
-		for _, delimiter := range ",;\t|" {
-			cells, err := newReader(row, delimiter).Read()
-			h := header{delimiter: delimiter, line: line, cells: cells, rest: text}
-			for _, c := range columns {
-				if c.Required && h.find(c) < 0 {
-					h.missing = append(h.missing, c.Headers[0])
-				}
-			}
-			switch {
-			case err != nil:
-			case h.missing == nil:
-				return h, nil
-			case nearest.cells == nil || len(h.missing) < len(nearest.missing) || len(h.missing) == len(nearest.missing) && len(nearest.cells) == 1 && len(cells) > 1:
-				nearest = h
-			}
-		}
-	}
-	if nearest.cells == nil {
-		return header{}, &Error{File: name, Reason: "it has no header"}
-	}
-	return header{}, &Error{File: name, Line: nearest.line, Reason: fmt.Sprintf("there is no column %q among %.200q; name it with -columns KEY=HEADER",
-		nearest.missing[0], strings.Join(nearest.cells, ", "))}
-}
-
-// plain returns a header in lower case, with its letters and digits alone.
-func plain(header string) string {
-	return strings.Map(func(r rune) rune {
-		if unicode.IsLetter(r) || unicode.IsDigit(r) {
-			return unicode.ToLower(r)
-		}
-		return -1
-	}, header)
-}
-
-func (h header) find(c Column) int {
-	for _, want := range c.Headers {
-		if i := slices.IndexFunc(h.cells, func(cell string) bool { return plain(cell) == plain(want) }); i >= 0 {
-			return i
-		}
-	}
-	return -1
-}
-
-func (t *Table) place(h header, columns []Column) error {
-	for _, c := range columns {
-		at := h.find(c)
-		if at < 0 {
-			continue
-		}
-		name := trim(h.cells[at])
-		if again := slices.IndexFunc(h.cells[at+1:], func(cell string) bool { return plain(cell) == plain(name) }); again >= 0 {
-			return &Error{t.Name, h.line, at + again + 2, name, fmt.Sprintf("column %d has the same header", at+1)}
-		}
-		t.keys, t.headers, t.places = append(t.keys, c.Key), append(t.headers, name), append(t.places, at)
-	}
-	for at, cell := range h.cells {
-		if !slices.Contains(t.places, at) && trim(cell) != "" {
-			t.Ignored = append(t.Ignored, trim(cell))
-		}
+// Check returns an error if the cells of a row cannot be told apart.
+func (t *Table) Check(r Row) error {
+	switch surplus := int(t.note(r).surplus); {
+	case surplus != 0 && t.Headless:
+		return fmt.Errorf("it has %d cells and the first row %d", t.width+surplus, t.width)
+	case surplus > 0:
+		return fmt.Errorf("it has %d cells and the header %d; a cell that holds %q needs quotes", t.width+surplus, t.width, t.Delimiter)
 	}
 	return nil
 }
 
-func trim(cell string) string {
-	return strings.TrimFunc(cell, func(r rune) bool { return unicode.IsSpace(r) || r == '\ufeff' || r == '\u200b' })
-}
-
-func (t *Table) readRows(h header) error {
-	filled := func(cell string) bool { return trim(cell) != "" }
-	width := len(h.cells)
-	for width > 0 && !filled(h.cells[width-1]) {
-		width--
+// Fault returns the error for a cell, or for a row if the file has no such column.
+func (t *Table) Fault(r Row, key, reason string) *Error {
+	e := &Error{File: t.Name, Line: t.Line(r), Reason: reason}
+	if i := slices.Index(t.keys, key); i >= 0 {
+		e.Column, e.Header = t.places[i]+1, t.headers[i]
+		if t.places[i] < 0 {
+			e.Column = int(t.note(r).place) + 1
+		}
 	}
-	for r := newReader(h.rest, h.delimiter); ; {
-		record, err := r.Read()
-		var syntax *csv.ParseError
-		switch {
-		case errors.Is(err, io.EOF):
-			return nil
-		case errors.As(err, &syntax):
-			return &Error{File: t.Name, Line: h.line + syntax.StartLine, Reason: fmt.Sprintf("%v, at character %d of line %d", syntax.Err, syntax.Column, h.line+syntax.Line)}
-		case !slices.ContainsFunc(record, filled):
-			continue
-		}
-		line, _ := r.FieldPos(0)
-		row := Row{Line: h.line + line, cells: make([]string, len(t.places))}
-		for i, at := range t.places {
-			if at < len(record) {
-				row.cells[i] = trim(record[at])
-			}
-		}
-		if len(record) > width && slices.ContainsFunc(record[width:], filled) {
-			row.Fault = fmt.Sprintf("it has %d cells and the header %d; a cell that holds %q needs quotes", len(record), width, h.delimiter)
-		}
-		t.Rows = append(t.Rows, row)
-	}
+	return e
 }

@@ -1,79 +1,128 @@
 package table
 
 import (
+	"bufio"
 	"bytes"
 	"cmp"
-	"compress/gzip"
 	"errors"
 	"fmt"
 	"io"
 	"unicode/utf8"
 
+	"golang.org/x/text/encoding"
 	"golang.org/x/text/encoding/charmap"
 	"golang.org/x/text/encoding/unicode"
 )
 
-// ErrTooLarge marks input that is over its size limit.
-var ErrTooLarge = errors.New("too large")
+const (
+	byteOrderMark = "\ufeff"
+	chunkSize     = 64 << 10
+)
 
-// Unpack reads all of r, through gzip if it is compressed. It refuses more than most bytes, and counts
-// those of a compressed file before it stores any.
-func Unpack(r io.Reader, most int64) ([]byte, error) {
-	data, err := io.ReadAll(io.LimitReader(r, most+1))
-	if err != nil || int64(len(data)) > most {
-		return nil, cmp.Or(err, ErrTooLarge)
-	}
-	if !bytes.HasPrefix(data, []byte{0x1f, 0x8b}) {
-		return data, nil
-	}
-	z, err := gzip.NewReader(bytes.NewReader(data))
-	var size int64
-	if err == nil {
-		size, err = io.Copy(io.Discard, io.LimitReader(z, most+1))
-	}
-	if size > most {
-		return nil, ErrTooLarge
-	}
-	unpacked := make([]byte, size)
-	if err == nil {
-		err = z.Reset(bytes.NewReader(data))
-	}
-	if err == nil {
-		_, err = io.ReadFull(z, unpacked)
-	}
+// A survey is what a pass over the bytes of a part finds.
+type survey struct {
+	size     int64
+	lines    int
+	encoding encoding.Encoding // nil for UTF-8
+	guessed  bool              // nothing says what the encoding is
+}
+
+// survey reads a part without keeping any of it, and stops as soon as it passes a limit.
+func (s Source) survey(p part) (found survey, err error) {
+	r, err := p.open()
 	if err != nil {
-		return nil, fmt.Errorf("it is damaged gzip: %w", err)
+		return found, damaged(err)
 	}
-	return unpacked, nil
+	in := bufio.NewReaderSize(r, chunkSize)
+	feeds, returns, isUTF8 := 0, 0, true
+	for more := true; more; {
+		chunk, err := in.Peek(chunkSize)
+		more = err == nil
+		if !more && !errors.Is(err, io.EOF) {
+			return found, damaged(err)
+		}
+		if found.size == 0 {
+			found.encoding = utf16Of(chunk)
+		}
+		if more {
+			chunk = beforeLastRune(chunk)
+		}
+		feeds, returns = feeds+bytes.Count(chunk, []byte{'\n'}), returns+bytes.Count(chunk, []byte{'\r'})
+		found.size, found.lines, isUTF8 = found.size+int64(len(chunk)), max(feeds, returns), isUTF8 && utf8.Valid(chunk)
+		if err := s.checkSize(found.size, found.lines); err != nil {
+			return found, err
+		}
+		_, _ = in.Discard(len(chunk)) // it has been peeked at
+	}
+	if found.encoding == nil && !isUTF8 {
+		found.encoding, found.guessed = cmp.Or[encoding.Encoding](s.Encoding, charmap.Windows1252), s.Encoding == nil
+	}
+	return found, nil
 }
 
-// decode returns text as UTF-8 whose lines end in a line feed, and whether it had to be taken for Windows-1252.
-func decode(data []byte) (text []byte, guessed bool, err error) {
-	for _, magic := range []string{"PK\x03\x04", "\xd0\xcf\x11\xe0"} {
-		if bytes.HasPrefix(data, []byte(magic)) {
-			return nil, false, errors.New("it is a workbook or an archive; save the sheet as CSV")
-		}
+func damaged(err error) error { return fmt.Errorf("it is damaged: %w", err) }
+
+// beforeLastRune cuts off the last character of a full chunk, which may be incomplete.
+func beforeLastRune(chunk []byte) []byte {
+	end := len(chunk) - 1
+	for end > len(chunk)-utf8.UTFMax && !utf8.RuneStart(chunk[end]) {
+		end--
 	}
-	// Text in UTF-16 without a byte-order mark shows by a zero in each of its first characters.
-	switch head := string(data[:min(len(data), 2)]); {
-	case head == "\xff\xfe" || len(head) == 2 && head[0] != 0 && head[1] == 0:
-		data, err = unicode.UTF16(unicode.LittleEndian, unicode.UseBOM).NewDecoder().Bytes(data)
-	case head == "\xfe\xff" || len(head) == 2 && head[0] == 0 && head[1] != 0:
-		data, err = unicode.UTF16(unicode.BigEndian, unicode.UseBOM).NewDecoder().Bytes(data)
-	case !utf8.Valid(data):
-		data, err = charmap.Windows1252.NewDecoder().Bytes(bytes.TrimPrefix(data, []byte(byteOrderMark)))
-		guessed = true
-	}
-	if err != nil || bytes.IndexByte(data, 0) >= 0 {
-		return nil, false, errors.New("it is not text in UTF-8, UTF-16 or Windows-1252")
-	}
-	data = bytes.TrimRight(bytes.TrimLeft(data, byteOrderMark), "\x1a")
-	for i, b := range data {
-		if b == '\r' && (i+1 == len(data) || data[i+1] != '\n') {
-			data[i] = '\n'
-		}
-	}
-	return data, guessed, nil
+	return chunk[:end]
 }
 
-const byteOrderMark = "\ufeff"
+// utf16Of returns the form of UTF-16 that a text starts in, or nil. Without a byte-order mark, UTF-16 shows by a zero in
+// the first character.
+func utf16Of(text []byte) encoding.Encoding {
+	switch {
+	case len(text) < 2:
+	case string(text[:2]) == "\xff\xfe" || text[0] != 0 && text[1] == 0:
+		return unicode.UTF16(unicode.LittleEndian, unicode.UseBOM)
+	case string(text[:2]) == "\xfe\xff" || text[0] == 0 && text[1] != 0:
+		return unicode.UTF16(unicode.BigEndian, unicode.UseBOM)
+	}
+	return nil
+}
+
+// A textReader gives a part as UTF-8 whose lines end in a line feed.
+type textReader struct {
+	decoded     io.Reader
+	afterReturn bool
+	rowSize     int // the bytes given since the caller, at the end of a row, last set this to 0
+}
+
+func newTextReader(r io.Reader, e encoding.Encoding) *textReader {
+	in := bufio.NewReaderSize(r, chunkSize)
+	for start, _ := in.Peek(len(byteOrderMark)); string(start) == byteOrderMark; start, _ = in.Peek(len(byteOrderMark)) {
+		_, _ = in.Discard(len(byteOrderMark))
+	}
+	if e == nil {
+		return &textReader{decoded: in}
+	}
+	return &textReader{decoded: e.NewDecoder().Reader(in)}
+}
+
+func (t *textReader) Read(p []byte) (int, error) {
+	const longestRow = 4 << 20
+	n, err := t.decoded.Read(p)
+	t.rowSize += n
+	switch {
+	case bytes.IndexByte(p[:n], 0) >= 0:
+		return 0, errors.New("it is not text, a workbook or an archive")
+	case t.rowSize > longestRow:
+		return 0, fmt.Errorf("it has a row of over %d MB, which is the limit; a quote may not be closed", longestRow>>20)
+	}
+	kept := 0
+	for _, b := range p[:n] {
+		switch {
+		case b == '\r':
+			p[kept] = '\n'
+			kept++
+		case b != '\n' || !t.afterReturn:
+			p[kept] = b
+			kept++
+		}
+		t.afterReturn = b == '\r'
+	}
+	return kept, err
+}

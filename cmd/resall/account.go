@@ -1,0 +1,129 @@
+package main
+
+import (
+	"fmt"
+	"io"
+	"slices"
+	"strings"
+
+	"github.com/resall/resall/cmd/resall/internal/cell"
+	"github.com/resall/resall/cmd/resall/internal/series"
+)
+
+// An account says what was read, and what the user should check.
+type account struct {
+	facts   [][]string // each a label and a text
+	notices []string
+}
+
+func (a *account) say(label, text string) { a.facts = append(a.facts, []string{label, text}) }
+
+func (a *account) print(c console) {
+	_, _ = io.WriteString(c.log, aligned(a.facts))
+	for _, notice := range a.notices {
+		c.warn(notice)
+	}
+}
+
+// A tally counts rows by reason, in the order in which the reasons came up.
+type tally []reasonCount
+
+type reasonCount struct {
+	reason string
+	rows   int
+}
+
+func (t tally) index(reason string) int {
+	return slices.IndexFunc(t, func(c reasonCount) bool { return c.reason == reason })
+}
+
+func (t *tally) add(reason string, rows int) {
+	if rows == 0 {
+		return
+	}
+	if t.index(reason) < 0 {
+		*t = append(*t, reasonCount{reason: reason})
+	}
+	(*t)[t.index(reason)].rows += rows
+}
+
+func (t tally) count(reason string) int {
+	if at := t.index(reason); at >= 0 {
+		return t[at].rows
+	}
+	return 0
+}
+
+func (t tally) String() string {
+	parts := make([]string, len(t))
+	for i, c := range t {
+		parts[i] = grouped(c.rows) + " " + c.reason
+	}
+	return strings.Join(parts, ", ")
+}
+
+// sayRows says how many rows were used, and what became of the others.
+func (s *sheet) sayRows() {
+	all := s.Len() + s.Repeats
+	used, text := all, s.Name
+	for _, c := range s.leftOut {
+		used -= c.rows
+	}
+	if s.format.name != "" {
+		text += ", as " + s.format.name
+	}
+	text += fmt.Sprintf(": %s of %s used", grouped(used), counted(all, "row"))
+	if s.changed != nil {
+		text += fmt.Sprintf(" (%s)", s.changed)
+	}
+	if s.leftOut != nil {
+		text += fmt.Sprintf("; left out %s", s.leftOut)
+	}
+	s.say("read", text)
+}
+
+// sayColumns says which columns were taken under other headers than their own, and which were not used.
+func (s *sheet) sayColumns() {
+	var parts []string
+	for _, key := range columnKeys() {
+		header := s.Header(key)
+		if key == "demand" && s.resource != "" {
+			header = s.resource + " in " + header
+		}
+		if s.Has(key) && !strings.EqualFold(header, key) {
+			parts = append(parts, fmt.Sprintf("%s from %q", key, header))
+		}
+	}
+	if len(s.Unused) > 0 && s.format.name == "" {
+		parts = append(parts, "not used: "+s.unusedHeaders())
+	}
+	if parts != nil {
+		s.say("columns", strings.Join(parts, "; "))
+	}
+}
+
+func (s *sheet) unusedHeaders() string {
+	headers := make([]string, len(s.Unused))
+	for i, u := range s.Unused {
+		headers[i] = u.Header
+	}
+	return fmt.Sprintf("%.200s", strings.Join(headers, ", "))
+}
+
+// sayOffers says when each offer starts, and what it comes to for a unit and an hour.
+func (s *sheet) sayOffers(a *axis, lines []priceLine) {
+	const most = 20
+	for _, l := range lines[:min(most, len(lines))] {
+		when := "at " + a.moment(l.firsts[0])
+		if _, isWindow := cell.ReadWindow(s.Cell(l.row, "first")); isWindow {
+			when = fmt.Sprintf("%d a %s, in the window %s", len(l.firsts), map[int64]string{day: "day", week: "week"}[series.Micros(l.Every)], s.Cell(l.row, "first"))
+		} else if l.starts > 1 {
+			when = fmt.Sprintf("every %s from %s", termText(l.Every), a.moment(l.firsts[0]))
+		}
+		s.say("offer", fmt.Sprintf("%s: %s for %s; %s, %s; %s for a unit and an hour", l.ID, roundNumber(float64(l.Capacity)*s.o.quantum()), termText(l.Length),
+			counted(l.starts, "start"), when, rateText(l.rate(s.o.quantum()))))
+	}
+	if len(lines) > most {
+		s.say("offer", fmt.Sprintf("... and %s more", grouped(len(lines)-most)))
+	}
+}

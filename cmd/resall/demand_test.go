@@ -1,0 +1,75 @@
+package main
+
+import "testing"
+
+const weekGrid = "Interval,Monday,Tuesday,Total\n08:00,1,2,3\n09:00,4,8,12\nTotal,5,10,15\n"
+
+func TestLayoutsOfDemand(t *testing.T) {
+	checkExamples(t, "-demand", []example{
+		{name: "date and time", data: "Date,Time,demand\n2025-06-02,08:00,1\n2025-06-02,09:00,2\n2025-06-03,08:00,4\n2025-06-03,09:00,8\n", prices: byTheDay, cost: 10},
+		{name: "day and interval", data: "Day;Interval Start;Agents\n02.06.2025;8:00 AM;1\n02.06.2025;9:00 AM;2\n03.06.2025;8:00 AM;4\n03.06.2025;9:00 AM;8\n", cost: 15, says: "peak 8 at Tue 2025-06-03 09:00"},
+		{name: "date and hour", data: "date,hour,load\n2025-06-02,23,1\n2025-06-03,0,2\n", cost: 3, says: "peak 2 at Tue 2025-06-03 00:00"},
+		{name: "date and hhmm", data: "date,time,demand\n20250602,930,1\n20250602,1030,2\n", cost: 3, says: "peak 2 at Mon 2025-06-02 10:30"},
+		{name: "date beside a count of hours", data: "date,time,demand\n2025-06-03,24,1\n2025-06-03,25,2\n", flags: "-time-unit h", cost: 3},
+		{name: "weekday and time", data: "weekday,time,demand\nSun,23:00,1\nSun,22:00,2\n", cost: 3, says: "peak 2 at Sun 22:00"},
+		{name: "date only where it changes", data: "date,time,demand\n2025-06-02,08:00,1\n,09:00,2\n", cost: 3},
+		{name: "weekdays across", data: weekGrid, cost: 15, says: "peak 8 at Tue 09:00"},
+		{name: "times across", data: "Day,08:00,09:00\nMon,1,4\nTue,2,8\n", cost: 15, says: "peak 8 at Tue 09:00"},
+		{name: "dates across", data: "Time,2025-06-02,2025-06-03\n08:00-09:00,1,2\n09:00-10:00,4,\n", cost: 7},
+		{name: "one column of a grid", data: weekGrid, flags: "-columns demand=Tuesday", cost: 10},
+		{name: "the only number", data: "when,site,\"max by (a,b) (x)\"\n2025-06-02 08:00,north,1\n2025-06-02 09:00,north,2\n", cost: 3},
+		{name: "a comma in a named header", data: "time,\"in, out\",other\n08:00,1,7\n09:00,2,7\n", flags: "-columns demand=in,~out", cost: 3},
+		{name: "two numbers", data: "time,cpus,gpus\n08:00,1,7\n09:00,2,7\n", refusal: "-columns"},
+		{name: "no header", data: "2025-06-02 08:00,1\n2025-06-02 09:00,2\n", cost: 3, notice: "no header"},
+		{name: "columns by number", data: "a,7,2025-06-02 08:00,1\na,7,2025-06-02 09:00,2\n", flags: "-columns time=3,demand=4", cost: 3},
+		{name: "columns by number under a header", data: "x,y,z\n08:00,7,1\n09:00,7,2\n", flags: "-columns time=1,demand=3", cost: 3},
+		{name: "a header on each page", data: "time,demand\n08:00,1\ntime,demand\n09:00,2\n", cost: 3, says: "1 repeating the header"},
+	})
+}
+
+func TestTimesOfDemand(t *testing.T) {
+	const autumn = "time,demand\n2025-10-26 01:00,3\n2025-10-26 02:00,3\n2025-10-26 02:00,2\n2025-10-26 03:00,3\n"
+	checkExamples(t, "-demand", []example{
+		{name: "ranges", data: "time,demand\n08:00 - 10:00,1\n10:00 - 11:00,2\n", cost: 4},
+		{name: "ranges with am and pm", data: "time,demand\n11-12 PM,1\n12-1 PM,2\n", cost: 3, says: "11:00 to 13:00"},
+		{name: "ranges with dates", data: "time,demand\n2025-06-02 08:00-09:00,1\n2025-06-02 09:00-10:00,2\n", cost: 3, says: "peak 2 at Mon 2025-06-02 09:00"},
+		{name: "offsets are not ranges", data: "time,demand\n2025-06-02 08:00-05:00,1\n2025-06-02 09:00-05:00,2\n", cost: 3},
+		{name: "inclusive minutes", data: "time,demand\n08:00-08:59,1\n09:00-09:59,2\n", flags: "-on-demand 0.5", cost: 1.5, notice: "no offer is cheaper"},
+		{name: "inclusive days", data: "time,end,demand\n2025-06-02,2025-06-08,1\n2025-06-09,2025-06-15,2\n", prices: byTheDay, cost: 21},
+		{name: "starts and ends", data: "from,to,demand\n2025-06-02 08:00,2025-06-02 11:00,1\n2025-06-02 09:00,2025-06-02 10:00,2\n", cost: 5},
+		{name: "a step overrules the ends", data: "time,end,demand\n08:00,08:00,1\n09:00,09:00,2\n", flags: "-step 2h", cost: 4, notice: "greatest"},
+		{name: "am and pm", data: "time,demand\n11 am,1\n12 pm,2\n1 pm,4\n", cost: 7},
+		{name: "months", data: "month,demand\n2025-02,1\n2025-03,2\n", prices: byTheDay, cost: 90},
+		{name: "named months", data: "Month,demand\nFebruary 2025,1\nMarch 2025,2\n", prices: byTheDay, cost: 90},
+		{name: "short months", data: "time,demand\nDec-24,1\nJan-25,2\n", prices: byTheDay, cost: 93},
+		{name: "days without a year", data: "time,demand\nJun-10,1\nJun-11,2\n", refusal: "write the year"},
+		{name: "month ends", data: "time,demand\n2025-02-28,1\n2025-03-31,2\n2025-04-30,1\n", prices: byTheDay, flags: "-step 1mo", cost: 120},
+		{name: "compact dates", data: "day,demand\n20250630,1\n20250701,2\n", prices: byTheDay, cost: 3},
+		{name: "padded hhmm", data: "time,demand\n0900,1\n1000,2\n", cost: 3},
+		{name: "hhmm or hours", data: "time,demand\n900,1\n1000,2\n", refusal: "-time-unit hhmm"},
+		{name: "hhmm", data: "time,demand\n900,1\n1000,2\n", flags: "-time-unit hhmm", cost: 3},
+		{name: "a unit in the header", data: "time (min),demand\n0,1\n60,2\n", cost: 3},
+		{name: "jitter", data: "time,demand\n2025-06-02 07:59:58,1\n2025-06-02 09:00:03,2\n2025-06-02 10:00:00,4\n", cost: 7, says: "2 moved to the start of a step"},
+		{name: "samples within a step", data: "time,demand\n08:00,1\n08:20,3\n09:10,2\n", flags: "-step 1h", cost: 5, notice: "greatest"},
+		{name: "the repeated hour", data: autumn, flags: "-zone Europe/Berlin", cost: 11, says: "in 4 steps of 1h; peak 3"},
+		{name: "the repeated hour of two series", data: autumn + autumn[len("time,demand\n"):], flags: "-zone Europe/Berlin", cost: 22, says: "peak 6"},
+		{name: "the repeated hour without a zone", data: autumn, cost: 11, notice: "-zone"},
+	})
+}
+
+func TestRowsOfDemand(t *testing.T) {
+	checkExamples(t, "-demand", []example{
+		{name: "totals", data: "time,demand\n08:00,1\n09:00,2\nGrand Total,3\nAverage,1.5\n", cost: 3, says: "2 of 4 rows used; left out 2 of totals"},
+		{name: "totals without a label", data: "time,demand\n08:00,1\n09:00,2\n,3\n", cost: 3, says: "1 of totals"},
+		{name: "a last row without a time", data: "time,demand\n08:00,1\n09:00,2\n,4\n", refusal: "line 4"},
+		{name: "totals first", data: "Service,Compute\nService total,3\n2025-06-02,1\n2025-06-03,2\n", prices: byTheDay, cost: 3},
+		{name: "totals of each day", data: "date,time,demand\n2025-06-02,08:00,1\n2025-06-02,09:00,2\n2025-06-02,Total,3\n", cost: 3},
+		{name: "totals of each time", data: "time,site,demand\n08:00,a,1\n08:00,Total,1\n09:00,a,2\n", cost: 4, notice: "looks like a total"},
+		{name: "blanks", data: "time,demand\n08:00,1\n09:00,\n10:00,N/A\n11:00,2\n", cost: 3, says: "left out 2 blank"},
+		{name: "corrections", data: "time,demand\n08:00,5\n09:00,2\n08:00,-4\n", cost: 3, says: "1 subtracted as a correction"},
+		{name: "corrections in brackets", data: "time,demand\n08:00,5\n09:00,2\n08:00,(4)\n", cost: 3},
+		{name: "below zero", data: "time,demand\n08:00,1\n09:00,-7\n10:00,2\n", cost: 3, notice: "less than zero"},
+		{name: "fractions add up before they are rounded", data: "time,demand\n08:00,0.5\n08:00,0.5\n09:00,40.5\n", cost: 42, says: "1 step up to a multiple of 1"},
+		{name: "small fractions", data: "time,demand\n08:00,0.1\n09:00,0.2\n", cost: 2, notice: "-unit"},
+	})
+}

@@ -1,0 +1,60 @@
+package cell
+
+import (
+	"fmt"
+	"regexp"
+	"slices"
+	"strings"
+	"unicode"
+)
+
+func isAmong(text string, words []string) bool {
+	return slices.ContainsFunc(words, func(word string) bool { return len(word) == len(text) && strings.EqualFold(word, text) })
+}
+
+// IsBlank reports whether a cell is empty, or has a word that programs write for no value.
+func IsBlank(text string) bool {
+	return text == "" || !isDigit(text[0]) && isAmong(text, []string{"-", "--", "–", "—", "null", "none", "unknown", "n/a", "#n/a", "na", "nan", "nat", `\N`})
+}
+
+// IsTotal reports whether a cell is the label of a row of totals, such as "Total:" or "Grand total".
+func IsTotal(text string) bool {
+	labels := []string{"total", "totals", "subtotal", "sum", "average", "summe", "gesamt", "gesamtergebnis", "totaal", "totale"}
+	text = strings.TrimRight(text, ":*")
+	first, _, several := strings.Cut(text, " ")
+	return isAmong(strings.TrimSuffix(first, ":"), labels) || several && isAmong(text[strings.LastIndexByte(text, ' ')+1:], labels)
+}
+
+// Bool reads a yes or a no. An empty cell is a no.
+func Bool(text string) (bool, error) {
+	switch strings.ToLower(text) {
+	case "1", "true", "t", "yes", "y", "x":
+		return true, nil
+	case "", "0", "false", "f", "no", "n":
+		return false, nil
+	}
+	return false, fmt.Errorf("%.40q is neither yes nor no", text)
+}
+
+// Words returns the runs of letters in a header, in lower case. A capital after a small letter starts a word.
+func Words(header string) []string {
+	return strings.FieldsFunc(strings.ToLower(hump.ReplaceAllString(header, "$1 $2")), func(r rune) bool { return !unicode.IsLetter(r) })
+}
+
+var (
+	hump      = regexp.MustCompile(`(\p{Ll})(\p{Lu})`)
+	bracketed = regexp.MustCompile(`^(.*?\S)\s*[(\[]([^(\[]*)[)\]]$`)
+	lastWord  = regexp.MustCompile(`^(.*?\S)(?:[ _]in)?[ _,]+(\pL+)$`)
+)
+
+// Heading splits a header such as "Cost (USD)", "length in hours" or "duration_s" into its name and its unit, which
+// is "" if it has none.
+func Heading(header string) (name, unit string) {
+	if f := bracketed.FindStringSubmatch(header); f != nil {
+		return f[1], f[2]
+	}
+	if f := lastWord.FindStringSubmatch(header); f != nil && (IsTimeUnit(f[2]) || isCurrency(f[2]) || strings.EqualFold(f[2], "utc")) {
+		return f[1], f[2]
+	}
+	return header, ""
+}

@@ -1,0 +1,142 @@
+package main
+
+import (
+	"errors"
+	"slices"
+	"time"
+
+	"github.com/resall/resall"
+	"github.com/resall/resall/cmd/resall/internal/cell"
+	"github.com/resall/resall/cmd/resall/internal/series"
+	"github.com/resall/resall/internal/calendar"
+)
+
+// readStarts reads the column first of a line whose lengths are valid.
+func (t *timeReader) readStarts(r *record, l *priceLine) {
+	text := r.text("first")
+	if text != "" {
+		text, _ = t.spell(text)
+	}
+	since, weekday, isClock := cell.TimeOfWeek(text)
+	switch window, isWindow := cell.ReadWindow(text); {
+	case text == "":
+		l.firsts = []int64{t.first - series.Modulo(t.first, second)}
+	case (isWindow || isClock) && t.notation == numbers:
+		r.fail("first", errors.New("it must be a plain number, as the times are"))
+	case isWindow:
+		t.readWindow(r, l, window)
+	case isClock && t.notation == dates:
+		l.firsts = []int64{t.firstAt(weekday, since, l)}
+	default:
+		first, _ := t.read(r, "first", text)
+		l.firsts = []int64{first}
+	}
+	if slices.ContainsFunc(l.firsts, func(first int64) bool { return first%second != 0 }) {
+		r.fail("first", errors.New("it must be a whole second"))
+	}
+	l.firsts = slices.DeleteFunc(l.firsts, func(first int64) bool { return first >= t.until(first) })
+	if len(l.firsts) == 0 {
+		r.fail("first", errors.New("it is after the last demand"))
+	}
+}
+
+// readWindow gives a line a first start at each end of a window and every so often in between. Each then repeats daily,
+// or weekly if the window names its days.
+func (t *timeReader) readWindow(r *record, l *priceLine, w cell.Window) {
+	apart := time.Duration(min(series.Micros(l.Every), day)) * time.Microsecond
+	l.Every = resall.Term{Days: 1}
+	if w.Days[0] >= 0 {
+		l.Every.Days = 7
+	}
+	switch {
+	case w.From < w.Until && (r.text("every") == "" || apart > w.Until-w.From):
+		r.fail("first", errors.New("a window of starts needs the time between them in the column every, such as 30m"))
+	case t.notation == clock && !t.weekly && w.Days[0] >= 0:
+		r.fail("first", errors.New("it names days, and the times of the demand do not"))
+	case t.period%series.Micros(l.Every) != 0:
+		r.fail("first", errors.New("the period must be whole days for a window of starts, and whole weeks if the window names its days"))
+	}
+	for _, weekday := range w.Days {
+		for since := w.From; since <= w.Until && since < w.From+24*time.Hour && r.fault == nil; since += apart {
+			l.firsts = append(l.firsts, t.firstAt(weekday, since, l))
+		}
+	}
+}
+
+// firstAt returns the first start of a line at a time of the day, or of the week unless the weekday is -1. That is the
+// last such time before the demand, or the next if no start until then would meet the demand.
+func (a *axis) firstAt(weekday int, since time.Duration, l *priceLine) int64 {
+	days, cycle := 0, 1
+	if weekday >= 0 {
+		days, cycle = weekday-(int(a.date(a.first).Weekday())+6)%7, 7
+	}
+	for a.atClock(a.first, days, since) > a.first {
+		days -= cycle
+	}
+	if a.atClock(a.first, days, since)+series.Micros(l.Length) <= a.first && series.Micros(l.Every) >= int64(cycle)*day {
+		days += cycle
+	}
+	return a.atClock(a.first, days, since)
+}
+
+// until returns the whole second from which a line of the price list has no more starts, given its first.
+func (a *axis) until(first int64) int64 {
+	if a.period > 0 {
+		return first + a.period
+	}
+	return a.last + series.Modulo(-a.last, second)
+}
+
+// onCalendar reports whether offers follow the calendar.
+func (a *axis) onCalendar() bool { return a.notation == dates && a.period == 0 }
+
+// count returns the number of starts of a line.
+func (l priceLine) count(a *axis) (starts int64) {
+	for _, first := range l.firsts {
+		if every := calendar.Term(l.Every); a.onCalendar() && every.Valid() {
+			starts += int64(calendar.Schedule{First: a.date(first), Length: every, Every: every}.Count(a.date(a.until(first))))
+		} else {
+			starts += (a.until(first)-first-1)/series.Micros(l.Every) + 1
+		}
+	}
+	return starts
+}
+
+// addTo adds the resources of a line, in the library's time.
+func (l priceLine) addTo(p *resall.Problem, a *axis) error {
+	resources, breaks := len(p.Resources), len(p.Breaks)
+	var all []int
+	for _, first := range l.firsts {
+		indices, err := l.addFrom(first, p, a)
+		if err != nil {
+			return err
+		}
+		if l.maxTotal >= 0 {
+			all = append(all, indices...)
+		}
+	}
+	for i := resources; i < len(p.Resources); i++ {
+		p.Resources[i].Start *= second / a.tick
+		p.Resources[i].End *= second / a.tick
+	}
+	for i := breaks; i < len(p.Breaks); i++ {
+		p.Breaks[i].Start *= second / a.tick
+		p.Breaks[i].End *= second / a.tick
+	}
+	if l.maxTotal >= 0 {
+		p.Limits = append(p.Limits, resall.Limit{ID: "max_total of " + l.ID, Resources: all, Bound: float64(l.maxTotal)})
+	}
+	return nil
+}
+
+// addFrom adds the resources from one first start, in seconds.
+func (l priceLine) addFrom(first int64, p *resall.Problem, a *axis) ([]int, error) {
+	if a.onCalendar() {
+		l.First, l.Until = a.date(first), a.date(a.until(first))
+		return p.AddCalendarOffer(l.CalendarOffer)
+	}
+	return p.AddOffer(resall.Offer{
+		ID: l.ID, First: first / second, Until: a.until(first) / second, Length: series.Micros(l.Length) / second, Every: series.Micros(l.Every) / second,
+		Breaks: l.Breaks, Capacity: l.Capacity, Cost: l.Cost + l.HourlyCost*l.openHours(), MinCopies: l.MinCopies, MaxCopies: l.MaxCopies,
+	})
+}
