@@ -201,6 +201,98 @@ func ExampleLimit() {
 	// 790 optimal <nil>
 }
 
+// fourSlots returns a need for each of four slots, with shifts of three slots at 30 and of one slot at 40.
+func fourSlots() (p resall.Problem, needs []int64) {
+	p, needs = resall.Problem{Kind: resall.Curve, Share: 1}, []int64{1, 3, 2, 1}
+	_, longErr := p.AddOffer(resall.Offer{Until: 2, Every: 1, Length: 3, Capacity: 1, Cost: 30})
+	_, shortErr := p.AddOffer(resall.Offer{Until: 4, Length: 1, Capacity: 1, Cost: 40})
+	if err := errors.Join(longErr, shortErr, p.AddSeries(0, 1, needs)); err != nil {
+		log.Fatal(err)
+	}
+	return p, needs
+}
+
+// onDuty returns the shifts that cover a slot, in a problem without breaks or a period.
+func onDuty(p resall.Problem, slot int64) (shifts []int) {
+	for i, r := range p.Resources {
+		if r.Start <= slot && slot < r.End {
+			shifts = append(shifts, i)
+		}
+	}
+	return shifts
+}
+
+// Three long shifts are cheapest, and leave one person idle in two slots. An exact cover takes two long shifts and a short one.
+func ExampleLimit_overstaffing() {
+	for _, spare := range []int64{1, 0} {
+		p, needs := fourSlots()
+		for slot, need := range needs {
+			p.Limits = append(p.Limits, resall.Limit{Resources: onDuty(p, int64(slot)), Bound: float64(need + spare)})
+		}
+		s, err := resall.Solve(context.Background(), p)
+		fmt.Println(spare, "spare:", s.Cost, err)
+	}
+	// Output:
+	// 1 spare: 90 <nil>
+	// 0 spare: 100 <nil>
+}
+
+// Two idle slots at 3 are cheaper than the 10 that an exact cover adds, and at 8 they are dearer.
+func Example_priceOnOverstaffing() {
+	for _, idlePrice := range []float64{3, 8} {
+		p, _ := fourSlots()
+		for i, r := range p.Resources {
+			p.Resources[i].Cost += idlePrice * float64(r.Capacity*(r.End-r.Start))
+		}
+		s, err := resall.Solve(context.Background(), p)
+		const demandTime = 1 + 3 + 2 + 1
+		fmt.Println(s.Cost-idlePrice*demandTime, err)
+	}
+	// Output:
+	// 96 <nil>
+	// 100 <nil>
+}
+
+// A half shift saves 35 on a third full one, so it is used only while the fee for a second distinct shift is below that.
+func ExampleLimit_feeForEachShift() {
+	const most = 3
+	for _, fee := range []float64{20, 50} {
+		p := resall.Problem{
+			Kind: resall.Curve, Share: 1, Levels: []resall.Level{{Start: 0, End: 4, Demand: 3}, {Start: 4, End: 8, Demand: 2}},
+			Resources: []resall.Resource{{End: 8, Capacity: 1, Cost: 80}, {End: 4, Capacity: 1, Cost: 45}},
+		}
+		for i, first := range p.Resources {
+			first.Cost, first.MaxCopies = first.Cost+fee, 1
+			p.Limits = append(p.Limits, resall.Limit{Resources: []int{i, len(p.Resources)}, Weights: []float64{1, 1 - most}})
+			p.Resources = append(p.Resources, first)
+		}
+		s, err := resall.Solve(context.Background(), p)
+		fmt.Println(s.Purchases, s.Cost, err)
+	}
+	// Output:
+	// [{0 1} {2 1} {3 1}] 245 <nil>
+	// [{0 2} {2 1}] 290 <nil>
+}
+
+// The work runs from 12:00 to 20:00 on two days. A shift that must start by 10:00 leaves two hours a day at 30 each.
+func ExampleOffer_dailyWindow() {
+	const earliest, days = int64(6), 2
+	for _, latest := range []int64{10, 12} {
+		p := resall.Problem{Kind: resall.Metered, Metered: []resall.MeteredLevel{{Start: 12, End: 20, Demand: 1, Rate: 30}, {Start: 36, End: 44, Demand: 1, Rate: 30}}}
+		for start := earliest; start <= latest; start++ {
+			_, err := p.AddOffer(resall.Offer{First: start, Until: days * 24, Every: 24, Length: 8, Capacity: 1, Cost: 100})
+			if err != nil {
+				log.Fatal(err)
+			}
+		}
+		s, err := resall.Solve(context.Background(), p)
+		fmt.Println(len(p.Resources), "shifts:", s.Cost, err)
+	}
+	// Output:
+	// 10 shifts: 320 <nil>
+	// 14 shifts: 200 <nil>
+}
+
 // The night on which the clocks go back is an hour longer, and costs that much more.
 func ExampleProblem_AddCalendarOffer() {
 	berlin, err := time.LoadLocation("Europe/Berlin")
