@@ -58,25 +58,27 @@ func (se *series) at(m *work.Meter, left float64) (outcome, error) {
 		sv.WarmStart(se.model.pose(earlier), se.model.pose(plan{copies: earlier.copies}))
 	}
 
-	if sv.Relax(); sv.Plan() == nil {
-		if se.last = sv; math.IsInf(sv.Bound(), 1) {
-			return outcome{bound: sv.Bound()}, ErrInfeasible
-		}
-		return outcome{bound: sv.Bound()}, noPlan(m)
-	}
+	sv.Relax()
 	factor := 0.0
-	if m.Err() == nil {
+	if m.Err() == nil && sv.Plan() != nil {
 		factor = paperFactor(m, &in)
 	}
 	earned := factor > 0 && sv.Cost() > factor*sv.Bound() && se.runPaper(m, sv, &in)
 	sv.Improve()
+	se.last = sv
+	switch {
+	case sv.Plan() == nil && math.IsInf(sv.Bound(), 1):
+		return outcome{bound: sv.Bound()}, ErrInfeasible
+	case sv.Plan() == nil:
+		return outcome{bound: sv.Bound()}, noPlan(m)
+	}
 	if !earned && sv.Cost() > factor*sv.Bound() {
 		factor = 0
 	}
 	if len(se.plans) == keptPlans {
 		se.plans = slices.Delete(se.plans, 0, 1)
 	}
-	se.last, se.plans = sv, append(se.plans, keptPlan{sv.Plan(), sv.Cost(), se.model.Weight(sv.Plan())})
+	se.plans = append(se.plans, keptPlan{sv.Plan(), sv.Cost(), se.model.Weight(sv.Plan())})
 	return outcome{plan: se.model.plan(sv.Plan(), left), bound: sv.Bound(), factor: factor, interrupted: sv.Interrupted()}, nil
 }
 

@@ -208,6 +208,7 @@ func run[T any](ctx context.Context, opts []Option, body func(context.Context, s
 	if err := ctx.Err(); err != nil {
 		return none, stoppedError(err)
 	}
+	s.Stats = solver.StatsFrom(ctx)
 	if s.timeLimit > 0 {
 		var cancel context.CancelFunc
 		ctx, cancel = context.WithTimeout(ctx, s.timeLimit)

@@ -31,7 +31,7 @@ var standards = []standard{
 	{"gpu", 2, 1500, 26418.53, 0.05, 0.15, 0.11, solver.Reductions},
 	{"hpc", 1, 400, 785.96, 0.4, 0.45, 0.2, solver.TreeDives},
 	{"hpc", 1, 400, 785.96, 1, 0.1, 0.1, 0},
-	{"shifts", 2, 1500, 18802.95, 0.005, 0.4, 0.7, solver.FlowDives},
+	{"shifts", 2, 1500, 18802.95, 0.005, 0.4, 0.7, solver.Dives},
 	{"lumpy", 1, 400, 1485.58, 1, 1, 5.5, solver.Branching},
 	{"lumpy", 2, 400, 2007.50, 1, 0.3, 3, 0},
 	{"mountain", 3, 400, 2536.63, 1, 0.3, 1, solver.Branching},
@@ -46,7 +46,7 @@ var standards = []standard{
 	{"roster", 1, 36, 5462, 1, 0, 0, solver.Branching},
 	{"roster", 1, 400, 0, 0.5, 1, 0, solver.Rebuilds},
 	{"tours", 3, 21, 126645, 1, 0.1, 0.1, 0},
-	{"tours", 1, 168, 0, 0.1, 1.2, 0, solver.Plunges},
+	{"tours", 1, 168, 0, 0.1, 1.2, 0, solver.Dives},
 	{"cycle", 3, 1000, 16099.54, 0.15, 0.4, 0.6, solver.Branching},
 	{"upfront", 1, 400, 6112.53, 0.4, 0.2, 0.6, 0},
 }
@@ -85,7 +85,7 @@ func TestQuality(t *testing.T) {
 		})
 		missed |= c.misses
 	}
-	if operators := solver.Branching | solver.Ascent | solver.Windows | solver.TreeDives | solver.FlowDives | solver.Plunges | solver.Rebuilds | solver.Reductions; missed != operators {
+	if operators := solver.Branching | solver.Ascent | solver.Windows | solver.TreeDives | solver.Dives | solver.Rebuilds | solver.Reductions; missed != operators {
 		t.Errorf("no standard misses the parts %b", operators&^missed)
 	}
 	for _, f := range families.All {

@@ -61,7 +61,7 @@ func TestReductionsKeepTheBoundsValid(t *testing.T) {
 		}
 		want := solved(t, p, WithTargetGap(0)).Cost
 		for _, without := range []solver.Part{0, solver.Branching} {
-			tuning := WithTuning(solver.Tuning{Without: without, ReducedColumns: 1, LeastReduction: 1e-9})
+			tuning := WithTuning(solver.Tuning{Without: without, ReducedColumns: 1})
 			s := solved(t, p, tuning, WithEffort(0.003))
 			if !atMostPrice(s.LowerBound, want) || s.Status == Optimal && !atMostPrice(s.Cost, want) {
 				t.Fatalf("%v, and the optimum is %v\n%+v", s, want, p)

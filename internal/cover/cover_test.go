@@ -84,7 +84,7 @@ func TestReplaceableDropsKeepTheLagrangianOptimum(t *testing.T) {
 			b.Hi[j], replaced = 0, replaced+1
 		}
 		priced := cover.Subproblem{Problem: cover.Problem{Need: c.Need, Cols: slices.Clone(c.Cols)}}
-		priced.Dualise(multiplier * (1 + float64(rng.IntN(2))))
+		priced.Dualise(multiplier*(1+float64(rng.IntN(2))), 0, nil)
 		_, want := covertest.Optimum(&priced.Problem)
 		if _, got := covertest.Optimum(&priced.Presolve(m, b).Problem); !covertest.AtMost(got, want) {
 			t.Fatalf("at %v the optimum goes from %v to %v\n%+v", multiplier, want, got, *c)

@@ -44,36 +44,53 @@ func (c *Problem) Undominated(m *work.Meter) Bounds {
 // have copies enough for any plan, so the cost with the side constraint priced at the multiplier, or at any higher one,
 // is least without these drops. It looks at one column in every so many. The columns must be in order of first row.
 func (c *Problem) Replaceable(m *work.Meter, multiplier float64, every int) iter.Seq[int] {
-	const mostTried = 128 // of the resources on a drop's first row, and of those that start later
+	var drops []int
+	for j := 0; j < len(c.Cols); j += every {
+		if c.Cols[j].Drop {
+			drops = append(drops, j)
+		}
+	}
+	return c.replaced(m, drops, func(col *Column) float64 { return col.Lagrangian(multiplier) * (1 - arith.CostTolerance) })
+}
+
+// Dominated yields those of some columns with gaps that no best plan needs, since resources without gaps give their supply, gaps
+// and all, for no more than their price. The columns must be in order of first row.
+func (c *Problem) Dominated(m *work.Meter, gapped []int) iter.Seq[int] {
+	return c.replaced(m, gapped, func(col *Column) float64 { return math.Nextafter(col.Price, math.Inf(1)) })
+}
+
+// replaced yields those of some columns, in order, for which a chain of ample resources costs less than the column is worth.
+func (c *Problem) replaced(m *work.Meter, cols []int, worth func(*Column) float64) iter.Seq[int] {
+	const mostTried = 128 // of the resources on a column's first row, and on average of those that start later
 	return func(yield func(int) bool) {
-		later, open := c.ample(m, multiplier), []*Column(nil)
+		dearest := 0.0
+		for _, j := range cols {
+			dearest = max(dearest, worth(&c.Cols[j]))
+		}
+		later, open := c.ample(m, dearest), []*Column(nil)
+		further := mostTried * max(len(c.Cols)/(len(cols)+1)/mostTried, 1)
 		var paths order.Heap
-		for j := 0; j < len(c.Cols) && m.Spend(2); j += every {
-			drop := &c.Cols[j]
-			if !drop.Drop || drop.Terms() != nil {
+		for _, j := range cols {
+			col := &c.Cols[j]
+			if !m.Spend(2) || col.Terms() != nil {
 				continue
 			}
-			open = slices.DeleteFunc(open, func(r *Column) bool { return r.Hi <= drop.Lo })
-			for ; len(later) > 0 && later[0].Lo <= drop.Lo; later = later[1:] {
-				if later[0].Hi > drop.Lo && len(open) < mostTried {
+			open = slices.DeleteFunc(open, func(r *Column) bool { return r.Hi <= col.Lo })
+			for ; len(later) > 0 && later[0].Lo <= col.Lo; later = later[1:] {
+				if later[0].Hi > col.Lo && len(open) < mostTried {
 					open = append(open, later[0])
 				}
 			}
-			if replaces(m, drop, drop.Lagrangian(multiplier), &paths, open, later[:min(len(later), mostTried)]) && !yield(j) {
+			if replaces(m, col, worth(col), &paths, open, later[:min(len(later), further)]) && !yield(j) {
 				return
 			}
 		}
 	}
 }
 
-// ample returns the plain resources that can cover their rows alone, and cost no more than some drop at a multiplier.
-func (c *Problem) ample(m *work.Meter, multiplier float64) (resources []*Column) {
-	dearest, peaks := 0.0, interval.NewMaxTree(c.Need)
-	for j := range c.Cols {
-		if col := &c.Cols[j]; col.Drop {
-			dearest = max(dearest, col.Lagrangian(multiplier))
-		}
-	}
+// ample returns the plain resources that can cover their rows alone, and cost less than a price.
+func (c *Problem) ample(m *work.Meter, dearest float64) (resources []*Column) {
+	peaks := interval.NewMaxTree(c.Need)
 	for j := 0; j < len(c.Cols) && m.Spend(4); j++ {
 		if col := &c.Cols[j]; !col.Drop && col.Shape == nil && col.Price < dearest && arith.Supply(col.Limit, col.Size) >= peaks.Over(col.Span) {
 			resources = append(resources, col)
@@ -85,7 +102,6 @@ func (c *Problem) ample(m *work.Meter, multiplier float64) (resources []*Column)
 // replaces reports whether a chain of resources, which are in order of first row, supplies as much as a column on all
 // its rows for less than a cost. It is a shortest path, and the heap is scratch.
 func replaces(m *work.Meter, col *Column, cost float64, paths *order.Heap, resources ...[]*Column) bool {
-	cost -= cost * arith.CostTolerance
 	*paths = append((*paths)[:0], order.Item{Index: col.Lo}) // the bits of each chain's price, and its end
 	for _, list := range resources {
 		for _, r := range list {

@@ -3,17 +3,16 @@ package cover
 import (
 	"sort"
 
-	"github.com/resall/resall/internal/work"
 	"gonum.org/v1/gonum/floats"
 )
 
 // Edges returns the rows at which to cut the problem into at most so many blocks of about as many columns each, where little
 // Lagrangian cost crosses. The columns must be in order of first row.
-func (c *Problem) Edges(m *work.Meter, blocks int, multiplier float64) (edges []int) {
+func (c *Problem) Edges(blocks int, multiplier float64) (edges []int) {
 	const play = 16 // an edge may move by this part of a block
 	blocks = min(blocks, len(c.Cols))
 	crossing := make([]float64, len(c.Need)+1)
-	for j := 0; j < len(c.Cols) && m.Spend(2); j++ {
+	for j := range c.Cols {
 		if col := &c.Cols[j]; col.Len() > 0 {
 			crossing[col.Lo+1] += col.Lagrangian(multiplier)
 			crossing[col.Hi] -= col.Lagrangian(multiplier)

@@ -13,9 +13,10 @@ import (
 func (r *Presolved) keepLinks(m *work.Meter, cols []clipped, slack Slack) {
 	const mostPasses = 64 // enough for a limit to halve from the largest to 1
 	var linked []*clipped
+	var limits []int64
 	for at := range cols {
 		if cols[at].Terms() != nil {
-			linked = append(linked, &cols[at])
+			linked, limits = append(linked, &cols[at]), append(limits, cols[at].Limit)
 		}
 	}
 	for range mostPasses {
@@ -31,7 +32,11 @@ func (r *Presolved) keepLinks(m *work.Meter, cols []clipped, slack Slack) {
 			place[link], r.Links = len(r.Links), append(r.Links, room)
 		}
 	}
-	for _, col := range linked {
+	for at, col := range linked {
+		// A link that stays implies its limits. Leaving them out keeps the problem without links the same as the caller's would be.
+		if col.Limit > 0 && !col.Eases() && !slices.ContainsFunc(col.Terms(), func(t Term) bool { return place[t.Link] < 0 }) {
+			col.Limit = limits[at]
+		}
 		if len(r.Links) < len(slack) && m.Spend(32) {
 			var terms []Term
 			for _, t := range col.Terms() {

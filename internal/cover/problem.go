@@ -111,6 +111,11 @@ func (c *Problem) Constrained() bool {
 	return sum > c.MaxWeight
 }
 
+// Priced reports whether some column has a price.
+func (c *Problem) Priced() bool {
+	return slices.ContainsFunc(c.Cols, func(col Column) bool { return col.Price > 0 })
+}
+
 // A Scratch is memory to reuse from one call to the next. The zero value is ready.
 type Scratch struct {
 	supply        interval.Profile

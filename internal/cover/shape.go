@@ -130,6 +130,17 @@ func (c *Problem) General() bool {
 	return len(c.Links) > 0 || slices.ContainsFunc(c.Cols, func(col Column) bool { return col.Shape != nil })
 }
 
+// GappedShare returns the share of the resources that have a gap.
+func (c *Problem) GappedShare() float64 {
+	var gapped, all float64
+	for j := range c.Cols {
+		if col := &c.Cols[j]; !col.Drop {
+			gapped, all = gapped+float64(min(max(col.PartCount()-1, 0), 1)), all+1
+		}
+	}
+	return gapped / max(all, 1)
+}
+
 // LinkScales returns for each link the price at which it would charge its columns as much again as they cost.
 func (c *Problem) LinkScales() []float64 {
 	scales, magnitudes := make([]float64, len(c.Links)), make([]float64, len(c.Links))
@@ -145,6 +156,14 @@ func (c *Problem) LinkScales() []float64 {
 		}
 	}
 	return scales
+}
+
+// LinkShare returns the greatest share of a link's bound that a copy of the column uses.
+func (c *Problem) LinkShare(col *Column) (share float64) {
+	for _, t := range col.Terms() {
+		share = max(share, t.Coefficient/max(c.Links[t.Link], math.Abs(t.Coefficient)))
+	}
+	return share
 }
 
 // Slack is the room that a plan leaves in each link. It is negative where the plan breaks one.
@@ -206,6 +225,26 @@ func (c *Problem) loosest(b Bounds) Slack {
 	return s
 }
 
+// LimitByLinks narrows the bounds of each column to the copies that the links allow it, when all the others make as much room
+// as they can. It reports false if that leaves no plan.
+func (c *Problem) LimitByLinks(m *work.Meter, b Bounds) bool {
+	if len(c.Links) == 0 {
+		return true
+	}
+	slack := c.loosest(b)
+	for j := 0; j < len(c.Cols) && m.Spend(2); j++ {
+		if col := &c.Cols[j]; col.Terms() != nil {
+			lo, hi := b.Lo[j], b.Hi[j]
+			b.Lo[j], b.Hi[j] = hi-slack.Allows(col, -1, hi-lo), lo+slack.Allows(col, 1, hi-lo)
+			m.Spend(4 * len(col.Terms()))
+			if b.Lo[j] > b.Hi[j] {
+				return false
+			}
+		}
+	}
+	return slack.Kept()
+}
+
 // Excluded reports whether some one row or link, or the side constraint, cannot be met within
 // some bounds.
 func (c *Problem) Excluded(b Bounds) bool {
@@ -217,42 +256,48 @@ func (c *Problem) Excluded(b Bounds) bool {
 // It returns the slack.
 func (c *Problem) mendLinks(m *work.Meter, x []int64) Slack {
 	slack := c.Slack(x)
-	for link := range slack {
-		if slack[link] >= 0 || !m.Spend(8*len(x)+2*len(c.Need)) {
-			continue
-		}
-		surplus, coefficient := c.Surplus(x), make([]float64, len(x))
-		var members []int
-		for j := range x {
-			for _, t := range c.Cols[j].Terms() {
-				if t.Link == link && (t.Coefficient < 0 || x[j] > 0) {
-					members, coefficient[j] = append(members, j), t.Coefficient
-				}
+	if slack.Kept() || !m.Spend(8*len(x)+2*len(c.Need)) {
+		return slack
+	}
+	type move struct {
+		Term
+		col  int
+		loss float64 // negative for giving copies back, so that those come first
+	}
+	var moves []move
+	surplus := c.Surplus(x)
+	for j := range x {
+		col := &c.Cols[j]
+		for _, t := range col.Terms() {
+			switch {
+			case slack[t.Link] >= 0:
+			case t.Coefficient < 0:
+				moves = append(moves, move{t, j, col.Price / -t.Coefficient})
+			case x[j] > 0 && m.Spend(col.Rows()):
+				moves = append(moves, move{t, j, -t.Coefficient / (1 + col.missed(surplus))})
 			}
-		}
-		for _, j := range order.SortBy(m, members, func(j int) uint64 {
-			col := &c.Cols[j]
-			if coefficient[j] < 0 {
-				return order.FloatKey(col.Price / -coefficient[j])
-			}
-			missed := 0.0
-			for part := range col.Parts() {
-				for _, s := range surplus[part.Lo:part.Hi] {
-					missed += float64(min(max(col.Size-s, 0), col.Size))
-				}
-			}
-			m.Spend(col.Rows())
-			return order.FloatKey(-coefficient[j] / (1 + missed))
-		}) {
-			col, sign, most := &c.Cols[j], -1.0, x[j]
-			if coefficient[j] < 0 {
-				sign, most = 1, col.Limit-x[j]
-			}
-			wanted := arith.FloorDiv(math.Ceil(-slack[link]/math.Abs(coefficient[j])), 1, most)
-			n := int64(sign) * slack.Allows(col, sign, wanted)
-			x[j] += n
-			slack.Add(col, n)
 		}
 	}
+	for _, i := range order.SortBy(m, order.Indices(len(moves)), func(i int) uint64 { return order.FloatKey(moves[i].loss) }) {
+		mv := moves[i]
+		col, sign, most := &c.Cols[mv.col], -1.0, x[mv.col]
+		if mv.Coefficient < 0 {
+			sign, most = 1, col.Limit-x[mv.col]
+		}
+		wanted := arith.FloorDiv(math.Ceil(-slack[mv.Link]/math.Abs(mv.Coefficient)), 1, most)
+		n := int64(sign) * slack.Allows(col, sign, wanted)
+		x[mv.col] += n
+		slack.Add(col, n)
+	}
 	return slack
+}
+
+// missed returns the need that would be unmet with a copy less of the column, summed over its rows.
+func (c *Column) missed(surplus []int64) (need float64) {
+	for part := range c.Parts() {
+		for _, s := range surplus[part.Lo:part.Hi] {
+			need += float64(min(max(c.Size-s, 0), c.Size))
+		}
+	}
+	return need
 }

@@ -36,11 +36,13 @@ func (c *Problem) Subproblem(m *work.Meter, cols []int, firstRow int, x, surplus
 	return e
 }
 
-// Dualise moves the side constraint into the prices, at a multiplier.
-func (e *Subproblem) Dualise(multiplier float64) {
+// Dualise moves the side constraint into the prices at a multiplier, and adds a multiple of what the links charge at some
+// prices. The links still have to be kept.
+func (e *Subproblem) Dualise(multiplier, factor float64, linkPrices []float64) {
 	for i := range e.Cols {
 		col := &e.Cols[i]
-		col.Price, col.Weight = col.Lagrangian(multiplier), 0
+		charge, _ := col.Charge(linkPrices)
+		col.Price, col.Weight = max(col.Lagrangian(multiplier)+factor*charge, 0), 0
 	}
 }
 

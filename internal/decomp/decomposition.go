@@ -119,7 +119,7 @@ func (f *Decomposition) ensureTree(m *work.Meter, i int) bool {
 // spread, on average.
 func (f *Decomposition) divide(m *work.Meter, count int, spread float64) (blocks []block) {
 	c, start := f.c, 0
-	for _, edge := range append(c.Edges(m, count, f.multiplier), len(c.Need)) {
+	for _, edge := range append(c.Edges(count, f.multiplier), len(c.Need)) {
 		blocks, start = append(blocks, block{rows: interval.Span{Lo: start, Hi: edge}}), edge
 	}
 	first, total := 0, 0

@@ -39,17 +39,24 @@ func (b *block) column(i int) int {
 	return b.first + i - len(b.entering)
 }
 
-// NewBlocked returns the relaxation, in about so many blocks, of a problem whose columns are in order of first row. It is
-// only approximate, and its clones are the exact one, started from its flow. It is nil if more than a few columns
-// would cross an edge, or m has stopped.
-func NewBlocked(m *work.Meter, c *cover.Problem, count, workers int) *Relaxation {
+// NewBlocked returns the relaxation, in about so many blocks, of a problem that is [Separable] into them. It is only approximate,
+// and its clones are the exact one, started from its flow.
+func NewBlocked(c *cover.Problem, count, workers int) *Relaxation {
+	return &Relaxation{method: &blocked{state: state{c: c, flow: make([]int64, len(c.Cols)), plain: true}, blocks: cutBlocks(c, count), workers: workers, spare: new(sync.Pool)}}
+}
+
+// Separable reports whether a problem whose columns are in order of first row can be cut into about so many blocks, with few
+// columns across an edge and none across two.
+func Separable(c *cover.Problem, count int) bool { return cutBlocks(c, count) != nil }
+
+// cutBlocks returns the blocks of a separable problem, and nil for any other.
+func cutBlocks(c *cover.Problem, count int) (blocks []block) {
 	const mostCrossing = 0.03 // of the columns
-	r := &blocked{state: state{c: c, flow: make([]int64, len(c.Cols)), plain: true}, workers: workers, spare: new(sync.Pool)}
 	next, crossing := block{}, 0
-	for _, edge := range append(c.Edges(m, count, 0), len(c.Need)) {
+	for _, edge := range append(c.Edges(count, 0), len(c.Need)) {
 		b := next
 		b.rows.Hi, b.last = edge, c.FirstColumn(edge)
-		if !m.Spend(b.last-b.first) || slices.ContainsFunc(b.entering, func(j int) bool { return c.Cols[j].Hi > edge }) {
+		if slices.ContainsFunc(b.entering, func(j int) bool { return c.Cols[j].Hi > edge }) {
 			return nil
 		}
 		next = block{rows: interval.Span{Lo: edge}, first: b.last}
@@ -58,12 +65,12 @@ func NewBlocked(m *work.Meter, c *cover.Problem, count, workers int) *Relaxation
 				next.entering = append(next.entering, j)
 			}
 		}
-		r.blocks, crossing = append(r.blocks, b), crossing+len(next.entering)
+		blocks, crossing = append(blocks, b), crossing+len(next.entering)
 	}
 	if float64(crossing) > mostCrossing*float64(len(c.Cols)) {
 		return nil
 	}
-	return &Relaxation{method: r}
+	return blocks
 }
 
 func (r *blocked) clone(c *cover.Problem) method {

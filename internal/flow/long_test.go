@@ -10,7 +10,6 @@ import (
 	"github.com/resall/resall/internal/cover"
 	"github.com/resall/resall/internal/cover/covertest"
 	"github.com/resall/resall/internal/interval"
-	"github.com/resall/resall/internal/order"
 	"gonum.org/v1/gonum/floats/scalar"
 )
 
@@ -102,32 +101,6 @@ func TestAggregatedWorkIsAboutLinear(t *testing.T) {
 	}
 }
 
-func TestStagedIsNearTheNetwork(t *testing.T) {
-	for _, slow := range []bool{false, true} {
-		var loss float64
-		const count = 30
-		covertest.Each(count, covertest.Shape{Rows: 1500, Jobs: 4000, Resources: 1, Demand: 2, Capacity: 1}, func(c *cover.Problem, rng *rand.Rand) {
-			rows := len(c.Need)
-			for range 6 {
-				lo := rng.IntN(rows/2 + 1)
-				col := cover.Column{Span: interval.Span{Lo: lo, Hi: lo + (rows+1)/2}, Size: 1, Limit: 100, Price: float64(rows) * (0.3 + rng.Float64()/3)}
-				c.Cols = append(c.Cols, col)
-			}
-			c = &c.Presolve(covertest.Meter(), c.Bounds()).Problem
-			long := slices.DeleteFunc(order.Indices(len(c.Cols)), func(j int) bool { return c.Cols[j].Drop })
-			search, r := covertest.Exactly(c, math.MaxInt64), NewStaged(c, long)
-			search.Tolerance, r.method.(*staged).slow = 1e-3, slow
-			got, want := r.Relax(covertest.Meter(), c.Bounds(), search).Bound(), relax(c, math.MaxInt64).Bound()
-			if !covertest.AtMost(got, want) {
-				t.Fatalf("staged gives %v, above the network's %v", got, want)
-			}
-			loss += 1 - got/want
-		})
-		if loss > 0.01*count {
-			t.Errorf("the bounds are %v too low on average", loss/count)
-		}
-	}
-}
 
 func TestBlockedIsNearTheNetworkAndItsCloneIsExact(t *testing.T) {
 	var loss, solved float64
@@ -139,10 +112,10 @@ func TestBlockedIsNearTheNetworkAndItsCloneIsExact(t *testing.T) {
 			c.Cols, b.Lo, b.Hi = append(c.Cols, cover.Column{Span: interval.Span{Lo: row, Hi: row + 1}, Size: 1, Limit: 99, Price: 4}), append(b.Lo, 0), append(b.Hi, 99)
 		}
 		c = &c.Presolve(m, b).Problem
-		r, search := NewBlocked(m, c, 4, 2), covertest.Exactly(c, math.MaxInt64)
-		if r == nil {
+		if !Separable(c, 4) {
 			return
 		}
+		r, search := NewBlocked(c, 4, 2), covertest.Exactly(c, math.MaxInt64)
 		got, want := r.Relax(m, c.Bounds(), search).Bound(), relax(c, math.MaxInt64).Bound()
 		if whole := r.For(c).Solve(m, c.Bounds(), search).Bound(); !covertest.AtMost(got, want) || !covertest.AtMost(want, whole) {
 			t.Fatalf("the blocks give %v and their clone %v, and the network %v", got, whole, want)
@@ -154,9 +127,3 @@ func TestBlockedIsNearTheNetworkAndItsCloneIsExact(t *testing.T) {
 	}
 }
 
-func TestNewIfShortCountsTheRowsThatBind(t *testing.T) {
-	c, m := curveLike(rand.New(rand.NewPCG(3, 3)), 400, 20, 1), covertest.Meter()
-	if NewIfShort(m, c, c.Bounds(), 2, 20, math.MaxInt64) != nil || NewIfShort(m, c, c.Bounds(), 2, 400, math.MaxInt64) == nil {
-		t.Error("its long columns span between 20 and 400 such rows")
-	}
-}

@@ -13,9 +13,8 @@
 // by a cutting-plane search.
 //
 // A column that spans thousands of rows makes every cycle through it as long, and the
-// simplex quadratic. So there are three methods. [New] is the simplex on all columns.
-// [NewAggregated] is for long columns beside columns of one row, and [NewStaged] for long
-// columns beside any short ones. [NewBlocked] comes near the first in less time on a very large problem.
+// simplex quadratic. So beside [New], the simplex on all columns, there is [NewAggregated] for long columns beside
+// columns of one row. [NewBlocked] comes near the first in less time on a very large problem.
 package flow
 
 import (
@@ -35,8 +34,6 @@ type network struct {
 	basic   []bool // for each column and then each row: its arc was in the last basis
 	active  []bool // the rows that have been added
 	simplex simplex
-	// mostRows, if positive, is the number of active rows under one column beyond which a solve fails.
-	mostRows int
 
 	// Scratch, kept between solves.
 	baseSurplus []int64       // of each row at zero flow
@@ -50,18 +47,6 @@ type network struct {
 
 // New returns the relaxation of a problem whose columns are in order of first row.
 func New(c *cover.Problem) *Relaxation { return &Relaxation{method: newNetwork(c)} }
-
-// NewIfShort is New for a problem whose long columns may yet span few rows that bind. It solves at a multiplier to
-// find out, and returns nil as soon as a column spans more rows of the network than so many.
-func NewIfShort(m *work.Meter, c *cover.Problem, b cover.Bounds, multiplier float64, rows int, until int64) *Relaxation {
-	n := newNetwork(c)
-	n.mostRows = rows
-	if !n.open(m, b, multiplier) || !n.optimise(m, multiplier, until) || m.Work() > until {
-		return nil
-	}
-	n.mostRows = 0
-	return &Relaxation{method: n}
-}
 
 func newNetwork(c *cover.Problem) *network {
 	return &network{
@@ -169,9 +154,6 @@ func (n *network) build(m *work.Meter, multiplier float64) bool {
 		if on.Len() == 0 || n.bounds.Lo[j] == n.bounds.Hi[j] {
 			n.flow[j] = 0
 			continue
-		}
-		if n.mostRows > 0 && on.Len() > n.mostRows {
-			return false
 		}
 		cols = append(cols, cover.Column{Span: on, Size: 1, Limit: n.capacity(j), Price: col.Lagrangian(multiplier) / float64(col.Size)})
 		n.owner, n.x = append(n.owner, int32(j)), append(n.x, n.flow[j])

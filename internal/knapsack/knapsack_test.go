@@ -6,10 +6,8 @@ import (
 	"slices"
 	"testing"
 
-	"github.com/resall/resall/internal/branch"
 	"github.com/resall/resall/internal/cover"
 	"github.com/resall/resall/internal/cover/covertest"
-	"github.com/resall/resall/internal/flow"
 	"github.com/resall/resall/internal/interval"
 )
 
@@ -62,29 +60,21 @@ func TestWorkDoesNotGrowWithTheNeed(t *testing.T) {
 	}
 }
 
-func TestRowsAgreesWithBranchAndBound(t *testing.T) {
+func TestEachRowAgreesWithExhaustiveSearch(t *testing.T) {
 	rng, m := rand.New(rand.NewPCG(3, 3)), covertest.Meter()
-	for range 1500 {
-		raw, rows := &cover.Problem{}, 2+rng.IntN(3)
-		for range rows {
-			raw.Need = append(raw.Need, 1+rng.Int64N(200))
-		}
-		for i := range 2 + rng.IntN(12) {
-			lo := rng.IntN(rows)
-			col := cover.Column{Span: interval.Span{Lo: lo, Hi: lo + 1 + rng.IntN(rows-lo)}, Size: 1 + rng.Int64N(40), Limit: []int64{1, 3, 200}[rng.IntN(3)]}
-			if i == 0 {
-				col.Span, col.Limit = interval.Span{Hi: rows}, 200
+	for range 300 {
+		raw := &cover.Problem{}
+		for row := range 1 + rng.IntN(3) {
+			raw.Need = append(raw.Need, 1+rng.Int64N(20))
+			for range 2 {
+				size := 4 + rng.Int64N(9)
+				raw.Cols = append(raw.Cols, cover.Column{Span: interval.Span{Lo: row, Hi: row + 1}, Size: size, Limit: 5, Price: float64(size + rng.Int64N(4))})
 			}
-			col.Price = math.Ceil(col.Area() * (1 + rng.Float64()/3))
-			raw.Cols = append(raw.Cols, col)
 		}
 		c := &raw.Presolve(m, raw.Bounds()).Problem
-		first, r := covertest.FirstPlan(c), flow.New(c).Relax(m, c.Bounds(), covertest.Exactly(c, math.MaxInt64))
-		exact := branch.New(c.Base, 0).Begin(first, flow.New(c), 1)[0].Run(m, math.MaxInt32)
-		x, bound := Rows(m, c, r.Duals(), first.Cutoff(), math.MaxInt64)
-		first.Try(m, x, 0)
-		if first.Cost() != exact.Cost() || bound > exact.Cost() || !covertest.AtMost(exact.Cost(), first.RoundBound(bound)) {
-			t.Fatalf("got %v..%v, and the optimum is %v\n%+v", bound, first.Cost(), exact.Cost(), *c)
+		_, want := covertest.Optimum(c)
+		if x, bound := EachRow(m, c, 0, math.MaxInt64); !c.Valid(x) || c.Cost(x) != want || bound > want || !covertest.AtMost(want, bound) {
+			t.Fatalf("got %v..%v, and the optimum is %v\n%+v", bound, c.Cost(x), want, *c)
 		}
 	}
 }

@@ -22,12 +22,11 @@ func (w *Search) Rebuild() {
 		columnWork  = 12_000 // for each column, at most
 	)
 	c := w.c
-	part := cover.Problem{Divisible: c.Divisible, MaxWeight: c.MaxWeight - c.Weight(w.x), Links: c.Slack(w.x)}
+	part := cover.Problem{Divisible: c.Divisible, MaxWeight: c.MaxWeight - c.Weight(w.x), Links: w.slack}
 	removed, cost := w.ruin(), 0.0
 	for _, ch := range removed {
 		col := &c.Cols[ch.Col]
 		w.change(ch.Col, -ch.Copies)
-		cover.Slack(part.Links).Add(col, -ch.Copies)
 		cost, part.MaxWeight = cost+float64(ch.Copies)*col.Lagrangian(w.multiplier), part.MaxWeight+float64(ch.Copies)*col.Weight
 	}
 	index := w.candidates(removed, mostColumns)
@@ -64,6 +63,7 @@ func (w *Search) Rebuild() {
 func (w *Search) change(j int, copies int64) {
 	col := &w.c.Cols[j]
 	w.x[j] += copies
+	w.slack.Add(col, copies)
 	for part := range col.Parts() {
 		w.addSupply(part, copies*col.Size)
 	}

@@ -24,11 +24,12 @@ import (
 
 // A Sampler holds the sampling weights that all searches on a problem share.
 type Sampler struct {
-	c      *cover.Problem
-	starts []int     // for each row, the first column that starts there or later
-	score  []float32 // of each column, up to 1 for one whose reduced cost is not positive
-	doubt  []float32 // of each column in use, likewise: 1 unless the duals pay more than its cost
-	odds   []float64 // the running total of each column's odds of being picked
+	c          *cover.Problem
+	starts     []int     // for each row, the first column that starts there or later
+	score      []float32 // of each column, up to 1 for one whose reduced cost is not positive
+	doubt      []float32 // of each column in use, likewise: 1 unless the duals pay more than its cost
+	linkPrices []float64
+	odds       []float64 // the running total of each column's odds of being picked
 }
 
 // NewSampler returns the sampler of a problem whose first row is the given one of the duals. The gap is
@@ -39,7 +40,7 @@ func NewSampler(m *work.Meter, c *cover.Problem, d *cover.Duals, firstRow int, g
 		dropOdds                = 0.05 // jobs far outnumber resources, and decide less
 	)
 	leastScore := min(max(scorePerGap*gap, scoreFloor), 1)
-	t := &Sampler{c: c, doubt: make([]float32, len(c.Cols)), score: make([]float32, len(c.Cols)), starts: make([]int, max(len(c.Need), 1)+1), odds: make([]float64, len(c.Cols))}
+	t := &Sampler{c: c, linkPrices: d.Links(), doubt: make([]float32, len(c.Cols)), score: make([]float32, len(c.Cols)), starts: make([]int, max(len(c.Need), 1)+1), odds: make([]float64, len(c.Cols))}
 	total := 0.0
 	for j := 0; j < len(c.Cols) && m.Spend(8); j++ {
 		col := c.Cols[j]
@@ -78,6 +79,7 @@ type Search struct {
 	x            []int64
 	cost, weight float64 // of x, as windows change it
 	surplus      []int64
+	slack        cover.Slack
 	noise        float64 // a change in cost below this is rounding
 	family       family
 	free         []int // scratch
@@ -85,7 +87,7 @@ type Search struct {
 
 // NewSearch returns a search that starts from a copy of x.
 func NewSearch(m *work.Meter, t *Sampler, x []int64, multiplier float64, rng *rand.Rand) *Search {
-	w := &Search{Sampler: t, m: m, rng: rng, multiplier: multiplier, x: slices.Clone(x), surplus: t.c.Surplus(x)}
+	w := &Search{Sampler: t, m: m, rng: rng, multiplier: multiplier, x: slices.Clone(x), surplus: t.c.Surplus(x), slack: t.c.Slack(x)}
 	m.Spend(2*len(x) + 2*len(w.surplus))
 	w.cost, w.weight = t.c.Cost(x), t.c.Weight(x)
 	w.noise = arith.CostTolerance * (w.cost - t.c.Base + multiplier*w.weight)

@@ -20,9 +20,13 @@ func (w *Search) FixAndOptimise() {
 		return
 	}
 	lo := w.c.Cols[free[0]].Lo
-	part := w.c.Subproblem(w.m, free, lo, w.x, w.surplus, 0, nil)
-	part.Dualise(w.multiplier)
-	r := part.Presolve(w.m, part.Bounds())
+	part := w.c.Subproblem(w.m, free, lo, w.x, w.surplus, 0, w.slack)
+	part.Dualise(w.multiplier, w.linkFactor(), w.linkPrices)
+	bounds := part.Bounds()
+	if !part.LimitByLinks(w.m, bounds) {
+		return
+	}
+	r := part.Presolve(w.m, bounds)
 	if r == nil {
 		return
 	}
@@ -30,14 +34,17 @@ func (w *Search) FixAndOptimise() {
 	if best := branch.Improve(w.m, cover.Below(&r.Problem, part.Cost(part.X)-w.noise), units); best.Plan() != nil {
 		y := r.Postsolve(best.Plan())
 		for i, j := range free {
-			more, col := float64(y[i]-w.x[j]), &w.c.Cols[j]
-			w.x[j], w.cost, w.weight = y[i], w.cost+more*col.Price, w.weight+more*col.Weight
+			more, col := y[i]-w.x[j], &w.c.Cols[j]
+			w.x[j], w.cost, w.weight = y[i], w.cost+float64(more)*col.Price, w.weight+float64(more)*col.Weight
+			w.slack.Add(col, more)
 		}
 		copy(w.surplus[lo:], part.Surplus(y))
 	}
 }
 
-// window draws the columns to free, in order. They make a flow. The window is about as long as the longer
+func (w *Search) linkFactor() float64 { return 0 }
+
+// window draws the columns to free, in order. The window is about as long as the longer
 // columns near a point drawn at random. Some are wider, and free only their longest columns, which is how
 // those get a search of their own where lengths differ widely.
 func (w *Search) window() []int {
@@ -68,7 +75,7 @@ func (w *Search) window() []int {
 	first, last := w.starts[lo], w.starts[min(lo+length, len(w.surplus))]
 	free := w.free[:0]
 	for j := first; j < last && w.m.Spend(2); j++ {
-		if col := &w.c.Cols[j]; (w.likely(j) >= least || !col.Drop) && col.Shape == nil && col.Hi <= lo+length*3/2 {
+		if col := &w.c.Cols[j]; (w.likely(j) >= least || !col.Drop) && col.Len() > 0 && col.Hi <= lo+length*3/2 {
 			free = append(free, j)
 		}
 	}

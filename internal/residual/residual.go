@@ -119,6 +119,12 @@ func (f *Flow) Flow(j int) (lo, flow int64) {
 	return f.lo[j], f.residual[f.edges[f.ahead[j]].reverse]
 }
 
+// Bounds returns the fewest and the most copies that column j can still have.
+func (f *Flow) Bounds(j int) (lo, hi int64) {
+	e := f.ahead[j]
+	return f.lo[j], f.lo[j] + (f.residual[e]+f.residual[f.edges[e].reverse])/f.c.Cols[j].Size
+}
+
 // tail returns the node that an edge leaves.
 func (f *Flow) tail(e int32) int32 { return f.edges[f.edges[e].reverse].to }
 

@@ -27,12 +27,10 @@ func NewPriced(c *cover.Problem, inner cover.Relaxation) *Priced { return &Price
 
 // Unlinked returns a problem without its side constraint and links.
 func Unlinked(c *cover.Problem) *cover.Problem {
-	u := &cover.Problem{Need: c.Need, Cols: slices.Clone(c.Cols), Base: c.Base, Divisible: c.Divisible}
+	u := c.WithoutLinks()
+	u.MaxWeight, u.Witness = 0, nil
 	for j := range u.Cols {
-		col := &u.Cols[j]
-		if col.Weight = 0; col.Terms() != nil {
-			col.SetShape(slices.Collect(col.Parts()), nil)
-		}
+		u.Cols[j].Weight = 0
 	}
 	return u
 }

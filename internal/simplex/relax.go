@@ -19,6 +19,7 @@ import (
 	"cmp"
 	"math"
 	"math/rand/v2"
+	"slices"
 
 	"github.com/resall/resall/internal/cover"
 	"github.com/resall/resall/internal/work"
@@ -98,8 +99,7 @@ func (s *scaling) program(c *cover.Problem) (p *program, price float64) {
 	return p, price
 }
 
-// A Relaxation is the relaxation of one cover. It keeps the side constraint as a row, and so has
-// no use for a multiplier.
+// A Relaxation is the relaxation of one cover. It keeps the side constraint as a row.
 type Relaxation struct {
 	c *cover.Problem
 	*scaling
@@ -152,12 +152,17 @@ func (r *Relaxation) open(m *work.Meter) bool {
 // optimise runs the method within some bounds. The cutoff is a cost of the cover. The tolerance, unless it is 0, is the
 // relative error allowed in the bound: a gap that is all but closed takes finer values than usual to close.
 func (r *Relaxation) optimise(m *work.Meter, b cover.Bounds, cutoff, tolerance float64, until int64) ending {
-	c := r.c
 	if !r.open(m) {
 		return unfinished
 	}
-	d := r.dual
-	d.tolerance = min(max(cmp.Or(tolerance, feasibility), finest), feasibility)
+	r.dual.tolerance = min(max(cmp.Or(tolerance, feasibility), finest), feasibility)
+	r.load(m, b)
+	return r.dual.optimise(m, (cutoff-r.c.Base)/r.price*(1+perturbation), until)
+}
+
+// load gives the method some bounds, and the needs.
+func (r *Relaxation) load(m *work.Meter, b cover.Bounds) {
+	c, d := r.c, r.dual
 	for j := range c.Cols {
 		each := float64(c.Cols[j].Size) / r.supply
 		d.lo[j], d.hi[j] = float64(b.Lo[j])*each, float64(b.Hi[j])*each
@@ -171,7 +176,31 @@ func (r *Relaxation) optimise(m *work.Meter, b cover.Bounds, cutoff, tolerance f
 		side[1+i] = -bound / r.sideScale[1+i]
 	}
 	m.Spend(4 * len(c.Cols))
-	return d.optimise(m, (cutoff-c.Base)/r.price*(1+perturbation), until)
+}
+
+// approach finds a first basis with the side constraint priced at a multiplier, which is lowered until the constraint is broken,
+// and then makes that row bind. While it binds, every pivot meets all the drops, so most pivots are better made before.
+func (r *Relaxation) approach(m *work.Meter, b cover.Bounds, search cover.MultiplierSearch) {
+	const tries = 4
+	c, d, side := r.c, r.dual, int32(len(r.c.Need))
+	r.load(m, b)
+	own, bound := d.program, d.need[side]
+	defer func() { d.program = own }()
+	d.program = &program{own.matrix, own.cost, slices.Clone(own.perturbed)}
+	for try, multiplier := 0, search.Guess/search.Stride; try < tries; try, multiplier = try+1, multiplier/search.Stride {
+		for j := range c.Cols {
+			d.perturbed[j] = own.perturbed[j] + multiplier*c.Cols[j].Weight*r.supply/float64(c.Cols[j].Size)/r.price
+		}
+		d.need[side] = -c.Weight(b.Hi) / r.sideScale[0]
+		if d.optimise(m, math.Inf(1), search.Until) != optimal {
+			return
+		}
+		d.need[side] = bound
+		if d.refresh(m); d.violation(d.n+side) != 0 {
+			d.pivot(m, d.n+side)
+			return
+		}
+	}
 }
 
 // read sets duals from the row of the method, times a factor.
@@ -216,6 +245,9 @@ func (r *Relaxation) point(b cover.Bounds) *cover.Fractional {
 
 // Solve implements [cover.Relaxation].
 func (r *Relaxation) Solve(m *work.Meter, b cover.Bounds, search cover.MultiplierSearch) cover.Relaxed {
+	if r.dual == nil && search.Guess > 0 && r.c.Constrained() && r.open(m) {
+		r.approach(m, b, search)
+	}
 	for cutoff := search.Cutoff; ; cutoff = math.Inf(1) {
 		end := r.optimise(m, b, cutoff, search.Tolerance, search.Until)
 		switch {

@@ -10,116 +10,129 @@ import (
 	"github.com/resall/resall/internal/work"
 )
 
-// An ascent is the state of the work on the dual decomposition.
+// ascent is the operator that raises the bound of the dual decomposition.
 type ascent struct {
+	*Solver
 	d         *decomp.Decomposition // nil until it is built, and if it is not to be visited
-	tried     bool                  // to build it
-	visitWork int64                 // of the last visit to the first block
-	left      int                   // the urgent visits still to come
+	begun     bool
+	visitWork int64 // of the last visit to the first block
+	urgent    int   // the visits still to come of those that gain most
 
-	kept           *decomp.Decomposition // from a solve for another MaxWeight
-	keptMultiplier float64               // of the linear relaxation in that solve
+	inherited           *decomp.Decomposition // from a solve for another MaxWeight
+	inheritedMultiplier float64               // of the linear relaxation in that solve
 }
 
-func (a *ascent) visits() int {
-	if a.d == nil {
+const (
+	// A visit is about the work of visitPasses over a tree. The first urgentVisits gain most, and after readyVisits, the
+	// start included, the min-marginals are worth rounding.
+	visitPasses, urgentVisits, readyVisits = 8, 4, 2
+	// Smoothing costs this share of the relaxation's gap. More lets costs move further, and less makes the bound tighter.
+	smoothing = 0.08
+)
+
+func (a *ascent) inherit(from *ascent) {
+	a.inherited, a.inheritedMultiplier = from.inherited, from.inheritedMultiplier
+	if from.d != nil {
+		a.inherited, a.inheritedMultiplier = from.d, from.root.duals.Multiplier()
+	}
+}
+
+// share is large until the urgent visits are over, where whole copies matter and too many rows bind for branch and bound.
+func (a *ascent) share() float64 {
+	const urgent, late, least = 6, 0.3, 0.1
+	switch {
+	case !a.searchable() || a.c.General() && !a.lumpy() || a.root.mountain != nil && a.uses(Branching):
 		return 0
+	case a.urgent > 0 || !a.begun && a.gap() > narrowGap:
+		return urgent * (1 + least - a.fewFractions()) * min(1, a.linearGap()/(2*wideGap))
+	case a.d != nil:
+		return late
 	}
-	return a.d.Visits()
+	return 0
 }
 
-// ascend builds the decomposition the first time, and then visits every block of it.
-func (s *Solver) ascend() {
-	a := &s.ascent
-	if !a.tried {
-		a.tried = true
-		if !s.reuseDecomposition() {
-			s.buildDecomposition()
-		}
-		return
+// run builds the decomposition the first time, and then visits every block of it.
+func (a *ascent) run(int64) {
+	if a.begun {
+		a.visit()
+	} else if !a.reuse() {
+		a.build()
 	}
-	d := a.d
-	a.left = max(a.left-1, 0)
-	// With one block, the other workers have time for something else.
-	var others []task
-	if d.Blocks() == 1 && s.uses(TreeDives) {
-		others = []task{s.treeDives(d.Diver(0).Detached(s.m), a.visitWork)}
-	}
-	d.Smooth(s.m, smoothing*(s.Cost()-s.linear))
-	s.round(append(onBlocks(d, func(m *work.Meter, i int) {
-		if d.Visit(m, i); i == 0 {
-			a.visitWork = m.Work()
-		}
-	}), others...)...)
-	if s.m.Err() == nil {
-		s.raiseAt(d.Bound())
-		d.Finish()
-		s.multiplier, s.dualMultiplier = d.Multiplier(), d.Multiplier()
-	}
+	a.begun = true
 }
 
-// ascendWhole narrows a wide gap by the decomposition of the whole problem, which unlike those of
-// its rests holds for any copies of the long columns.
-func (s *Solver) ascendWhole() {
-	if s.gap() <= wideGap || s.done() || s.overspent() || s.linear <= s.c.Base || !s.uses(Ascent) {
-		return
+// reuse takes over the decomposition of another solve if its multiplier was near, and reports whether it did.
+func (a *ascent) reuse() bool {
+	const near = 1.4
+	was, now := a.inheritedMultiplier, a.root.duals.Multiplier()
+	if a.inherited == nil || now >= near*was || was >= near*now {
+		return false
 	}
-	for !s.done() && !s.overspent() && (!s.ascent.tried || s.ascent.left > 0 && s.gap() > narrowGap) {
-		s.ascend()
-	}
+	a.inherited.Retarget(a.c, was, now)
+	a.d, a.urgent, a.visitWork = a.inherited, readyVisits, a.inherited.PassWork()*visitPasses
+	return true
 }
 
-// buildDecomposition builds the decomposition and takes its first bound. If the quota does
-// not allow the visits that rounding needs, it spends what it does allow on each block in
-// turn, for the bound alone, and keeps none.
-func (s *Solver) buildDecomposition() {
-	d := decomp.New(s.m, s.c, s.duals, s.Cost(), s.floor, s.opts.Tuning.Sizes)
+// build builds the decomposition and takes its first bound. If the quota does not allow the visits that rounding needs, it spends
+// what it does allow on each block in turn, for the bound alone, and keeps none.
+func (a *ascent) build() {
+	const (
+		quotaShare = 0.4
+		// A tree starts with startPasses, after which it gains slowly. One that is not kept goes on as far as the work allows.
+		startPasses, mostPasses = 6, 24
+	)
+	d := decomp.New(a.m, a.c, a.root.duals, a.Cost(), a.leastMultiplier(), a.opts.Tuning.Sizes)
 	if d == nil {
 		return
 	}
-	pass := float64(d.PassWork()) * float64(d.Blocks())
-	visits := min(int(keptShare*float64(s.quota())/(pass*visitPasses)), urgentVisits)
+	pass, units, passes := float64(d.PassWork())*float64(d.Blocks()), quotaShare*float64(a.quota()), startPasses
+	visits := min(int(units/(pass*visitPasses)), urgentVisits)
 	keep := visits >= readyVisits && d.Loadable()
-	units, passes := passingShare*float64(s.quota()), startPasses
-	if s.inRegions() { // whose gap the windows have yet to halve, about
-		units = passingShare * s.earned(s.gap()/2, mostStubborn)
-	}
 	if !keep {
-		if units *= s.opts.Portion; s.opts.Portion < 1 && units < buildPasses*pass && s.gap() < doublingGap {
-			return
-		}
+		units *= a.opts.Portion
 		if d.Blocks() == 1 {
 			passes = 1 // it has such long tables that passes gain little, and no other worker can help
-		} else if s.gap() > urgentGap {
-			passes = passingPasses
+		} else if a.gap() > 2*wideGap {
+			passes = mostPasses
 		}
 	}
-	d.Smooth(s.m, smoothing*(s.Cost()-s.linear))
+	d.Smooth(a.m, smoothing*(a.Cost()-a.root.bound))
 	started := make([]bool, d.Blocks())
 	tasks := onBlocks(d, func(m *work.Meter, i int) { started[i] = d.Start(m, i, units/float64(d.Blocks()), passes, keep) })
-	if d.Blocks() == 1 && s.uses(Windows) {
-		tasks = append(tasks, s.windows(2, int64(min(pass*float64(passes), units))/2)...)
+	if d.Blocks() == 1 && a.uses(Windows) { // the other workers have time for something else
+		tasks = append(tasks, windows{a.Solver}.tasks(2, int64(min(pass*float64(passes), units)))...)
 	}
-	if s.round(tasks...); s.m.Err() != nil || slices.Contains(started, false) {
+	a.round(tasks...)
+	if a.m.Err() != nil || slices.Contains(started, false) {
 		return
 	}
-	s.raiseAt(d.Bound())
+	a.raiseAt(d.Bound())
 	if d.Complete() {
 		d.Finish()
-		s.ascent.d, s.ascent.left, s.ascent.visitWork = d, visits, d.PassWork()*visitPasses
+		a.d, a.urgent, a.visitWork = d, visits, d.PassWork()*visitPasses
 	}
 }
 
-// reuseDecomposition takes over the decomposition of another solve if its multiplier was
-// near, and reports whether it did.
-func (s *Solver) reuseDecomposition() bool {
-	a, now := &s.ascent, s.duals.Multiplier()
-	if a.kept == nil || now >= reuseFactor*a.keptMultiplier || a.keptMultiplier >= reuseFactor*now {
-		return false
+// visit ascends on every block.
+func (a *ascent) visit() {
+	d := a.d
+	a.urgent = max(a.urgent-1, 0)
+	tasks := onBlocks(d, func(m *work.Meter, i int) {
+		d.Visit(m, i)
+		if i == 0 {
+			a.visitWork = m.Work()
+		}
+	})
+	if d.Blocks() == 1 && a.uses(TreeDives) { // the other workers have time for something else
+		tasks = append(tasks, treeDives{a}.task(d.Diver(0).Detached(a.m), a.visitWork))
 	}
-	a.kept.Retarget(s.c, a.keptMultiplier, now)
-	a.d, a.left, a.visitWork = a.kept, reuseVisits, a.kept.PassWork()*visitPasses
-	return true
+	d.Smooth(a.m, smoothing*(a.Cost()-a.root.bound))
+	a.round(tasks...)
+	if a.m.Err() == nil {
+		a.raiseAt(d.Bound())
+		d.Finish()
+		a.multiplier, a.root.multiplier = d.Multiplier(), d.Multiplier()
+	}
 }
 
 // onBlocks returns a task for each block of a decomposition.
@@ -134,9 +147,38 @@ func onBlocks(d *decomp.Decomposition, do func(m *work.Meter, i int)) []task {
 	return tasks
 }
 
-// treeDives returns the task of rounding a tree of all rows, again and again for about the given work. If that
-// only comes near the best plan, which has had many windows, it gives the nearest some too.
-func (s *Solver) treeDives(diver decomp.Diver, units int64) task {
+// treeDives is the operator that rounds the decomposition to plans. It alone reconsiders a long lease.
+type treeDives struct{ *ascent }
+
+func (t treeDives) share() float64 {
+	if t.d == nil || t.d.Visits() < readyVisits {
+		return 0
+	}
+	return 2
+}
+
+func (t treeDives) run(units int64) {
+	d := t.d
+	if d.Blocks() == 1 {
+		tasks := make([]task, width)
+		for i := range tasks {
+			tasks[i] = t.task(d.Diver(0), units/width/2)
+		}
+		t.round(tasks...)
+		return
+	}
+	x, divers, rngs := make([]int64, len(t.c.Cols)), make([]decomp.Diver, d.Blocks()), make([]*rand.Rand, d.Blocks())
+	for i := range rngs {
+		divers[i], rngs[i] = d.Diver(i), t.fork()
+	}
+	t.round(onBlocks(d, func(m *work.Meter, i int) { divers[i].Run(m, rngs[i], x) })...)
+	t.round(t.polishing(x))
+}
+
+// task returns the task of rounding a tree of all rows, again and again for about the given work. If that only comes near
+// the best plan, which has had many windows, it gives the nearest some too.
+func (t treeDives) task(diver decomp.Diver, units int64) task {
+	s := t.Solver
 	rng, sampler := s.fork(), s.wholeSampler()
 	return func(m *work.Meter) cover.Patch {
 		best, near, last := s.best, cover.Below(s.c, s.Cost()*(1+s.gap())), cover.Patch{}
@@ -156,23 +198,4 @@ func (s *Solver) treeDives(diver decomp.Diver, units int64) task {
 		}
 		return last // its components may yet combine with those of other tasks
 	}
-}
-
-// diveTrees rounds the decomposition, with the given work for each task if it is one tree.
-func (s *Solver) diveTrees(units int64) {
-	d := s.ascent.d
-	if d.Blocks() == 1 {
-		tasks := make([]task, width)
-		for i := range tasks {
-			tasks[i] = s.treeDives(d.Diver(0), units)
-		}
-		s.round(tasks...)
-		return
-	}
-	x, divers, rngs := make([]int64, len(s.c.Cols)), make([]decomp.Diver, d.Blocks()), make([]*rand.Rand, d.Blocks())
-	for i := range rngs {
-		divers[i], rngs[i] = d.Diver(i), s.fork()
-	}
-	s.round(onBlocks(d, func(m *work.Meter, i int) { divers[i].Run(m, rngs[i], x) })...)
-	s.round(s.polishing(x))
 }

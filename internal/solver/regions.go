@@ -20,10 +20,13 @@ type region struct {
 	slack       cover.Slack // and of the room in the links
 }
 
+// regionCount returns the number of regions. A problem with more than one is large.
+func (s *Solver) regionCount() int { return len(s.c.Cols)/s.opts.Tuning.RegionColumns + 1 }
+
 // regions divides time afresh, so that no column crosses an edge every time.
 func (s *Solver) regions() []region {
 	c := s.c
-	count, shift := len(c.Cols)/s.opts.Tuning.RegionColumns+1, s.rng.Float64()-0.5
+	count, shift := s.regionCount(), s.rng.Float64()-0.5
 	r := region{surplus: c.Surplus(s.Plan())}
 	s.m.Spend(2*len(c.Cols) + 2*len(c.Need))
 	r.spare = math.Floor((c.MaxWeight - c.Weight(s.Plan())) / float64(count))
@@ -47,16 +50,6 @@ func (s *Solver) regions() []region {
 	return all
 }
 
-// large reports whether the problem is a plain flow that has several regions, or would have without its reduction.
-func (s *Solver) large() bool {
-	return s.columns() >= s.opts.Tuning.RegionColumns && s.structure.method == plain
-}
-
-// inRegions reports whether the problem is a plain flow of several regions.
-func (s *Solver) inRegions() bool {
-	return len(s.c.Cols) >= s.opts.Tuning.RegionColumns && s.structure.method == plain && !s.unsettled && s.Plan() != nil
-}
-
 // within returns the task of running a search on the columns that lie within a region.
 // The search returns a plan that covers the subproblem, or nil.
 func (s *Solver) within(r region, search func(*work.Meter, *lns.Sampler, *cover.Subproblem, *rand.Rand) []int64) task {
@@ -69,7 +62,7 @@ func (s *Solver) within(r region, search func(*work.Meter, *lns.Sampler, *cover.
 			}
 		}
 		e := s.c.Subproblem(m, cols, r.rows.Lo, s.Plan(), r.surplus, r.spare, r.slack)
-		t := lns.NewSampler(m, &e.Problem, s.duals, r.rows.Lo, s.linearGap())
+		t := lns.NewSampler(m, &e.Problem, s.root.duals, r.rows.Lo, s.linearGap())
 		if len(e.Cols) == 0 || m.Err() != nil {
 			return cover.Patch{}
 		}

@@ -1,147 +1,138 @@
 package solver
 
-// quota returns the work that an effort of 1 buys.
-func (s *Solver) quota() int64 {
-	n := int64(s.columns())
-	if n <= tinyColumns {
-		return tinyQuota
-	}
-	base := min(max(steepQuota*n, leastQuota), kneeQuota)
-	switch {
-	case !s.structure.flows():
-		return int64(generalQuota*float64(base)) + longQuota*n
-	case s.structure.method != plain && s.reduction == nil:
-		return base + longQuota*n
-	case s.diving:
-		return max(base+columnQuota*n, largeQuota*n) + diveQuota*n
-	}
-	return max(base+columnQuota*n, largeQuota*n)
+import (
+	"math"
+	"math/rand/v2"
+	"slices"
+
+	"github.com/resall/resall/internal/cover"
+	"github.com/resall/resall/internal/work"
+)
+
+// An operator is one way to improve the plan or the bound.
+type operator interface {
+	// share returns its present share of the work, where the windows have 1. It is 0 while the operator cannot run.
+	share() float64
+	// run runs one round, of about the given work.
+	run(units int64)
 }
 
-// smallness is 1 for a problem that branch and bound may well finish, and falls towards 0 beyond.
-func (s *Solver) smallness() float64 { return min(1, smallColumns/float64(s.columns())) }
-
-// columns returns the size of the problem. A reduction leaves the columns that are hardest, so it counts as halfway to the whole.
-func (s *Solver) columns() int {
-	if s.reduced() {
-		return (len(s.outer.c.Cols) + len(s.c.Cols)) / 2
-	}
-	if s.reduction != nil {
-		return (len(s.c.Cols) + len(s.reduction.presolved.Cols)) / 2
-	}
-	return len(s.c.Cols)
+// A slot is an operator's place in the schedule.
+type slot struct {
+	operator
+	name  string
+	part  Part
+	clock float64 // the work that it has had, in rounds, over its share at the time
 }
 
-// Improve searches until the question is answered, the effort is spent, or the search has
-// stopped making progress. It follows Relax.
-func (s *Solver) Improve() {
-	switch {
-	case s.done():
-	case s.search != nil:
-		s.search.improve()
-	case s.reduction != nil:
-		s.improveReduced()
-	default:
-		s.runRounds()
+// A schedule shares the work among operators by stride scheduling.
+type schedule struct {
+	slots []*slot
+	round int64 // the work of a usual round
+	clock float64
+}
+
+// width is the number of tasks in a round of a small problem, and so the most workers that it can use. Large problems have more.
+const width = 4
+
+func (s *Solver) newSchedule() *schedule {
+	const (
+		rounds    = 40  // in a quota: enough to share it out, and each long enough to pay for its merge
+		roundWork = 700 // for each column, the least that does that
+	)
+	slots := []*slot{
+		{operator: &supplying{Solver: s}, name: "supply search"},
+		{operator: &branching{Solver: s}, name: "branch and bound", part: Branching},
+		{operator: &s.ascent, name: "ascent", part: Ascent},
+		{operator: windows{s}, name: "windows", part: Windows},
+		{operator: rebuilds{s}, name: "rebuilds", part: Rebuilds},
+		{operator: dives{s}, name: "dives", part: Dives},
+		{operator: treeDives{&s.ascent}, name: "tree dives", part: TreeDives},
 	}
+	// A smaller portion has fewer rounds as well as shorter ones.
+	round := max(int64(math.Sqrt(s.opts.Portion)*float64(s.quota())/rounds), roundWork*int64(len(s.c.Cols)))
+	return &schedule{slots: slices.DeleteFunc(slots, func(o *slot) bool { return !s.uses(o.part) }), round: round}
 }
 
-// resume goes on from where the solver last stopped, until it has had the given effort in all.
-func (s *Solver) resume(effort float64, prove bool) {
-	s.start += s.m.Work() - s.paused
-	s.opts.Effort, s.opts.Prove = effort, prove
-	s.roundRelaxation()
-	s.Improve()
-	s.paused = s.m.Work()
-}
-
-// allowed returns the work that the effort allows at the present gap.
-func (s *Solver) allowed() float64 {
-	most := float64(mostStubborn)
-	if s.large() {
-		most = largeStubborn
-	}
-	return s.opts.Effort * s.opts.Portion * s.earned(s.gap(), most)
-}
-
-// earned returns the quota with what a wide gap adds to it, up to some multiple.
-func (s *Solver) earned(gap, most float64) float64 {
-	return float64(s.quota()) * min(1+max(gap-stubbornGap, 0)/(doublingGap-stubbornGap), most)
-}
-
-// overspent reports whether the effort is spent.
-func (s *Solver) overspent() bool {
-	return !s.opts.Prove && float64(s.m.Work()-s.start) >= s.allowed() || s.outer != nil && s.outer.overspent()
-}
-
-// open runs a few rounds of windows before anything larger is begun, where the first plan is only a plain
-// rounding or another solve's, or is a few small changes from a good one.
-func (s *Solver) open() {
-	s.opened = true
-	units := int64(roundWork / 2)
-	switch rest := s.outer != nil && !s.reduced(); {
-	case s.carried:
-		s.multiplier, _ = s.multiplierRange()
-	case s.inRegions() && !s.diving:
-	case s.inRegions() || !s.structure.flows() || s.gap() >= quickGap || rest: // a rest is searched for its bound above all
-		return
-	default:
-		units = quickWork
-	}
-	for i := 0; i < quickRounds && s.uses(Windows) && !s.done() && !s.overspent(); i++ {
-		s.round(s.windows(2, units*int64(len(s.c.Cols)))...)
-	}
-}
-
-// runRounds runs rounds of the operators.
-func (s *Solver) runRounds() {
-	if s.done() {
-		return
-	}
-	if !s.opened {
+// search rounds the relaxation the first time, and then runs one operator after another until it is time to stop.
+func (s *Solver) search() {
+	if s.schedule == nil {
+		s.schedule = s.newSchedule()
 		s.open()
+		s.progress = s.standing()
 	}
-	s.selector = s.newSelector()
-	for mark := s.standing(); !s.done() && !s.overspent(); {
-		now, gap := s.standing(), s.gap()
-		progressed, most := now.gainSince(mark) > progress*now.cost, mostPatience
-		if target := s.opts.Enough; target > 0 {
-			progressed, most = mark.cost-now.cost > targetProgress*(mark.cost-target) || now.bound-mark.bound > targetProgress*(target-mark.bound), targetPatience
+	for {
+		if s.progressed(s.progress) || s.ascent.urgent > 0 && s.opts.Enough == 0 {
+			s.progress = s.standing()
 		}
-		if s.ascent.left > 0 && s.opts.Enough == 0 || progressed {
-			mark = now
-		}
-		patience := max(min(gap/wideGap, 1)*most, leastPatience, s.smallness()*s.smallness())
-		content := gap <= s.opts.Content && patience < 1
-		if s.inRegions() && gap > narrowGap {
-			patience = 1 // its few rounds each gain too little to count, and yet add up
-		}
-		if !s.opts.Prove && (content || float64(now.work-mark.work) >= s.allowed()*patience) {
+		next, share := s.schedule.next()
+		s.ripe = s.ripe || next == nil || s.stalled(1) || float64(s.spent()) >= s.allowed(1)
+		if next == nil || s.done() || s.overspent() || !s.opts.Prove && s.stalled(s.opts.Effort) {
 			return
 		}
-		if !s.runNext() {
-			return
+		began := s.spent()
+		s.measure(next.name, func() { next.run(s.schedule.round) })
+		s.schedule.charge(next, share, s.spent()-began)
+	}
+}
+
+// next returns the operator that is furthest behind its share, and that share. It is nil if none can run.
+func (sc *schedule) next() (next *slot, share float64) {
+	due := math.Inf(1)
+	for _, o := range sc.slots {
+		own := o.share()
+		if own == 0 {
+			o.clock = sc.clock // it earns no credit while it cannot run
+		} else if halfway := o.clock + 1/(2*own); halfway < due {
+			next, share, due = o, own, halfway
 		}
 	}
+	return next, share
 }
 
-// A standing is where a search is at some moment.
-type standing struct {
-	work        int64
-	cost, bound float64
-	branched    float64 // the bound of branch and bound alone
+// charge counts the work of a round against an operator. A round that does nothing is charged a little, so that it is
+// not chosen for ever.
+func (sc *schedule) charge(o *slot, share float64, units int64) {
+	const least = 0.05
+	sc.clock = max(sc.clock, o.clock)
+	o.clock += max(float64(units)/float64(sc.round), least) / share
 }
 
-func (s *Solver) standing() standing {
-	return standing{s.m.Work(), s.Cost(), s.bound, s.tree.Bound(&s.best)}
-}
-
-// gainSince measures how far the gap has closed. Branch and bound gets credit for the
-// part of its own gap that it has closed, even while another bound is higher.
-func (s standing) gainSince(was standing) float64 {
-	raised := s.bound - was.bound
-	if s.branched > was.branched {
-		raised = max(raised, (s.branched-was.branched)/(was.cost-was.branched)*(was.cost-was.bound))
+// slot returns the operator of a part, or nil if it is switched off or cannot run.
+func (sc *schedule) slot(part Part) *slot {
+	at := slices.IndexFunc(sc.slots, func(o *slot) bool { return o.part == part })
+	if at < 0 || sc.slots[at].share() == 0 {
+		return nil
 	}
-	return was.cost - s.cost + boundWorth*raised
+	return sc.slots[at]
 }
+
+// A task is a part of a round.
+type task func(m *work.Meter) cover.Patch
+
+// round runs tasks side by side, and takes what is good in their patches. The searches' multiplier then moves halfway to
+// the one at which the patches balance.
+func (s *Solver) round(tasks ...task) {
+	patches := make([]cover.Patch, len(tasks))
+	s.m.Each(s.opts.Workers, len(tasks), func(i int, m *work.Meter) {
+		if m.Spend(0) {
+			patches[i] = tasks[i](m)
+		}
+	})
+	patches = slices.DeleteFunc(patches, func(p cover.Patch) bool { return p.X == nil })
+	if len(patches) > 0 {
+		halfway := math.Sqrt(s.multiplier) * math.Sqrt(s.best.Merge(s.m, s.multiplier, patches...))
+		s.multiplier = min(max(halfway, s.root.multiplier/s.latitude()), s.root.multiplier*s.latitude())
+	}
+	s.report()
+}
+
+// latitude returns the factor by which a search's multiplier may differ from the bound's. In a problem of several regions
+// no one purchase moves the multiplier much.
+func (s *Solver) latitude() float64 {
+	const most = 0.12
+	return 1 + most/float64(min(s.regionCount(), 3))
+}
+
+// fork returns a source of random numbers for a task.
+func (s *Solver) fork() *rand.Rand { return rand.New(rand.NewPCG(s.rng.Uint64(), 0)) }

@@ -1,21 +1,17 @@
-// Package solver schedules the searches that together are the default solver.
+// Package solver is the default solver: it runs the engines on a presolved cover.
 //
-// A solve has three phases. A greedy sweep gives a first plan. The linear relaxation gives
-// a first bound, and is rounded to better plans. Then operators run in rounds: branch and
-// bound, ascent on the dual decomposition, dives and plunges, and large-neighbourhood search.
-// Where many jobs are cheaper to serve than to drop, the last two phases work on a reduction without them.
+// A caller makes a [Solver], gives it a first plan, and calls [Solver.Relax] and then [Solver.Improve].
 //
-// Operator selection is adaptive, as in Ropke and Pisinger, "An Adaptive Large Neighborhood
-// Search Heuristic for the Pickup and Delivery Problem with Time Windows", Transportation
-// Science 40 (2006), but deterministic. An operator's share of the work is
+// Relax first looks for a simpler form of the problem: without its links, without its gaps, by weight alone, or without
+// the drops that resources replace. Such a form is a subproblem with a solver of its own, which passes its plans and bounds up.
+// If no simpler form will do, Relax solves the relaxation that [choose] names, for a first bound.
 //
-//	prior + rewardShares · reward / Σ rewards
+// Improve rounds the relaxation to plans, and then runs operators in rounds until the gap is closed, the effort is spent, or
+// the gap has stopped closing. Each operator says what share of the work it should have, and the one that is furthest behind
+// its share runs next. Should the simpler form end without the answer, the solver goes on with the problem as it is.
 //
-// where its reward is a moving average of the gap that it has closed for its work.
-//
-// The tasks of a round depend only on what earlier rounds found, and their results are
-// merged in a fixed order, so the plan is the same on any number of workers. Effort only
-// decides after which round to stop.
+// The tasks of a round depend only on what earlier rounds found, and their results are merged in a fixed order, so the
+// plan is the same on any number of workers. Effort only decides after which round to stop.
 package solver
 
 import (
@@ -24,103 +20,83 @@ import (
 	"slices"
 
 	"github.com/resall/resall/internal/arith"
-	"github.com/resall/resall/internal/branch"
 	"github.com/resall/resall/internal/cover"
 	"github.com/resall/resall/internal/lns"
-	"github.com/resall/resall/internal/mountain"
 	"github.com/resall/resall/internal/work"
 )
 
-// Options steer one solve.
-type Options struct {
-	Effort  float64 // multiplies the work
-	Portion float64 // of the work that this solve gets, where a call makes several
-	Seed    uint64
-	Workers int
-
-	Gap     float64 // stop at this relative gap
-	Prove   bool    // go on until the gap is closed, whatever the effort
-	Enough  float64 // if positive, in place of Gap: stop on knowing whether some plan costs no more
-	Content float64 // a gap at which a problem too large to finish is not worth more rounds
-
-	Report func(cost, bound float64) // called, if not nil, when either has improved
-	Tuning Tuning
-}
-
 // A Solver searches a problem for a good plan and a bound that proves it.
 type Solver struct {
-	opts  Options
-	m     *work.Meter
-	start int64 // the meter's work at the outset
-	c     *cover.Problem
-	rng   *rand.Rand
+	opts Options
+	m    *work.Meter
+	c    *cover.Problem
+	rng  *rand.Rand
+	budget
+	lineage
 
-	best           cover.Incumbent
-	bound          float64
-	reported       struct{ cost, bound float64 }
-	multiplier     float64   // for the searches
-	dualMultiplier float64   // of the best relaxation
-	hints          [][]int64 // plans to polish once there is a sampler
+	best     cover.Incumbent
+	bound    float64
+	reported struct{ cost, bound float64 }
+	origin   []int64   // what the first plan was made from, unless a better plan was given
+	hints    [][]int64 // plans to polish when the relaxation is rounded
 
-	// floor is the least multiplier at which a bound holds for the outer solver, and lagrangian the best such bound.
-	floor, lagrangian float64
-	reduction         *reduction // if not nil, what is searched in place of the problem
-
-	structure structure
-	search    longSearch  // if the long columns span every row
-	halted    func() bool // if not nil, a reason to stop that the solver cannot see
-	outer     *Solver     // if not nil, the solver of whose problem this is a part
-	carried   bool        // the search starts from an earlier solve's plan, and not from the relaxation
-	opened    bool        // the first rounds of windows have been run
-	begun     bool        // the relaxation has been solved
-	paused    int64       // the meter's work when it last stopped working
-
-	relaxation cover.Relaxation
-	relaxed    cover.Relaxed // its solution, until that has been rounded
-	duals      *cover.Duals  // of the linear relaxation, or near them
-	linear     float64       // its bound, or -Inf
-	diving     bool          // flow dives are worth their work
-	unsettled  bool          // the relaxation ran out of work, so searches that solve it again are no use
+	root       root
+	multiplier float64 // of the side constraint, for the searches
 	sampler    *lns.Sampler
-	tree       *branch.Search
-	projection *mountain.Projection // if the problem is a mountain
-	root       *root
 	ascent     ascent
-	selector   *selector
+	schedule   *schedule // nil until the relaxation has been rounded
 }
 
 // New returns a solver for a presolved problem.
 func New(m *work.Meter, c *cover.Problem, opts Options) *Solver {
 	opts.Tuning = opts.Tuning.withDefaults()
 	s := &Solver{
-		opts: opts, m: m, start: m.Work(), c: c, rng: rand.New(rand.NewPCG(opts.Seed, 0)),
-		best: cover.NewIncumbent(c).WithTarget(opts.Enough), bound: c.Base, linear: math.Inf(-1), duals: &cover.Duals{},
+		opts: opts, m: m, c: c, rng: rand.New(rand.NewPCG(opts.Seed, 0)), budget: budget{columns: len(c.Cols), start: m.Work(), paused: m.Work()},
+		best: cover.NewIncumbent(c).WithTarget(opts.Enough), bound: c.Base, root: root{bound: math.Inf(-1)},
 	}
-	s.reported.cost, s.paused = s.best.Cost(), m.Work()
+	s.reported.cost, s.ascent.Solver = s.Cost(), s
 	return s
 }
 
-// Inherit takes over what a finished solver has learnt of the same problem at another
-// MaxWeight.
+// Inherit takes over what a finished solver has learnt of the same problem at another MaxWeight.
 func (s *Solver) Inherit(from *Solver) {
-	s.learn(from)
-	s.structure, s.reduction = from.structure, from.reduction
-	if from.relaxation != nil {
-		s.relaxation = from.relaxation.For(s.c)
+	s.root.multiplier, s.rng, s.forms = from.Slope(), from.rng, from.forms
+	if from.root.relaxation != nil {
+		s.root.relaxation = from.root.relaxation.For(s.c)
 	}
-	s.ascent.kept, s.ascent.keptMultiplier = from.ascent.kept, from.ascent.keptMultiplier
-	if from.ascent.d != nil {
-		s.ascent.kept, s.ascent.keptMultiplier = from.ascent.d, from.duals.Multiplier()
-	}
+	s.ascent.inherit(&from.ascent)
 	if from.Plan() != nil {
 		s.hints = append(s.hints, slices.Clone(from.Plan()))
 	}
 }
 
-// learn is the part of Inherit that also holds for a problem with other columns.
-func (s *Solver) learn(from *Solver) {
-	s.multiplier, s.dualMultiplier = from.multiplier, from.duals.Multiplier()
-	s.rng = from.rng
+// Start makes the first plan from x, which it keeps, by buying what covers most for its price, and adding weight only where nothing
+// is left to buy. If links are in the way, it buys what covers most for its share of them. It reports false if that gives no plan.
+func (s *Solver) Start(x []int64) bool {
+	c := s.c
+	s.origin = x
+	greedy := func(cost func(col *cover.Column) float64) bool {
+		y := slices.Clone(x)
+		rank := func(j int) float64 {
+			if c.Cols[j].Weight > 0 {
+				return math.Inf(1)
+			}
+			return cost(&c.Cols[j]) / c.Cols[j].Area()
+		}
+		return c.Repair(s.m, y, math.Inf(1), rank) && s.best.Try(s.m, y, 0)
+	}
+	return greedy(func(col *cover.Column) float64 { return col.Price }) || len(c.Links) > 0 && greedy(c.LinkShare)
+}
+
+// WarmStart takes an earlier plan, with its drops and without, as it is if it is valid, and keeps both to polish.
+func (s *Solver) WarmStart(withDrops, purchases []int64) {
+	s.hints = append(s.hints, withDrops, purchases)
+	s.Try(withDrops)
+	if s.c.Divisible { // whose plans list no drops, since they follow from the purchases
+		x := slices.Clone(purchases)
+		s.c.Settle(s.m, x)
+		s.Try(x)
+	}
 }
 
 // Plan returns the best plan, which must not be changed, or nil.
@@ -129,36 +105,57 @@ func (s *Solver) Plan() []int64 { return s.best.Plan() }
 // Cost returns the cost of the best plan, or +Inf.
 func (s *Solver) Cost() float64 { return s.best.Cost() }
 
-// Bound returns a cost that no plan is below.
+// Bound returns a cost that no plan is below. It is +Inf if there is none.
 func (s *Solver) Bound() float64 { return s.bound }
 
 // Slope returns what a unit more of MaxWeight saves in the relaxation, or 0 if that has not been solved.
-func (s *Solver) Slope() float64 { return s.duals.Multiplier() }
-
-// Spent returns the work done so far, as a multiple of what the effort allows a whole solve.
-func (s *Solver) Spent() float64 {
-	return float64(s.m.Work()-s.start) / float64(s.quota()) / s.opts.Effort
+func (s *Solver) Slope() float64 {
+	switch {
+	case s.inner != nil && s.inner.part == Aggregation:
+		return s.root.multiplier
+	case s.inner != nil:
+		return s.inner.Slope()
+	case s.root.duals != nil:
+		return s.root.duals.Multiplier()
+	}
+	return 0
 }
 
 // Try takes a plan if it is valid and better.
-func (s *Solver) Try(x []int64) { s.best.Try(s.m, x, s.multiplier) }
+func (s *Solver) Try(x []int64) {
+	if s.best.Try(s.m, x, s.multiplier) {
+		s.origin = nil
+	}
+}
 
 // Raise takes a lower bound, and reports any progress.
-func (s *Solver) Raise(bound float64) {
+func (s *Solver) Raise(bound float64) { s.raiseAt(bound, 0) }
+
+// raiseAt takes a lower bound that holds with the side constraint priced at a multiplier.
+func (s *Solver) raiseAt(bound, multiplier float64) {
 	if bound > s.bound {
 		s.bound = s.best.RoundBound(bound)
 		s.c.Witness.CheckBound("the solver", s.bound)
 	}
-	if was := &s.reported; s.opts.Report != nil && s.Plan() != nil && (was.cost != s.Cost() || was.bound != s.bound) {
-		was.cost, was.bound = s.Cost(), s.bound
-		s.opts.Report(was.cost, was.bound)
+	if multiplier >= s.floor {
+		s.parentBound = max(s.parentBound, bound-s.offset)
 	}
+	s.report()
+}
+
+// report passes any progress on, to the parent or else to the caller.
+func (s *Solver) report() {
+	was := &s.reported
+	switch {
+	case s.parent != nil:
+		s.passUp()
+	case s.opts.Report != nil && s.Plan() != nil && (was.cost != s.Cost() || was.bound != s.bound):
+		s.opts.Report(s.Cost(), s.bound)
+	}
+	was.cost, was.bound = s.Cost(), s.bound
 }
 
 func (s *Solver) gap() float64 { return arith.RelativeGap(s.Cost(), s.bound) }
-
-// linearGap returns the gap to the linear relaxation, which says how much whole copies matter.
-func (s *Solver) linearGap() float64 { return arith.RelativeGap(s.Cost(), s.linear) }
 
 // answered reports whether the solver has all that was asked for.
 func (s *Solver) answered() bool {
@@ -176,52 +173,48 @@ func (s *Solver) answered() bool {
 // Interrupted reports whether the meter stopped before the solver had its answer.
 func (s *Solver) Interrupted() bool { return s.m.Err() != nil && !s.answered() }
 
+// done reports whether there is no point in going on, whatever effort is left.
 func (s *Solver) done() bool {
-	return s.m.Err() != nil || s.answered() || s.halted != nil && s.halted()
+	return s.m.Err() != nil || s.answered() || s.parent != nil && (s.parent.done() || s.abandoned())
 }
 
-// A task is a part of a round.
-type task func(m *work.Meter) cover.Patch
+// Relax takes the first bound, and its plainest rounding. If it leaves no plan, Improve may yet find one.
+func (s *Solver) Relax() {
+	defer s.resumeClock()()
+	s.report()
+	if s.Plan() == nil && s.m.Spend(16*len(s.c.Cols)) && s.c.Excluded(s.c.Bounds()) {
+		s.Raise(math.Inf(1))
+	}
+	s.relax()
+}
 
-// round runs tasks side by side, and takes what is good in their patches.
-func (s *Solver) round(tasks ...task) {
-	patches := make([]cover.Patch, len(tasks))
-	s.m.Each(s.opts.Workers, len(tasks), func(i int, m *work.Meter) {
-		if m.Spend(0) {
-			patches[i] = tasks[i](m)
+// relax relaxes the first simpler form that will do, and failing that the problem itself.
+func (s *Solver) relax() {
+	if s.done() {
+		return
+	}
+	s.root.method, s.root.long = choose(s.c, s.opts.Tuning)
+	if !s.simplify() && !s.done() {
+		s.measure("relaxation", s.solveRoot)
+	}
+}
+
+// Improve searches until the question is answered, the effort is spent, or the search has stopped making progress. It
+// follows Relax.
+func (s *Solver) Improve() { s.improve(s.opts.Effort, s.opts.Prove) }
+
+// improve goes on from where the solver last stopped, until it has had the given effort in all.
+func (s *Solver) improve(effort float64, prove bool) {
+	defer s.resumeClock()()
+	s.opts.Effort, s.opts.Prove = effort, prove
+	for s.inner != nil && !s.done() {
+		s.inner.improve(effort, prove)
+		if s.done() || !s.leaveInner() {
+			return
 		}
-	})
-	patches = slices.DeleteFunc(patches, func(p cover.Patch) bool { return p.X == nil })
-	if len(patches) > 0 {
-		suggested := s.best.Merge(s.m, s.multiplier, patches...)
-		halfway := math.Sqrt(s.multiplier) * math.Sqrt(suggested)
-		least, most := s.multiplierRange()
-		s.multiplier = min(max(halfway, least), most)
+		s.relax()
 	}
-	s.Raise(s.bound)
-}
-
-// fork returns a source of random numbers for a task.
-func (s *Solver) fork() *rand.Rand { return rand.New(rand.NewPCG(s.rng.Uint64(), 0)) }
-
-// raiseAt takes a Lagrangian bound at a multiplier.
-func (s *Solver) raiseAt(bound, multiplier float64) {
-	if multiplier >= s.floor {
-		s.lagrangian = max(s.lagrangian, bound)
+	if !s.done() {
+		s.search()
 	}
-	s.Raise(bound)
-}
-
-// multiplierRange returns the least and the greatest multiplier for the searches. Weight that a carried plan leaves
-// unused takes a lower one to spend.
-func (s *Solver) multiplierRange() (least, most float64) {
-	drift := multiplierDrift
-	if s.inRegions() {
-		drift = largeDrift
-	}
-	most = s.dualMultiplier * drift
-	if s.carried {
-		drift += spendingDrift * s.dualMultiplier * (s.c.MaxWeight - s.c.Weight(s.Plan())) / s.Cost()
-	}
-	return s.dualMultiplier / drift, most
 }

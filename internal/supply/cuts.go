@@ -1,4 +1,4 @@
-package solver
+package supply
 
 import (
 	"cmp"
@@ -6,56 +6,15 @@ import (
 	"slices"
 
 	"github.com/resall/resall/internal/arith"
-	"github.com/resall/resall/internal/branch"
 	"github.com/resall/resall/internal/cover"
 	"github.com/resall/resall/internal/flow"
 	"github.com/resall/resall/internal/interval"
-	"github.com/resall/resall/internal/knapsack"
 )
-
-// Where the long columns span every row, all that matters of them is their supply S. A plan
-// costs K(S) + V(S): a knapsack, and the rest, which never rises with S. This file searches
-// on S where the rest has prices, and fleet.go where it has none.
-
-// A supplySearch is the state that both searches share.
-type supplySearch struct {
-	*Solver
-	knapsack *knapsack.Knapsack
-	// Less supply than lo gives no better plan, and more than peak is of no use.
-	lo, peak int64
-}
-
-// A longSearch is a search on the long columns, in the two phases of a solve.
-type longSearch interface {
-	relax()
-	improve()
-}
-
-func (s *Solver) newSpanningSearch() longSearch {
-	cols, limits := make([]cover.Column, len(s.structure.long)), s.c.Most()
-	var most int64
-	for i, j := range s.structure.long {
-		cols[i], limits[j] = s.c.Cols[j], 0
-		most = min(most+arith.Supply(cols[i].Limit, cols[i].Size), arith.MaxAmount)
-	}
-	base := supplySearch{s, knapsack.New(s.m, cols), max(-slices.Min(s.c.Surplus(limits)), 0), min(slices.Max(s.c.Need), most)}
-	if s.c.Cost(limits) == s.c.Base {
-		return &fleetSearch{supplySearch: base}
-	}
-	return &cutSearch{supplySearch: base}
-}
-
-// buy returns the cheapest copies of the long columns for a supply up to the peak.
-func (s *supplySearch) buy(supply int64) knapsack.Result {
-	r := s.knapsack.Solve(s.m, supply, s.best.Granularity(), s.m.Work()+s.quota()/rounds)
-	r.Supply = min(r.Supply, s.peak)
-	return r
-}
 
 // A cutSearch is branch and bound on intervals of the supply. The duals of the rest's relaxation
 // at any supply give a line that is below V at every supply.
 type cutSearch struct {
-	supplySearch
+	base
 	others *cover.Problem // with one free column of size 1, the first, for the long ones
 	flow   *flow.Relaxation
 	cuts   []cut
@@ -63,6 +22,11 @@ type cutSearch struct {
 
 	rate        float64 // the least price of a unit of supply
 	steep, flat side    // the cuts whose slopes are nearest to that
+	multiplier  float64 // of the last cut
+
+	best       Rest // that has given the best plan
+	bestSupply int64
+	margin     float64 // the part of the first leaf's gap that another is expected to have too
 }
 
 // A side is the duals of a cut.
@@ -86,11 +50,12 @@ type supplyRange struct {
 	proven   float64 // the bound of a leaf's own search
 }
 
-func (s *cutSearch) relax() {
+// Relax adds cuts until the range of the least bound is a single price.
+func (s *cutSearch) Relax() *cover.Duals {
 	c := s.c
 	cols := []cover.Column{{Span: interval.Span{Hi: len(c.Need)}, Size: 1, Limit: s.peak}}
 	for j, col := range c.Cols {
-		if _, long := slices.BinarySearch(s.structure.long, j); !long {
+		if _, long := slices.BinarySearch(s.spanning, j); !long {
 			cols = append(cols, col)
 		}
 	}
@@ -100,9 +65,7 @@ func (s *cutSearch) relax() {
 	// A cut from halfway is a better start than one from no supply at all.
 	s.addCut(s.buy((s.lo + s.peak) / 2).Supply)
 	s.nextLeaf()
-	if d := s.mixedDuals(); d != nil {
-		s.setDuals(d, d.Bound(c, c.Bounds()))
-	}
+	return s.mixedDuals()
 }
 
 // mixedDuals returns duals for the whole problem: the mix of the cuts on either side that just
@@ -125,8 +88,10 @@ func (s *cutSearch) mixedDuals() *cover.Duals {
 func (s *cutSearch) addCut(supply int64) {
 	b := s.others.Bounds()
 	b.Lo[0], b.Hi[0] = supply, supply
-	search := s.multiplierSearch(s.others)
-	search.Cutoff = s.best.Cutoff()
+	search := s.MultiplierSearch(s.others)
+	if s.multiplier > 0 {
+		search.Guess = s.multiplier
+	}
 	r := s.flow.Relax(s.m, b, search)
 	next := cut{at: supply, value: s.c.Base, floor: s.c.Base}
 	if r.Solved() && r.Bound() > s.c.Base {
@@ -136,9 +101,7 @@ func (s *cutSearch) addCut(supply int64) {
 		} else if next.slope <= s.rate && next.slope >= s.flat.slope {
 			s.flat = side{next.slope, r.Duals()}
 		}
-		if r.Duals().Multiplier() > 0 {
-			s.dualMultiplier = r.Duals().Multiplier()
-		}
+		s.multiplier = cmp.Or(r.Duals().Multiplier(), s.multiplier)
 	}
 	s.cuts = append(s.cuts, next)
 }
@@ -182,10 +145,10 @@ func (s *cutSearch) rangeBound(r supplyRange) (float64, int64) {
 // bound and its supply. It raises the solver's bound to the least of all ranges.
 func (s *cutSearch) least() (index int, bound float64, supply int64) {
 	index, bound = -1, math.Inf(1)
-	all, kept := s.best.Cutoff(), s.open[:0]
+	all, kept := s.Best().Cutoff(), s.open[:0]
 	for _, r := range s.open {
 		b, at := s.rangeBound(r)
-		if b >= s.best.Cutoff() {
+		if b >= s.Best().Cutoff() {
 			continue
 		}
 		if !r.searched && b < bound {
@@ -203,9 +166,10 @@ func (s *cutSearch) least() (index int, bound float64, supply int64) {
 // nextLeaf splits ranges until the least that is yet to be searched is a leaf, which it returns
 // with its bound. It returns nil if there is none, or the solver is done.
 func (s *cutSearch) nextLeaf() (*supplyRange, float64) {
+	const leastCuts = 12 // even without effort, since the first bound needs about so many
 	for {
 		i, bound, supply := s.least()
-		if i < 0 || s.done() || s.overspent() && len(s.cuts) > leastCuts {
+		if i < 0 || s.Done() || s.Overspent() && len(s.cuts) > leastCuts {
 			return nil, 0
 		}
 		r := s.open[i]
@@ -224,63 +188,58 @@ func (s *cutSearch) nextLeaf() (*supplyRange, float64) {
 		switch {
 		case bought.Supply > r.hi && arith.RelativeGap(bought.Cost, bought.Bound) < arith.OptimalGap/4:
 			s.open = slices.Delete(s.open, i, i+1) // another range has more supply for no more
-		case leaf < s.best.Cutoff():
+		case leaf < s.Best().Cutoff():
 			s.addCut(bought.Supply)
 		}
 	}
 }
 
-// improve goes through the leaves in order of bound. It relaxes each on its own, which is tighter
-// than the cuts, and searches it a little if it may hold the best plan. Then it searches the best on.
-func (s *cutSearch) improve() {
-	var best *rest
-	var bestSupply int64
-	margin := 0.0 // the part of the first leaf's gap that another is expected to have too
-	promising := func(bound float64) bool { return best == nil || s.opts.Prove || bound+margin < s.Cost() }
-	for until := s.m.Work() + int64(leavesShare*s.opts.Portion*float64(s.quota())); ; {
-		leaf, bound := s.nextLeaf()
-		spent := s.overspent() || !s.opts.Prove && s.m.Work() > until
-		if leaf == nil || best != nil && spent || !promising(bound) && s.gap() < wideGap {
-			break
-		}
-		r, cost, first := s.fix(leaf.copies, s.Plan()), s.Cost(), best == nil
-		r.relax()
-		if relaxed := r.bound(); promising(relaxed) || arith.RelativeGap(s.Cost(), relaxed) > wideGap {
-			r.search(max(leafEffort, s.smallness()), s.opts.Prove)
-			if best == nil && r.feasible() {
-				margin = (1 - s.smallness()) * leafMargin * (s.Cost() - relaxed)
-			}
-		}
-		s.record(leaf, r)
-		if r.feasible() && (best == nil || s.Cost() < cost) {
-			best, bestSupply = r, leaf.hi
-		}
-		if first && best != nil {
-			s.ascendWhole()
-			if s.ascent.d != nil && s.gap() > wideGap && !s.opts.Prove && s.smallness() < 1 {
-				// The leaves' short searches could not be told apart, so the supply is left to the dives.
-				s.tree = branch.New(s.bound, s.multiplier)
-				s.runRounds()
-				return
-			}
+// Step takes the next leaf in order of bound. It relaxes that on its own, which is tighter than the cuts, and searches it a
+// little if it may hold the best plan. When no leaf is promising, it searches the best one on.
+func (s *cutSearch) Step() bool {
+	const leafEffort, leafMargin = 0.1, 0.5
+	goal := s.Goal()
+	promising := func(bound float64) bool { return s.best == nil || goal.Prove || bound+s.margin < s.Best().Cost() }
+	leaf, bound := s.nextLeaf()
+	if leaf == nil || !promising(bound) && s.gap() < wideGap {
+		s.finish()
+		return false
+	}
+	cost := s.Best().Cost()
+	r := s.Fix(leaf.copies, s.Best().Plan())
+	if relaxed := r.Bound(); promising(relaxed) || arith.RelativeGap(s.Best().Cost(), relaxed) > wideGap {
+		r.Search(max(leafEffort, goal.Smallness), goal.Prove)
+		if s.best == nil && r.Feasible() {
+			s.margin = (1 - goal.Smallness) * leafMargin * (s.Best().Cost() - relaxed)
 		}
 	}
-	if best != nil {
-		best.search(s.opts.Effort, false)
-		if i := slices.IndexFunc(s.open, func(r supplyRange) bool { return r.hi == bestSupply }); i >= 0 {
-			s.record(&s.open[i], best)
-		}
-		s.least()
+	s.record(leaf, r)
+	if r.Feasible() && (s.best == nil || s.Best().Cost() < cost) {
+		s.best, s.bestSupply = r, leaf.hi
 	}
+	s.least()
+	return true
+}
+
+// finish gives the best leaf the whole effort.
+func (s *cutSearch) finish() {
+	if s.best == nil {
+		return
+	}
+	s.best.Search(s.Goal().Effort, false)
+	if i := slices.IndexFunc(s.open, func(r supplyRange) bool { return r.hi == s.bestSupply }); i >= 0 {
+		s.record(&s.open[i], s.best)
+	}
+	s.least()
 }
 
 // record takes the bound of a leaf's search, which holds for the rest at any less supply too.
-func (s *cutSearch) record(leaf *supplyRange, r *rest) {
+func (s *cutSearch) record(leaf *supplyRange, r Rest) {
 	price := 0.0
-	for i, j := range s.structure.long {
+	for i, j := range s.spanning {
 		price += float64(leaf.copies[i]) * s.c.Cols[j].Price
 	}
-	floor := r.bound()*(1-arith.CostTolerance) - price
+	floor := r.Bound()*(1-arith.CostTolerance) - price
 	leaf.searched, leaf.proven = true, floor+leaf.price
 	s.cuts = append(s.cuts, cut{at: leaf.hi, value: s.c.Base, floor: floor})
 }

@@ -1,14 +1,18 @@
-package solver
+package supply
 
-import "math"
+import (
+	"math"
+
+	"github.com/resall/resall/internal/cover"
+)
 
 // A fleetSearch sizes a fleet: only the long columns have a price, so the best plan has the least
 // supply at which the drops keep the side constraint. It brackets that supply by the relaxation,
 // then by rounding it, and then searches one size below the best plan's.
 type fleetSearch struct {
-	supplySearch
+	base
 	slope float64 // the weight that a unit of supply saves near lo, or 0
-	first *rest   // at lo, if it has been relaxed
+	first Rest    // at lo, if it has been relaxed
 }
 
 // A probe is the excess weight at a supply.
@@ -18,7 +22,7 @@ type probe struct {
 }
 
 // top returns the greatest supply that would make a better plan, or less than lo.
-func (s *fleetSearch) top() int64 { return s.under(s.best.Cutoff()) }
+func (s *fleetSearch) top() int64 { return s.under(s.Best().Cutoff()) }
 
 // under returns the greatest supply whose plans cost less than a given cost, or less than lo.
 func (s *fleetSearch) under(cost float64) int64 {
@@ -35,16 +39,14 @@ func (s *fleetSearch) under(cost float64) int64 {
 }
 
 // try returns the rest at the cheapest copies for a supply, relaxed, and the supply that they give.
-func (s *fleetSearch) try(supply int64, hint []int64) (*rest, int64) {
+func (s *fleetSearch) try(supply int64, hint []int64) (Rest, int64) {
 	bought := s.buy(supply)
-	r := s.fix(bought.X, hint)
-	r.relax()
-	return r, bought.Supply
+	return s.Fix(bought.X, hint), bought.Supply
 }
 
 // refuted raises the bound if a supply is proven too small, and reports whether it is.
-func (s *fleetSearch) refuted(r *rest, supply int64) bool {
-	if !math.IsInf(r.bound(), 1) {
+func (s *fleetSearch) refuted(r Rest, supply int64) bool {
+	if !math.IsInf(r.Bound(), 1) {
 		return false
 	}
 	s.lo, s.first = supply+1, nil
@@ -52,17 +54,18 @@ func (s *fleetSearch) refuted(r *rest, supply int64) bool {
 	return true
 }
 
-// relax finds the least supply that the relaxation allows, by interpolation between the last
+// Relax finds the least supply that the relaxation allows, by interpolation between the last
 // probes on each side. The weight falls about exponentially with the supply.
-func (s *fleetSearch) relax() {
+func (s *fleetSearch) Relax() *cover.Duals {
+	const bisectEvery = 6 // probes
 	s.Raise(s.c.Base + s.buy(s.lo).Bound)
-	if s.opts.Enough > 0 {
-		return // only the top supply matters
+	if s.Goal().Target {
+		return nil // only the top supply matters
 	}
 	below, above := probe{excess: math.NaN()}, probe{excess: math.NaN()}
 	logarithm := func(p probe) float64 { return math.Log((p.excess + s.c.MaxWeight + 1) / (s.c.MaxWeight + 1)) }
 	var last, before probe
-	for hi, probes := s.top(), 0; s.lo <= hi && !s.done(); probes++ {
+	for hi, probes := s.top(), 0; s.lo <= hi && !s.Done(); probes++ {
 		next := s.lo + (hi-s.lo)/2
 		// The secant through the last two probes converges fastest; now and then a bisection
 		// makes sure of progress.
@@ -70,8 +73,7 @@ func (s *fleetSearch) relax() {
 			next = min(max(last.supply+int64(math.Round(step)), s.lo), hi)
 		}
 		r, supply := s.try(next, nil)
-		excess, _ := r.excess()
-		before, last = last, probe{supply, excess}
+		before, last = last, probe{supply, r.Excess().Relaxed}
 		if s.refuted(r, supply) {
 			below = last
 		} else {
@@ -81,44 +83,47 @@ func (s *fleetSearch) relax() {
 	if slope := (below.excess - above.excess) / float64(above.supply-below.supply); slope > 0 {
 		s.slope = slope
 	}
+	return nil
 }
 
 // below returns the greatest supply that is cheaper than a given one, or less than lo.
 func (s *fleetSearch) below(supply int64) int64 { return s.under(s.c.Base + s.buy(supply).Cost) }
 
-func (s *fleetSearch) improve() {
-	if s.opts.Enough == 0 {
+// Step does all the rest of the search.
+func (s *fleetSearch) Step() bool {
+	if !s.Goal().Target {
 		s.roundUp()
 		s.refute()
 	}
 	// Each plan is the start for the next size down, further down if it has weight to spare.
-	for top := s.top(); s.lo <= top && !s.done() && !s.overspent(); top = s.top() {
-		if spare := s.c.MaxWeight - s.c.Weight(s.Plan()); s.slope > 0 {
+	for top := s.top(); s.lo <= top && !s.Done() && !s.Overspent(); top = s.top() {
+		if spare := s.c.MaxWeight - s.c.Weight(s.Best().Plan()); s.slope > 0 {
 			top = max(top-int64(min(spare/s.slope, float64(top))), s.lo)
 		}
-		r, supply := s.try(top, s.Plan())
-		r.search(s.opts.Effort, s.opts.Prove)
-		if !r.feasible() && !s.refuted(r, supply) {
-			return
+		r, supply := s.try(top, s.Best().Plan())
+		r.Search(s.Goal().Effort, s.Goal().Prove)
+		if !r.Feasible() && !s.refuted(r, supply) {
+			break
 		}
 	}
+	return false
 }
 
 // roundUp raises the supply from lo until rounding the relaxation gives a plan.
 func (s *fleetSearch) roundUp() {
-	for next, top := s.lo, s.top(); next <= top && !s.done(); {
+	for next, top := s.lo, s.top(); next <= top && !s.Done(); {
 		r, supply := s.first, s.buy(next).Supply
 		if r == nil {
 			r, supply = s.try(next, nil)
 		}
 		s.first = nil
-		r.search(0, false)
+		r.Search(0, false)
 		s.refuted(r, supply)
-		if r.feasible() {
+		if r.Feasible() {
 			return
 		}
 		step := (top - supply) / 2
-		if _, excess := r.excess(); s.slope > 0 && excess > 0 {
+		if excess := r.Excess().Planned; s.slope > 0 && excess > 0 {
 			step = min(step, int64(min(excess/s.slope, float64(s.peak))))
 		}
 		next = supply + 1 + max(step, 0)
@@ -127,22 +132,24 @@ func (s *fleetSearch) roundUp() {
 
 // refute narrows a wide gap from below, by the dual decomposition alone.
 func (s *fleetSearch) refute() {
+	const (
+		// The decomposition usually refutes this share of the sizes between the relaxation's and the rounded plan's, within
+		// this effort. So many tries get near enough to the largest such size.
+		refutedShare, refutingEffort, refutingTries = 0.65, 0.4, 3
+	)
 	hi, worth := s.top(), wideGap
 	next := s.lo + int64(refutedShare*float64(hi+1-s.lo))
-	for try := 0; try < refutingTries && s.lo <= hi && s.gap() > worth && !s.done() && !s.overspent(); try++ {
+	for try := 0; try < refutingTries && s.lo <= hi && s.gap() > worth && !s.Done() && !s.Overspent(); try++ {
 		r, supply := s.try(max(s.below(min(next+1, hi+1, s.peak)), s.lo), nil)
-		if r.solvable() {
-			r.solver.opts.Tuning.Without |= Windows | TreeDives | FlowDives
-		}
-		r.search(refutingEffort, false)
+		r.Refute(refutingEffort)
 		if s.refuted(r, supply) {
-			next, worth = s.lo+(hi-s.lo)/3, stubbornGap
+			next, worth = s.lo+(hi-s.lo)/3, 3*wideGap
 			continue
 		}
 		hi = min(s.below(supply), s.top())
 		next = s.lo + (hi-s.lo)/2
-		if s.slope > 0 && r.solvable() && r.weighing != nil {
-			next = max(next, supply-int64(min((r.presolved.MaxWeight-r.solver.bound)/s.slope, float64(supply))))
+		if spare := -r.Excess().Proven; s.slope > 0 && spare >= 0 {
+			next = max(next, supply-int64(min(spare/s.slope, float64(supply))))
 		}
 	}
 }

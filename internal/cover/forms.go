@@ -1,0 +1,84 @@
+package cover
+
+import (
+	"math"
+	"slices"
+
+	"github.com/resall/resall/internal/interval"
+	"github.com/resall/resall/internal/work"
+)
+
+// WithoutLinks returns the problem without its links, in columns of its own. It has every plan of the problem.
+func (c *Problem) WithoutLinks() *Problem {
+	loose := *c
+	loose.Cols, loose.Links = slices.Clone(c.Cols), nil
+	for j := range loose.Cols {
+		if col := &loose.Cols[j]; col.Terms() != nil {
+			col.SetShape(slices.Collect(col.Parts()), nil)
+		}
+	}
+	return &loose
+}
+
+// WithoutGaps returns the problem in which every column covers all the rows from its first to its last, in columns of its
+// own. It has every plan of the problem.
+func (c *Problem) WithoutGaps() *Problem {
+	loose := *c
+	loose.Cols = slices.Clone(c.Cols)
+	for j := range loose.Cols {
+		if col := &loose.Cols[j]; col.PartCount() > 1 {
+			col.SetShape([]interval.Span{col.Span}, col.Terms())
+		}
+	}
+	return &loose
+}
+
+// ByWeight returns the problem of minimising the weight, presolved, or nil if m has stopped.
+func (c *Problem) ByWeight(m *work.Meter) *Presolved {
+	weighed := &Problem{Need: c.Need, Cols: slices.Clone(c.Cols), Links: c.Links}
+	b := weighed.Bounds()
+	for j := range weighed.Cols {
+		col := &weighed.Cols[j]
+		col.Price, col.Weight = col.Weight, 0
+		if col.Price == 0 && col.Terms() == nil {
+			b.Lo[j] = b.Hi[j]
+		}
+	}
+	return weighed.PresolveInPlace(m, b)
+}
+
+// Reduced returns the problem without the drops that are replaceable at a multiplier, presolved for any MaxWeight. It is nil
+// if a sample shows that too few would go to pay for a second copy of the problem, or if m has stopped.
+func (c *Problem) Reduced(m *work.Meter, multiplier float64) *Presolved {
+	const sample, leastShare = 2000, 0.2
+	every, sampled := len(c.Cols)/sample+1, 0
+	for range c.Replaceable(m, multiplier, every) {
+		sampled++
+	}
+	if float64(sampled*every) < leastShare*float64(len(c.Cols)) {
+		return nil
+	}
+	b := c.Bounds()
+	for j := range c.Replaceable(m, multiplier, 1) {
+		b.Hi[j] = 0
+	}
+	return c.WithMaxWeight(math.Inf(1)).Presolve(m, b)
+}
+
+// Split returns a flow that stands in for the problem in a heuristic: each part of a column is a column of its own, with a share of
+// the price, and the links are left out. Those of column j are first[j] to first[j+1] - 1. A column without rows gets a last row
+// that needs nothing.
+func (c *Problem) Split() (flow *Problem, first []int32) {
+	flow, first = &Problem{Need: append(slices.Clip(c.Need), 0), Base: c.Base}, make([]int32, 1, len(c.Cols)+1)
+	for j := range c.Cols {
+		col := &c.Cols[j]
+		for part := range col.Parts() {
+			flow.Cols = append(flow.Cols, Column{Span: part, Size: col.Size, Limit: col.Limit, Price: col.Price * float64(part.Len()) / float64(col.Rows())})
+		}
+		if col.Len() == 0 {
+			flow.Cols = append(flow.Cols, Column{Span: interval.Span{Lo: len(c.Need), Hi: len(c.Need) + 1}, Size: col.Size, Limit: col.Limit, Price: col.Price})
+		}
+		first = append(first, int32(len(flow.Cols)))
+	}
+	return flow, first
+}

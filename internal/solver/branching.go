@@ -1,0 +1,111 @@
+package solver
+
+import (
+	"math"
+
+	"github.com/resall/resall/internal/branch"
+	"github.com/resall/resall/internal/cover"
+	"github.com/resall/resall/internal/flow"
+	"github.com/resall/resall/internal/simplex"
+	"github.com/resall/resall/internal/work"
+)
+
+// branching is the operator of branch and bound.
+type branching struct {
+	*Solver
+	tree *branch.Search // nil until the first round
+	// The tree is searched on a form of the problem that has the same optimum.
+	on         *cover.Problem
+	relaxation cover.Relaxation
+	plan       func(m *work.Meter, x []int64) []int64 // turns one of the form's plans into the solver's
+	admits     func(x []int64) bool                   // if not nil, which of the form's plans are valid
+}
+
+// fewRows is about the most rows that may bind if branch and bound is to pay: the relaxation then has as few fractions.
+const fewRows = 50
+
+// fewFractions is 1 if the relaxation has few fractions, and falls towards 0 with more.
+func (s *Solver) fewFractions() float64 {
+	count := s.root.duals.Binding()
+	if s.root.method == aggregatedFlow && s.Plan() != nil { // in which only the long columns are fractional
+		count = 0
+		for _, j := range s.root.long {
+			count += int(min(s.Plan()[j], 1))
+		}
+	}
+	return min(1, fewRows/float64(1+count))
+}
+
+func (s *branching) share() float64 {
+	const (
+		usual, alone = 12, 64 // the second is for when nothing else helps
+		// Where all copies are alike there is no decomposition, and branching on head counts is all that raises the bound.
+		counting = 1.5
+		// A mountain is branched on alone up to this gap, beyond which the windows soon take over.
+		mountainGap = 0.055
+	)
+	switch {
+	case s.Plan() == nil || s.opts.Prove && float64(s.spent()) > min(s.opts.Effort, 1)*float64(s.quota()):
+		return alone
+	case !s.root.settled || s.root.method == pricedLinks:
+		return 0
+	case s.root.mountain != nil:
+		return alone * math.Pow(min(mountainGap/s.gap(), 1), 4)
+	case s.c.General() && !s.lumpy():
+		return counting * min(1, 2*s.fewFractions())
+	}
+	return usual * math.Pow(s.fewFractions(), 2) * math.Sqrt(s.smallness())
+}
+
+// begin chooses the form to branch on, and plants the tree.
+func (s *branching) begin() {
+	c := s.c
+	s.on, s.relaxation, s.tree = c, s.root.relaxation, branch.New(s.bound, s.root.multiplier)
+	s.plan = func(_ *work.Meter, x []int64) []int64 { return x[:len(c.Cols)] }
+	switch p := s.root.mountain; {
+	case c.General():
+		lp, ok := s.relaxation.(*simplex.Relaxation)
+		if !ok { // priced links give no reduced costs to prune by
+			lp = simplex.New(c)
+		}
+		s.relaxation = lp
+		if counted := c.WithCounts(s.m); counted != nil {
+			s.on, s.relaxation = counted, lp.Extended(s.m, counted)
+		}
+	case s.relaxation == nil:
+		s.relaxation = flow.New(c)
+	case p != nil:
+		s.on, s.relaxation, s.plan, s.admits = p.Resources, p.Relaxation(), p.Plan, p.Admits
+	case s.root.method.network() && c.Constrained() && !c.Divisible && len(c.Cols) > smallColumns && s.root.duals.Binding() <= 2*fewRows:
+		// The flow would search for the multiplier at every node, which takes longer than to factorise so few rows.
+		if p := c.Presolve(s.m, c.Undominated(s.m)); p != nil {
+			p.Witness = c.Witness.CostOnly()
+			s.on, s.relaxation, s.plan = &p.Problem, simplex.New(&p.Problem), func(_ *work.Meter, x []int64) []int64 { return p.Postsolve(x) }
+		}
+	}
+}
+
+// run searches with one worker if the round is too short to share.
+func (s *branching) run(units int64) {
+	workers := width
+	if units < s.schedule.round {
+		workers = 1
+	}
+	if s.tree == nil {
+		s.begin()
+	}
+	var tasks []task
+	for _, w := range s.tree.Begin(s.best.For(s.on).Admitting(s.admits), s.relaxation, workers) {
+		tasks = append(tasks, func(m *work.Meter) cover.Patch {
+			if best := w.Run(m, units/int64(workers)); best.Plan() != nil && best.Cost() < s.Cost() {
+				return cover.Patch{X: s.plan(m, best.Plan())}
+			}
+			return cover.Patch{}
+		})
+	}
+	s.round(tasks...)
+	s.tree.End()
+	if s.m.Err() == nil {
+		s.Raise(s.tree.Bound(&s.best))
+	}
+}

@@ -1,0 +1,89 @@
+package solver
+
+import (
+	"math/rand/v2"
+
+	"github.com/resall/resall/internal/branch"
+	"github.com/resall/resall/internal/cover"
+	"github.com/resall/resall/internal/flow"
+	"github.com/resall/resall/internal/lns"
+	"github.com/resall/resall/internal/work"
+)
+
+// dives is the operator that rounds some fractions of the relaxation, solves it again, and so on down to a plan.
+type dives struct{ *Solver }
+
+// A plunge rounds one in so many of the fractions at a step.
+const quickPace, carefulPace = 2, 12
+
+// share is for large problems, where the first dives could not move the edges of the regions, and for finding a first plan.
+func (s dives) share() float64 {
+	switch {
+	case s.Plan() == nil && s.root.method == dualSimplex && s.root.duals != nil:
+		return 1
+	case s.flows() && s.regionCount() > 1:
+		return 0.5
+	}
+	return 0
+}
+
+func (s dives) run(int64) {
+	if s.root.method == dualSimplex {
+		s.round(s.plunges(carefulPace)...)
+	} else {
+		s.round(s.flowDives(2)...)
+	}
+}
+
+// first returns the tasks of the first round.
+func (s dives) first() []task {
+	switch {
+	case s.root.method == dualSimplex:
+		return s.plunges(quickPace)
+	case s.flows():
+		return s.flowDives(1)
+	}
+	return nil
+}
+
+// second returns the tasks of a second round, which pays where all copies are alike.
+func (s dives) second() []task {
+	if s.root.method != dualSimplex || s.lumpy() {
+		return nil
+	}
+	return s.plunges(carefulPace)
+}
+
+// flows reports whether to dive on the flow. A dive does not aggregate, so no column may be long. On a large problem it is slow, and
+// windows do better where the side constraint and large copies together make the relaxation a poor guide.
+func (s dives) flows() bool {
+	const poorGuide = 0.04
+	short := s.root.method.network() || s.root.method == aggregatedFlow && len(s.c.Need) < s.opts.Tuning.LongRows
+	return short && s.searchable() && s.root.settled && (s.regionCount() == 1 || s.multiplier == 0 || s.linearGap() < poorGuide)
+}
+
+// flowDives returns tasks that dive from the flow in each region, at least so many in all.
+func (s dives) flowDives(count int) (tasks []task) {
+	network, regions := s.root.relaxation.(*flow.Relaxation), s.regions()
+	for _, r := range regions {
+		for range max(count/len(regions), 1) {
+			tasks = append(tasks, s.within(r, func(m *work.Meter, t *lns.Sampler, e *cover.Subproblem, rng *rand.Rand) []int64 {
+				x := branch.Dive(m, &e.Problem, network.Restrict(e, r.rows.Lo), s.root.duals.Multiplier(), rng, s.quota()/int64(2*len(regions)))
+				return t.Polish(m, x, s.multiplier, rng)
+			}))
+		}
+	}
+	return tasks
+}
+
+// plunges returns two tasks that plunge from the simplex method's basis, at a pace and at half that speed.
+func (s dives) plunges(pace int) (tasks []task) {
+	for _, pace := range []int{pace, 2 * pace} {
+		best, rng := s.best, s.fork()
+		tasks = append(tasks, func(m *work.Meter) cover.Patch {
+			branch.Plunge(m, &best, s.root.relaxation.For(s.c), rng, pace, s.quota()/4)
+			return cover.Patch{X: best.Plan()}
+		})
+	}
+	return tasks
+}

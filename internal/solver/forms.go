@@ -1,0 +1,256 @@
+package solver
+
+import (
+	"maps"
+	"math"
+	"slices"
+
+	"github.com/resall/resall/internal/aggregate"
+	"github.com/resall/resall/internal/cover"
+)
+
+// simplify relaxes the simpler forms that have not been tried, in turn, until one will do. It reports whether one does.
+func (s *Solver) simplify() bool {
+	for _, form := range []struct {
+		part  Part
+		relax func() *Solver // returns nil if the form does not apply or will not do
+	}{{LazyLinks, s.relaxWithoutLinks}, {LazyGaps, s.relaxWithoutGaps}, {Aggregation, s.relaxAggregated}, {Weighing, s.relaxByWeight}, {Reductions, s.relaxReduced}} {
+		if s.uses(form.part) && s.tried&form.part == 0 && !s.done() {
+			s.tried |= form.part
+			s.inner = form.relax()
+		}
+		if s.inner != nil {
+			return true
+		}
+	}
+	return false
+}
+
+// relaxForm relaxes a form that was presolved for any MaxWeight, and whose bounds hold from a floor up. If the last
+// solve of a series had such a form, it starts from what that has learnt.
+func (s *Solver) relaxForm(part Part, form *cover.Presolved, floor float64) *Solver {
+	sub := s.subproblem(part, form, form.WithMaxWeight(s.c.MaxWeight), s.opts)
+	sub.floor, sub.tried, sub.root.multiplier = floor, s.tried, s.root.multiplier
+	if last := s.forms[part]; last != nil && last.form == form {
+		hints := sub.hints
+		sub.Inherit(last)
+		sub.hints = hints
+	}
+	if part == Reductions { // which leaves the columns that are hardest
+		sub.columns = (s.columns + sub.columns) / 2
+	} else {
+		sub.offer = s.mend
+	}
+	s.remember(part, sub)
+	if s.origin != nil {
+		sub.Start(form.Crush(s.origin))
+	} else if s.Plan() != nil {
+		sub.Start(form.Crush(s.Plan()))
+	}
+	sub.paused = s.m.Work()
+	sub.Relax()
+	return sub
+}
+
+// mend takes a plan if it is better, after a greedy repair of any links that it breaks and rows that it leaves short.
+func (s *Solver) mend(x []int64) {
+	if s.c.Valid(x) || s.c.Mend(s.m, x, s.Slope()) {
+		s.Try(x)
+	}
+}
+
+// remember keeps the solver of a form. The map may be shared with an earlier solver, so it is copied.
+func (s *Solver) remember(part Part, sub *Solver) {
+	forms := map[Part]*Solver{}
+	maps.Copy(forms, s.forms)
+	forms[part], s.forms = sub, forms
+}
+
+// relaxLazily relaxes a form that has all the problem's plans and more. It will do if its relaxation, or else its first
+// plan, makes no use of that freedom.
+func (s *Solver) relaxLazily(part Part, loosen func() *cover.Presolved, suits func(x []int64) bool) *Solver {
+	var form *cover.Presolved
+	if last := s.forms[part]; last != nil {
+		form = last.form.(*cover.Presolved)
+	} else {
+		form = loosen()
+	}
+	if form == nil {
+		return nil
+	}
+	sub := s.relaxForm(part, form, 0)
+	if s.done() || sub.Plan() != nil && !sub.refused {
+		return sub
+	}
+	if x := sub.nearest(); x == nil || suits(form.Postsolve(x)) {
+		return sub
+	}
+	s.learn(sub)
+	return nil
+}
+
+// nearest returns the point of the relaxation, rounded to the nearest copies, or nil if there is none.
+func (s *Solver) nearest() []int64 {
+	if s.inner == nil {
+		return s.root.nearest
+	}
+	if x := s.inner.nearest(); x != nil {
+		return s.inner.form.Postsolve(x)
+	}
+	return nil
+}
+
+// relaxWithoutLinks leaves the links out, so that they cost nothing until something breaks one.
+func (s *Solver) relaxWithoutLinks() *Solver {
+	if len(s.c.Links) == 0 {
+		return nil
+	}
+	loosen := func() *cover.Presolved {
+		loose := s.c.WithMaxWeight(math.Inf(1)).WithoutLinks()
+		return loose.PresolveInPlace(s.m, loose.Bounds())
+	}
+	return s.relaxLazily(LazyLinks, loosen, func(x []int64) bool { return s.c.Slack(x).Kept() })
+}
+
+// relaxWithoutGaps fills the gaps of the columns that have any, if those are the fewer, so that they cost nothing until
+// something buys one. A column that others can replace even then is left out.
+func (s *Solver) relaxWithoutGaps() *Solver {
+	var gapped []int
+	resources := 0
+	for j := range s.c.Cols {
+		if s.c.Cols[j].PartCount() > 1 {
+			gapped = append(gapped, j)
+		}
+		if !s.c.Cols[j].Drop {
+			resources++
+		}
+	}
+	if len(gapped) == 0 || 2*len(gapped) > resources || len(s.c.Links) > 0 {
+		return nil
+	}
+	loosen := func() *cover.Presolved {
+		loose := s.c.WithMaxWeight(math.Inf(1)).WithoutGaps()
+		b := loose.Bounds()
+		for j := range s.c.Dominated(s.m, gapped) {
+			b.Hi[j] = 0
+		}
+		return loose.PresolveInPlace(s.m, b)
+	}
+	unused := func(x []int64) bool { return !slices.ContainsFunc(gapped, func(j int) bool { return x[j] > 0 }) }
+	return s.relaxLazily(LazyGaps, loosen, unused)
+}
+
+// relaxAggregated merges the rows under the same long columns, where links or gaps rule out the aggregated flow. The form has the
+// side constraint in its prices, so it is relaxed at one multiplier after another.
+func (s *Solver) relaxAggregated() (best *Solver) {
+	const meanRows = 4 // from which the smaller relaxation pays for the merging
+	if !s.c.General() {
+		return nil
+	}
+	rows := aggregate.New(s.m, s.c, meanRows)
+	if rows == nil {
+		return nil
+	}
+	search, opts := s.multiplierSearch(s.c), s.opts
+	opts.Gap, opts.Enough = 0, 0
+	if !s.c.Constrained() {
+		search.Guess = 0
+	} else if search.Guess == 0 {
+		search.Guess = s.c.GuessMultiplier(s.m, s.c.Cost(s.c.Most()))
+	}
+	bracket := cover.NewBracket(search)
+	for multiplier, more := search.Guess, true; more && !s.done(); {
+		form := rows.At(s.m, multiplier)
+		if form == nil {
+			return nil
+		}
+		sub := s.subproblem(Aggregation, form, &form.Problem, opts)
+		sub.floor, sub.offset, sub.tried = 0, multiplier*s.c.MaxWeight, LazyLinks|LazyGaps|Aggregation
+		sub.Start(make([]int64, len(form.Cols)))
+		sub.paused = s.m.Work()
+		sub.Relax()
+		if best == nil || sub.parentBound > best.parentBound {
+			best, s.root.multiplier = sub, multiplier
+		}
+		x := sub.nearest()
+		if x == nil || !s.c.Constrained() {
+			break
+		}
+		x = form.Postsolve(x)
+		multiplier, more = bracket.Next(cover.Tangent{Multiplier: multiplier, Cost: s.c.Cost(x), Excess: s.c.Weight(x) - s.c.MaxWeight}, best.parentBound)
+	}
+	if best != nil && s.c.Constrained() {
+		best.offer, best.reported.cost = func(x []int64) { s.completeLong(rows.Long(), x) }, math.Inf(1)
+		best.report()
+	}
+	return best
+}
+
+// relaxByWeight looks for a first plan where the side constraint is in the way of a greedy one, by minimising the weight.
+// The simplex method has that constraint as a row, and so needs no help.
+func (s *Solver) relaxByWeight() *Solver {
+	if s.Plan() != nil || !s.c.Constrained() || s.c.General() {
+		return nil
+	}
+	form := s.c.ByWeight(s.m)
+	if form == nil {
+		return nil
+	}
+	opts := s.opts
+	// Weights are whole numbers, so the half only keeps rounding from deciding.
+	opts.Gap, opts.Content, opts.Enough = 0, 0, s.c.MaxWeight+0.5
+	sub := s.subproblem(Weighing, form, &form.Problem, opts)
+	s.remember(Weighing, sub)
+	sub.Start(make([]int64, len(form.Cols)))
+	sub.paused = s.m.Work()
+	sub.Relax()
+	return sub
+}
+
+// relaxReduced leaves out the drops that resources replace at a multiplier, the floor. On a log of many short jobs those
+// are most of the columns, and most rows go with them. The floor has to leave the searches room below the relaxation's
+// multiplier, which is only a guess at first, so it may take a second try. A proof with a side constraint needs all columns.
+func (s *Solver) relaxReduced() *Solver {
+	const (
+		// The floor is set at these shares of a guessed multiplier and of a known one, and is kept while it is
+		// between the first and the last.
+		guessed, known, highest = 0.5, 0.75, 0.9
+	)
+	c := s.c
+	if !s.root.method.network() && s.root.method != dualSimplex || s.Plan() == nil || c.Divisible || len(c.Cols) < s.opts.Tuning.ReducedColumns || s.opts.Prove && c.Constrained() {
+		return nil
+	}
+	suits := func(floor, multiplier float64) bool {
+		return guessed*multiplier <= floor && floor <= highest*multiplier
+	}
+	multiplier, floor := 0.0, 0.0
+	if c.Constrained() {
+		multiplier = s.multiplierSearch(c).Guess
+		floor = known * multiplier
+		if s.root.multiplier == 0 {
+			floor = guessed * multiplier
+		}
+	}
+	for range 2 {
+		var form *cover.Presolved
+		if last := s.forms[Reductions]; last != nil && suits(last.floor, multiplier) {
+			form, floor = last.form.(*cover.Presolved), last.floor
+		} else {
+			form = c.Reduced(s.m, floor)
+		}
+		if form == nil {
+			return nil
+		}
+		if method, _ := choose(form.WithMaxWeight(c.MaxWeight), s.opts.Tuning); method == supplySearch && floor > 0 {
+			return nil // a search on the supply has no one multiplier
+		}
+		sub := s.relaxForm(Reductions, form, floor)
+		multiplier = sub.Slope()
+		if s.done() || suits(floor, multiplier) || sub.done() && floor <= multiplier {
+			return sub
+		}
+		// Fewer drops can only lower the relaxation's multiplier, so this floor is below the next one.
+		s.root.multiplier, floor = multiplier, known*multiplier
+	}
+	return nil
+}

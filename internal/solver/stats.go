@@ -1,0 +1,73 @@
+package solver
+
+import (
+	"context"
+	"math"
+	"slices"
+	"strings"
+)
+
+// Stats says where the work of a solve went, and what it gained. It is for one solve at a time.
+type Stats struct {
+	Steps []Step // in order of first use
+	total int64  // the work in all of them
+}
+
+// A Step is one operator, or the relaxation or its rounding, on one form of the problem.
+type Step struct {
+	Form       string // such as "without links, reduced"; empty for the problem as it is
+	Relaxation string // that was chosen for the form
+	Name       string
+	Runs       int
+	Work       int64   // without that of its subproblems, which have steps of their own
+	Saved      float64 // from the cost of the form's best plan
+	Raised     float64 // in the form's bound
+}
+
+type statsKey struct{}
+
+// WithStats returns a context that asks the library's solves to fill some statistics.
+func WithStats(ctx context.Context, stats *Stats) context.Context {
+	return context.WithValue(ctx, statsKey{}, stats)
+}
+
+// StatsFrom returns the statistics that a context asks for, or nil.
+func StatsFrom(ctx context.Context) *Stats {
+	stats, _ := ctx.Value(statsKey{}).(*Stats)
+	return stats
+}
+
+// measure runs a step, and records its work and its gains.
+func (s *Solver) measure(name string, run func()) {
+	stats := s.opts.Stats
+	if stats == nil {
+		run()
+		return
+	}
+	step := Step{Form: s.path(), Relaxation: s.root.method.String(), Name: name}
+	at := slices.IndexFunc(stats.Steps, func(t Step) bool { return t.Form == step.Form && t.Relaxation == step.Relaxation && t.Name == name })
+	if at < 0 {
+		at, stats.Steps = len(stats.Steps), append(stats.Steps, step)
+	}
+	was, began := s.standing(), s.m.Work()-stats.total
+	run()
+	t, units := &stats.Steps[at], s.m.Work()-stats.total-began
+	t.Runs, t.Work, stats.total = t.Runs+1, t.Work+units, stats.total+units
+	if !math.IsInf(was.cost, 1) {
+		t.Saved += was.cost - s.Cost()
+	}
+	if !math.IsInf(s.bound, 1) {
+		t.Raised += s.bound - was.bound
+	}
+}
+
+// path names the forms that lead from the caller's problem to the solver's.
+func (s *Solver) path() string {
+	if s.parent == nil {
+		return ""
+	}
+	name := map[Part]string{
+		0: "with long columns fixed", LazyLinks: "without links", LazyGaps: "without gaps", Aggregation: "aggregated", Weighing: "by weight", Reductions: "reduced",
+	}[s.part]
+	return strings.TrimPrefix(s.parent.path()+", "+name, ", ")
+}

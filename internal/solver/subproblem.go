@@ -1,0 +1,137 @@
+package solver
+
+import (
+	"math"
+
+	"github.com/resall/resall/internal/cover"
+)
+
+// A form is a problem that stands in for its parent.
+type form interface {
+	// Postsolve returns the parent's plan for a plan of the form, and Crush goes the other way. Neither need be valid.
+	Postsolve(x []int64) []int64
+	Crush(y []int64) []int64
+}
+
+// A lineage is a solver's place among subproblems. Every subproblem is a form of its parent's problem, with a
+// solver of its own that passes plans and bounds up as it finds them.
+type lineage struct {
+	parent *Solver
+	form   form
+	part   Part            // that made the form; 0 if it has some of the parent's columns fixed, and so says nothing of other plans
+	offer  func(x []int64) // gives the parent a plan, after postsolve
+	// A bound of the subproblem, less the offset, holds for the parent if the side constraint was priced at floor or more.
+	floor, offset float64
+	parentBound   float64 // the best such
+	refused       bool    // the best plan is not valid for the parent, and is better than the parent's
+
+	inner *Solver          // if not nil, the simpler form that is searched in place of the problem
+	tried Part             // the simpler forms that are not to be tried again
+	forms map[Part]*Solver // the latest of each, which the next solve of a series starts from
+}
+
+// subproblem returns the solver of a form of the problem. None of its bounds holds for the parent until its floor is set.
+func (s *Solver) subproblem(part Part, f form, c *cover.Problem, opts Options) *Solver {
+	sub := New(s.m, c, opts)
+	sub.lineage = lineage{parent: s, form: f, part: part, offer: s.Try, floor: math.Inf(1)}
+	for _, x := range s.hints {
+		sub.hints = append(sub.hints, f.Crush(x))
+	}
+	return sub
+}
+
+// passUp offers the parent the best plan, if it is new, and the bound. That work is not counted against the subproblem,
+// which so searches just as it would on its own.
+func (s *Solver) passUp() {
+	began, parent := s.m.Work(), s.parent
+	if s.Cost() < s.reported.cost && (s.Cost()-s.offset < parent.Cost() || s.part == Weighing) {
+		x := s.form.Postsolve(s.Plan())
+		cost := parent.c.Cost(x)
+		s.offer(x)
+		s.refused = s.part&(LazyLinks|LazyGaps) != 0 && parent.Cost() > cost
+	}
+	if s.part == Weighing && s.bound > s.opts.Enough && s.m.Err() == nil {
+		s.parentBound = math.Inf(1)
+	}
+	parent.Raise(s.parentBound)
+	s.start += s.m.Work() - began
+}
+
+// abandoned reports whether a subproblem is of no more use to its parent: its fixed columns rule out a better plan, or its search
+// has run its usual course and its best plan breaks what it leaves out.
+func (s *Solver) abandoned() bool {
+	if s.part == 0 {
+		return s.bound >= s.parent.best.Cutoff()
+	}
+	return s.refused && s.innermost().ripe
+}
+
+// leaveInner reports whether the solver has to go on without its simpler form, whose search has ended. That is so if the form is
+// abandoned, or if it is solved and a gap is left. Effort has no say in it, so more effort only adds rounds.
+func (s *Solver) leaveInner() bool {
+	inner := s.inner
+	if !inner.answered() && !inner.abandoned() || inner.part == Aggregation && s.gap() < narrowGap && !s.opts.Prove && s.smallness() < 1 {
+		return false
+	}
+	if inner.abandoned() { // the problem itself is no easier
+		s.opts.Content = max(s.opts.Content, inner.gap()+narrowGap/2)
+	}
+	s.learn(inner)
+	s.inner = nil
+	return true
+}
+
+// learn takes the multiplier and the plan of a simpler form that will not do, as a start.
+func (s *Solver) learn(from *Solver) {
+	if from.Plan() != nil && from.part != Weighing {
+		s.root.multiplier, s.hints = from.Slope(), append(s.hints, from.form.Postsolve(from.Plan()))
+	}
+}
+
+// leastMultiplier returns the multiplier below which a bound is of no use.
+func (s *Solver) leastMultiplier() float64 {
+	if math.IsInf(s.floor, 1) {
+		return 0
+	}
+	return s.floor
+}
+
+// innermost returns the solver that does the searching.
+func (s *Solver) innermost() *Solver {
+	for s.inner != nil {
+		s = s.inner
+	}
+	return s
+}
+
+// outermost returns the solver of the caller's problem.
+func (s *Solver) outermost() *Solver {
+	for s.parent != nil {
+		s = s.parent
+	}
+	return s
+}
+
+// fix returns the subproblem in which some columns have given copies, with a first plan if a greedy pass finds one. It is
+// nil if the copies plainly leave no plan, or if the meter has stopped.
+func (s *Solver) fix(cols []int, copies []int64) *Solver {
+	b := s.c.Bounds()
+	for i, j := range cols {
+		b.Lo[j], b.Hi[j] = copies[i], copies[i]
+	}
+	if !s.c.Tighten(s.m, b) {
+		return nil
+	}
+	form := s.c.Presolve(s.m, b)
+	if form == nil {
+		return nil
+	}
+	opts := s.opts
+	opts.Gap, opts.Enough, opts.Seed = 0, 0, s.rng.Uint64()
+	sub := s.subproblem(0, form, &form.Problem, opts)
+	if form.Priced() {
+		sub.Start(make([]int64, len(form.Cols)))
+	}
+	sub.paused = s.m.Work()
+	return sub
+}
