@@ -1,9 +1,11 @@
 package resall
 
 import (
+	"cmp"
 	"context"
 	"fmt"
 	"iter"
+	"slices"
 
 	"github.com/resall/resall/internal/assign"
 	"github.com/resall/resall/internal/work"
@@ -19,7 +21,7 @@ type Placement struct {
 	Copies    int64 `json:"copies"` // at least 1
 	Amount    int64 `json:"amount"` // on each copy; at least 1
 	Start     int64 `json:"start"`
-	End       int64 `json:"end"` // of the job, the resource or the period, or the start of a break: whichever comes first
+	End       int64 `json:"end"` // of the job, the resource or the period, or the start of a break: whichever comes first; sooner if the job makes room for another
 }
 
 // Assign answers what runs where. It places every served job on purchased copies,
@@ -27,6 +29,9 @@ type Placement struct {
 // only when its copy ends or has a break, or the period ends. A job that starts goes whole onto one copy if a copy with
 // room for it lasts to its end; otherwise it may straddle several. The number of
 // moves is not minimised. A [Curve] has no jobs, and so no placements.
+//
+// With pools, a job runs only on copies that it accepts. If they are all full, other jobs move to copies of
+// another kind to make room, and the search for such moves adds to the time.
 //
 // Errors are those of [Measure]. For n jobs, levels and resources and p placements
 // it takes O(n + p log(n + p)) time, whatever the number of copies. Since every job
@@ -45,8 +50,12 @@ func assignAtMost(m *work.Meter, p Problem, s Solution, limit int) ([]Placement,
 	if err != nil {
 		return nil, err
 	}
+	rules, err := newPlacementRules(m, p)
+	if err != nil {
+		return nil, err
+	}
 	next, total := make([]int, len(p.Jobs)+1), 0
-	for pl := range tl.placements(m) {
+	for pl := range tl.placements(m, rules) {
 		next[pl.Job+1]++
 		total++
 		if total > limit {
@@ -61,9 +70,12 @@ func assignAtMost(m *work.Meter, p Problem, s Solution, limit int) ([]Placement,
 		next[job+1] += next[job]
 	}
 	placements := make([]Placement, total)
-	for pl := range tl.placements(m) {
+	for pl := range tl.placements(m, rules) {
 		placements[next[pl.Job]] = Placement(pl)
 		next[pl.Job]++
+	}
+	for job, from := 0, 0; rules != nil && job < len(p.Jobs) && m.Spend(16*(next[job]-from)); job, from = job+1, next[job] {
+		slices.SortStableFunc(placements[from:next[job]], func(a, b Placement) int { return cmp.Compare(a.Start, b.Start) })
 	}
 	if m.Err() != nil {
 		return nil, stopped(m)
@@ -71,18 +83,70 @@ func assignAtMost(m *work.Meter, p Problem, s Solution, limit int) ([]Placement,
 	return placements, nil
 }
 
-// placements yields the placements of a valid plan in order of time. It stops short if m does.
-func (tl *timeline) placements(m *work.Meter) iter.Seq[assign.Placement] {
+// placementRules say which resources each job accepts.
+type placementRules struct {
+	group, class []int   // of each resource, and of each job
+	accepts      [][]int // the groups of each class
+	groups       int
+}
+
+// newPlacementRules returns the rules of a valid problem, or nil if every job accepts every resource.
+func newPlacementRules(m *work.Meter, p Problem) (*placementRules, error) {
+	if len(p.Pools) == 0 || len(p.Jobs) == 0 {
+		return nil, nil
+	}
+	components, err := splitPools(m, p)
+	if components == nil {
+		return nil, err
+	}
+	r := &placementRules{group: make([]int, len(p.Resources)), class: make([]int, len(p.Jobs)), groups: 1} // No job accepts the first group.
+	for _, c := range components {
+		for _, resource := range c.Resources {
+			r.group[resource.Index] = r.groups + resource.Node
+		}
+		for _, job := range c.Demands {
+			r.class[job.Index] = len(r.accepts) + job.Node
+		}
+		for _, own := range c.Accepts {
+			for at := range own {
+				own[at] += r.groups
+			}
+		}
+		r.accepts, r.groups = append(r.accepts, c.Accepts...), r.groups+len(c.Users)
+	}
+	return r, nil
+}
+
+// An assigner is told of the starts and ends of a plan in order of time.
+type assigner interface {
+	Open(purchase int)
+	Close(purchase int)
+	Start(job int, j assign.Job)
+	Finish(job int)
+	PlaceWaiting(now int64)
+}
+
+// placements yields the placements of a valid plan, in order of start unless there are rules. It stops short if m does.
+func (tl *timeline) placements(m *work.Meter, rules *placementRules) iter.Seq[assign.Placement] {
 	return func(yield func(assign.Placement) bool) {
 		purchases, jobs, more := make([]assign.Purchase, tl.purchases), tl.parts[tl.purchases:][:tl.served], true
 		for i, part := range tl.parts[:tl.purchases] {
 			b, r := tl.s.Purchases[part.owner], &tl.line.Resources[part.element]
 			purchases[i] = assign.Purchase{Resource: b.Resource, Copies: b.Copies, Capacity: r.Capacity, End: r.End}
+			if rules != nil {
+				purchases[i].Group = rules.group[b.Resource]
+			}
 		}
-		a := assign.New(m, len(jobs), purchases, func(pl assign.Placement) {
+		put := func(pl assign.Placement) {
 			pl.Job = int(jobs[pl.Job].owner)
 			more = more && yield(pl)
-		})
+		}
+		var a assigner
+		if rules == nil {
+			a = assign.New(m, len(jobs), purchases, put)
+		} else {
+			a = assign.NewGrouped(m, len(jobs), rules.groups, purchases, rules.accepts, put)
+		}
 		for now := range tl.events.Instants(m) {
 			for e := 0; e < now.Len() && m.Spend(8); e++ {
 				part, sign := now.Event(e)
@@ -92,7 +156,11 @@ func (tl *timeline) placements(m *work.Meter) iter.Seq[assign.Placement] {
 				case job < 0:
 					a.Close(part)
 				case job < len(jobs) && sign > 0:
-					a.Start(job, assign.Job{End: tl.line.Jobs[jobs[job].element].End, Demand: jobs[job].demand})
+					j := assign.Job{End: tl.line.Jobs[jobs[job].element].End, Demand: jobs[job].demand}
+					if rules != nil {
+						j.Class = rules.class[jobs[job].owner]
+					}
+					a.Start(job, j)
 				case job < len(jobs):
 					a.Finish(job)
 				}

@@ -21,13 +21,13 @@ const checkTolerance = 2e-9
 
 // Check verifies a Solution against its Problem, whoever made it. It returns
 // nil if the purchases respect the copy limits and the Limits, the right jobs or enough of
-// the curve are served, capacity covers them at every instant, the costs add up, and LowerBound,
+// the curve are served, capacity that they accept covers them at every instant, the costs add up, and LowerBound,
 // Factor and Status are consistent with the cost. It cannot tell whether
 // LowerBound is true.
 //
 // The error is a [*ViolationError] for the first rule broken, or matches
 // [ErrInvalid] if the problem is not valid. Check takes O(n log n) time for n
-// jobs and purchases.
+// jobs and purchases. With pools it also keeps a maximum flow between them up to date at each instant.
 func Check(p Problem, s Solution) error {
 	if err := p.validate(); err != nil {
 		return err

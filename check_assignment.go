@@ -12,9 +12,9 @@ import (
 
 // CheckAssignment verifies placements, in any order and whoever made them, against
 // a Problem and a Solution that passes [Check]. It returns nil if
-//   - each puts a served job on purchased copies, within the intervals of both;
+//   - each puts a served job on purchased copies that it accepts, within the intervals of both;
 //   - each lasts until its job or its resource ends, a break starts, or the period ends, so
-//     that nothing moves sooner;
+//     that nothing moves sooner, unless the problem has pools;
 //   - the placements of each served job add up to its demand at every instant; and
 //   - no copy ever holds more than its capacity.
 //
@@ -40,10 +40,15 @@ func CheckAssignment(p Problem, s Solution, placements []Placement) error {
 		active[b.Resource] = p.stretches(r.Start, r.End, breaks[b.Resource])
 		slices.SortFunc(active[b.Resource], func(a, b interval.Stretch) int { return cmp.Compare(a.End, b.End) })
 	}
+	accepts := p.acceptance()
 	for i := range placements {
 		pl := &placements[i]
 		if fault := placementFault(p, served, bought, active, *pl); fault != "" {
 			return violation("Placements", fmt.Sprintf("placement %d: %s", i, fault))
+		}
+		if !accepts(pl.Job, pl.Resource) {
+			return violation("Placements", fmt.Sprintf("placement %d: %s is in none of the pools of %s", i,
+				describe("resource", pl.Resource, p.Resources[pl.Resource].ID), describe("job", pl.Job, p.Jobs[pl.Job].ID)))
 		}
 		ofJob[pl.Job], onResource[pl.Resource] = append(ofJob[pl.Job], pl), append(onResource[pl.Resource], pl)
 	}
@@ -58,6 +63,22 @@ func CheckAssignment(p Problem, s Solution, placements []Placement) error {
 		}
 	}
 	return nil
+}
+
+// acceptance returns a function that reports whether a job may use a resource.
+func (p Problem) acceptance() func(job, resource int) bool {
+	ofJob, offered := map[int][]int{}, map[[2]int]bool{}
+	for i, pool := range p.Pools {
+		for _, j := range pool.Jobs {
+			ofJob[j] = append(ofJob[j], i)
+		}
+		for _, r := range pool.Resources {
+			offered[[2]int{i, r}] = true
+		}
+	}
+	return func(job, resource int) bool {
+		return ofJob[job] == nil || slices.ContainsFunc(ofJob[job], func(pool int) bool { return offered[[2]int{pool, resource}] })
+	}
 }
 
 // placementFault says what is wrong with a placement taken alone, if anything.
@@ -92,7 +113,7 @@ func placementFault(p Problem, served []bool, bought []int64, active [][]interva
 		return fmt.Sprintf("[%d, %d) reaches outside %s", pl.Start, pl.End, job())
 	case pl.Start < open.Start || pl.End > open.End:
 		return fmt.Sprintf("[%d, %d) reaches outside %s", pl.Start, pl.End, resource())
-	case pl.End != running.End && pl.End != open.End:
+	case len(p.Pools) == 0 && pl.End != running.End && pl.End != open.End:
 		return fmt.Sprintf("%s leaves %s at %d, before either ends", job(), resource(), pl.End)
 	}
 	return ""

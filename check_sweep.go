@@ -2,11 +2,13 @@ package resall
 
 import (
 	"fmt"
+	"iter"
 	"math/bits"
 
 	"github.com/resall/resall/internal/arith"
 	"github.com/resall/resall/internal/interval"
 	"github.com/resall/resall/internal/order"
+	"github.com/resall/resall/internal/transport"
 	"github.com/resall/resall/internal/work"
 )
 
@@ -16,8 +18,9 @@ type checker struct {
 	p Problem
 	// demand holds the events of the jobs, then of the levels, and then of the metered levels, in order of time.
 	demand []order.Item
-	rates  []float64 // the different rates of the metered levels, rising
-	rank   []int32   // of each metered level's rate
+	rates  []float64        // the different rates of the metered levels, rising
+	rank   []int32          // of each metered level's rate
+	pools  *transport.Graph // nil if the problem has none
 }
 
 // appendEvents appends the events of an element on some stretches: 2·element where it starts, and 2·element + 1 where it ends.
@@ -50,6 +53,10 @@ func newChecker(m *work.Meter, p Problem) *checker {
 	}
 	c.demand = order.Sort(m, c.demand)
 	c.rates = rankRates(m, p.Metered, c.rank)
+	if len(p.Pools) > 0 {
+		resources, demands := p.poolMembers()
+		c.pools = transport.NewGraph(m, len(p.Resources), p.demands(), resources, demands)
+	}
 	return c
 }
 
@@ -85,52 +92,133 @@ func (c *checker) planEvents(m *work.Meter, s Solution) []order.Item {
 	return order.Sort(m, events)
 }
 
+// A replay goes through the events of a plan in order of time, and keeps its state. The lists of the Solution must be in order.
+type replay struct {
+	*checker
+	s      Solution
+	served []bool
+	at     int64 // the time of the last event
+	now    balance
+	rated  billTree        // the metered demand in force
+	flow   *transport.Flow // nil if the problem has no pools
+	// watch, unless it is nil, is told of each start and end: of a purchase, or else of a demand.
+	watch func(ofPurchase bool, index int, sign int64)
+}
+
+func (c *checker) newReplay(m *work.Meter, s Solution) *replay {
+	r := &replay{checker: c, s: s, served: make([]bool, len(c.p.Jobs)), rated: newBillTree(c.rates)}
+	for _, j := range s.Served {
+		r.served[j] = true
+	}
+	if c.pools != nil {
+		r.flow = c.pools.NewFlow(m)
+	}
+	return r
+}
+
+// intervals yields each interval between two events, while the state is that of the interval. It stops short if m does.
+func (r *replay) intervals(m *work.Meter) iter.Seq2[int64, int64] {
+	return func(yield func(start, end int64) bool) {
+		demand, plan := r.demand, r.planEvents(m, r.s)
+		for begun := false; len(demand)+len(plan) > 0 && m.Spend(4); begun = true {
+			ofPlan, from := len(demand) == 0 || len(plan) > 0 && plan[0].Key < demand[0].Key, &demand
+			if ofPlan {
+				from = &plan
+			}
+			e := (*from)[0]
+			*from = (*from)[1:]
+			next := order.KeyInt(e.Key)
+			if begun && next != r.at && !yield(r.at, next) {
+				return
+			}
+			r.at = next
+			if i, sign := e.Index/2, int64(1-e.Index%2*2); ofPlan {
+				r.applyPlan(i, sign)
+			} else {
+				r.applyDemand(i, sign)
+			}
+		}
+	}
+}
+
+// applyPlan starts or ends a purchase or a level of Uncovered.
+func (r *replay) applyPlan(i int, sign int64) {
+	if i >= len(r.s.Purchases) {
+		r.now.uncovered += sign * r.s.Uncovered[i-len(r.s.Purchases)].Demand
+		return
+	}
+	b := r.s.Purchases[i]
+	amount := sign * arith.Supply(b.Copies, r.p.Resources[b.Resource].Capacity)
+	r.now.capacity.Add(amount)
+	if r.flow != nil {
+		r.flow.AddSupply(b.Resource, amount)
+	}
+	if r.watch != nil {
+		r.watch(true, i, sign)
+	}
+}
+
+// applyDemand starts or ends a job, a level or a metered level.
+func (r *replay) applyDemand(i int, sign int64) {
+	var firm, optional int64
+	var rank int32
+	switch p := &r.p; {
+	case i < len(p.Jobs):
+		if r.served[i] {
+			firm = sign * p.Jobs[i].demand()
+		}
+	case p.Kind == Curve:
+		optional = sign * p.Levels[i].Demand
+	case i < len(p.Levels):
+		firm = sign * p.Levels[i].Demand
+	default:
+		optional, rank = sign*p.Metered[i-len(p.Levels)].Demand, r.rank[i-len(p.Levels)]
+		r.rated.add(int(rank), optional)
+	}
+	r.now.firm += firm
+	r.now.optional += optional
+	switch {
+	case r.flow == nil:
+	case firm != 0:
+		r.flow.AddFirm(i, firm)
+	case optional != 0:
+		r.flow.AddOptional(i, rank, optional)
+	}
+	if r.watch != nil {
+		r.watch(false, i, sign)
+	}
+}
+
 // sweep goes through time, and verifies that capacity covers what is served, that what is left out is part of the
 // demand and no more than the share allows, and that the bill for use is right. The lists of s must be in order.
 func (c *checker) sweep(m *work.Meter, s Solution) error {
-	p, served := &c.p, make([]bool, len(c.p.Jobs))
-	for _, j := range s.Served {
-		served[j] = true
+	p, r := &c.p, c.newReplay(m, s)
+	// The demand that the pools cannot serve is billed at its own rates. Whatever else is left out has the lowest of the rest.
+	unserved := newBillTree(nil)
+	if r.flow != nil && p.Kind == Metered {
+		unserved = newBillTree(c.rates)
+		r.flow.LeftOut = func(rank int32, change int64) {
+			unserved.add(int(rank), change)
+			r.rated.add(int(rank), -change)
+		}
 	}
-	var (
-		now               balance
-		at                int64
-		total, left, bill arith.Sum
-	)
-	demand, plan, metered := c.demand, c.planEvents(m, s), newBillTree(c.rates)
-	for len(demand)+len(plan) > 0 && m.Spend(4) {
-		ofPlan, from := len(demand) == 0 || len(plan) > 0 && plan[0].Key < demand[0].Key, &demand
-		if ofPlan {
-			from = &plan
-		}
-		e := (*from)[0]
-		*from = (*from)[1:]
-		if next := order.KeyInt(e.Key); next != at {
-			if err := now.fault(at, next); err != nil {
-				return err
+	var total, left, bill arith.Sum
+	for start, end := range r.intervals(m) {
+		var forced int64
+		if r.flow != nil {
+			var short int64
+			short, forced = r.flow.Divide()
+			if short += max(forced-r.now.uncovered, 0); short > 0 {
+				pools := r.flow.ShortPools()
+				return violation("Purchases", fmt.Sprintf("capacity is short by %d on [%d, %d)%s", short, start, end, inPools(pools, p.poolIDs(pools))))
 			}
-			duration := float64(length(at, next))
-			total, left, at = total.Plus(duration*float64(now.optional)), left.Plus(duration*float64(now.uncovered)), next
-			bill = bill.Plus(duration * metered.cheapest(now.uncovered))
 		}
-		switch i, sign := e.Index/2, int64(1-e.Index%2*2); {
-		case ofPlan && i < len(s.Purchases):
-			now.capacity.Add(sign * arith.Supply(s.Purchases[i].Copies, p.Resources[s.Purchases[i].Resource].Capacity))
-		case ofPlan:
-			now.uncovered += sign * s.Uncovered[i-len(s.Purchases)].Demand
-		case i < len(p.Jobs):
-			if served[i] {
-				now.firm += sign * p.Jobs[i].demand()
-			}
-		case p.Kind == Curve:
-			now.optional += sign * p.Levels[i].Demand
-		case i < len(p.Levels):
-			now.firm += sign * p.Levels[i].Demand
-		default:
-			amount := sign * p.Metered[i-len(p.Levels)].Demand
-			now.optional += amount
-			metered.add(int(c.rank[i-len(p.Levels)]), amount)
+		if err := r.now.fault(start, end); err != nil {
+			return err
 		}
+		duration := float64(length(start, end))
+		total, left = total.Plus(duration*float64(r.now.optional)), left.Plus(duration*float64(r.now.uncovered))
+		bill = bill.Plus(duration * (unserved.bill[1] + r.rated.cheapest(r.now.uncovered-forced)))
 	}
 	if p.Kind == Metered {
 		return checkSum("PenaltyCost", s.PenaltyCost, bill.Value())

@@ -26,8 +26,9 @@ func SolveCurve(ctx context.Context, levels []Level, resources []Resource, share
 
 // A curve is demand cut into pieces wherever a level or a resource starts or ends.
 type curve struct {
-	pieces []Job  // the positive ones, in order of time
-	parts  []part // in order of piece, and then of price
+	pieces      []Job  // the positive ones, in order of time; with pools, those of each class
+	parts       []part // in order of piece, and then of price
+	overlapping bool   // the pieces are those of several classes
 	// Of the parts of a share: their weight, and how much of that may be left out.
 	total, maxWeight float64
 }
@@ -89,6 +90,9 @@ func (c *curve) leftAt(share float64) float64 {
 
 // leastLeft returns the weight that is left out when every copy on offer is bought.
 func (in *instance) leastLeft() float64 {
+	if in.divided() {
+		return in.pools.leastLeft
+	}
 	var sum arith.Sum
 	supply := in.maxSupply()
 	for j, piece := range in.jobs {
@@ -111,17 +115,38 @@ func (c *curve) uncovered(left []int64) (levels []Level) {
 			steps, demand = interval.AppendStep(steps, interval.Step{Start: c.pieces[piece].Start, End: c.pieces[piece].End, Amount: demand}), 0
 		}
 	}
+	if c.overlapping {
+		steps = summed(steps)
+	}
 	for _, s := range steps {
 		levels = append(levels, Level{Start: s.Start, End: s.End, Demand: s.Amount})
 	}
 	return levels
 }
 
+// summed returns the sum of steps that may overlap, in order of time.
+func summed(steps []interval.Step) (sum []interval.Step) {
+	var all interval.Curve
+	m := work.NewMeter(context.Background())
+	for _, s := range steps {
+		all.Add(m, s.Start, s.End, s.Amount)
+	}
+	for s := range all.Positive(m) {
+		sum = interval.AppendStep(sum, s)
+	}
+	return sum
+}
+
 // curveRefusal returns nil if the share of a curve, or the firm demand, can be covered, and else the error that
 // says why not.
 func (in *instance) curveRefusal(m *work.Meter, p Problem) error {
 	c := in.curve
-	short := func(pieces []Job) []Shortfall { return shortfalls(m, pieces, p.laidOut(m).Resources, false) }
+	short := func(pieces []Job) *InfeasibleError {
+		if len(p.Pools) > 0 {
+			return poolShortfalls(m, p, false)
+		}
+		return &InfeasibleError{Shortfalls: shortfalls(m, pieces, p.laidOut(m).Resources, false)}
+	}
 	if in.kind == Metered {
 		firm := slices.Clone(c.pieces)
 		for _, part := range c.parts {
@@ -131,8 +156,8 @@ func (in *instance) curveRefusal(m *work.Meter, p Problem) error {
 		if len(firm) == 0 {
 			return nil
 		}
-		if where := short(firm); len(where) > 0 && m.Err() == nil {
-			return &InfeasibleError{Shortfalls: where}
+		if e := short(firm); len(e.Shortfalls) > 0 && m.Err() == nil {
+			return e
 		}
 		return stopped(m)
 	}
@@ -143,8 +168,9 @@ func (in *instance) curveRefusal(m *work.Meter, p Problem) error {
 		}
 		return nil
 	}
-	where := short(c.pieces)
-	return cmp.Or[error](stopped(m), &InfeasibleError{Shortfalls: where, MaxShare: coveredShare(c.total, left)})
+	e := short(c.pieces)
+	e.MaxShare = coveredShare(c.total, left)
+	return cmp.Or[error](stopped(m), e)
 }
 
 // coveredShare returns the share of a total that is covered when some of it is left out.

@@ -19,7 +19,7 @@ var (
 	ErrInfeasible = errors.New("resall: no plan exists")
 	// ErrNoPlanFound means that the search found no plan and no proof that
 	// there is none. Only tight Limits can end so, a partial cover with copy limits and
-	// unequal demands or a period, or a budget that barely covers the required jobs.
+	// unequal demands, a period or pools, or a budget that barely covers the required jobs.
 	// More effort may settle it.
 	ErrNoPlanFound = errors.New("resall: found no plan, though one may exist")
 	// ErrUnsupported marks input that the paper's algorithms refuse. The
@@ -100,7 +100,7 @@ type InfeasibleError struct {
 	// for input that has a demand curve in place of jobs.
 	MaxServed int
 	// Exact reports that MaxServed jobs can in fact be served. It always
-	// holds for jobs of equal demand, and for resources without MaxCopies, unless there is a period or a limit.
+	// holds for jobs of equal demand, and for resources without MaxCopies, unless there is a period, a limit or a pool.
 	Exact bool
 	// MinCost is set, in place of the fields above, when a budget is too
 	// small: committed copies and required jobs cost at least this much.
@@ -114,6 +114,11 @@ type InfeasibleError struct {
 	// largest that a search has found. The search for all this is brief, and a deadline cuts it short.
 	Limits   []int
 	LimitIDs []string
+	// Pools holds, for each of the Shortfalls of a problem with pools, the indices of the pools that are short together,
+	// and PoolIDs their IDs. Their demand competes for capacity that cannot serve it all, and Amount is what is left
+	// however that capacity is divided. A list is empty where only demand in no pool is short.
+	Pools   [][]int
+	PoolIDs [][]string
 }
 
 // Error gives the first few shortfalls or limits, and how much can be served.
@@ -123,15 +128,18 @@ func (e *InfeasibleError) Error() string {
 	}
 	const shown = 3
 	var parts []string
-	for _, s := range e.Shortfalls[:min(shown, len(e.Shortfalls))] {
+	for at, s := range e.Shortfalls[:min(shown, len(e.Shortfalls))] {
 		parts = append(parts, fmt.Sprintf("by %d on [%d, %d)", s.Amount, s.Start, s.End))
+		if at < min(len(e.Pools), len(e.PoolIDs)) {
+			parts[at] += inPools(e.Pools[at], e.PoolIDs[at])
+		}
 	}
 	if more := len(e.Shortfalls) - shown; more > 0 {
 		parts = append(parts, fmt.Sprintf("and on %d more intervals", more))
 	}
 	text := fmt.Sprintf("%v: capacity is short %s", ErrInfeasible, strings.Join(parts, ", "))
 	if len(e.Limits) > 0 {
-		text = fmt.Sprintf("%v within %s", ErrInfeasible, e.conflict())
+		text = fmt.Sprintf("%v within %s", ErrInfeasible, listed("limit", e.Limits, e.LimitIDs))
 	}
 	if e.MaxServed > 0 || e.Exact {
 		text += fmt.Sprintf("; at most %d of the jobs can be served", e.MaxServed)
@@ -142,21 +150,37 @@ func (e *InfeasibleError) Error() string {
 	return text
 }
 
-// conflict names the first few limits.
-func (e *InfeasibleError) conflict() string {
+// listed names the first few of some limits or pools.
+func listed(element string, indices []int, ids []string) string {
 	const shown = 5
 	var names []string
-	for at, i := range e.Limits[:min(shown, len(e.Limits))] {
+	for at, i := range indices[:min(shown, len(indices))] {
 		id := ""
-		if at < len(e.LimitIDs) {
-			id = e.LimitIDs[at]
+		if at < len(ids) {
+			id = ids[at]
 		}
-		names = append(names, describe("limit", i, id))
+		names = append(names, describe(element, i, id))
 	}
-	if more := len(e.Limits) - shown; more > 0 {
-		names = append(names, fmt.Sprintf("%d more limits", more))
+	if more := len(indices) - shown; more > 0 {
+		names = append(names, fmt.Sprintf("%d more %ss", more, element))
 	}
 	return strings.Join(names, " and ")
+}
+
+// inPools returns the words that name the pools of a shortfall, if it has any.
+func inPools(pools []int, ids []string) string {
+	if len(pools) == 0 {
+		return ""
+	}
+	return " in " + listed("pool", pools, ids)
+}
+
+// poolIDs returns the IDs of some pools.
+func (p Problem) poolIDs(pools []int) (ids []string) {
+	for _, i := range pools {
+		ids = append(ids, p.Pools[i].ID)
+	}
+	return ids
 }
 
 // Unwrap returns [ErrInfeasible].

@@ -85,3 +85,38 @@ func (q *prepared) maxServed(m *work.Meter) (most int, exact bool) {
 	}
 	return f.most, err == nil && f.most == f.count
 }
+
+// poolShortfalls returns the error that says where demand is short, and in which pools, when every copy on offer is
+// bought. Metered levels play no part, and with requiredOnly neither do the jobs that may be dropped.
+func poolShortfalls(m *work.Meter, p Problem, requiredOnly bool) *InfeasibleError {
+	var everything Solution
+	for i, r := range p.Resources {
+		everything.Purchases = append(everything.Purchases, Purchase{i, r.mostCopies()})
+	}
+	for j, job := range p.Jobs {
+		if job.Required || !requiredOnly {
+			everything.Served = append(everything.Served, j)
+		}
+	}
+	e, c := &InfeasibleError{}, newChecker(m, p)
+	if m.Err() != nil {
+		return e
+	}
+	r := c.newReplay(m, everything)
+	for start, end := range r.intervals(m) {
+		short, left := r.flow.Divide()
+		if p.Kind == Curve {
+			short = left
+		}
+		if short == 0 || m.Err() != nil {
+			continue
+		}
+		pools, last := r.flow.ShortPools(), len(e.Shortfalls)-1
+		if last >= 0 && e.Shortfalls[last].End == start && e.Shortfalls[last].Amount == short && slices.Equal(e.Pools[last], pools) {
+			e.Shortfalls[last].End = end
+		} else {
+			e.Shortfalls, e.Pools, e.PoolIDs = append(e.Shortfalls, Shortfall{start, end, short}), append(e.Pools, pools), append(e.PoolIDs, p.poolIDs(pools))
+		}
+	}
+	return e
+}

@@ -19,11 +19,15 @@ type fit struct {
 	requiredFit bool   // if not, the fields above count as if no job were required
 }
 
-// maxSupply returns the capacity on each row when every copy on offer is bought.
+// maxSupply returns the capacity on each row when every copy on offer is bought. It counts each transfer in full, so
+// where there are any, a load within it may still not fit.
 func (in *instance) maxSupply() []int64 {
 	offered := interval.NewProfile(len(in.load))
 	for i, r := range in.resources {
 		addColumn(offered, in.resourceColumn(i), arith.Supply(r.maxCopies, r.capacity))
+	}
+	for _, transfer := range in.transfers() {
+		offered.Add(transfer.Span, transfer.Limit)
 	}
 	return offered.Levels()
 }
@@ -54,9 +58,9 @@ func (in *instance) serves(served []bool, supply []int64) bool {
 // mostServed finds a large set of jobs that fits. It searches only as far as it
 // must to serve in.k jobs, or to say how many can be.
 func mostServed(m *work.Meter, in *instance, s settings) (fit, error) {
-	supply := in.maxSupply()
-	if n := len(in.jobs); fits(in.load, supply) {
-		return fit{served: slices.Repeat([]bool{true}, n), count: n, most: n, requiredFit: true}, nil
+	supply, all := in.maxSupply(), slices.Repeat([]bool{true}, len(in.jobs))
+	if n := len(in.jobs); fits(in.load, supply) && in.divides(m, all) {
+		return fit{served: all, count: n, most: n, requiredFit: true}, nil
 	}
 	served, requiredFit := in.evict(m, supply)
 	relaxed := in
@@ -68,7 +72,7 @@ func mostServed(m *work.Meter, in *instance, s settings) (fit, error) {
 		return fit{}, stopped(m)
 	}
 	if s.warm != nil && requiredFit {
-		if earlier := in.earlierPlan(s.warm).served; countTrue(earlier) > countTrue(served) && in.serves(earlier, supply) {
+		if earlier := in.earlierPlan(s.warm).served; countTrue(earlier) > countTrue(served) && in.serves(earlier, supply) && in.divides(m, earlier) {
 			served = earlier
 		}
 	}
@@ -107,7 +111,7 @@ func (in *instance) fewestDrops() *instance {
 		drops.resources[i].cost = 0
 	}
 	if in.curve != nil {
-		drops.kind, drops.curve = Metered, &curve{pieces: in.curve.pieces, parts: slices.Clone(in.curve.parts)}
+		drops.kind, drops.curve = Metered, &curve{pieces: in.curve.pieces, overlapping: in.curve.overlapping, parts: slices.Clone(in.curve.parts)}
 		for i := range drops.curve.parts {
 			part := &drops.curve.parts[i]
 			part.price, part.weight = part.weight, 0
@@ -150,9 +154,12 @@ func (f fit) improved(m *work.Meter, in *instance, s settings) (fit, error) {
 }
 
 // evict sweeps the rows, and whenever the jobs overflow the supply drops the
-// optional job that ends last. Those that cross the cut of a circle are dropped from the start.
+// optional job that ends last. Those that have several parts are dropped from the start.
 // It returns the jobs left, or false if the required ones alone overflow.
 func (in *instance) evict(m *work.Meter, supply []int64) (served []bool, ok bool) {
+	if len(in.transfers()) > 0 {
+		return in.fill(m)
+	}
 	jobs := in.jobs
 	served = make([]bool, len(jobs))
 	change := make([]int64, len(supply)+1)
@@ -193,6 +200,9 @@ func (in *instance) evict(m *work.Meter, supply []int64) (served []bool, ok bool
 // evictionIsExact reports whether evict keeps the most jobs: it does when the
 // optional jobs are all alike, and when each row has supply for all or for none.
 func (in *instance) evictionIsExact(supply []int64) bool {
+	if len(in.transfers()) > 0 {
+		return false
+	}
 	least, most := int64(math.MaxInt64), int64(0)
 	for j, job := range in.jobs {
 		if job.required {
@@ -221,12 +231,18 @@ func (f fit) refusal(m *work.Meter, p Problem, k int) error {
 	case f.requiredFit && f.most >= k:
 		return ErrNoPlanFound
 	}
-	l := p.laidOut(m)
-	short := shortfalls(m, l.Jobs, l.Resources, !f.requiredFit && p.Kind != Full)
+	e, requiredOnly := &InfeasibleError{}, !f.requiredFit && p.Kind != Full
+	if len(p.Pools) > 0 {
+		e = poolShortfalls(m, p, requiredOnly)
+	} else {
+		l := p.laidOut(m)
+		e.Shortfalls = shortfalls(m, l.Jobs, l.Resources, requiredOnly)
+	}
 	if m.Err() != nil {
 		return stopped(m)
 	}
-	return &InfeasibleError{Shortfalls: short, MaxServed: f.most, Exact: f.most == f.count}
+	e.MaxServed, e.Exact = f.most, f.most == f.count
+	return e
 }
 
 // shortfalls returns the intervals, in the caller's time, on which the jobs

@@ -6,6 +6,7 @@ import (
 
 	"github.com/resall/resall/internal/cover"
 	"github.com/resall/resall/internal/interval"
+	"github.com/resall/resall/internal/lanes"
 	"github.com/resall/resall/internal/work"
 )
 
@@ -26,6 +27,11 @@ type offer struct {
 	minCopies, maxCopies int64 // maxCopies may be arith.Unlimited
 }
 
+// newOffer returns the offer of a resource, without its span.
+func newOffer(r *Resource) offer {
+	return offer{capacity: r.Capacity, cost: r.Cost, minCopies: r.MinCopies, maxCopies: r.mostCopies()}
+}
+
 // An instance is a valid Problem with time compressed to rows, and the only
 // form of it that solvers see. Jobs and resources keep the caller's indices.
 //
@@ -37,6 +43,8 @@ type offer struct {
 //
 // A curve or metered demand has a job for each of its pieces. To cover all of a curve is
 // of the kind Full.
+//
+// With pools the rows are those of several lanes, each a copy of the time line, and a curve has pieces for each class of demand.
 type instance struct {
 	kind      Kind
 	k         int // jobs to serve at least: all for Full, K for Partial and Mountain, else 0
@@ -45,17 +53,30 @@ type instance struct {
 	load      []int64 // for each row, the demand of all jobs
 	curve     *curve  // nil if the problem has jobs
 
-	// With a period, breaks or limits, a span runs from the first row to the last, and these hold the rest.
+	// With a period, breaks, limits or pools, a span runs from the first row to the last, and these hold the rest.
 	extended                  bool
 	jobShapes, resourceShapes []*cover.Shape
 	links                     []float64 // the bound of each limit, as a link of all copies
+
+	pools *pooling // nil unless the problem has pools that restrict some demand
 }
 
-// compress returns the instance of a valid problem, in O(n + m) time.
-func compress(m *work.Meter, p Problem) (*instance, error) {
+// compress returns the instance of a valid problem. Without pools it takes O(n + m) time.
+func compress(m *work.Meter, p Problem) (*instance, error) { return compressAs(m, p, lanes.Smaller) }
+
+// compressAs is compress with a given form for the pools.
+func compressAs(m *work.Meter, p Problem, form lanes.Form) (*instance, error) {
 	if err := checkMemory(m, p); err != nil {
 		return nil, err
 	}
+	if len(p.Pools) > 0 {
+		return compressPools(m, p, form)
+	}
+	return compressTime(m, p)
+}
+
+// compressTime is compress for a problem whose pools play no part.
+func compressTime(m *work.Meter, p Problem) (*instance, error) {
 	if p.Period == 0 && len(p.Breaks) == 0 && len(p.Limits) == 0 {
 		return compressLine(m, p)
 	}
@@ -172,7 +193,7 @@ func compressLine(m *work.Meter, p Problem) (*instance, error) {
 	}
 	for i := 0; i < len(p.Resources) && m.Spend(8); i++ {
 		r := &p.Resources[i]
-		in.resources[i] = offer{capacity: r.Capacity, cost: r.Cost, minCopies: r.MinCopies, maxCopies: r.mostCopies()}
+		in.resources[i] = newOffer(r)
 		events.Add(r.Start, r.End)
 	}
 	events.Sort(m)

@@ -28,7 +28,9 @@ type LPOptions struct {
 //	x7    the copies of Resources[7], MinCopies included
 //	z7    1 if Jobs[7] is dropped; a job that must be served has no variable
 //	u7    the demand left uncovered on the piece of a curve numbered 7; metered demand
-//	      has one for each rate in force on a piece, the cheapest first
+//	      has one for each rate in force on a piece, the cheapest first; with pools,
+//	      demand that accepts other resources has other pieces
+//	f7    capacity that passes from shared resources to some demand at one instant; only where many pools overlap
 //	v7    u7 in the unit of the rows, where they are scaled
 //	s7    the spare capacity on row 7, in that unit; not in the dense form
 //	zero  0, a placeholder for a sum without terms
@@ -38,6 +40,7 @@ type LPOptions struct {
 // names them, and one such as `\ u7 time 60 120` gives the Start and End of a piece.
 //
 // The row limit7 is Limits[7], turned to an upper bound and with whole weights where it can be.
+// Any further rows of that name hold the f variables to the capacity that is bought.
 // Amounts are cut to the peak load and divided by their common divisor, and a row whose
 // coefficients are still large is divided by a power of two.
 //
@@ -47,7 +50,7 @@ type LPOptions struct {
 // works in floating point when prices, or amounts, span most of its 16 digits.
 //
 // The error matches [ErrInvalid], and then nothing is written, or wraps the error of
-// w. In the default form, time, memory and output are linear in the input.
+// w. In the default form, time, memory and output are linear in the input, unless pools overlap.
 func WriteLP(w io.Writer, p Problem, opts LPOptions) (unit float64, err error) {
 	if w == nil {
 		return 0, invalidArgument("w", "nil", "must be a writer")
@@ -83,7 +86,10 @@ func lpPose(m *work.Meter, p Problem) (*lpfile.Program, error) {
 	} else {
 		vars = append(vars, in.dropVariables()...)
 	}
-	return &lpfile.Program{Vars: vars, Load: in.load, MaxWeight: in.maxWeight(), Links: in.links}, nil
+	for i, transfer := range in.transfers() {
+		vars = append(vars, lpfile.Variable{Column: transfer, Name: "f" + strconv.Itoa(i)})
+	}
+	return &lpfile.Program{Vars: vars, Load: in.load, MaxWeight: in.maxWeight(), Links: in.allLinks()}, nil
 }
 
 // partVariables returns a variable for each part of a curve.
@@ -91,7 +97,7 @@ func (in *instance) partVariables() (vars []lpfile.Variable) {
 	for i, part := range in.curve.parts {
 		piece := &in.curve.pieces[part.piece]
 		note := fmt.Sprintf("time %d %d", piece.Start, piece.End)
-		vars = append(vars, lpfile.Variable{Column: in.dropColumn(i), Name: "u" + strconv.Itoa(i), Note: note, Divisible: true})
+		vars = append(vars, lpfile.Variable{Column: in.dropColumn(i), Name: "u" + strconv.Itoa(i), Note: note, Divisible: !in.divided()})
 	}
 	return vars
 }

@@ -23,6 +23,9 @@ const (
 	partBytes = 600
 	// A limit takes termBytes more for each resource that it names.
 	breakBytes, limitBytes, termBytes = 700, 1250, 170
+	// A pool takes memberBytes more for each index. The other four are for what its translation adds.
+	poolBytes, memberBytes                             = 1000, 100
+	laneRowBytes, transferBytes, entryBytes, cellBytes = 500, 1200, 170, 16
 	// The searches' own tables and the runtime's reserve grow to about this size, and no further.
 	overheadBytes = 128 << 20
 )
@@ -37,7 +40,7 @@ func checkMemory(m *work.Meter, p Problem) error {
 	need := p.solveBytes()
 	available, ok := memory.Fits(roomFor(need))
 	// Counting the parts takes a sweep, which is spared if the most that there can be would fit.
-	if most := p.mostExtraParts(); ok && most > 0 && !memory.Ample(roomFor(need+most*partBytes)) {
+	if most := p.mostExtraParts(); ok && len(p.Pools) == 0 && most > 0 && !memory.Ample(roomFor(need+most*partBytes)) {
 		if extra := p.extraParts(m); extra <= most { // More than that breaks a limit, which has its own error.
 			need += extra * partBytes
 			available, ok = memory.Fits(roomFor(need))
@@ -47,6 +50,15 @@ func checkMemory(m *work.Meter, p Problem) error {
 		return stopped(m)
 	}
 	return cmp.Or[error](stopped(m), memoryError("the problem", "too large", "solving it can need up to", need, available))
+}
+
+// checkPoolMemory is checkMemory for a problem with pools, once it is known how many bytes their translation adds.
+func checkPoolMemory(p Problem, added int64) error {
+	need := p.solveBytes() + added
+	if available, ok := memory.Fits(roomFor(need)); !ok {
+		return memoryError("the problem", "too large", "with its pools, solving it can need up to", need, available)
+	}
+	return nil
 }
 
 // roomFor returns the memory that must be available for a solve with a given estimate.
@@ -59,7 +71,7 @@ func (p Problem) solveBytes() int64 {
 	switch {
 	case p.Kind.levelled():
 		bytes = p.levelPieces()*pieceBytes + resources*curveResourceBytes
-	case p.Kind == Full && p.Period == 0 && len(p.Breaks) == 0 && len(p.Limits) == 0:
+	case p.Kind == Full && p.Period == 0 && len(p.Breaks) == 0 && len(p.Limits) == 0 && len(p.Pools) == 0:
 		bytes = jobs*plainJobBytes + resources*plainResourceBytes
 	default:
 		bytes = jobs*jobBytes + resources*resourceBytes
@@ -67,6 +79,9 @@ func (p Problem) solveBytes() int64 {
 	bytes += int64(len(p.Breaks)) * breakBytes
 	for i := range p.Limits {
 		bytes += limitBytes + int64(len(p.Limits[i].Resources))*termBytes
+	}
+	for _, pool := range p.Pools {
+		bytes += poolBytes + int64(len(pool.Resources)+len(pool.Jobs)+len(pool.Levels)+len(pool.Metered))*memberBytes
 	}
 	return bytes + min(bytes/2, overheadBytes)
 }

@@ -49,6 +49,7 @@ func rankRates(m *work.Meter, levels []MeteredLevel, rank []int32) (rates []floa
 type rateSweep struct {
 	rates  []float64 // the different ones, rising
 	rank   []int32   // of each level's rate
+	ranks  int       // how many there are
 	levels []MeteredLevel
 	events *interval.Events
 }
@@ -56,6 +57,7 @@ type rateSweep struct {
 func newRateSweep(m *work.Meter, levels []MeteredLevel) rateSweep {
 	s := rateSweep{levels: levels, rank: make([]int32, len(levels)), events: interval.NewEvents(len(levels))}
 	s.rates = rankRates(m, levels, s.rank)
+	s.ranks = len(s.rates)
 	for i := 0; i < len(levels) && m.Spend(8); i++ {
 		s.events.Add(levels[i].Start, levels[i].End)
 	}
@@ -66,7 +68,7 @@ func newRateSweep(m *work.Meter, levels []MeteredLevel) rateSweep {
 // each calls visit for each piece that has metered demand, with the ranks of the rates in force,
 // in no order, and the demand of every rank.
 func (s *rateSweep) each(m *work.Meter, pieces []Job, visit func(piece int, active []int32, demand []int64)) {
-	demand, place := make([]int64, len(s.rates)), make([]int, len(s.rates))
+	demand, place := make([]int64, s.ranks), make([]int, s.ranks)
 	var active []int32
 	piece := 0
 	for now := range s.events.Instants(m) {

@@ -7,24 +7,30 @@ import (
 	"github.com/resall/resall/internal/arith"
 	"github.com/resall/resall/internal/cover"
 	"github.com/resall/resall/internal/interval"
+	"github.com/resall/resall/internal/lanes"
 	"github.com/resall/resall/internal/work"
 )
 
-// A model is an instance posed as a cover. The raw cover has a column for each resource
-// and then one for each job, or each part of a curve. The solver works on it presolved, with all capacity that
+// A model is an instance posed as a cover. The raw cover has a column for each resource, then one for each job or each
+// part of a curve, and then any transfers between pools. The solver works on it presolved, with all capacity that
 // costs nothing taken for granted.
 type model struct {
 	*cover.Presolved
-	in   *instance
-	free []int          // the resources that cost nothing
-	raw  *cover.Problem // kept only to give those back
+	m        *work.Meter // of its solves
+	in       *instance
+	free     []int           // the resources that cost nothing
+	raw      *cover.Problem  // kept only to give those back, and for the division
+	division *lanes.Division // nil unless it takes one to complete a plan
 }
 
-// newModel poses an instance, or returns nil if m has stopped. The known plan may be nil.
-func newModel(m *work.Meter, in *instance, known *knownPlan) *model {
-	raw := &cover.Problem{Cols: make([]cover.Column, 0, len(in.resources)+in.drops()), MaxWeight: in.maxWeight(), Divisible: in.kind.levelled()}
+// cover returns the raw cover. It is of no use if m stops.
+func (in *instance) cover(m *work.Meter) *cover.Problem {
+	transfers := in.transfers()
+	raw := &cover.Problem{
+		Cols: make([]cover.Column, 0, len(in.resources)+in.drops()+len(transfers)), MaxWeight: in.maxWeight(), Links: in.allLinks(),
+		Divisible: in.kind.levelled() && !in.divided(),
+	}
 	committed := interval.NewProfile(len(in.load))
-	raw.Links = slices.Clone(in.links)
 	for i, r := range in.resources {
 		col := in.resourceColumn(i)
 		col.Size, col.Price, col.Limit = min(r.capacity, MaxAmount), r.cost, min(r.maxCopies-r.minCopies, MaxAmount)
@@ -42,14 +48,27 @@ func newModel(m *work.Meter, in *instance, known *knownPlan) *model {
 	for j := 0; j < in.drops() && m.Spend(4); j++ {
 		raw.Cols = append(raw.Cols, in.dropColumn(j))
 	}
-	md, bounds := &model{in: in}, raw.Bounds()
+	raw.Cols = append(raw.Cols, transfers...)
+	return raw
+}
+
+// newModel poses an instance, or returns nil if m has stopped. The known plan may be nil.
+func newModel(m *work.Meter, in *instance, known *knownPlan) *model {
+	raw := in.cover(m)
+	md, bounds := &model{m: m, in: in}, raw.Bounds()
+	if in.divided() && m.Err() == nil {
+		md.raw, md.division = raw, in.pools.NewDivision(m, raw, in.curve != nil)
+	}
+	if m.Err() != nil {
+		return nil
+	}
 	for i := range in.resources {
 		if raw.Cols[i].Free() {
 			bounds.Lo[i], md.free, md.raw = bounds.Hi[i], append(md.free, i), raw
 		}
 	}
 	if known != nil {
-		raw.Witness = known.witness(in, raw, bounds)
+		raw.Witness = known.witness(md, raw, bounds)
 	}
 	presolve := raw.PresolveInPlace
 	if md.raw != nil {
@@ -73,7 +92,9 @@ func (in *instance) drops() int {
 func (in *instance) dropColumn(j int) cover.Column {
 	if in.kind.levelled() {
 		part := &in.curve.parts[j]
-		return cover.Column{Span: in.jobs[part.piece].Span, Size: 1, Limit: part.demand, Price: part.price, Weight: part.weight, Drop: true}
+		col := in.jobColumn(part.piece)
+		col.Size, col.Limit, col.Price, col.Weight, col.Drop = 1, part.demand, part.price, part.weight, true
+		return col
 	}
 	job, col := &in.jobs[j], in.jobColumn(j)
 	col.Size, col.Limit, col.Price, col.Drop = job.demand, 1, job.penalty, true
@@ -110,10 +131,13 @@ func (md *model) plan(x []int64, left float64) plan {
 		md.raw.TrimInOrder(m, y, free)
 		md.raw.WithMaxWeight(left).Shed(m, y, free)
 	}
+	if md.division != nil {
+		md.tidy(y, left)
+	}
 	for i, r := range resources {
 		y[i] += r.minCopies
 	}
-	p, drops := plan{copies: y[:len(resources)]}, y[len(resources):]
+	p, drops := plan{copies: y[:len(resources)]}, y[len(resources):][:md.in.drops()]
 	if md.in.curve != nil {
 		p.uncovered = drops
 		return p
@@ -125,13 +149,44 @@ func (md *model) plan(x []int64, left float64) plan {
 	return p
 }
 
+// tidy removes the waste that a plan of the raw cover can have when capacity could be divided otherwise among the pools. After
+// a stop it does only a little of that, but always leaves the division that the checker expects.
+func (md *model) tidy(y []int64, left float64) {
+	const afterStop = 10e6
+	m := md.m
+	for range 2 {
+		if md.in.curve == nil {
+			md.division.Fill(m, y)
+		}
+		md.division.Shed(m, y, left)
+		if m.Err() == nil {
+			return
+		}
+		m = work.NewMeter(context.Background()).Within(afterStop)
+	}
+	md.division.Settle(work.NewMeter(context.Background()), y)
+}
+
 // pose turns a plan of the instance, valid or not, into one of the presolved cover.
 // Without copies it buys nothing, and without jobs it drops nothing.
-func (md *model) pose(p plan) []int64 { return md.Crush(md.in.columns(p)) }
+//
+// The solver cannot work out the columns that a division sets, so they are filled in. Nor can it repair transfers, so
+// where there are any, the plan is given the copies that it lacks.
+func (md *model) pose(p plan) []int64 {
+	y := md.in.columns(p)
+	transfers := len(md.in.transfers()) > 0
+	if transfers {
+		md.division.Buy(md.m, y, p.copies == nil)
+	}
+	if transfers || md.division != nil && p.copies != nil {
+		md.division.Settle(md.m, y)
+	}
+	return md.Crush(y)
+}
 
 // columns returns the copies that a plan takes of each column of the raw cover.
 func (in *instance) columns(p plan) []int64 {
-	y := make([]int64, len(in.resources)+in.drops())
+	y := make([]int64, len(in.resources)+in.drops()+len(in.transfers()))
 	for i, copies := range p.copies {
 		y[i] = max(copies-in.resources[i].minCopies, 0)
 	}
@@ -151,13 +206,15 @@ type knownPlan struct {
 
 // witness returns the plan in the terms of the raw cover, with the free copies that its bounds take for granted. It
 // is nil if the plan leaves out more than the cover allows.
-func (k *knownPlan) witness(in *instance, raw *cover.Problem, b cover.Bounds) *cover.Witness {
-	x := in.columns(in.earlierPlan(&k.Solution))
+func (k *knownPlan) witness(md *model, raw *cover.Problem, b cover.Bounds) *cover.Witness {
+	x := md.in.columns(md.in.earlierPlan(&k.Solution))
 	for j := range x {
 		x[j] = max(x[j], b.Lo[j])
 	}
-	if raw.Divisible {
-		raw.Settle(work.NewMeter(context.Background()), x)
+	if m := work.NewMeter(context.Background()); raw.Divisible {
+		raw.Settle(m, x)
+	} else if md.division != nil {
+		md.division.Settle(m, x)
 	}
 	if !raw.Valid(x) {
 		return nil

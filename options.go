@@ -7,6 +7,7 @@ import (
 	"runtime"
 	"time"
 
+	"github.com/resall/resall/internal/lanes"
 	"github.com/resall/resall/internal/solver"
 )
 
@@ -57,6 +58,7 @@ type settings struct {
 	warm      *Solution
 	warmFrom  *Problem   // that warm is a Solution of, unless it is matched by index
 	known     *knownPlan // nil outside tests
+	form      lanes.Form // of the pools; only tests choose one
 	autoOnly  string     // an option given that Paper cannot honour
 }
 

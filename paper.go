@@ -58,7 +58,7 @@ func paperFactor(m *work.Meter, in *instance) float64 {
 // outsidePaper returns the error for a partial cover that the theorems leave out.
 func (in *instance) outsidePaper() error {
 	if in.extended {
-		return &UnsupportedError{Reason: "the paper has no period, breaks or limits"}
+		return &UnsupportedError{Reason: "the paper has no period, breaks, limits or pools"}
 	}
 	if in.kind == Curve {
 		return &UnsupportedError{Reason: "the paper covers all of a demand curve, not a share of it"}

@@ -3,6 +3,7 @@ package resall
 import (
 	"cmp"
 	"math"
+	"slices"
 
 	"github.com/resall/resall/internal/arith"
 )
@@ -82,6 +83,20 @@ func (l Limit) weight(i int) float64 {
 	return l.Weights[i]
 }
 
+// A Pool is a kind of capacity, such as a GPU model or a skill: the resources that offer it, and the demand that
+// accepts it. Demand that some pools name may use only the resources of those pools, and demand that none names may use
+// any resource. So a bilingual shift is in two pools, and so is a job that takes either of two GPU models.
+//
+// Capacity is divided afresh at each instant, and a unit is worth the same to all who may use it. Firm demand
+// comes first, and then the highest rate. K and Share count all demand together.
+type Pool struct {
+	ID        string `json:"id,omitempty"` // optional; shown in errors
+	Resources []int  `json:"resources"`    // indices into the problem's list of that name, none twice; so are the rest
+	Jobs      []int  `json:"jobs,omitempty"`
+	Levels    []int  `json:"levels,omitempty"`
+	Metered   []int  `json:"metered,omitempty"`
+}
+
 // A Kind says what a plan has to serve. The zero Kind is not valid.
 type Kind string
 
@@ -102,7 +117,7 @@ func (k Kind) counted() bool { return k == Partial || k == Mountain }
 func (k Kind) levelled() bool { return k == Curve || k == Metered }
 
 // A Problem holds the arguments of a Solve function as one value, to store,
-// to send as JSON, or to pass to [Solve] and [Check]. Period, Breaks and Limits work together
+// to send as JSON, or to pass to [Solve] and [Check]. Period, Breaks, Limits and Pools work together
 // and with every kind. No theorem of the paper covers them, so with any of them Factor is 0.
 type Problem struct {
 	Kind      Kind       `json:"kind"`
@@ -120,7 +135,24 @@ type Problem struct {
 	Period int64   `json:"period,omitempty"`
 	Breaks []Break `json:"breaks,omitempty"`
 	Limits []Limit `json:"limits,omitempty"`
+	Pools  []Pool  `json:"pools,omitempty"`
 }
+
+// poolMembers returns the resources and the demands of each pool. The demands are numbered through the jobs, then the
+// levels, and then the metered levels.
+func (p Problem) poolMembers() (resources, demands [][]int) {
+	for _, pool := range p.Pools {
+		own := slices.Concat(pool.Jobs, pool.Levels, pool.Metered)
+		for at := len(own) - len(pool.Metered); at < len(own); at++ {
+			own[at] += len(p.Levels)
+		}
+		resources, demands = append(resources, pool.Resources), append(demands, own)
+	}
+	return resources, demands
+}
+
+// demands returns the number of jobs, levels and metered levels.
+func (p Problem) demands() int { return len(p.Jobs) + len(p.Levels) + len(p.Metered) }
 
 // AtShare returns the problem of serving a share, from 0 to 1, of p's demand: a [Curve] with that Share if p is
 // one, and else a [Partial] problem whose K is that share of the jobs, rounded up. It shares p's slices.

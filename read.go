@@ -17,7 +17,7 @@ import (
 // slip would otherwise be read as a zero. It refuses
 //   - a key that is unknown, repeated, or in another letter case;
 //   - a missing or null kind, start, end, capacity or cost, demand or rate of a level, resource of
-//     a break, or resources or bound of a limit;
+//     a break, resources or bound of a limit, or resources of a pool;
 //   - a missing k or share where the kind uses one; and
 //   - prize collecting in which no job has a penalty key.
 //
@@ -27,8 +27,8 @@ import (
 // The error matches [ErrInvalid] and names the key and the element, or else wraps the error
 // of r. It reads r to its end, so limit the length of input that is not trusted.
 //
-// A list is refused as soon as it passes [MaxIntervals], and so are the limits as soon as they name
-// more resources than that. A problem that does not fit in memory is refused with the amount that it
+// A list is refused as soon as it passes [MaxIntervals], and so are the limits or the pools as soon as they hold
+// more indices than that. A problem that does not fit in memory is refused with the amount that it
 // needs. If r is an [io.Seeker], such as a file, large input is read twice: it is checked and counted
 // before it is stored. From any other reader it takes twice the memory of the Problem.
 func ReadProblem(r io.Reader) (Problem, error) {
@@ -123,6 +123,19 @@ type problemText struct {
 	named     memory.List[int]       // the resources of all limits
 	weights   memory.List[float64]   // the weights of all limits
 	ends      memory.List[limitEnds] // for each limit
+
+	pools    memory.List[Pool]           // without their lists
+	members  [poolLists]memory.List[int] // the resources, jobs, levels and metered levels of all pools
+	poolEnds memory.List[[poolLists]int] // where the lists of each pool end among those
+}
+
+// poolLists is the number of lists in a Pool.
+const poolLists = 4
+
+// A poolText is a Pool while it is read.
+type poolText struct {
+	id     string
+	counts [poolLists]int // the length of each list
 }
 
 // limitEnds says where the resources and the weights of a limit end among those of all limits.
@@ -137,8 +150,11 @@ type limitText struct {
 // rewind prepares for a second pass, with exactly the room that the first has found to be needed.
 func (t *problemText) rewind() {
 	t.head, t.penalised = Problem{}, false
-	for _, list := range []interface{ Rewind() }{&t.jobs, &t.resources, &t.levels, &t.metered, &t.breaks, &t.limits, &t.named, &t.weights, &t.ends} {
+	for _, list := range []interface{ Rewind() }{&t.jobs, &t.resources, &t.levels, &t.metered, &t.breaks, &t.limits, &t.named, &t.weights, &t.ends, &t.pools, &t.poolEnds} {
 		list.Rewind()
+	}
+	for i := range t.members {
+		t.members[i].Rewind()
 	}
 }
 
@@ -158,7 +174,24 @@ func (t *problemText) problem() Problem {
 		}
 		from = to
 	}
+	p.Pools = t.poolsRead()
 	return p
+}
+
+// poolsRead returns the pools with their lists.
+func (t *problemText) poolsRead() []Pool {
+	pools, ends := t.pools.Slice(), t.poolEnds.Slice()
+	for list := range poolLists {
+		members, from := t.members[list].Slice(), 0
+		for i := range pools {
+			pool, to := &pools[i], ends[i][list]
+			if from < to {
+				*[poolLists]*[]int{&pool.Resources, &pool.Jobs, &pool.Levels, &pool.Metered}[list] = members[from:to:to]
+			}
+			from = to
+		}
+	}
+	return pools
 }
 
 // decode makes one pass over the text.
@@ -230,6 +263,10 @@ func (t *problemText) fields() []strictjson.Field[Problem] {
 		strictjson.Value("bound", required, func(l *limitText) *float64 { return &l.Bound }),
 		strictjson.Value("at_least", optional, func(l *limitText) *bool { return &l.AtLeast }),
 	}
+	pool := []strictjson.Field[poolText]{strictjson.Value("id", optional, func(p *poolText) *string { return &p.id })}
+	for list, key := range [poolLists]string{"resources", "jobs", "levels", "metered"} {
+		pool = append(pool, entriesField(t, key, key == "resources", &t.members[list], func(p *poolText) *int { return &p.counts[list] }))
+	}
 	penalty := strictjson.Key(job, "penalty")
 	return []strictjson.Field[Problem]{
 		strictjson.Value("kind", required, func(p *Problem) *string { return (*string)(&p.Kind) }),
@@ -246,6 +283,7 @@ func (t *problemText) fields() []strictjson.Field[Problem] {
 		strictjson.Value("period", optional, func(p *Problem) *int64 { return &p.Period }),
 		listField(t, "breaks", "break", pause, nil, addTo(t, &t.breaks)),
 		listField(t, "limits", "limit", limit, func(l *limitText) string { return l.ID }, t.addLimit),
+		listField(t, "pools", "pool", pool, func(p *poolText) string { return p.id }, t.addPool),
 	}
 }
 
@@ -273,9 +311,25 @@ func (t *problemText) addLimit(l *limitText, _ strictjson.Keys) *InputError {
 	return nil
 }
 
-// entriesField returns the field of a limit's array of numbers, which go to the list for all limits.
-func entriesField[V int | float64](t *problemText, key string, needed bool, list *memory.List[V], count func(*limitText) *int) strictjson.Field[limitText] {
-	return strictjson.Field[limitText]{Key: key, Required: needed, Read: func(d *strictjson.Decoder, l *limitText) error {
+// addPool is the adder of pools, whose lists have been added as they were read.
+func (t *problemText) addPool(p *poolText, _ strictjson.Keys) *InputError {
+	var ends [poolLists]int
+	own, all := 0, 0
+	for list := range ends {
+		ends[list] = t.members[list].Len()
+		own, all = own+p.counts[list], all+ends[list]
+	}
+	if all > t.most {
+		return tooManyPoolIndices("the number of its indices", own, t.most)
+	}
+	t.pools.Add(t.store, Pool{ID: p.id})
+	t.poolEnds.Add(t.store, ends)
+	return nil
+}
+
+// entriesField returns the field of an array of numbers in a limit or a pool, which go to the list for all of them.
+func entriesField[T limitText | poolText, V int | float64](t *problemText, key string, needed bool, list *memory.List[V], count func(*T) *int) strictjson.Field[T] {
+	return strictjson.Field[T]{Key: key, Required: needed, Read: func(d *strictjson.Decoder, l *T) error {
 		return d.Array(t.most, func(index int) error {
 			var entry V
 			if err := strictjson.Convert(d, &entry); err != nil {

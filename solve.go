@@ -21,7 +21,7 @@ import (
 // them, the error matches [ErrViolation] and there is no plan.
 //
 // With the default method, time and memory grow about linearly with the number
-// of jobs and resources.
+// of jobs and resources. Pools that overlap multiply both, but by no more than a polynomial in their number.
 func Solve(ctx context.Context, p Problem, opts ...Option) (Solution, error) {
 	return run(ctx, opts, func(ctx context.Context, s settings) (Solution, error) { return solve(work.NewMeter(ctx), p, s) })
 }
@@ -54,7 +54,7 @@ type prepared struct {
 // prepare compresses a valid problem. The error says why, if the copies on offer cannot serve enough of it.
 func prepare(m *work.Meter, p Problem, s settings) (*prepared, error) {
 	s.alignWarmStart(m, p)
-	in, err := compress(m, p)
+	in, err := compressAs(m, p, s.form)
 	if err != nil {
 		return nil, err
 	}

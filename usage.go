@@ -25,13 +25,16 @@ type Usage struct {
 	// PurchaseUtilisation is the same share for each of the Solution's Purchases,
 	// in their order. Capacity is pooled, so at each instant the load is spread
 	// over the purchases in proportion to their capacity: a purchase scores the
-	// mean of Served / Capacity over its own interval, breaks aside.
+	// mean of Served / Capacity over its own interval, breaks aside. With pools
+	// that is so among the purchases that are in the same pools.
 	PurchaseUtilisation []float64 `json:"purchase_utilisation"`
 	// OnDemandCost is the bill for all the metered demand, were nothing bought, and Saving
 	// is that less the plan's Cost. Both are 0 unless the kind is Metered. The saving can be
 	// negative where firm demand or MinCopies force a purchase.
 	OnDemandCost float64 `json:"on_demand_cost,omitempty"`
 	Saving       float64 `json:"saving,omitempty"`
+	// Pools has an entry for each of the Problem's Pools, in their order.
+	Pools []PoolUsage `json:"pools,omitempty"`
 }
 
 // A Step is the state of a plan throughout [Start, End).
@@ -49,7 +52,7 @@ type Step struct {
 //
 // It refuses what [Check] refuses, with a [*ViolationError] or an error that matches
 // [ErrInvalid]. If ctx ends first, the error wraps ctx.Err(). Time and memory are
-// linear in the number of jobs, levels and resources, however they overlap.
+// linear in the number of jobs, levels and resources, however they overlap, unless there are pools.
 func Measure(ctx context.Context, p Problem, s Solution) (Usage, error) {
 	return run(ctx, nil, func(ctx context.Context, _ settings) (Usage, error) {
 		m := work.NewMeter(ctx)
@@ -66,6 +69,12 @@ func Measure(ctx context.Context, p Problem, s Solution) (Usage, error) {
 			steps = steps[:last]
 		}
 		u.Steps = slices.Clip(steps)
+		if len(p.Pools) > 0 {
+			tl.checker.measurePools(m, s, &u)
+		}
+		if m.Err() != nil {
+			return Usage{}, stopped(m)
+		}
 		return u, nil
 	})
 }
@@ -176,8 +185,9 @@ func shareOf(part, whole float64) float64 {
 // A timeline is a Problem and its Solution laid out in order of time, for the
 // functions that report on a plan.
 type timeline struct {
-	line layout
-	s    Solution
+	checker *checker // kept only if the problem has pools
+	line    layout
+	s       Solution
 	// parts holds the stretches of the purchases, then those of the served jobs, each in the order
 	// of s, and then the rest of the demand.
 	parts             []timelinePart
@@ -196,15 +206,19 @@ func newTimeline(m *work.Meter, p Problem, s Solution) (*timeline, error) {
 	if err := p.validate(); err != nil {
 		return nil, err
 	}
-	if err := newChecker(m, p).check(m, s); err != nil {
+	c := newChecker(m, p)
+	if err := c.check(m, s); err != nil {
 		return nil, err
+	}
+	if len(p.Pools) == 0 {
+		c = nil
 	}
 	line := p.laidOut(m)
 	if p = line.Problem; m.Err() != nil {
 		return nil, stopped(m)
 	}
 	n := len(s.Purchases) + len(p.Jobs) + len(p.Levels) + len(p.Metered) + len(s.Uncovered)
-	tl := &timeline{line: line, s: s, parts: make([]timelinePart, 0, n), events: interval.NewEvents(n)}
+	tl := &timeline{checker: c, line: line, s: s, parts: make([]timelinePart, 0, n), events: interval.NewEvents(n)}
 	add := func(start, end int64, part timelinePart) {
 		if m.Spend(8) {
 			tl.parts = append(tl.parts, part)

@@ -21,8 +21,8 @@ import (
 // the machine. The need of a solve is estimated from the numbers of elements, and may be several times too
 // high. So with more than 4 GB available, a solve is refused only if even a sixth of the estimate does not fit.
 const (
-	// MaxIntervals is the most jobs, levels, resources, breaks or limits in one call, and the
-	// most resources that the limits name between them.
+	// MaxIntervals is the most jobs, levels, resources, breaks, limits or pools in one call, the
+	// most resources that the limits name between them, and the most indices in the pools between them.
 	MaxIntervals = 10_000_000
 	// MaxAmount, 1e18, limits the sum of all demands, and the sum of all committed
 	// capacity (MinCopies times Capacity).
@@ -65,7 +65,7 @@ func (p Problem) validate() error {
 	if err := p.validatePeriod(); err != nil {
 		return err
 	}
-	if err := cmp.Or(p.validateBreaks(), p.validateLimits()); err != nil || p.Kind != Mountain {
+	if err := cmp.Or(p.validateBreaks(), p.validateLimits(), p.validatePools()); err != nil || p.Kind != Mountain {
 		return err
 	}
 	if p.Period > 0 {
@@ -181,6 +181,46 @@ func (l Limit) validate(marks []int32, mark int32) *InputError {
 		marks[r] = mark
 	}
 	return nil
+}
+
+func (p Problem) validatePools() error {
+	if err := validateCount("pools", len(p.Pools)); err != nil || len(p.Pools) == 0 {
+		return err
+	}
+	indices := 0
+	for _, list := range []struct {
+		field, noun string
+		length      int
+		of          func(*Pool) []int
+	}{
+		{"Resources", "resources", len(p.Resources), func(pool *Pool) []int { return pool.Resources }},
+		{"Jobs", "jobs", len(p.Jobs), func(pool *Pool) []int { return pool.Jobs }},
+		{"Levels", "levels", len(p.Levels), func(pool *Pool) []int { return pool.Levels }},
+		{"Metered", "metered levels", len(p.Metered), func(pool *Pool) []int { return pool.Metered }},
+	} {
+		last := make([]int32, list.length) // one more than the last pool that names each
+		for i := range p.Pools {
+			own, id := list.of(&p.Pools[i]), p.Pools[i].ID
+			if indices += len(own); indices > MaxIntervals {
+				return tooManyPoolIndices("len("+list.field+")", len(own), MaxIntervals).of("pool", i, id)
+			}
+			for at, index := range own {
+				reason := "it is named twice"
+				if index < 0 || index >= list.length {
+					reason = fmt.Sprintf("must be the index of one of the %d %s", list.length, list.noun)
+				} else if last[index] <= int32(i) {
+					last[index] = int32(i) + 1
+					continue
+				}
+				return invalidArgument(fmt.Sprintf("%s[%d]", list.field, at), strconv.Itoa(index), reason).of("pool", i, id)
+			}
+		}
+	}
+	return nil
+}
+
+func tooManyPoolIndices(field string, count, most int) *InputError {
+	return invalidArgument(field, strconv.Itoa(count), fmt.Sprintf("the pools may hold at most %d indices in all", most))
 }
 
 // validateCyclicMountain looks for an instant of the period with all the jobs. On a circle there may be

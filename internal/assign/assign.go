@@ -3,25 +3,22 @@
 // The purchases cover the jobs at every instant and a job can be split, so greedy
 // placement always finds room. A job goes to the purchase that ends soonest among those
 // that outlast it, which is best fit in time. Copies are kept as runs, so the work does
-// not depend on their number.
+// not depend on their number. [Grouped] does the same where jobs accept only some purchases.
 package assign
 
-import (
-	"cmp"
-	"slices"
-
-	"github.com/resall/resall/internal/interval"
-	"github.com/resall/resall/internal/order"
-	"github.com/resall/resall/internal/work"
-)
+import "github.com/resall/resall/internal/work"
 
 // A Job needs Demand units until End.
-type Job struct{ End, Demand int64 }
+type Job struct {
+	End, Demand int64
+	Class       int // for a [Grouped]
+}
 
 // A Purchase is copies of a capacity that last until End.
 type Purchase struct {
 	Resource              int
 	Copies, Capacity, End int64
+	Group                 int // for a [Grouped]
 }
 
 // A Placement puts Amount units of a job on each of a run of copies, throughout [Start, End).
@@ -33,13 +30,12 @@ type Placement struct {
 // An Assigner is told of the starts and ends in order of time, and places the jobs that
 // wait after each instant.
 type Assigner struct {
-	m       *work.Meter
-	pools   []*copyPool      // one for each purchase, in order of end
-	rank    []int            // of each purchase in pools
-	room    interval.MaxTree // the most that one copy of each pool can take
-	tenants []tenant         // one for each job
-	waiting []int            // the jobs with demand to place at this instant
-	spare   []leaver         // the memory of the last pool to close
+	m *work.Meter
+	shelf
+	rank    []int    // of each purchase on the shelf
+	tenants []tenant // one for each job
+	waiting []int    // the jobs with demand to place at this instant
+	spare   []leaver // the memory of the last pool to close
 	put     func(Placement)
 }
 
@@ -59,21 +55,13 @@ type tenancy struct {
 // New returns an assigner for so many jobs, which passes each placement to put.
 // It is of no use if m stops.
 func New(m *work.Meter, jobs int, purchases []Purchase, put func(Placement)) *Assigner {
-	n := len(purchases)
-	a := &Assigner{m: m, put: put, pools: make([]*copyPool, n), rank: make([]int, n), room: interval.NewMaxTree(make([]int64, n)), tenants: make([]tenant, jobs)}
-	byEnd := order.SortBy(m, order.Indices(n), func(i int) uint64 { return order.IntKey(purchases[i].End) })
-	for at := 0; at < n && m.Spend(16); at++ {
-		a.rank[byEnd[at]], a.pools[at] = at, &copyPool{Purchase: purchases[byEnd[at]]}
-	}
+	a := &Assigner{m: m, put: put, tenants: make([]tenant, jobs)}
+	a.shelf, a.rank = newShelf(m, purchases)
 	return a
 }
 
 // Open starts a purchase.
-func (a *Assigner) Open(purchase int) {
-	pool := a.rank[purchase]
-	a.pools[pool].open()
-	a.room.Set(pool, a.pools[pool].room(a.m))
-}
+func (a *Assigner) Open(purchase int) { a.open(a.m, a.rank[purchase]) }
 
 // Close ends a purchase, and has what runs on beyond it wait for another place.
 func (a *Assigner) Close(purchase int) {
@@ -82,8 +70,8 @@ func (a *Assigner) Close(purchase int) {
 	for i := 0; i < len(c.leaving) && a.m.Spend(8); i++ {
 		a.wait(c.leaving[i].job, c.leaving[i].amount)
 	}
-	a.spare, *c = c.leaving[:0], copyPool{Purchase: c.Purchase}
-	a.room.Set(pool, 0)
+	a.spare = c.leaving[:0]
+	a.close(pool)
 }
 
 // Start starts a job.
@@ -103,9 +91,7 @@ func (a *Assigner) wait(job int, amount int64) {
 func (a *Assigner) Finish(job int) {
 	holds := a.tenants[job].holds
 	for i := 0; i < len(holds) && a.m.Spend(64); i++ {
-		h := holds[i]
-		a.pools[h.pool].give(h.run, h.amount)
-		a.room.Set(h.pool, a.pools[h.pool].room(a.m))
+		a.give(a.m, holds[i].pool, holds[i].run, holds[i].amount)
 	}
 	a.tenants[job].holds = nil
 }
@@ -114,40 +100,27 @@ func (a *Assigner) Finish(job int) {
 func (a *Assigner) PlaceWaiting(now int64) {
 	for _, job := range a.waiting {
 		for a.tenants[job].unplaced > 0 && a.m.Spend(64) {
-			a.place(job, a.choose(job), now)
+			a.place(job, now)
 		}
 	}
 	a.waiting = a.waiting[:0]
 }
 
-// choose prefers the pool that ends soonest among those that last as long as the
-// job, which keeps the longer ones for longer jobs. If none of them has room, the
-// pool that ends last puts off the move.
-func (a *Assigner) choose(job int) int {
-	lasting, _ := slices.BinarySearchFunc(a.pools, a.tenants[job].end, func(c *copyPool, end int64) int { return cmp.Compare(c.End, end) })
-	for _, room := range []int64{a.tenants[job].unplaced, 1} {
-		if pool := a.room.First(lasting, room); pool >= 0 {
-			return pool
-		}
-	}
-	return a.room.Last()
-}
-
-// place puts as much of a job in a pool as one placement can hold.
-func (a *Assigner) place(job, pool int, now int64) {
-	t, c := &a.tenants[job], a.pools[pool]
-	run, amount := c.take(t.unplaced)
-	a.room.Set(pool, c.room(a.m))
-	first, copies := c.runs.at(run).first, c.runs.at(run).copies
-	switch {
+// place puts as much of a job in the pool that suits it best as one placement can hold.
+func (a *Assigner) place(job int, now int64) {
+	t := &a.tenants[job]
+	pool, _ := a.choose(t.end, t.unplaced)
+	pl, run := a.take(a.m, pool, t.unplaced)
+	switch c := a.pools[pool]; {
 	case t.end < c.End:
-		t.holds = append(t.holds, tenancy{pool, run, amount})
+		t.holds = append(t.holds, tenancy{pool, run, pl.Amount})
 	case t.end > c.End:
 		if c.leaving == nil {
 			c.leaving, a.spare = a.spare, nil
 		}
-		c.leaving = append(c.leaving, leaver{job, copies * amount})
+		c.leaving = append(c.leaving, leaver{job, pl.Copies * pl.Amount})
 	}
-	a.put(Placement{Job: job, Resource: c.Resource, FirstCopy: first, Copies: copies, Amount: amount, Start: now, End: min(t.end, c.End)})
-	t.unplaced -= copies * amount
+	pl.Job, pl.Start, pl.End = job, now, min(t.end, pl.End)
+	a.put(pl)
+	t.unplaced -= pl.Copies * pl.Amount
 }

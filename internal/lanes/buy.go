@@ -1,0 +1,102 @@
+package lanes
+
+import (
+	"github.com/resall/resall/internal/arith"
+	"github.com/resall/resall/internal/cover"
+	"github.com/resall/resall/internal/order"
+	"github.com/resall/resall/internal/work"
+)
+
+// Buy adds copies to x until it serves the firm demand, and with weighted set the parts of a curve that have a weight too,
+// as far as the limits and the caller's links allow. Each shortfall is met from the resource that covers most for its price.
+func (d *Division) Buy(m *work.Meter, x []int64, weighted bool) {
+	if !d.load(m, x) {
+		return
+	}
+	slack := d.slack(x)
+	for _, tb := range d.tables {
+		s := newShop(tb, x, slack)
+		for slot := 0; slot < tb.Slots && m.Err() == nil; slot++ {
+			s.open(m, slot)
+			for class, amount := range tb.begin(m, slot) {
+				s.meet(m, class, amount)
+			}
+			for _, drop := range tb.drops[slot] {
+				if col := &d.c.Cols[drop.column]; weighted && col.Weight > 0 {
+					s.meet(m, int(drop.of), col.Limit)
+				}
+			}
+		}
+	}
+}
+
+// A shop follows the resources of a block that are on offer, slot after slot.
+type shop struct {
+	*table
+	x       []int64
+	slack   cover.Slack
+	slot    int
+	opening [][]offer    // on each slot
+	offers  []offer      // that have opened
+	queues  []order.Heap // of the offers of each group, the cheapest for their area first
+}
+
+// An offer is a part of a resource, which lasts until a slot.
+type offer struct {
+	*Item
+	until int
+}
+
+func newShop(tb *table, x []int64, slack cover.Slack) *shop {
+	s := &shop{table: tb, x: x, slack: slack, opening: make([][]offer, tb.Slots), queues: make([]order.Heap, len(tb.Users))}
+	for i := range tb.Supply {
+		for part := range tb.Supply[i].On.Parts() {
+			s.opening[part.Lo] = append(s.opening[part.Lo], offer{&tb.Supply[i], part.Hi})
+		}
+	}
+	return s
+}
+
+// open moves on to the next slot.
+func (s *shop) open(m *work.Meter, slot int) {
+	s.slot = slot
+	m.Spend(16 * len(s.opening[slot]))
+	for _, o := range s.opening[slot] {
+		s.queues[o.Node].Push(order.Item{Key: order.FloatKey(s.c.Cols[o.Columns.Lo].Price / o.On.Area()), Index: len(s.offers)})
+		s.offers = append(s.offers, o)
+	}
+}
+
+// allowed returns how many more copies of an offer can be bought now, up to most.
+func (s *shop) allowed(o offer, most int64) int64 {
+	if j := o.Columns.Lo; o.until > s.slot {
+		return s.slack.Allows(&s.c.Cols[j], 1, min(most, s.c.Cols[j].Limit-s.x[j]))
+	}
+	return 0
+}
+
+// meet serves an amount of a class, and buys what that takes from the groups that stand in its way.
+func (s *shop) meet(m *work.Meter, class int, amount int64) {
+	for amount = s.serve(m, class, amount); amount > 0 && m.Spend(16*len(s.reached)); amount = s.serve(m, class, amount) {
+		var best *order.Item
+		for _, group := range s.reached {
+			queue := &s.queues[group]
+			for len(*queue) > 0 && s.allowed(s.offers[(*queue)[0].Index], 1) == 0 {
+				queue.Pop()
+			}
+			if len(*queue) > 0 && (best == nil || (*queue)[0].Key < best.Key) {
+				best = &(*queue)[0]
+			}
+		}
+		if best == nil {
+			return
+		}
+		o := s.offers[best.Index]
+		j, copies := o.Columns.Lo, s.allowed(o, arith.CeilDiv(amount, o.On.Size))
+		s.resupply(m, o.Item, s.x[j], s.x[j]+copies)
+		s.x[j] += copies
+		s.slack.Add(&s.c.Cols[j], copies)
+		s.spare[o.Node] += arith.Supply(copies, o.On.Size)
+		s.reopen()
+	}
+}

@@ -1,0 +1,206 @@
+package lanes
+
+import (
+	"cmp"
+	"iter"
+	"math"
+	"slices"
+
+	"github.com/resall/resall/internal/arith"
+	"github.com/resall/resall/internal/cover"
+	"github.com/resall/resall/internal/work"
+)
+
+// A Division divides the capacity of a plan among the classes, slot by slot. It sets the columns of a translated cover
+// that follow from the others: the transfers, and the drops of a curve. Firm demand is served first and then the dearest
+// drops, which gives the least price because what can be served is a polymatroid.
+type Division struct {
+	t      *Translation
+	c      *cover.Problem
+	curve  bool // the drops are the parts of a demand curve, and not jobs
+	tables []*table
+}
+
+// A table is the state of a plan on the slots of one block.
+type table struct {
+	*Block
+	*matching
+	c      *cover.Problem
+	supply []arith.Int128 // by slot and then by group
+	firm   []int64        // the demand that has to be served, by slot and then by class
+	drops  [][]entry      // the parts of a curve on each slot, the dearest first
+	moves  [][]entry      // the transfers on each slot
+	bills  []bill         // of each slot, while copies are shed
+}
+
+// An entry is a column of the cover, with the class of a drop or the arc of a transfer.
+type entry struct{ column, of int32 }
+
+// A bill is the price and the weight of the parts of a curve that are left out.
+type bill struct{ price, weight float64 }
+
+// Cells returns about the number of table entries that a Division has for the block.
+func (b *Block) Cells() int64 { return int64(b.Slots+1) * int64(len(b.Accepts)+2*len(b.Users)) }
+
+// NewDivision returns the division for a cover whose last columns are the transfers, and whose drops are jobs or
+// the parts of a curve. It is of no use if m stops.
+func (t *Translation) NewDivision(m *work.Meter, c *cover.Problem, curve bool) *Division {
+	d := &Division{t: t, c: c, curve: curve}
+	for _, b := range t.blocks {
+		tb := &table{
+			Block: b, matching: newMatching(&b.Component), c: c, drops: make([][]entry, b.Slots), moves: make([][]entry, b.Slots), bills: make([]bill, b.Slots),
+			supply: make([]arith.Int128, (b.Slots+1)*len(b.Users)), firm: make([]int64, (b.Slots+1)*len(b.Accepts)),
+		}
+		for i := 0; i < len(b.Demand) && curve && m.Spend(8); i++ {
+			piece := &b.Demand[i]
+			for j := piece.Columns.Lo; j < piece.Columns.Hi; j++ {
+				tb.drops[piece.On.Lo] = append(tb.drops[piece.On.Lo], entry{int32(j), int32(piece.Node)})
+			}
+		}
+		for slot := 0; slot < b.Slots && m.Spend(16*len(tb.drops[slot])); slot++ {
+			slices.SortStableFunc(tb.drops[slot], func(a, b entry) int { return cmp.Compare(c.Cols[b.column].Price, c.Cols[a.column].Price) })
+		}
+		d.tables = append(d.tables, tb)
+	}
+	for i := 0; i < len(t.routes) && m.Spend(8); i++ {
+		r := t.routes[i]
+		tb := d.tables[r.block]
+		tb.moves[r.slot] = append(tb.moves[r.slot], entry{int32(len(c.Cols) - len(t.routes) + i), int32(tb.first[r.class]) + r.position})
+	}
+	return d
+}
+
+// slots yields the slots of an item.
+func (item *Item) slots() iter.Seq[int] {
+	return func(yield func(int) bool) {
+		for part := range item.On.Parts() {
+			for slot := part.Lo; slot < part.Hi; slot++ {
+				if !yield(slot) {
+					return
+				}
+			}
+		}
+	}
+}
+
+// capacity returns what a resource supplies with so many copies beyond those committed.
+func (item *Item) capacity(copies int64) int64 {
+	return item.Committed + arith.Supply(copies, item.On.Size)
+}
+
+// load fills the tables from a plan, and reports false if m has stopped.
+func (d *Division) load(m *work.Meter, x []int64) bool {
+	for _, tb := range d.tables {
+		groups, classes := len(tb.Users), len(tb.Accepts)
+		if !m.Spend(2*int(tb.Cells()) + 8*(len(tb.Supply)+len(tb.Demand))) {
+			return false
+		}
+		clear(tb.supply)
+		clear(tb.firm)
+		for i := range tb.Supply {
+			item := &tb.Supply[i]
+			amount := item.capacity(x[item.Columns.Lo])
+			for part := range item.On.Parts() {
+				tb.supply[part.Lo*groups+item.Node].Add(amount)
+				tb.supply[part.Hi*groups+item.Node].Add(-amount)
+			}
+		}
+		for i := range tb.Demand {
+			item := &tb.Demand[i]
+			amount := d.firmDemand(item, x)
+			for part := range item.On.Parts() {
+				tb.firm[part.Lo*classes+item.Node] += amount
+				tb.firm[part.Hi*classes+item.Node] -= amount
+			}
+		}
+		for at := groups; at < len(tb.supply); at++ {
+			tb.supply[at].Merge(tb.supply[at-groups])
+		}
+		for at := classes; at < len(tb.firm); at++ {
+			tb.firm[at] += tb.firm[at-classes]
+		}
+	}
+	return true
+}
+
+// firmDemand returns what has to be served of a demand: a job that is not dropped, or what no part of a curve can leave out.
+func (d *Division) firmDemand(item *Item, x []int64) int64 {
+	amount := item.On.Size
+	for j := item.Columns.Lo; j < item.Columns.Hi; j++ {
+		if d.curve {
+			amount -= d.c.Cols[j].Limit
+		} else if x[j] > 0 {
+			amount = 0
+		}
+	}
+	return amount
+}
+
+// begin starts the matching of a slot, and returns the firm demand of each class.
+func (tb *table) begin(m *work.Meter, slot int) []int64 {
+	groups, classes := len(tb.Users), len(tb.Accepts)
+	m.Spend(len(tb.arcs) + groups + classes)
+	tb.reset()
+	for group := range groups {
+		tb.spare[group] = tb.supply[slot*groups+group].AtMost(arith.MaxAmount)
+	}
+	return tb.firm[slot*classes:][:classes]
+}
+
+// divide matches a slot, and reports whether the firm demand is served. If x is not nil, it sets the slot's drops and transfers in it.
+func (tb *table) divide(m *work.Meter, slot int, x []int64) (b bill, ok bool) {
+	ok = true
+	for class, amount := range tb.begin(m, slot) {
+		ok = tb.serve(m, class, amount) == 0 && ok
+	}
+	// Equal prices are charged together, so that the bill does not depend on which of them is left out, even by rounding.
+	var atPrice int64
+	drops := tb.drops[slot]
+	for i, drop := range drops {
+		col := &tb.c.Cols[drop.column]
+		left := tb.serve(m, int(drop.of), col.Limit)
+		if atPrice += left; i+1 == len(drops) || tb.c.Cols[drops[i+1].column].Price != col.Price {
+			b, atPrice = bill{b.price + float64(atPrice)*col.Price, b.weight + float64(atPrice)*col.Weight}, 0
+		}
+		if x != nil {
+			x[drop.column] = left
+		}
+	}
+	for i := 0; i < len(tb.moves[slot]) && x != nil; i++ {
+		move := tb.moves[slot][i]
+		x[move.column] = tb.arcs[move.of].amount
+	}
+	return b, ok
+}
+
+// Settle sets the transfers of x, and the drops of a curve, to the cheapest that its other columns allow. It reports
+// whether all firm demand is served, and false if m has stopped. A slot that it has not reached by then is as it was.
+func (d *Division) Settle(m *work.Meter, x []int64) bool {
+	ok := d.load(m, x)
+	for _, tb := range d.tables {
+		for slot := 0; slot < tb.Slots && m.Err() == nil; slot++ {
+			var served bool
+			tb.bills[slot], served = tb.divide(m, slot, x)
+			ok = ok && served
+		}
+	}
+	return ok && m.Err() == nil
+}
+
+// slack returns the room that a plan leaves in the caller's links. The links of the flow form never stand in the way.
+func (d *Division) slack(x []int64) cover.Slack {
+	slack := d.c.Slack(x)
+	for link := d.t.firstLink; link < len(slack); link++ {
+		slack[link] = math.Inf(1)
+	}
+	return slack
+}
+
+// resupply changes the table for a resource that goes from one number of copies to another.
+func (tb *table) resupply(m *work.Meter, item *Item, from, to int64) {
+	m.Spend(item.On.Rows())
+	change := item.capacity(to) - item.capacity(from)
+	for slot := range item.slots() {
+		tb.supply[slot*len(tb.Users)+item.Node].Add(change)
+	}
+}

@@ -1,0 +1,141 @@
+package lanes
+
+import (
+	"slices"
+
+	"github.com/resall/resall/internal/arith"
+	"github.com/resall/resall/internal/cover"
+	"github.com/resall/resall/internal/order"
+	"github.com/resall/resall/internal/work"
+)
+
+// Fill serves each job that x drops and that fits beside the others, those of the least area first. It reports whether the
+// jobs that x serves fit at all, and false if m has stopped. It leaves the transfers as they were.
+func (d *Division) Fill(m *work.Meter, x []int64) bool {
+	if !d.Settle(m, slices.Clone(x)) {
+		return false
+	}
+	for _, tb := range d.tables {
+		dropped := slices.DeleteFunc(order.Indices(len(tb.Demand)), func(i int) bool { return x[tb.Demand[i].Columns.Lo] == 0 })
+		for _, i := range order.SortBy(m, dropped, func(i int) uint64 { return order.FloatKey(tb.Demand[i].On.Area()) }) {
+			if job := &tb.Demand[i]; m.Err() == nil && tb.admit(m, job) {
+				x[job.Columns.Lo] = 0
+			}
+		}
+	}
+	return m.Err() == nil
+}
+
+// admit adds a job to the firm demand if it fits.
+func (tb *table) admit(m *work.Meter, job *Item) bool {
+	add := func(amount int64) {
+		m.Spend(job.On.Rows())
+		for slot := range job.slots() {
+			tb.firm[slot*len(tb.Accepts)+job.Node] += amount
+		}
+	}
+	add(job.On.Size)
+	for slot := range job.slots() {
+		if _, ok := tb.divide(m, slot, nil); !ok || m.Err() != nil {
+			add(-job.On.Size)
+			return false
+		}
+	}
+	return true
+}
+
+// Shed removes from a valid plan every copy that it can do without, within a bound on the weight and at no higher cost, and
+// settles what is left. The dearest copies for their area go first. If m stops, x is still valid.
+func (d *Division) Shed(m *work.Meter, x []int64, maxWeight float64) {
+	if !d.Settle(m, x) {
+		return
+	}
+	s := shedding{m: m, x: x, slack: d.slack(x), spare: maxWeight - d.c.Weight(x)}
+	if maxWeight > ExactPeak {
+		s.spare -= maxWeight * arith.CostTolerance // Sums of weights are no longer exact.
+	}
+	var bought []holding
+	for _, tb := range d.tables {
+		for i := range tb.Supply {
+			if x[tb.Supply[i].Columns.Lo] > 0 {
+				bought = append(bought, holding{tb, &tb.Supply[i]})
+			}
+		}
+	}
+	dearest := order.SortBy(m, order.Indices(len(bought)), func(i int) uint64 {
+		return ^order.FloatKey(d.c.Cols[bought[i].Columns.Lo].Price / bought[i].On.Area())
+	})
+	// A copy that goes can make room in a link for another to go, also for one that serves no demand.
+	for again := true; again && m.Err() == nil; {
+		again = false
+		for _, i := range dearest {
+			again = s.shed(bought[i]) && d.t.firstLink > 0 || again
+		}
+		for j := 0; j < len(x)-len(d.t.Transfers) && again; j++ {
+			if col := &d.c.Cols[j]; !col.Drop && col.Len() == 0 && !d.t.supplies(col) {
+				copies := s.slack.Allows(col, -1, x[j])
+				x[j] -= copies
+				s.slack.Add(col, -copies)
+			}
+		}
+	}
+}
+
+// supplies reports whether a resource has a term in a link of the flow form.
+func (t *Translation) supplies(col *cover.Column) bool {
+	terms := col.Terms()
+	return len(terms) > 0 && terms[len(terms)-1].Link >= t.firstLink
+}
+
+// A holding is a resource that is bought, in the table of its block.
+type holding struct {
+	*table
+	*Item
+}
+
+// A shedding is the state of Shed.
+type shedding struct {
+	m     *work.Meter
+	x     []int64
+	slack cover.Slack
+	spare float64 // weight
+}
+
+// shed removes copies of a resource, in steps that double while they succeed and then halve. It reports whether any went.
+func (s *shedding) shed(h holding) bool {
+	j := h.Columns.Lo
+	col, before := &h.c.Cols[j], s.x[j]
+	for step, growing := int64(1), true; step > 0 && s.m.Spend(8+len(col.Terms())); {
+		step = s.slack.Allows(col, -1, min(step, s.x[j]))
+		switch removed := step > 0 && s.remove(h, step); {
+		case !removed:
+			step, growing = step/2, false
+		case growing:
+			step *= 2
+		}
+	}
+	return s.x[j] < before
+}
+
+// remove takes so many copies away if the firm demand is still served, the weight fits, and the cost does not rise.
+func (s *shedding) remove(h holding, copies int64) bool {
+	j := h.Columns.Lo
+	col := &h.c.Cols[j]
+	h.resupply(s.m, h.Item, s.x[j], s.x[j]-copies)
+	var price arith.Sum
+	var weight float64
+	for slot := range h.slots() {
+		b, ok := h.divide(s.m, slot, nil)
+		price, weight = price.Plus(b.price-h.bills[slot].price), weight+(b.weight-h.bills[slot].weight)
+		if !ok || weight > max(s.spare, 0) || price.Value() > arith.Most(float64(copies)*col.Price) || s.m.Err() != nil {
+			h.resupply(s.m, h.Item, s.x[j]-copies, s.x[j])
+			return false
+		}
+	}
+	for slot := range h.slots() {
+		h.bills[slot], _ = h.divide(s.m, slot, s.x)
+	}
+	s.x[j], s.spare = s.x[j]-copies, s.spare-weight
+	s.slack.Add(col, -copies)
+	return true
+}

@@ -1,0 +1,691 @@
+package resall
+
+import (
+	"bytes"
+	"cmp"
+	"context"
+	"encoding/json"
+	"errors"
+	"fmt"
+	"math"
+	"math/bits"
+	"math/rand/v2"
+	"slices"
+	"strings"
+	"testing"
+
+	gocmp "github.com/google/go-cmp/cmp"
+	"github.com/google/go-cmp/cmp/cmpopts"
+	"github.com/resall/resall/internal/lanes"
+	"github.com/resall/resall/internal/order"
+	"github.com/resall/resall/internal/work"
+)
+
+// withForm translates pools in a given form.
+func withForm(form lanes.Form) Option {
+	return optionFunc(func(s *settings) error {
+		s.form = form
+		return nil
+	})
+}
+
+var bothForms = []lanes.Form{lanes.Hall, lanes.Flow}
+
+// withRandomPools gives a problem so many pools, which hold each resource and each demand with a given chance.
+func withRandomPools(rng *rand.Rand, p Problem, pools int, resources, demands float64) Problem {
+	some := func(n int, chance float64) []int {
+		return slices.DeleteFunc(rng.Perm(n), func(int) bool { return rng.Float64() >= chance })
+	}
+	for i := range pools {
+		p.Pools = append(p.Pools, Pool{
+			ID: fmt.Sprint("kind-", i), Resources: some(len(p.Resources), resources),
+			Jobs: some(len(p.Jobs), demands), Levels: some(len(p.Levels), demands), Metered: some(len(p.Metered), demands),
+		})
+	}
+	return p
+}
+
+// tinyPools draws a problem of tinyShifts, with pools. Most resources are long, so that most problems have a plan.
+func tinyPools(rng *rand.Rand, trial int) Problem {
+	mix := 0
+	if trial%2 == 0 {
+		mix = trial / 2 % 8
+	}
+	p := tinyShifts(rng, shiftKinds[trial%5], mix)
+	for i := range p.Resources {
+		if r := &p.Resources[i]; p.Breaks == nil && rng.IntN(2) == 0 {
+			r.Start, r.End = 0, shiftSlots
+		}
+	}
+	if trial%7 == 0 {
+		p.Resources[0].Cost, p.Resources[0].Capacity = p.Resources[1].Cost, p.Resources[1].Capacity
+	}
+	return withRandomPools(rng, p, 1+rng.IntN(4), 0.55, 0.35)
+}
+
+// A slotDemand is a job or a level of a tiny problem.
+type slotDemand struct {
+	on      []int64 // its demand on each slot
+	accepts uint    // a bit for each resource
+	rate    float64 // +Inf if it is not metered
+}
+
+// A poolOracle judges the plans of a tiny problem by Hall's condition on every set of demands. It knows nothing of flows.
+type poolOracle struct {
+	Problem
+	demands []slotDemand
+	offers  [][]int64 // the capacity of one copy of each resource, on each slot
+}
+
+func newPoolOracle(p Problem) poolOracle {
+	o := poolOracle{Problem: p}
+	add := func(i int, start, end, demand int64, rate float64, list func(Pool) []int) {
+		d, named := slotDemand{on: make([]int64, shiftSlots), rate: rate}, false
+		onSlots(d.on, start, end, demand)
+		for _, pool := range p.Pools {
+			if slices.Contains(list(pool), i) {
+				named = true
+				for _, r := range pool.Resources {
+					d.accepts |= 1 << r
+				}
+			}
+		}
+		if !named {
+			d.accepts = math.MaxUint
+		}
+		o.demands = append(o.demands, d)
+	}
+	for i, j := range p.Jobs {
+		add(i, j.Start, j.End, j.demand(), math.Inf(1), func(pool Pool) []int { return pool.Jobs })
+	}
+	for i, l := range p.Levels {
+		add(i, l.Start, l.End, l.Demand, math.Inf(1), func(pool Pool) []int { return pool.Levels })
+	}
+	for i, l := range p.Metered {
+		add(i, l.Start, l.End, l.Demand, l.Rate, func(pool Pool) []int { return pool.Metered })
+	}
+	for _, r := range p.Resources {
+		o.offers = append(o.offers, make([]int64, shiftSlots))
+		onSlots(o.offers[len(o.offers)-1], r.Start, r.End, r.Capacity)
+	}
+	for _, b := range p.Breaks {
+		onSlots(o.offers[b.Resource], b.Start, b.End, -p.Resources[b.Resource].Capacity)
+	}
+	return o
+}
+
+// short returns how much of a set of demands cannot be served on a slot: the greatest excess of any subset over what it accepts.
+func (o poolOracle) short(copies []int64, set uint, slot int) (most int64) {
+	for subset := set; subset > 0; subset = (subset - 1) & set {
+		var excess int64
+		var accepted uint
+		for i, d := range o.demands {
+			if subset>>i&1 == 1 {
+				excess, accepted = excess+d.on[slot], accepted|d.accepts
+			}
+		}
+		for r, n := range copies {
+			excess -= int64(accepted>>r&1) * n * o.offers[r][slot]
+		}
+		most = max(most, excess)
+	}
+	return most
+}
+
+// shortTime returns short, added up over the slots.
+func (o poolOracle) shortTime(copies []int64, set uint) (sum int64) {
+	for slot := range shiftSlots {
+		sum += o.short(copies, set, slot)
+	}
+	return sum
+}
+
+// from returns the demands of at least a rate.
+func (o poolOracle) from(rate float64) (set uint) {
+	for i, d := range o.demands {
+		if d.rate >= rate {
+			set |= 1 << i
+		}
+	}
+	return set
+}
+
+// cost returns the cost of some copies with a set of jobs served, or +Inf if that is no plan.
+func (o poolOracle) cost(copies []int64, served uint) float64 {
+	bare := Problem{Kind: Full, Resources: o.Resources, Limits: o.Limits}
+	cost := costOfCopies(bare, copies)
+	switch o.Kind {
+	case Curve:
+		if total := o.shortTime(nil, o.from(0)); float64(o.shortTime(copies, o.from(0))) > (1-o.Share+1e-12)*float64(total) {
+			return math.Inf(1)
+		}
+		return cost
+	case Metered:
+		// What is short of all the demand from each rate up pays the step to that rate.
+		below := 0.0
+		for _, d := range slices.SortedFunc(slices.Values(o.demands), func(a, b slotDemand) int { return cmp.Compare(a.rate, b.rate) }) {
+			if short := o.shortTime(copies, o.from(d.rate)); short > 0 && d.rate > below {
+				cost += (d.rate - below) * float64(short)
+			}
+			below = d.rate
+		}
+		return cost
+	}
+	for i, j := range o.Jobs {
+		switch {
+		case served>>i&1 == 1:
+		case j.Required || o.Kind == Full:
+			return math.Inf(1)
+		case o.Kind == PrizeCollecting:
+			cost += j.Penalty
+		}
+	}
+	if math.IsInf(cost, 1) || bits.OnesCount(served) < o.K || o.shortTime(copies, served) > 0 {
+		return math.Inf(1)
+	}
+	return cost
+}
+
+// optimum tries every number of copies of the resources after those given, with every set of jobs.
+func (o poolOracle) optimum(copies ...int64) float64 {
+	best := math.Inf(1)
+	if len(copies) == len(o.Resources) {
+		for served := range uint(1) << len(o.Jobs) {
+			best = min(best, o.cost(copies, served))
+		}
+		return best
+	}
+	for r, n := o.Resources[len(copies)], int64(0); n <= r.MaxCopies; n++ {
+		if n >= r.MinCopies {
+			best = min(best, o.optimum(append(copies, n)...))
+		}
+	}
+	return best
+}
+
+// solved returns the Solution of the oracle's problem, and checks that it is a plan at its stated cost and wastes nothing.
+func (o poolOracle) solved(t *testing.T, opts ...Option) Solution {
+	t.Helper()
+	s, err := Solve(t.Context(), o.Problem, opts...)
+	if err != nil {
+		t.Fatalf("%v\n%+v", err, o.Problem)
+	}
+	copies, served := make([]int64, len(o.Resources)), uint(0)
+	for _, b := range s.Purchases {
+		copies[b.Resource] = b.Copies
+	}
+	for _, j := range s.Served {
+		served |= 1 << j
+	}
+	if cost := o.cost(copies, served); !atMostPrice(cost, s.Cost) || !atMostPrice(s.Cost, cost) {
+		t.Fatalf("the plan costs %v: %#v\n%+v", cost, s, o.Problem)
+	}
+	for _, b := range s.Purchases {
+		fewer := slices.Clone(copies)
+		fewer[b.Resource]--
+		if b.Copies > o.Resources[b.Resource].MinCopies && o.cost(fewer, served) <= s.Cost {
+			t.Fatalf("a copy of resource %d is wasted: %#v\n%+v", b.Resource, s, o.Problem)
+		}
+	}
+	for _, j := range s.Dropped {
+		if o.shortTime(copies, served|1<<j) == 0 {
+			t.Fatalf("dropped job %d fits: %#v\n%+v", j, s, o.Problem)
+		}
+	}
+	return s
+}
+
+func TestPoolsAgainstExhaustiveSearch(t *testing.T) {
+	rng := rand.New(rand.NewPCG(61, 61))
+	restricted, infeasible := 0, 0
+	for trial := range trials(4000) {
+		p := tinyPools(rng, trial)
+		o := newPoolOracle(p)
+		best := o.optimum()
+		if math.IsInf(best, 1) {
+			infeasible++
+			for _, form := range bothForms {
+				o.checkInfeasible(t, form)
+			}
+			continue
+		}
+		if best > shiftsOptimum(p) {
+			restricted++
+		}
+		s := o.solved(t)
+		checkOptimal(t, p, s, best)
+		for _, form := range bothForms {
+			checkOptimal(t, p, o.solved(t, withForm(form), withWitness(t, p, s)), best)
+			if again := o.solved(t, withForm(form), WithWarmStart(s), WithTargetGap(1)); !atMostPrice(again.Cost, best) || again.Factor != 0 {
+				t.Fatalf("got %#v, and %#v from that\n%+v", s, again, p)
+			}
+			checkReports(t, p, o.solved(t, withForm(form), WithTargetGap(1)))
+		}
+		if trial%101 == 0 && !testing.Short() && onPath("cbc") {
+			lpAgainstPeers(t, p, best)
+		}
+		// Without a limit on the copies, there may be a cheaper plan but no dearer one.
+		for i := range p.Resources {
+			p.Resources[i].MaxCopies = 0
+		}
+		if s := newPoolOracle(p).solved(t, withForm(bothForms[trial/5%2])); s.Status != Optimal || !atMostPrice(s.Cost, best) {
+			t.Fatalf("unlimited copies turn %v into %#v\n%+v", best, s, p)
+		}
+	}
+	if least := trials(4000) / 20; restricted < least || infeasible < least {
+		t.Errorf("the pools made only %d problems dearer, and %d had no plan", restricted, infeasible)
+	}
+}
+
+// checkInfeasible checks what the error says about a problem without a plan.
+func (o poolOracle) checkInfeasible(t *testing.T, form lanes.Form) {
+	t.Helper()
+	var e *InfeasibleError
+	_, err := Solve(t.Context(), o.Problem, withForm(form))
+	if !errors.As(err, &e) || (len(e.Shortfalls) > 0) == (len(e.Limits) > 0) || len(e.Pools) != len(e.Shortfalls) {
+		t.Fatalf("got %v for an infeasible problem\n%+v", err, o.Problem)
+	}
+	var everything []int64
+	for _, r := range o.Resources {
+		everything = append(everything, r.MaxCopies)
+	}
+	var required uint
+	for i, j := range o.Jobs {
+		if j.Required && o.Kind != Full {
+			required |= 1 << i
+		}
+	}
+	counted, stated := o.from(math.Inf(1)), make([]int64, shiftSlots)
+	if o.shortTime(everything, required) > 0 {
+		counted = required
+	}
+	for _, s := range e.Shortfalls {
+		onSlots(stated, s.Start, s.End, s.Amount)
+	}
+	for slot := 0; slot < shiftSlots && len(e.Shortfalls) > 0; slot++ {
+		if want := o.short(everything, counted, slot); stated[slot] != want {
+			t.Fatalf("%v, but slot %d is short by %d\n%+v", e, slot, want, o.Problem)
+		}
+	}
+	more := o
+	if e.MaxShare > 0 {
+		more.Share = e.MaxShare
+		more.solved(t, withForm(form))
+		more.Share += 1e-6
+	} else if o.Jobs != nil {
+		more.Kind, more.K = Partial, e.MaxServed+1
+	}
+	if !math.IsInf(more.optimum(), 1) {
+		t.Fatalf("%v, but more can\n%+v", e, o.Problem)
+	}
+}
+
+// checkReports checks the placements of a plan, and that the figures of each pool agree with each other.
+func checkReports(t *testing.T, p Problem, s Solution) {
+	t.Helper()
+	placements, err := Assign(t.Context(), p, s)
+	inOrder := slices.IsSortedFunc(placements, func(a, b Placement) int { return cmp.Or(a.Job-b.Job, cmp.Compare(a.Start, b.Start)) })
+	if err := errors.Join(err, CheckAssignment(p, s, placements)); err != nil || !inOrder {
+		t.Fatalf("%v\n%+v\n%+v", err, p, placements)
+	}
+	// A further pool of all the resources that names no demand changes nothing, and its use is all that is served.
+	p.Pools = append(slices.Clip(p.Pools), Pool{Resources: order.Indices(len(p.Resources))})
+	u, err := Measure(t.Context(), p, s)
+	if err != nil || len(u.Pools) != len(p.Pools) || math.Abs(u.Pools[len(u.Pools)-1].Utilisation-u.Utilisation) > 1e-12 {
+		t.Fatalf("%v: %+v\n%+v", err, u, p)
+	}
+	for _, pool := range u.Pools {
+		for i, step := range pool.Steps {
+			if step.Start >= step.End || i > 0 && step.Start != pool.Steps[i-1].End ||
+				step.Served < 0 || step.Served > step.Demand || step.Used < 0 || step.Used > step.Capacity {
+				t.Fatalf("step %d of %+v\n%+v", i, pool, p)
+			}
+		}
+	}
+}
+
+// The checker must agree with the oracle on any purchases, and not only on those that a solver makes.
+func TestCheckOfPoolsAgainstExhaustiveSearch(t *testing.T) {
+	rng := rand.New(rand.NewPCG(62, 62))
+	verdicts := map[bool]int{}
+	for trial := range trials(10_000) {
+		p := tinyPools(rng, trial)
+		o, served := newPoolOracle(p), uint(0)
+		var s Solution
+		copies := make([]int64, len(p.Resources))
+		for i, r := range p.Resources {
+			if copies[i] = max(rng.Int64N(3), r.MinCopies); copies[i] > 0 {
+				s.Purchases, s.ResourceCost = append(s.Purchases, Purchase{i, copies[i]}), s.ResourceCost+float64(copies[i])*r.Cost
+			}
+		}
+		for j := range p.Jobs {
+			if p.Kind != Full && rng.IntN(3) == 0 {
+				s.Dropped = append(s.Dropped, j)
+			} else {
+				s.Served, served = append(s.Served, j), served|1<<j
+			}
+		}
+		for slot := 0; slot < shiftSlots && p.Kind.levelled(); slot++ {
+			if short := o.short(copies, o.from(0), slot); short > 0 {
+				s.Uncovered = append(s.Uncovered, Level{int64(slot), int64(slot) + 1, short})
+			}
+		}
+		cost := o.cost(copies, served)
+		valid := !math.IsInf(cost, 1)
+		if s.Cost = s.ResourceCost; valid {
+			s.Cost, s.PenaltyCost = cost, cost-s.ResourceCost
+		}
+		verdicts[valid]++
+		var v *ViolationError
+		if err := Check(p, s); valid != (err == nil) || !valid && (!errors.As(err, &v) || v.Field == "PenaltyCost") {
+			t.Fatalf("the plan costs %v, and the checker says %v\n%#v\n%+v", cost, err, s, p)
+		}
+		if valid {
+			checkReports(t, p, s)
+		}
+		if valid && len(s.Uncovered) > 0 {
+			s.Uncovered = s.Uncovered[1:]
+			if err := Check(p, s); !errors.As(err, &v) || v.Field != "Purchases" {
+				t.Fatalf("got %v with too little left out\n%#v\n%+v", err, s, p)
+			}
+		}
+	}
+	if min(verdicts[false], verdicts[true]) < trials(10_000)/5 {
+		t.Errorf("the verdicts are lopsided: %v", verdicts)
+	}
+}
+
+func TestFrontiersAndBudgetsWithPools(t *testing.T) {
+	rng := rand.New(rand.NewPCG(63, 63))
+	shares := []float64{0, 0.25, 0.5, 0.75, 1}
+	for trial := range trials(800) {
+		p, form := tinyPools(rng, trial), withForm(bothForms[trial/10%2])
+		if p.Kind == Metered || p.Kind == Full {
+			continue
+		}
+		var optima []float64
+		for _, share := range shares {
+			if best := newPoolOracle(p.AtShare(share)).optimum(); !math.IsInf(best, 1) {
+				optima = append(optima, best)
+			}
+		}
+		plans, err := p.Frontier(t.Context(), shares[:len(optima)], form, WithTargetGap(0))
+		if err != nil {
+			t.Fatalf("%v\n%+v", err, p)
+		}
+		for i, s := range plans {
+			checkOptimal(t, p.AtShare(shares[i]), s, optima[i])
+		}
+		if len(optima) == 0 {
+			continue
+		}
+		at := rng.IntN(len(optima))
+		s, err := p.SolveBudget(t.Context(), optima[at], form)
+		if err := cmp.Or(err, Check(p.AtShare(shares[at]), s)); err != nil || s.Cost > optima[at] || s.Status != Optimal {
+			t.Fatalf("a budget of %v gives %#v: %v\n%+v", optima[at], s, err, p)
+		}
+	}
+}
+
+// midPools draws a problem with pools that is too large for exhaustive search.
+func midPools(rng *rand.Rand, kind Kind) Problem {
+	p := tinyProblem(rng, kind, shape{jobs: 14, resources: 12, horizon: 12, demand: 4, capacity: 4, limits: true})
+	for _, j := range p.Jobs {
+		if kind == Curve {
+			p.Levels, p.Share, p.Jobs = append(p.Levels, Level{j.Start, j.End, j.Demand}), 0.8, nil
+		} else if kind == Metered {
+			p.Metered, p.Jobs = append(p.Metered, MeteredLevel{j.Start, j.End, j.Demand, math.Floor(j.Penalty / 3)}), nil
+		}
+	}
+	p = withRandomPools(rng, p, 5, 0.3, 0.25)
+	for i := range p.Pools {
+		p.Pools[i].Resources = append(p.Pools[i].Resources, len(p.Resources))
+		p.Resources = append(p.Resources, Resource{End: 12, Capacity: 2, Cost: float64(20 + i)})
+	}
+	return p
+}
+
+var allKinds = []Kind{Full, Partial, Mountain, PrizeCollecting, Curve, Metered}
+
+func TestTheFormsOfPoolsAgree(t *testing.T) {
+	rng := rand.New(rand.NewPCG(64, 64))
+	for trial := range trials(300) {
+		p := midPools(rng, allKinds[trial%6])
+		hall, hallErr := Solve(t.Context(), p, withForm(lanes.Hall), WithTargetGap(0))
+		flow, flowErr := Solve(t.Context(), p, withForm(lanes.Flow), WithTargetGap(0), withWitness(t, p, hall))
+		if err := errors.Join(hallErr, flowErr); err != nil {
+			t.Fatalf("%v\n%+v", err, p)
+		}
+		checkOptimal(t, p, flow, hall.Cost)
+		checkReports(t, p, flow)
+	}
+}
+
+func TestOnePoolOfEverythingChangesNothing(t *testing.T) {
+	rng := rand.New(rand.NewPCG(65, 65))
+	for trial := range trials(300) {
+		p := midPools(rng, allKinds[trial%6])
+		p.Pools = nil
+		pooled := withRandomPools(rng, p, 1, 1, 1)
+		want := solved(t, p, WithEffort(0.01))
+		want.Factor = 0
+		got := solved(t, pooled, WithEffort(0.01))
+		usage, usageErr := Measure(t.Context(), p, want)
+		pooledUsage, pooledErr := Measure(t.Context(), pooled, got)
+		placed, placedErr := Assign(t.Context(), p, want)
+		pooledPlaced, pooledPlacedErr := Assign(t.Context(), pooled, got)
+		usage.Pools = []PoolUsage{{Steps: []PoolStep{}, Coverage: usage.Coverage, Utilisation: usage.Utilisation}}
+		for _, step := range usage.Steps {
+			usage.Pools[0].Steps = append(usage.Pools[0].Steps, PoolStep{step, step.Served})
+		}
+		diff := gocmp.Diff(want, got) + gocmp.Diff(usage, pooledUsage, cmpopts.EquateApprox(0, 1e-12)) + gocmp.Diff(placed, pooledPlaced)
+		if err := errors.Join(usageErr, pooledErr, placedErr, pooledPlacedErr); err != nil || diff != "" {
+			t.Fatalf("%v\n%s\n%+v", err, diff, pooled)
+		}
+	}
+}
+
+// underOnePlan returns so many families of metered usage, each with reservations of its own, under one savings plan.
+func underOnePlan(families int, hours int64) Problem {
+	rng := rand.New(rand.NewPCG(66, 66))
+	p := Problem{Kind: Metered, Resources: []Resource{{ID: "plan", End: hours, Capacity: 1, Cost: 0.75 * float64(hours)}}}
+	for range families {
+		pool, mean := Pool{Resources: []int{0, len(p.Resources)}}, 5+rng.Int64N(30)
+		p.Resources = append(p.Resources, Resource{End: hours, Capacity: 1, Cost: 0.6 * float64(hours)})
+		for hour := range hours {
+			pool.Metered, p.Metered = append(pool.Metered, len(p.Metered)), append(p.Metered, MeteredLevel{hour, hour + 1, mean + rng.Int64N(mean), 1})
+		}
+		p.Pools = append(p.Pools, pool)
+	}
+	return p
+}
+
+func TestManyFamiliesUnderOnePlan(t *testing.T) {
+	p := underOnePlan(50, 24)
+	in, err := compress(work.NewMeter(t.Context()), p)
+	if err != nil || len(in.load) > 2*len(p.Metered) {
+		t.Fatalf("%v, or too many rows", err)
+	}
+	s, err := Solve(t.Context(), p)
+	if err != nil || s.Gap() > 1e-3 || s.Purchases[0].Resource != 0 {
+		t.Fatalf("got %v: %v", s, err)
+	}
+	if !testing.Short() && onPath("cbc") {
+		text, unit := lpText(t, p, LPOptions{})
+		if best := unit * cbcOptimum(t, text); best < s.LowerBound*(1-1e-7) || best > s.Cost*(1+1e-7) {
+			t.Errorf("CBC's optimum is %v, and ours %v", best, s)
+		}
+	}
+}
+
+func TestPoolsStopAtAnyLook(t *testing.T) {
+	rng := rand.New(rand.NewPCG(67, 67))
+	for trial := range 12 {
+		p := midPools(rng, allKinds[trial%6])
+		if trial == 11 {
+			p = underOnePlan(8, 200)
+		}
+		s, err := Solve(t.Context(), p, WithTargetGap(1))
+		if err != nil {
+			t.Fatal(err)
+		}
+		atEachLook(func(ctx context.Context, ended func() bool) {
+			_, solveErr := Solve(ctx, p, withForm(bothForms[trial/6]), WithTargetGap(0.3), WithWorkers(1))
+			_, measureErr := Measure(ctx, p, s)
+			_, assignErr := Assign(ctx, p, s)
+			for _, err := range []error{solveErr, measureErr, assignErr} {
+				if err != nil && (!ended() || !errors.Is(err, context.Canceled)) {
+					t.Fatalf("%v\n%+v", err, p)
+				}
+			}
+		})
+	}
+}
+
+// twoModels returns a job that takes either of two GPU models, and a later one that needs the first.
+func twoModels() Problem {
+	return Problem{
+		Kind:      Full,
+		Jobs:      []Job{{ID: "either", End: 10}, {ID: "picky", Start: 4, End: 8}},
+		Resources: []Resource{{End: 10, Capacity: 1, Cost: 10, MaxCopies: 1}, {Start: 4, End: 8, Capacity: 1, Cost: 2, MaxCopies: 1}},
+		Pools:     []Pool{{ID: "V100", Resources: []int{0}, Jobs: []int{0, 1}}, {ID: "T4", Resources: []int{1}, Jobs: []int{0}}},
+	}
+}
+
+func TestAFlexibleJobMakesRoom(t *testing.T) {
+	p := twoModels()
+	s := solved(t, p)
+	got, err := Assign(t.Context(), p, s)
+	want := []Placement{{0, 0, 0, 1, 1, 0, 4}, {0, 1, 0, 1, 1, 4, 8}, {0, 0, 0, 1, 1, 8, 10}, {1, 0, 0, 1, 1, 4, 8}}
+	if diff := gocmp.Diff(want, got); err != nil || diff != "" {
+		t.Error(err, diff)
+	}
+	err = CheckAssignment(p, s, []Placement{{0, 0, 0, 1, 1, 0, 10}, {1, 1, 0, 1, 1, 4, 8}})
+	if !errors.Is(err, ErrViolation) || !strings.Contains(err.Error(), `resource 1 is in none of the pools of job 1 ("picky")`) {
+		t.Errorf("got %v for a job on a model that it does not accept", err)
+	}
+}
+
+func TestPoolsAreMeasured(t *testing.T) {
+	p := Problem{
+		Kind: Metered, Metered: []MeteredLevel{{0, 4, 3, 5}, {2, 4, 2, 1}},
+		Resources: []Resource{{End: 4, Capacity: 1, Cost: 1}, {End: 4, Capacity: 1, Cost: 2}},
+		Pools:     []Pool{{Resources: []int{1}, Metered: []int{0}}, {Resources: []int{0, 1}, Metered: []int{1}}, {}},
+	}
+	s := Solution{Purchases: []Purchase{{0, 1}, {1, 4}}, ResourceCost: 9, Cost: 9}
+	u, err := Measure(t.Context(), p, s)
+	want := []PoolUsage{
+		{[]PoolStep{{Step{0, 2, 3, 3, 4}, 3}, {Step{2, 4, 3, 3, 4}, 4}}, 1, 14.0 / 16},
+		{[]PoolStep{{Step{0, 2, 0, 0, 5}, 3}, {Step{2, 4, 2, 2, 5}, 5}}, 1, 16.0 / 20},
+		{[]PoolStep{}, 1, 0},
+	}
+	if diff := gocmp.Diff(want, u.Pools) + gocmp.Diff([]float64{0.5, 14.0 / 16}, u.PurchaseUtilisation); err != nil || diff != "" {
+		t.Error(err, diff)
+	}
+	// A plan may leave out more than it must. That is the cheapest demand, though the dearer is short too.
+	s = Solution{Purchases: []Purchase{{0, 2}, {1, 2}}, Uncovered: []Level{{0, 2, 1}, {2, 4, 2}}, ResourceCost: 6, PenaltyCost: 4*5 + 2*1, Cost: 28}
+	if u, err = Measure(t.Context(), p, s); err != nil || u.Pools[0].Coverage != 2.0/3 || u.Pools[1].Coverage != 0.5 {
+		t.Errorf("got %+v: %v", u.Pools, err)
+	}
+}
+
+func TestShortPoolsAreNamed(t *testing.T) {
+	p := twoModels()
+	p.Jobs = append(p.Jobs, Job{Start: 6, End: 7}, Job{Start: 20, End: 21})
+	p.Pools[1].Jobs = []int{0, 2}
+	p.Pools = append(p.Pools, Pool{ID: "A100", Resources: []int{2}})
+	p.Resources = append(p.Resources, Resource{End: 10, Capacity: 9})
+	_, err := Solve(t.Context(), p)
+	const want = `resall: no plan exists: capacity is short by 1 on [6, 7) in pool 0 ("V100") and pool 1 ("T4"), by 1 on [20, 21); at most 2 of the jobs can be served`
+	var e *InfeasibleError
+	if !errors.As(err, &e) || err.Error() != want || !gocmp.Equal(e.Pools, [][]int{{0, 1}, nil}) {
+		t.Errorf("got %v, want %s", err, want)
+	}
+	err = Check(twoModels(), Solution{Purchases: []Purchase{{0, 1}}, Served: []int{0, 1}, Cost: 10, ResourceCost: 10})
+	if err == nil || !strings.Contains(err.Error(), `short by 1 on [4, 8) in pool 0 ("V100")`) {
+		t.Errorf("the checker says %v", err)
+	}
+}
+
+func TestPoolsAreValidated(t *testing.T) {
+	for want, pool := range map[string]Pool{
+		`pool 2 ("new"): Resources[0] is 2: must be the index of one of the 2 resources`: {ID: "new", Resources: []int{2}},
+		"pool 2: Resources[2] is 1: it is named twice":                                   {Resources: []int{1, 0, 1}},
+		"pool 2: Jobs[1] is -1: must be the index of one of the 2 jobs":                  {Jobs: []int{0, -1}},
+		"pool 2: Jobs[1] is 0: it is named twice":                                        {Jobs: []int{0, 0}},
+		"pool 2: Levels[0] is 0: must be the index of one of the 0 levels":               {Levels: []int{0}},
+		"pool 2: Metered[0] is 0: must be the index of one of the 0 metered levels":      {Metered: []int{0}},
+	} {
+		p := twoModels()
+		p.Pools = append(p.Pools, pool)
+		_, err := Solve(t.Context(), p)
+		checkInputError(t, err, want)
+		checkInputError(t, Check(p, Solution{}), want)
+	}
+	everything := twoModels()
+	everything.Pools = []Pool{{Resources: []int{0, 1}}}
+	for _, p := range []Problem{twoModels(), everything} {
+		if _, err := Solve(t.Context(), p, WithMethod(Paper)); !errors.Is(err, ErrUnsupported) || !strings.Contains(err.Error(), "pools") {
+			t.Errorf("Paper gives %v", err)
+		}
+	}
+}
+
+func TestPoolsAtLargeAmounts(t *testing.T) {
+	rng := rand.New(rand.NewPCG(68, 68))
+	for trial := range trials(400) {
+		p := tinyPools(rng, trial)
+		best := newPoolOracle(p).optimum()
+		if math.IsInf(best, 1) || p.Kind == Curve {
+			continue
+		}
+		unit := []int64{1 << 30, 1e12 + 1, 1e17}[trial%3]
+		for i := range p.Jobs {
+			p.Jobs[i].Demand *= unit
+		}
+		for i := range p.Levels {
+			p.Levels[i].Demand *= unit
+		}
+		for i := range p.Metered {
+			p.Metered[i].Demand, p.Metered[i].Rate = p.Metered[i].Demand*unit, p.Metered[i].Rate/float64(unit)
+		}
+		for i := range p.Resources {
+			p.Resources[i].Capacity *= unit
+		}
+		if p.validate() != nil {
+			continue
+		}
+		for _, form := range bothForms {
+			s, err := Solve(t.Context(), p, withForm(form), WithEffort(0.01))
+			if err != nil || !atMostPrice(s.LowerBound, best) || !atMostPrice(best, s.Cost) {
+				t.Fatalf("the optimum is %v, got %#v: %v\n%+v", best, s, err, p)
+			}
+			checkReports(t, p, s)
+		}
+	}
+	p := underOnePlan(50, 2)
+	p.Metered[0].Demand = 1e17
+	_, err := Solve(t.Context(), p)
+	checkInputError(t, err, "count in a larger unit")
+}
+
+func TestPoolsAreRead(t *testing.T) {
+	rng := rand.New(rand.NewPCG(69, 69))
+	for trial := range 60 {
+		p := withRandomPools(rng, tinyShifts(rng, []Kind{Full, Curve, Metered}[trial%3], trial%8), 3, 0.5, 0.5)
+		text, err := json.Marshal(p)
+		back, readErr := readProblem(bytes.NewReader(text), MaxIntervals, int64(trial%2)*firstPassBytes)
+		if diff := gocmp.Diff(p, back, cmpopts.EquateEmpty()); err != nil || readErr != nil || diff != "" {
+			t.Fatal(err, readErr, diff)
+		}
+	}
+	for want, pools := range map[string]string{
+		`pool 0 ("a"): "resources" is missing`:        `{"id":"a","jobs":[0]}`,
+		`pool 0: "job"`:                               `{"resources":[],"job":[0]}`,
+		`pool 0: Jobs[0] is 1`:                        `{"resources":[],"jobs":[1]}`,
+		"the pools may hold at most 3 indices in all": `{"resources":[0,0]},{"resources":[0],"jobs":[0]}`,
+	} {
+		_, err := readProblem(strings.NewReader(`{"kind":"full","jobs":[{"start":0,"end":1}],"pools":[`+pools+`]}`), 3, firstPassBytes)
+		checkInputError(t, err, want)
+	}
+}
