@@ -27,7 +27,7 @@ func (in *instance) maxSupply() []int64 {
 		addColumn(offered, in.resourceColumn(i), arith.Supply(r.maxCopies, r.capacity))
 	}
 	for _, transfer := range in.transfers() {
-		offered.Add(transfer.Span, transfer.Limit)
+		offered.Add(transfer.Span, transfer.Limit*transfer.Size)
 	}
 	return offered.Levels()
 }

@@ -6,6 +6,7 @@ import (
 	"math"
 	"slices"
 
+	"github.com/resall/resall/internal/arith"
 	"github.com/resall/resall/internal/cover"
 	"github.com/resall/resall/internal/interval"
 	"github.com/resall/resall/internal/lanes"
@@ -112,7 +113,7 @@ func newPoolBuilder(m *work.Meter, p Problem) *poolBuilder {
 
 // tooLarge returns the error for a block that no form can hold.
 func (b *poolBuilder) tooLarge(block *lanes.Block) error {
-	if block.Peak > lanes.ExactPeak {
+	if block.Peak/block.Unit > lanes.ExactPeak {
 		return invalidAmount("the peak of the demand", block.Peak, fmt.Sprintf("must be at most %d where so many pools overlap; count in a larger unit", int64(lanes.ExactPeak)))
 	}
 	return poolsTooLarge(b.p, fmt.Sprintf("the program for them would have over %d entries", mostPoolEntries))
@@ -159,13 +160,24 @@ func (p Problem) ratedLevel(i int) MeteredLevel {
 	return l
 }
 
+// unit returns the greatest common divisor of a component's amounts, or 1 if they are all 0.
+func (b *poolBuilder) unit(c lanes.Component) (unit int64) {
+	for at := 0; at < len(c.Resources) && unit != 1 && b.m.Spend(8); at++ {
+		unit = arith.GCD(min(b.p.Resources[c.Resources[at].Index].Capacity, MaxAmount), unit)
+	}
+	for at := 0; at < len(c.Demands) && unit != 1 && b.m.Spend(8); at++ {
+		unit = arith.GCD(b.p.demandOf(c.Demands[at].Index), unit)
+	}
+	return max(unit, 1)
+}
+
 // addBlock puts a component on its own slots.
 func (b *poolBuilder) addBlock(c lanes.Component) (*lanes.Block, error) {
 	line, err := compressTime(b.m, b.alone(c))
 	if err != nil {
 		return nil, err
 	}
-	block := &lanes.Block{Component: c, Slots: len(line.load), Peak: slices.Max(append(line.load, 0))}
+	block := &lanes.Block{Component: c, Slots: len(line.load), Peak: slices.Max(append(line.load, 0)), Unit: b.unit(c)}
 	b.blocks = append(b.blocks, block)
 	for at := 0; at < len(c.Resources) && b.m.Spend(8); at++ {
 		i, on := c.Resources[at].Index, line.resourceColumn(at)

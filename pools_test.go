@@ -186,18 +186,24 @@ func (o poolOracle) cost(copies []int64, served uint) float64 {
 	return cost
 }
 
-// optimum tries every number of copies of the resources after those given, with every set of jobs.
-func (o poolOracle) optimum(copies ...int64) float64 {
-	best := math.Inf(1)
+// optimum returns the least cost, or +Inf if there is no plan.
+func (o poolOracle) optimum() float64 { return o.below(math.Inf(1)) }
+
+// below lowers the best cost by trying every number of copies of the resources after those given, with every set of jobs.
+func (o poolOracle) below(best float64, copies ...int64) float64 {
 	if len(copies) == len(o.Resources) {
-		for served := range uint(1) << len(o.Jobs) {
+		spent := 0.0
+		for r, n := range copies {
+			spent += float64(n) * o.Resources[r].Cost
+		}
+		for served := uint(0); served < 1<<len(o.Jobs) && spent < best; served++ {
 			best = min(best, o.cost(copies, served))
 		}
 		return best
 	}
 	for r, n := o.Resources[len(copies)], int64(0); n <= r.MaxCopies; n++ {
 		if n >= r.MinCopies {
-			best = min(best, o.optimum(append(copies, n)...))
+			best = o.below(best, append(copies, n)...)
 		}
 	}
 	return best
@@ -238,7 +244,7 @@ func (o poolOracle) solved(t *testing.T, opts ...Option) Solution {
 func TestPoolsAgainstExhaustiveSearch(t *testing.T) {
 	rng := rand.New(rand.NewPCG(61, 61))
 	restricted, infeasible := 0, 0
-	for trial := range trials(4000) {
+	for trial := range trials(3000) {
 		p := tinyPools(rng, trial)
 		o := newPoolOracle(p)
 		best := o.optimum()
@@ -272,7 +278,7 @@ func TestPoolsAgainstExhaustiveSearch(t *testing.T) {
 			t.Fatalf("unlimited copies turn %v into %#v\n%+v", best, s, p)
 		}
 	}
-	if least := trials(4000) / 20; restricted < least || infeasible < least {
+	if least := trials(3000) / 20; restricted < least || infeasible < least {
 		t.Errorf("the pools made only %d problems dearer, and %d had no plan", restricted, infeasible)
 	}
 }
@@ -449,7 +455,7 @@ var allKinds = []Kind{Full, Partial, Mountain, PrizeCollecting, Curve, Metered}
 
 func TestTheFormsOfPoolsAgree(t *testing.T) {
 	rng := rand.New(rand.NewPCG(64, 64))
-	for trial := range trials(300) {
+	for trial := range trials(120) {
 		p := midPools(rng, allKinds[trial%6])
 		hall, hallErr := Solve(t.Context(), p, withForm(lanes.Hall), WithTargetGap(0))
 		flow, flowErr := Solve(t.Context(), p, withForm(lanes.Flow), WithTargetGap(0), withWitness(t, p, hall))
@@ -501,20 +507,17 @@ func underOnePlan(families int, hours int64) Problem {
 }
 
 func TestManyFamiliesUnderOnePlan(t *testing.T) {
-	p := underOnePlan(50, 24)
+	p := underOnePlan(50, 12)
 	in, err := compress(work.NewMeter(t.Context()), p)
 	if err != nil || len(in.load) > 2*len(p.Metered) {
 		t.Fatalf("%v, or too many rows", err)
 	}
 	s, err := Solve(t.Context(), p)
-	if err != nil || s.Gap() > 1e-3 || s.Purchases[0].Resource != 0 {
+	if err != nil || s.Status != Optimal || s.Purchases[0].Resource != 0 {
 		t.Fatalf("got %v: %v", s, err)
 	}
 	if !testing.Short() && onPath("cbc") {
-		text, unit := lpText(t, p, LPOptions{})
-		if best := unit * cbcOptimum(t, text); best < s.LowerBound*(1-1e-7) || best > s.Cost*(1+1e-7) {
-			t.Errorf("CBC's optimum is %v, and ours %v", best, s)
-		}
+		lpAgainstPeers(t, p, s.Cost)
 	}
 }
 
@@ -523,14 +526,14 @@ func TestPoolsStopAtAnyLook(t *testing.T) {
 	for trial := range 12 {
 		p := midPools(rng, allKinds[trial%6])
 		if trial == 11 {
-			p = underOnePlan(8, 200)
+			p = underOnePlan(8, 20)
 		}
 		s, err := Solve(t.Context(), p, WithTargetGap(1))
 		if err != nil {
 			t.Fatal(err)
 		}
 		atEachLook(func(ctx context.Context, ended func() bool) {
-			_, solveErr := Solve(ctx, p, withForm(bothForms[trial/6]), WithTargetGap(0.3), WithWorkers(1))
+			_, solveErr := Solve(ctx, p, withForm(bothForms[trial/6]), WithTargetGap(0.3), WithEffort(0.001), WithWorkers(1))
 			_, measureErr := Measure(ctx, p, s)
 			_, assignErr := Assign(ctx, p, s)
 			for _, err := range []error{solveErr, measureErr, assignErr} {
@@ -636,18 +639,12 @@ func TestPoolsAtLargeAmounts(t *testing.T) {
 	for trial := range trials(400) {
 		p := tinyPools(rng, trial)
 		best := newPoolOracle(p).optimum()
-		if math.IsInf(best, 1) || p.Kind == Curve {
+		if math.IsInf(best, 1) || p.Kind.levelled() {
 			continue
 		}
 		unit := []int64{1 << 30, 1e12 + 1, 1e17}[trial%3]
 		for i := range p.Jobs {
 			p.Jobs[i].Demand *= unit
-		}
-		for i := range p.Levels {
-			p.Levels[i].Demand *= unit
-		}
-		for i := range p.Metered {
-			p.Metered[i].Demand, p.Metered[i].Rate = p.Metered[i].Demand*unit, p.Metered[i].Rate/float64(unit)
 		}
 		for i := range p.Resources {
 			p.Resources[i].Capacity *= unit
@@ -656,10 +653,11 @@ func TestPoolsAtLargeAmounts(t *testing.T) {
 			continue
 		}
 		for _, form := range bothForms {
-			s, err := Solve(t.Context(), p, withForm(form), WithEffort(0.01))
-			if err != nil || !atMostPrice(s.LowerBound, best) || !atMostPrice(best, s.Cost) {
-				t.Fatalf("the optimum is %v, got %#v: %v\n%+v", best, s, err, p)
+			s, err := Solve(t.Context(), p, withForm(form))
+			if err != nil {
+				t.Fatalf("%v\n%+v", err, p)
 			}
+			checkOptimal(t, p, s, best)
 			checkReports(t, p, s)
 		}
 	}

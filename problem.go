@@ -154,6 +154,17 @@ func (p Problem) poolMembers() (resources, demands [][]int) {
 // demands returns the number of jobs, levels and metered levels.
 func (p Problem) demands() int { return len(p.Jobs) + len(p.Levels) + len(p.Metered) }
 
+// demandOf returns the demand of the i-th of the jobs, levels and metered levels.
+func (p Problem) demandOf(i int) int64 {
+	switch {
+	case i < len(p.Jobs):
+		return p.Jobs[i].demand()
+	case i < len(p.Levels):
+		return p.Levels[i].Demand
+	}
+	return p.Metered[i-len(p.Levels)].Demand
+}
+
 // AtShare returns the problem of serving a share, from 0 to 1, of p's demand: a [Curve] with that Share if p is
 // one, and else a [Partial] problem whose K is that share of the jobs, rounded up. It shares p's slices.
 // A [Metered] problem has no share and comes back as it is. Any other share gives a problem that is not valid.

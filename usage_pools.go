@@ -100,12 +100,7 @@ func (v *poolSurvey) eachGauge(node int, change func(*poolGauge)) {
 // note takes in the start or the end of a purchase or a demand.
 func (v *poolSurvey) note(ofPurchase bool, i int, sign int64) {
 	if !ofPurchase {
-		var demand int64
-		if i < len(v.p.Jobs) {
-			demand = v.p.Jobs[i].demand()
-		} else {
-			demand = v.p.ratedLevel(i).Demand
-		}
+		demand := v.p.demandOf(i)
 		v.eachGauge(v.pools.DemandNode(i), func(g *poolGauge) { g.now.Demand += sign * demand })
 		return
 	}

@@ -44,7 +44,7 @@
 // # Verify
 //
 // Verify draws -count mid-sized problems of every kind, some with copy limits,
-// required jobs, unequal demands, a period, breaks, limits, and prices scaled by 1e-12 to 1e12. It solves each
+// required jobs, unequal demands, a period, breaks, limits, pools, and prices scaled by 1e-12 to 1e12. It solves each
 // with default settings and with little effort. No lower bound, final or reported on
 // the way, may exceed the cost of the peer's plan; the peer's optimum may not exceed
 // the library's cost; and the two must agree on whether there is a plan. A problem

@@ -2,6 +2,7 @@ package main
 
 import (
 	"cmp"
+	"context"
 	"math"
 	"regexp"
 	"slices"
@@ -35,6 +36,9 @@ func rebuild(p resall.Problem, model, answer string) resall.Solution {
 			s.ResourceCost += float64(copies) * r.Cost
 		}
 	}
+	if len(p.Pools) > 0 && len(p.Jobs) == 0 {
+		return divided(p, s)
+	}
 	dropped := make([]bool, len(p.Jobs))
 	for j, job := range p.Jobs {
 		name := "z" + strconv.Itoa(j)
@@ -65,6 +69,26 @@ func rebuild(p resall.Problem, model, answer string) resall.Solution {
 	}
 	s.Uncovered = slices.DeleteFunc(s.Uncovered, func(l resall.Level) bool { return l.Demand == 0 })
 	s.PenaltyCost += bill(p, s.Uncovered)
+	s.Cost = s.ResourceCost + s.PenaltyCost
+	return s
+}
+
+// divided completes the purchases for levels in pools with the least that they leave out. The library works that out, for
+// a problem in which nothing else can be bought. If that has no plan, the purchases go to the checker as they are.
+func divided(p resall.Problem, s resall.Solution) resall.Solution {
+	p.Resources, p.Limits = slices.Clone(p.Resources), []resall.Limit{{}}
+	bought := make([]int64, len(p.Resources))
+	for _, b := range s.Purchases {
+		bought[b.Resource] = b.Copies
+	}
+	for i, copies := range bought {
+		if p.Resources[i].MinCopies, p.Resources[i].MaxCopies = copies, copies; copies == 0 {
+			p.Limits[0].Resources = append(p.Limits[0].Resources, i)
+		}
+	}
+	if fixed, err := resall.Solve(context.Background(), p); err == nil {
+		s.Uncovered, s.PenaltyCost = fixed.Uncovered, fixed.PenaltyCost
+	}
 	s.Cost = s.ResourceCost + s.PenaltyCost
 	return s
 }

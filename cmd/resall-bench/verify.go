@@ -37,8 +37,7 @@ func (b *bench) verify(ctx context.Context) error {
 	counts := map[outcome]int{}
 	for i := range b.count {
 		seed := b.seed + uint64(i)
-		p := families.MidSized(seed)
-		name := fmt.Sprintf("%s-%d", p.Kind, seed)
+		name, p := drawn(seed)
 		if !b.selects(name) {
 			continue
 		}
@@ -65,6 +64,16 @@ func (b *bench) verify(ctx context.Context) error {
 		return fmt.Errorf("%d faults, saved in %s", counts[faultFound], b.save)
 	}
 	return nil
+}
+
+// drawn returns the problem of a seed with its name. Two in five have pools.
+func drawn(seed uint64) (name string, p resall.Problem) {
+	if seed%5 < 3 {
+		p = families.MidSized(seed)
+		return fmt.Sprintf("%s-%d", p.Kind, seed), p
+	}
+	p = families.MidSizedPools(seed)
+	return fmt.Sprintf("%s-pools-%d", p.Kind, seed), p
 }
 
 // An answer is the library's plan or its error.

@@ -14,6 +14,7 @@ type Block struct {
 	Component
 	Slots          int
 	Peak           int64 // the greatest demand on a slot
+	Unit           int64 // every capacity, demand and part of a curve is a multiple of it, so every transfer can be
 	Supply, Demand []Item
 
 	lanes []lane
@@ -53,7 +54,7 @@ func (s *Size) Add(t Size) {
 	s.Rows, s.Transfers, s.Entries = s.Rows+t.Rows, s.Transfers+t.Transfers, s.Entries+t.Entries
 }
 
-// ExactPeak is the greatest Peak that the flow form takes. Links are sums of float64, which are exact up to it.
+// ExactPeak is the greatest Peak, in a block's Unit, that the flow form takes. Links are sums of float64, which are exact up to it.
 const ExactPeak = 1 << 52
 
 // A census counts the parts of the items of each node, and the slots under them.
@@ -76,7 +77,7 @@ func (b *Block) Choose(m *work.Meter, form Form, most int64) (Size, bool) {
 	const preference = 3
 	supply, demand := newCensus(b.Supply, len(b.Users)), newCensus(b.Demand, len(b.Accepts))
 	flowLanes, flowSize := b.flowLanes(supply, demand)
-	flowFits := b.Peak <= ExactPeak && flowSize.Entries <= most
+	flowFits := b.Peak/b.Unit <= ExactPeak && flowSize.Entries <= most
 	if form == Smaller && flowFits {
 		most = min(most, preference*flowSize.Entries)
 	}
@@ -111,12 +112,10 @@ func (b *Block) flowLanes(supply, demand census) (lanes []lane, size Size) {
 	return lanes, size
 }
 
-// hallLanes returns a lane for each connected union of the sets that classes accept. They are nil if they would have more
-// than most entries, or if m has stopped.
+// hallLanes returns a lane for each connected union of the sets that classes accept. They are nil if they would be thousands
+// or have more than most entries, or if m has stopped.
 func (b *Block) hallLanes(m *work.Meter, supply, demand census, most int64) (lanes []lane, size Size) {
-	// The same union can be found many times over, so the search is given up after this many steps for each entry allowed.
-	const stepsPerEntry = 32
-	var steps int64
+	const mostUnions = 1 << 12 // beyond the sets of the classes themselves
 	var key []byte
 	known := map[string]bool{}
 	add := func(groups []int) {
@@ -125,7 +124,6 @@ func (b *Block) hallLanes(m *work.Meter, supply, demand census, most int64) (lan
 		for _, group := range groups {
 			key = binary.AppendUvarint(key, uint64(group))
 		}
-		steps += int64(len(groups))
 		if m.Spend(16*len(groups)) && !known[string(key)] {
 			known[string(key)], lanes = true, append(lanes, lane{groups: groups})
 			for _, group := range groups {
@@ -133,7 +131,7 @@ func (b *Block) hallLanes(m *work.Meter, supply, demand census, most int64) (lan
 			}
 		}
 	}
-	within := func() bool { return size.Entries <= most && steps <= stepsPerEntry*most && m.Err() == nil }
+	within := func() bool { return size.Entries <= most && len(lanes) <= len(b.Accepts)+mostUnions && m.Err() == nil }
 	for _, groups := range b.Accepts {
 		add(slices.Clone(groups))
 	}
@@ -144,7 +142,6 @@ func (b *Block) hallLanes(m *work.Meter, supply, demand census, most int64) (lan
 			met = []int{0}
 		}
 		for _, group := range groups {
-			steps += int64(len(b.Users[group]))
 			m.Spend(len(b.Users[group]))
 			for _, class := range b.Users[group] {
 				if common[class]++; common[class] == 1 {

@@ -168,7 +168,7 @@ func (tb *table) divide(m *work.Meter, slot int, x []int64) (b bill, ok bool) {
 	}
 	for i := 0; i < len(tb.moves[slot]) && x != nil; i++ {
 		move := tb.moves[slot][i]
-		x[move.column] = tb.arcs[move.of].amount
+		x[move.column] = tb.arcs[move.of].amount / tb.Unit
 	}
 	return b, ok
 }

@@ -89,7 +89,7 @@ func (b *builder) withSupplyTerms(item *Item) []cover.Term {
 	terms := slices.Grow(slices.Clip(item.On.Terms()), item.On.Rows())
 	for part := range item.On.Parts() {
 		for slot := part.Lo; slot < part.Hi; slot++ {
-			terms = append(terms, cover.Term{Link: b.link[item.Node] + slot, Coefficient: -float64(min(item.On.Size, b.Peak))})
+			terms = append(terms, cover.Term{Link: b.link[item.Node] + slot, Coefficient: -float64(min(item.On.Size, b.Peak) / b.Unit)})
 		}
 	}
 	return terms
@@ -195,7 +195,7 @@ func (b *builder) addTransferRows(class int, slots interval.Span, load int64) {
 		b.Load = append(b.Load, load)
 		for position, group := range b.Accepts[class] {
 			if b.shared(group) {
-				transfer := cover.Column{Size: 1, Limit: load}
+				transfer := cover.Column{Size: b.Unit, Limit: load / b.Unit}
 				transfer.SetShape(row, []cover.Term{{Link: b.link[group] + slot, Coefficient: 1}})
 				b.Transfers = append(b.Transfers, transfer)
 				b.routes = append(b.routes, route{int32(b.index), int32(slot), int32(class), int32(position)})
