@@ -28,7 +28,7 @@ func SolveBudget(ctx context.Context, jobs []Job, resources []Resource, budget f
 	return Problem{Kind: Partial, Jobs: jobs, Resources: resources}.SolveBudget(ctx, budget, opts...)
 }
 
-// SolveBudget is the function [SolveBudget] for a whole problem, with its period, breaks and limits. It serves
+// SolveBudget is the function [SolveBudget] for a whole problem, with its period, breaks, limits and pools. It serves
 // as many of the jobs as it can, or as much of a curve's demand-time, and returns a Solution of p.AtShare(0).
 // The problem's own K or Share plays no part. It takes any kind but [Metered].
 func (p Problem) SolveBudget(ctx context.Context, budget float64, opts ...Option) (Solution, error) {

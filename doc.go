@@ -22,6 +22,7 @@
 //   - ... when what is not covered is billed by the use: [SolveMetered].
 //   - ... with lunch breaks, a repeating week or a head count: [Solve], on a [Problem] with
 //     Breaks, a Period or Limits.
+//   - ... with several kinds of capacity, such as GPU models or skills: [Solve], on a [Problem] with a [Pool] for each.
 //   - The cost of each service level: [Frontier], [Problem.Frontier].
 //   - The most that a sum of money serves: [SolveBudget], [Problem.SolveBudget].
 //   - A price list or a sampled series in one call: [Problem.AddOffer], [Problem.AddCalendarOffer],

@@ -293,6 +293,33 @@ func ExampleOffer_dailyWindow() {
 	// 14 shifts: 200 <nil>
 }
 
+// The morning's calls are mostly in English and the afternoon's in Spanish. Two teams apart would take six people.
+func ExamplePool() {
+	p := resall.Problem{Kind: resall.Curve, Share: 1}
+	p.Levels = []resall.Level{{Start: 8, End: 12, Demand: 3}, {Start: 12, End: 16, Demand: 1}, {Start: 8, End: 12, Demand: 1}, {Start: 12, End: 16, Demand: 3}}
+	p.Resources = []resall.Resource{
+		{ID: "English", Start: 8, End: 16, Capacity: 1, Cost: 100},
+		{ID: "Spanish", Start: 8, End: 16, Capacity: 1, Cost: 100},
+		{ID: "bilingual", Start: 8, End: 16, Capacity: 1, Cost: 110},
+	}
+	p.Pools = []resall.Pool{
+		{ID: "English", Resources: []int{0, 2}, Levels: []int{0, 1}},
+		{ID: "Spanish", Resources: []int{1, 2}, Levels: []int{2, 3}},
+	}
+	s, err := resall.Solve(context.Background(), p)
+	fmt.Println(s.Purchases, s.Cost, err)
+
+	for i := range p.Resources {
+		p.Resources[i].MaxCopies = 1
+	}
+	p.Levels[2].Demand, p.Levels[3].Demand = 2, 2
+	_, err = resall.Solve(context.Background(), p)
+	fmt.Println(err)
+	// Output:
+	// [{0 1} {1 1} {2 2}] 420 <nil>
+	// resall: no plan exists: capacity is short by 2 on [8, 12) in pool 0 ("English") and pool 1 ("Spanish"); a share of at most 0.75 can be covered
+}
+
 // The night on which the clocks go back is an hour longer, and costs that much more.
 func ExampleProblem_AddCalendarOffer() {
 	berlin, err := time.LoadLocation("Europe/Berlin")

@@ -49,7 +49,7 @@ func Frontier(ctx context.Context, jobs []Job, resources []Resource, ks []int, o
 	})
 }
 
-// Frontier is the function [Frontier] for a whole problem, with its period, breaks and limits. It returns a
+// Frontier is the function [Frontier] for a whole problem, with its period, breaks, limits and pools. It returns a
 // Solution of p.AtShare(share) for each of the shares, which are of the jobs or of a curve's demand-time. The
 // problem's own K or Share, and its penalties, play no part. It takes any kind but [Metered].
 func (p Problem) Frontier(ctx context.Context, shares []float64, opts ...Option) ([]Solution, error) {

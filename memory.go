@@ -13,7 +13,7 @@ import (
 // collector at its default pace. Each figure covers the hungriest shape of problem that was measured, at 300,000 to
 // a million elements.
 const (
-	// These two are for a problem that serves every job and has no period, breaks or limits.
+	// These two are for a problem that serves every job and has no period, breaks, limits or pools.
 	plainJobBytes, plainResourceBytes = 750, 600
 	// These two are for any other problem with jobs.
 	jobBytes, resourceBytes = 1350, 2600

@@ -267,7 +267,7 @@ func TestPoolsAgainstExhaustiveSearch(t *testing.T) {
 			}
 			checkReports(t, p, o.solved(t, withForm(form), WithTargetGap(1)))
 		}
-		if trial%101 == 0 && !testing.Short() && onPath("cbc") {
+		if trial%101 == 0 && !testing.Short() && (onPath("cbc") || onPath("glpsol")) {
 			lpAgainstPeers(t, p, best)
 		}
 		// Without a limit on the copies, there may be a cheaper plan but no dearer one.
@@ -437,9 +437,10 @@ func TestFrontiersAndBudgetsWithPools(t *testing.T) {
 func midPools(rng *rand.Rand, kind Kind) Problem {
 	p := tinyProblem(rng, kind, shape{jobs: 14, resources: 12, horizon: 12, demand: 4, capacity: 4, limits: true})
 	for _, j := range p.Jobs {
-		if kind == Curve {
+		switch kind {
+		case Curve:
 			p.Levels, p.Share, p.Jobs = append(p.Levels, Level{j.Start, j.End, j.Demand}), 0.8, nil
-		} else if kind == Metered {
+		case Metered:
 			p.Metered, p.Jobs = append(p.Metered, MeteredLevel{j.Start, j.End, j.Demand, math.Floor(j.Penalty / 3)}), nil
 		}
 	}

@@ -48,6 +48,29 @@ func capacityPlot(usage resall.Usage) *plot.Plot {
 	return p
 }
 
+// drawPools writes a picture for each pool, such as capacity-T4.png.
+func drawPools(folder string, p resall.Problem, usage resall.Usage) error {
+	for i, pool := range usage.Pools {
+		var steps []resall.Step
+		for _, s := range pool.Steps {
+			steps = append(steps, resall.Step{Start: s.Start, End: s.End, Served: s.Used, Capacity: s.Capacity})
+		}
+		used := chart.Steps(steps, week, func(s resall.Step) int64 { return s.Served })
+		capacity := chart.Steps(steps, week, func(s resall.Step) int64 { return s.Capacity })
+		used.FillColor, capacity.LineStyle = chart.Blue, draw.LineStyle{Color: chart.Navy, Width: 1.2}
+
+		picture := chart.New(p.Pools[i].ID+": the capacity bought, and its use", "", "GPUs")
+		picture.Add(used, capacity)
+		picture.Legend.Add("capacity bought", capacity)
+		picture.Legend.Add("in use", used)
+		picture.X.Tick.Marker, picture.Y.Min = chart.Week(day), 0
+		if err := chart.Save(picture, folder, "capacity-"+p.Pools[i].ID+".png"); err != nil {
+			return err
+		}
+	}
+	return nil
+}
+
 func frontierPlot(percents []int, plans []resall.Solution) *plot.Plot {
 	cost := &plotter.Line{LineStyle: draw.LineStyle{Color: chart.Navy, Width: 1.5}}
 	bound := &plotter.Line{LineStyle: draw.LineStyle{Color: chart.Orange, Width: 1.5, Dashes: []vg.Length{5, 3}}}

@@ -1,7 +1,8 @@
 // Gpu plans a month of GPU leases for a seeded list of jobs, and shows what it saves
-// to serve 95% of the jobs and not all of them.
+// to serve 95% of the jobs and not all of them. With -models it plans a week on three
+// GPU models, of which some jobs accept only one or two.
 //
-//	go run ./examples/gpu [-plots folder]
+//	go run ./examples/gpu [-models] [-plots folder]
 package main
 
 import (
@@ -33,9 +34,14 @@ var leases = []struct {
 }{{"weekly", week, 2100}, {"daily", day, 400}, {"hourly", hour, 24}}
 
 func main() {
-	folder := flag.String("plots", "", "draw two pictures into this `folder`")
+	folder := flag.String("plots", "", "draw the pictures into this `folder`")
+	pooled := flag.Bool("models", false, "plan a week on three GPU models")
 	flag.Parse()
-	if err := run(context.Background(), os.Stdout, 28, *folder); err != nil {
+	plan, days := run, int64(28)
+	if *pooled {
+		plan, days = runModels, 7
+	}
+	if err := plan(context.Background(), os.Stdout, days, *folder); err != nil {
 		log.Fatal(err)
 	}
 }

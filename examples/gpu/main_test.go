@@ -64,3 +64,20 @@ func TestPictures(t *testing.T) {
 		charttest.Drawn(t, folder, name)
 	}
 }
+
+func TestModels(t *testing.T) {
+	if testing.Short() {
+		t.Skip("solves a day with pools")
+	}
+	folder := t.TempDir()
+	var out strings.Builder
+	if err := runModels(t.Context(), &out, 1, folder); err != nil {
+		t.Fatal(err)
+	}
+	for _, model := range models {
+		charttest.Drawn(t, folder, "capacity-"+model.name+".png")
+		if !regexp.MustCompile(`[1-9]\d* GPU-hours of ` + model.name).MatchString(out.String()) {
+			t.Errorf("no %s is leased in\n%s", model.name, &out)
+		}
+	}
+}

@@ -277,8 +277,9 @@ func (f *Flow) findSpare(source int32) int32 {
 		s.seen, s.via, f.queue = f.search, via, append(f.queue, n)
 		return true
 	}
-	for next := 0; next < len(f.queue); next++ {
+	for next := 0; next < len(f.queue); {
 		n := &f.nodes[f.queue[next]]
+		next++
 		f.m.Spend(2 + len(n.out) + len(n.in))
 		for _, e := range n.out {
 			if to := f.edges[e].to; reach(to, e) && len(f.nodes[to].out) == 0 && f.spare(to) > 0 {
