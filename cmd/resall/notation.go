@@ -41,7 +41,7 @@ func hourOfDay(text string) (string, bool) {
 // newTimeReader finds how some columns write times: the notation from their first cell, and for plain numbers the unit.
 func newTimeReader(s *sheet, keys ...string) (*timeReader, error) {
 	a := &axis{zone: cmp.Or(s.zone, time.UTC), tick: second, first: math.MaxInt64, last: math.MinInt64, period: series.Micros(s.o.period)}
-	t := &timeReader{axis: a, ranged: s.hasRanges(), spell: s.spelling(keys), offsets: map[int]bool{}}
+	t := &timeReader{axis: a, ranged: s.hasRanges(), spell: s.spelling(keys), leastOffset: math.MaxInt, mostOffset: math.MinInt}
 	least, most := math.Inf(1), math.Inf(-1)
 	for _, r := range s.rows {
 		for _, key := range keys {

@@ -52,7 +52,10 @@ func readSamples(s *sheet, t *timeReader) ([]sample, error) {
 	t.settleZone(s.o)
 	s.partRepeats(samples, repeats)
 	slices.SortFunc(samples, func(a, b sample) int {
-		return cmp.Or(cmp.Compare(a.Start, b.Start), cmp.Compare(a.End, b.End), cmp.Compare(a.row, b.row))
+		if a.Start != b.Start {
+			return cmp.Compare(a.Start, b.Start)
+		}
+		return cmp.Or(cmp.Compare(a.End, b.End), cmp.Compare(a.row, b.row))
 	})
 	return s.merge(samples, series.Amount.Plus, addedToOthers), nil
 }

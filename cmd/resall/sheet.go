@@ -106,7 +106,7 @@ func (s *sheet) learn() {
 			s.order = cell.ShownOrder(s.Cell(r, dateKeys[i]))
 		}
 		for i := 0; i < len(numberKeys) && s.mark == 0; i++ {
-			if text := s.Cell(r, numberKeys[i]); strings.ContainsAny(text, ".,") && !strings.ContainsAny(text, ":=") && !cell.IsDate(text) {
+			if text := s.Cell(r, numberKeys[i]); (strings.Contains(text, ".") || strings.Contains(text, ",")) && !strings.ContainsAny(text, ":=") && !cell.IsDate(text) {
 				s.mark, doubtful = cell.Shown(text), doubtful || strings.Contains(text, ",")
 			}
 		}

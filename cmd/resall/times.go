@@ -14,11 +14,12 @@ import (
 // A timeReader reads the times of one run, in microseconds.
 type timeReader struct {
 	*axis
-	origin  int64 // of plain numbers
-	serial  bool  // they count on the wall clock
-	ranged  bool  // a time of a series also gives its end
-	spell   spelling
-	offsets map[int]bool // those that dates have given
+	origin int64 // of plain numbers
+	serial bool  // they count on the wall clock
+	ranged bool  // a time of a series also gives its end
+	spell  spelling
+
+	leastOffset, mostOffset int // of the dates that have been read, in seconds
 }
 
 // stamp returns the text of a time, with its date in front if that has a column of its own, and the end if the time is
@@ -72,7 +73,7 @@ func (t *timeReader) read(r *record, key, text string) (at, again int64) {
 		return t.readNumber(r, key, text), 0
 	}
 	r.fail(key, err)
-	t.offsets[d.Offset] = true
+	t.leastOffset, t.mostOffset = min(t.leastOffset, d.Offset), max(t.mostOffset, d.Offset)
 	return d.UnixMicro(), d.Again.Microseconds()
 }
 
@@ -119,9 +120,7 @@ func (t *timeReader) readEnd(r *record, key, text string, start int64) int64 {
 
 // settleZone takes the dates' common offset for the zone, if none was given, once they have all been read.
 func (t *timeReader) settleZone(o *options) {
-	for offset := range t.offsets {
-		if o.zone == nil && len(t.offsets) == 1 && offset != 0 {
-			t.zone = time.FixedZone("", offset)
-		}
+	if o.zone == nil && t.leastOffset == t.mostOffset && t.mostOffset != 0 {
+		t.zone = time.FixedZone("", t.mostOffset)
 	}
 }

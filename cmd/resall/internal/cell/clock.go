@@ -48,6 +48,9 @@ func Weekday(text string) int {
 // TimeOfWeek reads a time of day such as 06:00 or 6 AM, or of the week such as Mon 06:00 or Mon. It returns the time
 // since midnight, and the day from 0 for Monday, or -1 if none is named.
 func TimeOfWeek(text string) (clock time.Duration, weekday int, ok bool) {
+	if len(text) >= 3 && allDigits(text[:3]) { // This tells a date sooner than the pattern does.
+		return 0, -1, false
+	}
 	f, ok := timeOfWeek.match(text)
 	if !ok {
 		weekday = Weekday(text)

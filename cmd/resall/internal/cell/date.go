@@ -133,6 +133,41 @@ type Date struct {
 
 // Date reads a date with or without a time of day, which is in the given zone unless it has an offset.
 func (o Order) Date(text string, zone *time.Location) (Date, error) {
+	wall, inUTC, ok := readISO(text)
+	switch {
+	case !ok:
+		return o.anyDate(text, zone)
+	case inUTC:
+		return Date{Time: wall}, nil
+	}
+	return InZone(wall, zone)
+}
+
+// readISO reads a date such as 2025-03-24 06:00 or 2025-03-24T06:00:00Z, as long files mostly have them, several times
+// faster than anyDate does. It leaves all other text to that, and times that are not on the calendar.
+func readISO(text string) (wall time.Time, inUTC, ok bool) {
+	const shape = "0000-00-00 00:00:00"
+	text, inUTC = strings.CutSuffix(text, "Z")
+	if len(text) != len(shape) && len(text) != len(shape)-len(":00") {
+		return wall, false, false
+	}
+	var parts [6]int
+	for i, part := 0, 0; i < len(text); i++ {
+		switch b := text[i]; {
+		case shape[i] == '0' && isDigit(b):
+			parts[part] = 10*parts[part] + int(b-'0')
+		case shape[i] == b || shape[i] == ' ' && b == 'T':
+			part++
+		default:
+			return wall, false, false
+		}
+	}
+	year, month, day, hour, minute, second := parts[0], parts[1], parts[2], parts[3], parts[4], parts[5]
+	wall = time.Date(year, time.Month(month), day, hour, minute, second, 0, time.UTC)
+	return wall, inUTC, year > 0 && 1 <= month && month <= 12 && hour < 24 && minute < 60 && second < 60 && wall.Day() == day
+}
+
+func (o Order) anyDate(text string, zone *time.Location) (Date, error) {
 	f, ok := matchDate(text)
 	if !ok {
 		return Date{}, fmt.Errorf("%.40q is not a date such as 2025-03-24 06:00", text)

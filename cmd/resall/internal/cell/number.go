@@ -130,6 +130,9 @@ func (m Mark) normal(text string) (string, error) {
 
 // Number reads a finite number, which may have its thousands grouped and a sign or a code of currency.
 func (m Mark) Number(text string) (float64, error) {
+	if n := number(text); n > 0 {
+		return float64(n), nil
+	}
 	s, err := m.normal(text)
 	if err != nil {
 		return 0, err

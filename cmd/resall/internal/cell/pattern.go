@@ -2,7 +2,6 @@ package cell
 
 import (
 	"regexp"
-	"strconv"
 	"strings"
 	"sync"
 )
@@ -80,11 +79,17 @@ func allDigits(text string) bool {
 	return text != ""
 }
 
-// number returns the value of some digits, or 0 for any other text.
+// mostDigits is the length of a number that an int holds on every platform.
+const mostDigits = 9
+
+// number returns the value of up to mostDigits digits, or 0 for any other text.
 func number(digits string) int {
-	if !allDigits(digits) {
+	if len(digits) > mostDigits || !allDigits(digits) {
 		return 0
 	}
-	n, _ := strconv.Atoi(digits)
+	n := 0
+	for i := range len(digits) {
+		n = 10*n + int(digits[i]-'0')
+	}
 	return n
 }

@@ -12,17 +12,24 @@ func isAmong(text string, words []string) bool {
 	return slices.ContainsFunc(words, func(word string) bool { return len(word) == len(text) && strings.EqualFold(word, text) })
 }
 
+var (
+	blankWords  = []string{"-", "--", "–", "—", "null", "none", "unknown", "n/a", "#n/a", "na", "nan", "nat", `\N`}
+	totalLabels = []string{"total", "totals", "subtotal", "sum", "average", "summe", "gesamt", "gesamtergebnis", "totaal", "totale"}
+)
+
 // IsBlank reports whether a cell is empty, or has a word that programs write for no value.
 func IsBlank(text string) bool {
-	return text == "" || !isDigit(text[0]) && isAmong(text, []string{"-", "--", "–", "—", "null", "none", "unknown", "n/a", "#n/a", "na", "nan", "nat", `\N`})
+	return text == "" || !isDigit(text[0]) && isAmong(text, blankWords)
 }
 
 // IsTotal reports whether a cell is the label of a row of totals, such as "Total:" or "Grand total".
 func IsTotal(text string) bool {
-	labels := []string{"total", "totals", "subtotal", "sum", "average", "summe", "gesamt", "gesamtergebnis", "totaal", "totale"}
+	if len(text) < len("sum") || isDigit(text[0]) && (isDigit(text[len(text)-1]) || isDigit(text[len(text)-2])) {
+		return false // This spares most cells the rest.
+	}
 	text = strings.TrimRight(text, ":*")
 	first, _, several := strings.Cut(text, " ")
-	return isAmong(strings.TrimSuffix(first, ":"), labels) || several && isAmong(text[strings.LastIndexByte(text, ' ')+1:], labels)
+	return isAmong(strings.TrimSuffix(first, ":"), totalLabels) || several && isAmong(text[strings.LastIndexByte(text, ' ')+1:], totalLabels)
 }
 
 // Bool reads a yes or a no. An empty cell is a no.

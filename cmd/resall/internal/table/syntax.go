@@ -7,6 +7,7 @@ import (
 	"fmt"
 	"io"
 	"regexp"
+	"slices"
 	"strings"
 	"unicode"
 )
@@ -47,16 +48,19 @@ func syntaxes(line, below string) (all []syntax) {
 }
 
 // split returns the cells of one line, or none if its quotes or widths are not in order.
-func (s syntax) split(line string) []string {
+func (s syntax) split(line string) []string { return s.splitInto(nil, line) }
+
+// splitInto is split with an empty slice whose room it may use.
+func (s syntax) splitInto(cells []string, line string) []string {
 	switch {
 	case s.delimiter == Spaces:
-		return strings.Fields(line)
+		return slices.AppendSeq(cells, strings.FieldsSeq(line))
 	case s.delimiter == Ruled:
 		return s.cut(line)
 	case s.unquoted:
-		return strings.Split(line, string(s.delimiter))
+		return slices.AppendSeq(cells, strings.SplitSeq(line, string(s.delimiter)))
 	}
-	cells, _ := s.csvReader(strings.NewReader(line)).Read()
+	cells, _ = s.csvReader(strings.NewReader(line)).Read()
 	return cells
 }
 
@@ -102,12 +106,13 @@ func (s syntax) rows(text *bufio.Reader, before int, visit func(line int, cells 
 }
 
 func (s syntax) lines(text *bufio.Reader, before int, visit func(line int, cells []string) error) error {
+	var cells []string
 	for line := before + 1; ; line++ {
 		row, end := text.ReadString('\n')
 		if end != nil && !errors.Is(end, io.EOF) {
 			return end
 		}
-		cells := s.split(strings.TrimSuffix(row, "\n"))
+		cells = s.splitInto(cells[:0], strings.TrimSuffix(row, "\n"))
 		if cells == nil && s.delimiter == Ruled {
 			return &Error{Line: line, Reason: "its cells do not line up with the dashes under the header"}
 		}

@@ -111,6 +111,8 @@ func (t *textReader) Read(p []byte) (int, error) {
 		return 0, errors.New("it is not text, a workbook or an archive")
 	case t.rowSize > longestRow:
 		return 0, fmt.Errorf("it has a row of over %d MB, which is the limit; a quote may not be closed", longestRow>>20)
+	case !t.afterReturn && bytes.IndexByte(p[:n], '\r') < 0:
+		return n, err
 	}
 	kept := 0
 	for _, b := range p[:n] {
