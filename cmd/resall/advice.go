@@ -95,7 +95,7 @@ func (s *sheet) adviseOnMeaning(samples []sample) {
 	case s.o.handleTime > 0 && hours > 1:
 		s.warn("-handle-time takes calls to come evenly through each step of %s, which hides the busy hours", lengthText(samples[0].End-samples[0].Start))
 	case s.unitHours > 0:
-	case hours != 1 && (billed || wholeDays || says(header, hourWords...)):
+	case hours != 1 && (billed || wholeDays || says(header, "usage", "consumed", "billed") && says(header, "amount", "quantity") || says(header, hourWords...)):
 		s.warn("the column %s is read as units that are held throughout each step; if it is unit-hours, give -unit-hours", header)
 	case says(header, "calls", "contacts", "chats", "offered"):
 		s.warn("the column %s is read as agents; if it is calls, give -handle-time and -answer", header)

@@ -30,6 +30,7 @@ func TestNotices(t *testing.T) {
 	checkExamples(t, "-demand", []example{
 		{name: "hours in the header", data: regular("date,vCPU-hours", 2, daily, always(48)), prices: byTheDay, cost: 96, notice: "-unit-hours"},
 		{name: "hours in a column of units", data: "date,unit,amount\n2025-06-02,Hrs,48\n2025-06-03,Hrs,24\n", prices: byTheDay, cost: 72, notice: "-unit-hours"},
+		{name: "a billed quantity", data: regular("date,UsageQuantity", 2, daily, always(50)), prices: byTheDay, cost: 100, notice: "-unit-hours"},
 		{name: "hours by the hour", data: regular("date,vCPU-hours", 2, time.Hour, always(48)), cost: 96},
 		{name: "calls", data: "time,Calls offered\n08:00,3\n09:00,4\n", cost: 7, notice: "-handle-time"},
 		{name: "the term outlasts the data", data: month, prices: year, flags: "-on-demand 0.125", cost: 168, notice: "-ahead 1y"},

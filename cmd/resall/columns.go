@@ -22,7 +22,7 @@ var (
 		{Key: "start", Required: true, Fits: isTime, Units: true, Matches: orGuess(named("start"), isTime, "start time", "started", "started at", "start at", "begin", "from", "start date")},
 		{Key: "end", Required: true, Or: "duration", Fits: isTime, Units: true,
 			Matches: orGuess(named("end"), isTime, "end time", "ended", "ended at", "end at", "finish", "finished", "finished at", "stop", "to", "until", "end date")},
-		{Key: "duration", Units: true, Matches: orGuess(nil, isLength, "duration", "elapsed", "run time", "length", "hours", "minutes", "seconds")},
+		{Key: "duration", Units: true, Matches: orGuess(named("duration"), isLength, "elapsed", "run time", "length", "hours", "minutes", "seconds")},
 		{Key: "date", Matches: orGuess(nil, isDay, "start date", "date", "day", "weekday")},
 		{Key: "end_date", Matches: orGuess(nil, isDay, "end date")},
 		{Key: "demand", Fits: cell.IsNumber, Units: true, Matches: named("demand")},
@@ -41,7 +41,7 @@ var (
 		{Fits: func(text string) bool { return isTime(text) && !cell.IsNumber(text) }},
 	}}
 	dateColumn    = table.Column{Key: "date", Fits: isDay, Matches: orGuess(orGuess(nil, isDay, "date", "start date", "day", "weekday"), isDay)}
-	demandColumn  = table.Column{Key: "demand", Required: true, Fits: cell.IsNumber, Units: true, Matches: orGuess(named("demand"), cell.IsNumber)}
+	demandColumn  = table.Column{Key: "demand", Required: true, Fits: cell.IsNumber, Units: true, Matches: orGuess(orGuess(named("demand"), nil, "calls offered", "offered calls", "offered", "calls"), cell.IsNumber)}
 	demandColumns = []table.Column{timeColumn, dateColumn, demandColumn, {Key: "end"}}
 	spanColumns   = []table.Column{
 		{Key: "time", Required: true, Fits: isTime, Matches: named("start", "from", "start time", "interval start")},

@@ -39,6 +39,10 @@ func readDemand(s *sheet, t *timeReader) (curve series.Curve, steps string, err 
 		}
 	}
 	if overlap {
+		const perPiece = 100 // bytes, for its sorted copy and the two pieces that it may make
+		if err := s.reserve(int64(len(curve)), "rows that overlap", perPiece); err != nil {
+			return nil, "", err
+		}
 		curve = series.Sum(curve)
 	}
 	s.dropNegative(curve)
@@ -80,7 +84,7 @@ func (s *sheet) ownSteps(a *axis, samples []sample) (string, error) {
 			gap = min(gap, series.Wall(samples[i].Start, a.clocks())-series.Wall(samples[i-1].End, a.clocks()))
 		}
 	}
-	if a.notation == numbers || gap != second && gap != minute && (gap != day || !isDay(s.Cell(samples[0].row, "end")) || s.format.name != "") {
+	if a.notation == numbers || gap != second && gap != minute && (gap != day || series.Wall(samples[0].End, a.clocks())%day != 0 || s.format.name != "") {
 		gap = 0
 	}
 	shortest, longest := int64(math.MaxInt64), int64(0)
@@ -146,7 +150,7 @@ func (s *sheet) onGrid(a *axis, samples []sample) ([]sample, string, error) {
 	text := fmt.Sprintf("in %s of %s", counted(all, "step"), step)
 	if missing := all - int64(len(samples)); missing > 0 {
 		text += fmt.Sprintf(" (%s missing, as zero)", grouped(missing))
-		if !keepsHours(samples, a) && !passesMidnight(samples, a) {
+		if !s.IsGrid() && !keepsHours(samples, a) && !passesMidnight(samples, a) {
 			s.warn("%d of %d steps of %s are missing, and count as zero; -step gives another step", missing, all, step)
 		}
 	}

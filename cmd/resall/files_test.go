@@ -6,6 +6,7 @@ import (
 	"cmp"
 	"compress/gzip"
 	"errors"
+	"fmt"
 	"io"
 	"maps"
 	"math"
@@ -147,6 +148,27 @@ func TestWorkbook(t *testing.T) {
 	broken := zipped(map[string]string{"xl/workbook.xml": "<workbook><sheets><sheet"})
 	if got := planWith(t, map[string]string{"b.xlsx": broken}, "-demand b.xlsx -prices b.xlsx"); got.status != badInput {
 		t.Errorf("%+v", got)
+	}
+}
+
+// The rows far down a sheet, whose formats are not read, have the dates and times of those above.
+func TestLongWorkbook(t *testing.T) {
+	const sheet, rows = "Sheet1", 600
+	for from1904, want := range map[bool]string{false: "Tue 2025-06-03 00:00 to Wed 2025-06-11 08:00, in 600 steps of 20m;", true: "Mon 2029-06-04 00:00 to Tue 2029-06-12 08:00, in 600 steps of 20m;"} {
+		book := excelize.NewFile()
+		date, _ := book.NewStyle(&excelize.Style{NumFmt: 14})
+		timeOfDay, _ := book.NewStyle(&excelize.Style{NumFmt: 20})
+		err := errors.Join(book.SetWorkbookProps(&excelize.WorkbookPropsOptions{Date1904: &from1904}), book.SetSheetRow(sheet, "A1", &[]string{"date", "time", "demand"}))
+		for i := range rows {
+			err = errors.Join(err, book.SetSheetRow(sheet, fmt.Sprint("A", i+2), &[]float64{float64(45811 + i/72), float64(i%72) / 72, 1}))
+		}
+		var saved strings.Builder
+		if err := errors.Join(err, book.SetColStyle(sheet, "A", date), book.SetColStyle(sheet, "B", timeOfDay), book.Write(&saved)); err != nil {
+			t.Fatal(err)
+		}
+		if got := planWith(t, map[string]string{"b": saved.String(), "p": byTheDay}, "-demand b -prices p"); !strings.Contains(got.log, want) || strings.Contains(got.log, "moved") {
+			t.Errorf("%+v", got)
+		}
 	}
 }
 

@@ -70,8 +70,8 @@ var (
 		{Layout: table.Layout{Columns: jobColumns}, rules: jobRules},
 		headless(jobColumns, jobRules, "start", "end"),
 		headless(jobColumns, jobRules, "start", "end", "demand"),
-		headless(jobColumns, jobRules, "id", "start", "end"),
-		headless(jobColumns, jobRules, "id", "start", "end", "demand"),
+		headless(jobColumns, slices.Concat(jobRules, []rule{bareSteps}), "id", "start", "end"),
+		headless(jobColumns, slices.Concat(jobRules, []rule{bareSteps}), "id", "start", "end", "demand"),
 		sacct,
 		swf,
 	}
@@ -83,6 +83,7 @@ var (
 		headless(demandColumns, demandRules, "time", "demand"),
 		headless(demandColumns, demandRules, "date", "time", "demand"),
 		focus,
+		sacctAsDemand,
 	}
 	priceFormats = []format{
 		{Layout: table.Layout{Columns: priceColumns}, rules: priceRules},

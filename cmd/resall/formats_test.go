@@ -33,6 +33,8 @@ func TestSacct(t *testing.T) {
 		{name: "cut short", data: strings.Replace(ruled, "1.batch     ", "1234567_890+", 1), refusal: "--parsable2"},
 		{name: "minutes and seconds", data: "JobID|Start|Elapsed|AllocCPUS\n1|2025-06-02T08:00:00|05:30|2\n", cost: 2, says: "08:05:30"},
 		{name: "seconds", data: "JobIDRaw|Start|ElapsedRaw|AllocCPUS\n1|2025-06-02T08:00:00|7200|2\n", cost: 4},
+		{name: "an empty start is open", data: "JobID|start|end|demand\n1|0|3|2\n2||1|1\n", flags: "-open-ended -time-unit h", cost: 7},
+		{name: "no header", data: "1|2025-06-02T08:00:00|2025-06-02T09:00:00|2\n1.batch|2025-06-02T08:00:00|2025-06-02T09:00:00|2\n", cost: 2, notice: "no header"},
 		{name: "no JobID", data: "Start|End|AllocCPUS\n2025-06-02T08:00:00|2025-06-02T09:00:00|2\n", cost: 2, notice: "--allocations"},
 		{name: "plain numbers are still hours", data: "JobID|start|end|demand\n1|0|3|2\n", cost: 6, notice: "read as hours"},
 	})
@@ -77,6 +79,8 @@ func TestFOCUS(t *testing.T) {
 		{name: "usage", data: bill, cost: 50, says: "peak 4 at Mon 2025-06-02 08:00"},
 		{name: "the flag changes nothing", data: bill, flags: "-unit-hours", cost: 50},
 		{name: "blocks of days", data: strings.ReplaceAll(bill, "Hours", "10 Core-Days"), cost: 50 * 240},
+		{name: "display names", data: strings.ReplaceAll(bill, "ChargePeriod", "Charge Period "), cost: 50},
+		{name: "saved by a spreadsheet", data: "ChargePeriodStart;ChargePeriodEnd;ConsumedQuantity\n2025-06-02;2025-06-03;1.200\n", refusal: "-decimal"},
 		{name: "mixed units", data: bill + storage, refusal: `"Hours", "GB"; pick one as in -where 'ConsumedUnit=Hours'`},
 		{name: "one unit", data: bill + storage, flags: "-where ConsumedUnit=Hours", cost: 50},
 		{name: "a unit without time", data: bill + storage, flags: "-where ConsumedUnit=GB", refusal: "-unit-hours"},

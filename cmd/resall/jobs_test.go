@@ -8,6 +8,7 @@ func TestJobs(t *testing.T) {
 		{name: "duration", data: "start,duration,demand\n2025-06-02 08:00,3h,2\n2025-06-02 09:00,1:00:00,1\n", cost: 7},
 		{name: "duration with its unit in the header", data: "start,duration_min\n2025-06-02 08:00,180\n", cost: 3},
 		{name: "duration without a unit", data: "start,duration\n2025-06-02 08:00,180\n", refusal: "unit"},
+		{name: "a duration that is none", data: "start,duration\n2025-06-02 08:00,long\n", refusal: `column 2 (duration): "long" is not a length`},
 		{name: "a date beside the times", data: "Date,Start Time,End Time\n2025-06-02,22:00,02:00\n2025-06-03,01:00,02:00\n", cost: 5, says: "peak 2 at Tue 2025-06-03 01:00"},
 		{name: "dates and times in four columns", data: "start date,start time,end date,end time\n2025-06-02,08:00,2025-06-03,09:00\n", cost: 25},
 		{name: "overnight", data: "start,end\n23:00,05:00\n", flags: "-period 1d", cost: 6},

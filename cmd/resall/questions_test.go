@@ -86,6 +86,7 @@ func TestCallsBecomeAgents(t *testing.T) {
 	checkExamples(t, "-demand", []example{
 		{name: "half hours", data: "time,calls\n09:00,100\n09:30,0\n10:00,100\n", prices: halfHour, flags: erlang, cost: 28, says: "peak 14 at 09:00"},
 		{name: "hours", data: "time,calls\n09:00,200\n10:00,200\n", flags: erlang, cost: 28},
+		{name: "calls among other figures", data: "Interval,Abandoned,Calls Offered,AHT\n09:00-09:30,7,100,175\n", prices: halfHour, flags: erlang, cost: 14},
 		{name: "queues add up first", data: "time,queue,calls\n09:00-09:30,a,60\n09:00-09:30,b,40\n", prices: halfHour, flags: erlang, cost: 14},
 		{name: "calls are folded first", data: "time,calls\n2025-06-02 09:00,50\n2025-06-03 09:00,150\n", prices: halfHour, flags: erlang + " -step 30m -period 1d -fold mean", cost: 14},
 		{name: "no target", data: weekGrid, flags: "-handle-time 3m", refusal: "needs -answer"},

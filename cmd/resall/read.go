@@ -38,7 +38,7 @@ func (in *reading) read() error {
 	if err != nil {
 		return err
 	}
-	data.skipBad = in.o.skipBad
+	data.skippable = true
 	times, err := newTimeReader(data, timeKeys...)
 	if err != nil {
 		return err
@@ -102,9 +102,18 @@ func (in *reading) readNeeds(s *sheet, t *timeReader) (curve series.Curve, err e
 	s.say("demand", fmt.Sprintf("%s to %s, %s; %s", a.moment(a.first), a.moment(a.last), steps, s.peak(a, curve, true)))
 	s.adviseOnSpan(a, curve)
 	curve, err = s.reshape(a, curve)
-	switch reshaped := o.fold != "" || series.Micros(o.ahead) > 0; {
-	case err != nil:
+	if err != nil {
 		return nil, err
+	}
+	reshaped := o.fold != "" || series.Micros(o.ahead) > 0
+	if len(curve) > resall.MaxIntervals && (o.demand != "" || reshaped) {
+		return nil, s.fault("its demand comes to %s steps, and the limit is %s", grouped(len(curve)), grouped(resall.MaxIntervals))
+	}
+	const perPiece = 72 // bytes, for its level, that level metered, and the sums that the notices take
+	if err := s.reserve(int64(len(curve)), "steps of demand", perPiece); err != nil {
+		return nil, err
+	}
+	switch {
 	case o.demand != "" || reshaped:
 		if o.jobs != "" && (s.Has("penalty") || s.Has("required") || o.asksForShare()) {
 			s.warn("with -ahead or -fold its jobs are added up as demand, so a share is one of the demand, and penalty and required are not used")

@@ -5,6 +5,7 @@ import (
 	"errors"
 	"fmt"
 	"math"
+	"strings"
 	"time"
 
 	"github.com/resall/resall"
@@ -48,7 +49,12 @@ func (s *sheet) each(read func(r *record)) error {
 		}
 		switch {
 		case r.fault == nil:
-		case r.fatal || !s.skipBad:
+		case r.fatal || !s.skippable:
+			return r.fault
+		case !s.o.skipBad:
+			if i > 0 && !strings.Contains(r.fault.Reason, "-skip-bad") {
+				r.fault.Reason += "; -skip-bad leaves out bad rows"
+			}
 			return r.fault
 		default:
 			first, skipped = cmp.Or(first, r.fault), skipped+1

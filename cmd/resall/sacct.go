@@ -34,7 +34,9 @@ var sacct = format{
 	},
 	rules: []rule{
 		when("job", isJobStep, "of job steps"),
-		when("start", isEmpty, "of jobs that never started"),
+		{"of jobs that never started", func(s *sheet) func(table.Row) bool {
+			return func(r table.Row) bool { return s.value(r, "start") == "" && s.Cell(r, "start") != "" }
+		}},
 	},
 	units: map[string]string{"duration": "s"},
 	container: func(demand string) string {
@@ -57,6 +59,21 @@ var sacct = format{
 		return text
 	},
 }
+
+// sacctAsDemand refuses a log under -demand, where its steps would add to their jobs.
+var sacctAsDemand = format{
+	Layout: table.Layout{
+		Marks:    func(h *table.Header) bool { return sacct.Marks(h) && h.Has("JobID", "JobIDRaw") && !h.Has("time") },
+		FreeText: sacct.FreeText,
+		Columns:  []table.Column{{Key: "start", Matches: named("Start"), Required: true, Fits: isTime}},
+	},
+	prepare: func(s *sheet) error { return s.fault("it is a log of jobs from sacct; give it as -jobs") },
+}
+
+// bareSteps leaves out the steps in what sacct prints with --noheader.
+var bareSteps = rule{"of job steps", func(s *sheet) func(table.Row) bool {
+	return func(r table.Row) bool { return s.Delimiter == '|' && isJobStep(s.Cell(r, "id")) }
+}}
 
 var (
 	jobStep = regexp.MustCompile(`^\d[\d_+]*\.`)

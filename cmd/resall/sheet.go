@@ -17,9 +17,9 @@ import (
 type sheet struct {
 	*table.Table
 	*reading
-	format  format
-	rows    []table.Row
-	skipBad bool
+	format    format
+	rows      []table.Row
+	skippable bool // -skip-bad applies to it
 
 	mark      cell.Mark
 	order     cell.Order
@@ -35,8 +35,8 @@ type sheet struct {
 
 // source returns a file with the limits on its size.
 func (in *reading) source(name string) table.Source {
-	return table.Source{Name: name, Stdin: in.stdin, Megabytes: in.o.megabytes, Encoding: in.o.encoding, Progress: func(share float64) {
-		in.status.show("reading %s: %.0f%%", name, 100*share)
+	return table.Source{Name: name, Stdin: in.stdin, Megabytes: in.o.megabytes, Encoding: in.o.encoding, Progress: func(reached string) {
+		in.status.show("reading %s: %s", name, reached)
 	}}
 }
 
@@ -111,7 +111,7 @@ func (s *sheet) learn() {
 			}
 		}
 	}
-	if s.mark == 0 && (s.Delimiter == ',' || s.format.name != "") && !doubtful {
+	if s.mark == 0 && (s.Delimiter == ',' || s.format.name != "" && s.Delimiter != ';') && !doubtful {
 		s.mark = '.'
 	}
 }

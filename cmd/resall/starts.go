@@ -49,8 +49,8 @@ func (t *timeReader) readWindow(r *record, l *priceLine, w cell.Window) {
 		l.Every.Days = 7
 	}
 	switch {
-	case w.From < w.Until && (r.text("every") == "" || apart > w.Until-w.From):
-		r.fail("first", errors.New("a window of starts needs the time between them in the column every, such as 30m"))
+	case w.From < w.Until && (r.text("every") == "" || apart > w.Until-w.From || apart < time.Minute):
+		r.fail("first", errors.New("a window of starts needs the time between them in the column every, such as 30m, and at least 1m"))
 	case t.notation == clock && !t.weekly && w.Days[0] >= 0:
 		r.fail("first", errors.New("it names days, and the times of the demand do not"))
 	case t.period%series.Micros(l.Every) != 0:

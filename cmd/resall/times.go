@@ -72,6 +72,9 @@ func (t *timeReader) read(r *record, key, text string) (at, again int64) {
 	default:
 		return t.readNumber(r, key, text), 0
 	}
+	if err != nil && key != "end" && r.Has("date") && cell.IsClock(r.text(key)) {
+		key = "date"
+	}
 	r.fail(key, err)
 	t.leastOffset, t.mostOffset = min(t.leastOffset, d.Offset), max(t.mostOffset, d.Offset)
 	return d.UnixMicro(), d.Again.Microseconds()

@@ -68,12 +68,12 @@ func IsClock(text string) bool {
 	return ok && weekday < 0
 }
 
-// Range splits a range of time such as 08:00-08:30, or 2025-03-24 8-9 PM, into its start and the time of day at which
-// it ends. For any other text it returns that text and "". A date with a negative offset looks like a range too.
+// Range splits a range of time such as 08:00-08:30, 2025-03-24 8-9 PM or 2025-03-24/2025-03-31 into its start and its
+// end. For any other text it returns that text and "". A date with a negative offset looks like a range too.
 func Range(text string) (from, until string) {
 	f, ok := timeRange.match(text)
 	if !ok || f[4] == "" && f[7] == "" {
-		return text, ""
+		return otherRange(text)
 	}
 	from, until = strings.TrimSpace(f[1]), f[2]
 	if f[7] != "" && !strings.ContainsAny(from[len(from)-1:], "m.") {
@@ -85,6 +85,27 @@ func Range(text string) (from, until string) {
 		return from + " am", until
 	}
 	return from, until
+}
+
+// otherRange is Range for two dates, for times such as 0800-0830, and for one hour such as 8-9.
+func otherRange(text string) (from, until string) {
+	for _, separator := range []string{" - ", " – ", " to ", "/", "-"} {
+		from, until, found := strings.Cut(text, separator)
+		if !found {
+			continue
+		}
+		start, startOK := FromHHMM(from)
+		end, endOK := FromHHMM(until)
+		switch digits := startOK && endOK && separator != "/"; {
+		case digits && len(from) > 2 && len(until) > 2 && number(from)%5+number(until)%5 == 0:
+			return start, end
+		case digits && number(until) <= 24 && number(until) == number(from)+1:
+			return from + ":00", until + ":00"
+		case len(from) > len("2025") && IsDate(from) && IsDate(until):
+			return from, until
+		}
+	}
+	return text, ""
 }
 
 // FromHHMM returns a time of day that is written like 830 or 0830 as 8:30 or 08:30, and whether it is one.

@@ -171,5 +171,5 @@ func (f *fit) isData(first Column) bool {
 	}
 	text := f.cells[f.places[first.Key]]
 	numbered := slices.Equal(f.cells, counting(0, len(f.cells))) && text == first.name() && len(f.places) == len(slices.Compact(slices.Sorted(maps.Values(f.places))))
-	return first.Fits(text) && !numbered || f.doubt > 0 && cell.IsTotal(text)
+	return first.Fits(text) && !numbered || f.doubt > 0 && cell.IsTotal(text) || f.across != nil && cell.IsNumber(text)
 }

@@ -79,10 +79,10 @@ func plain(header string) string {
 	}, header)
 }
 
-// Has reports whether a header has one of some names, in any letter case.
+// Has reports whether a header has one of some names, in any letter case and with or without spaces.
 func (h *Header) Has(names ...string) bool {
 	return slices.ContainsFunc(h.cells, func(text string) bool {
-		return slices.ContainsFunc(names, func(name string) bool { return strings.EqualFold(name, text) })
+		return slices.ContainsFunc(names, func(name string) bool { return strings.EqualFold(name, strings.ReplaceAll(text, " ", "")) })
 	})
 }
 
@@ -183,7 +183,7 @@ func (h *Header) candidates(m Match, units bool) (places []int) {
 
 func (f *fit) findGrid(c Column) {
 	for at, text := range f.cells {
-		if c.Fits(text) && !f.taken(at) {
+		if c.Fits(text) && !f.taken(at) && !cell.IsDate(f.values[at]) && !cell.IsClock(f.values[at]) {
 			f.across = append(f.across, at)
 		}
 	}

@@ -6,6 +6,7 @@ import (
 	"errors"
 	"fmt"
 	"io"
+	"runtime"
 	"slices"
 	"strings"
 
@@ -230,11 +231,18 @@ func (r *reader) closeBlock() error {
 	return Reserve(int64(float64(r.held)/r.bytes.share()) - r.held)
 }
 
-// Reserve returns an error unless so many more bytes fit in memory.
+// Reserve returns an error unless so many more bytes fit in memory. It does not count on what the heap has freed, since
+// that lies in pieces, and a long list needs its room in one.
 func Reserve(need int64) error {
-	available, ok := memory.Fits(need)
-	if !ok {
-		return fmt.Errorf("it needs at least %s more memory, and %s is available", memory.Format(need), memory.Format(available))
+	const small = 32 << 20
+	if need < small {
+		return nil
+	}
+	var heap runtime.MemStats
+	runtime.ReadMemStats(&heap)
+	available := max(memory.Available()-int64(heap.HeapIdle), 0)
+	if need > available {
+		return fmt.Errorf("it needs about %s more memory, and %s is available", memory.Format(need), memory.Format(available))
 	}
 	return nil
 }

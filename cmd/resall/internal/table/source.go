@@ -21,10 +21,10 @@ type Source struct {
 	// Name is a path, or - for Stdin. After a # it may name one file of a zip archive or one sheet of a workbook.
 	Name      string
 	Stdin     io.Reader
-	Megabytes int64             // that it may unpack to
-	Lines     int               // that a table may have
-	Encoding  encoding.Encoding // of text that is not Unicode; nil means Windows-1252
-	Progress  func(share float64)
+	Megabytes int64                // that it may unpack to
+	Lines     int                  // that a table may have
+	Encoding  encoding.Encoding    // of text that is not Unicode; nil means Windows-1252
+	Progress  func(reached string) // is told how far the reading has come
 }
 
 // A part is a text that may hold the table: a whole file, a file of an archive, or a sheet of a workbook.
@@ -187,13 +187,13 @@ func (s Source) unzip(file *io.SectionReader, temporary *spools) (parts []part, 
 type progressReader struct {
 	io.Reader
 	done, size int64
-	report     func(share float64)
+	report     func(reached string)
 }
 
 func (r *progressReader) Read(p []byte) (int, error) {
 	n, err := r.Reader.Read(p)
 	r.done += int64(n)
-	r.report(r.share())
+	r.report(fmt.Sprintf("%.0f%%", 100*r.share()))
 	return n, err
 }
 

@@ -4,8 +4,6 @@ import (
 	"encoding/csv"
 	"fmt"
 	"io"
-	"math"
-	"regexp"
 	"strings"
 
 	"github.com/xuri/excelize/v2"
@@ -23,12 +21,16 @@ func (s Source) sheets(file *io.SectionReader, size int64, temporary *spools) (p
 		return nil, damaged(err)
 	}
 	defer func() { _ = book.Close() }()
-	if err := standardiseFormats(book); err != nil {
+	if err := markTimes(book); err != nil {
 		return nil, damaged(err)
 	}
 	_, wanted := SplitName(s.Name)
 	for _, name := range book.GetSheetList() {
 		if visible, _ := book.GetSheetVisible(name); !visible && wanted == "" {
+			continue
+		}
+		if wanted != "" && !strings.EqualFold(name, wanted) {
+			parts = append(parts, part{name: name}) // It is never opened, but a message may list it.
 			continue
 		}
 		r, w := io.Pipe()
@@ -58,14 +60,23 @@ func (s Source) writeSheet(w io.Writer, book *excelize.File, name string) (err e
 	if err != nil {
 		return damaged(err)
 	}
+	properties, err := book.GetWorkbookProps()
+	if err != nil {
+		return damaged(err)
+	}
+	times := timeColumns{from1904: properties.Date1904 != nil && *properties.Date1904, marks: map[int]string{}}
 	out, oneLine := csv.NewWriter(w), strings.NewReplacer("\n", " ", "\r", "")
 	var size int64
 	for line := 1; rows.Next(); line++ {
-		cells, err := rows.Columns()
+		cells, err := rows.Columns(excelize.Options{RawCellValue: line > markedRows})
 		if err != nil {
 			return damaged(err)
 		}
 		for i, text := range cells {
+			if line <= markedRows {
+				text = times.learn(i, text)
+			}
+			text = times.format(i, text)
 			cells[i], size = oneLine.Replace(text), size+int64(len(text)+1)
 		}
 		if err := s.checkSize(size, line); err != nil {
@@ -74,60 +85,8 @@ func (s Source) writeSheet(w io.Writer, book *excelize.File, name string) (err e
 		if err := out.Write(cells); err != nil {
 			return err
 		}
-		s.Progress(0)
+		s.Progress(fmt.Sprintf("row %d", line))
 	}
 	out.Flush()
 	return out.Error()
-}
-
-// literals matches the parts of a number format that are not placeholders: quotes, escapes, colours and locales.
-var literals = regexp.MustCompile(`"[^"]*"|[\\_*].|\[[^hms][^\]]*\]|\[magenta\]|general|am/pm`)
-
-// standardiseFormats makes a workbook show every date and time in full, and every number as it is stored, since a
-// format may round a number or hide the year of a date.
-func standardiseFormats(book *excelize.File) error {
-	const noFormat = math.MaxInt32 // an ID that no format has
-	styles := book.Styles
-	if styles == nil || styles.CellXfs == nil {
-		return nil
-	}
-	for i := range len(styles.CellXfs.Xf) {
-		style, err := book.GetStyle(i)
-		if err != nil {
-			return err
-		}
-		id := noFormat
-		if format := standardFormat(style); format != "" {
-			standard, err := book.NewStyle(&excelize.Style{CustomNumFmt: &format})
-			if err != nil {
-				return err
-			}
-			id = *styles.CellXfs.Xf[standard].NumFmtID
-		}
-		styles.CellXfs.Xf[i].NumFmtID = &id
-	}
-	return nil
-}
-
-// standardFormat returns the format in which to show the cells of a style, or "" unless they are dates or times.
-func standardFormat(style *excelize.Style) string {
-	const date, clock = "yyyy-mm-dd hh:mm:ss", "[h]:mm:ss"
-	if style.CustomNumFmt != nil {
-		switch code := literals.ReplaceAllString(strings.ToLower(*style.CustomNumFmt), ""); {
-		case strings.ContainsAny(code, "yd"):
-			return date
-		case strings.ContainsAny(code, "hs"):
-			return clock
-		case strings.Contains(code, "m"):
-			return date
-		}
-		return ""
-	}
-	switch id := style.NumFmt; { // the formats that ECMA-376 builds in, those of East Asia included
-	case 18 <= id && id <= 21, 32 <= id && id <= 35, 45 <= id && id <= 47:
-		return clock
-	case 14 <= id && id <= 22, 27 <= id && id <= 36, 50 <= id && id <= 58:
-		return date
-	}
-	return ""
 }
