@@ -49,6 +49,9 @@ func (se *series) at(m *work.Meter, left float64) (outcome, error) {
 		}
 		return o, err
 	}
+	if in.summed() {
+		return solveSummed(m, &in, se.settings)
+	}
 	sv := se.begin(m, left)
 	if sv == nil {
 		return outcome{}, noPlan(m)

@@ -61,8 +61,8 @@ type instance struct {
 	pools *pooling // nil unless the problem has pools that restrict some demand
 }
 
-// compress returns the instance of a valid problem. Without pools it takes O(n + m) time.
-func compress(m *work.Meter, p Problem) (*instance, error) { return compressAs(m, p, lanes.Smaller) }
+// compress returns the instance of a valid problem, with all its rows. Without pools it takes O(n + m) time.
+func compress(m *work.Meter, p Problem) (*instance, error) { return compressAs(m, p, lanes.Explicit) }
 
 // compressAs is compress with a given form for the pools.
 func compressAs(m *work.Meter, p Problem, form lanes.Form) (*instance, error) {

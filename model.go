@@ -126,19 +126,25 @@ func (in *instance) leftOut(p plan) (weight float64) {
 // plan turns a plan of the presolved cover into one of the instance. It gives back the
 // free copies that are not needed when so much may be left out, and cannot be stopped.
 func (md *model) plan(x []int64, left float64) plan {
-	y, resources, free := md.Postsolve(x), md.in.resources, md.free
+	y, free := md.Postsolve(x), md.free
 	if m := work.NewMeter(context.Background()); len(free) > 0 {
 		md.raw.TrimInOrder(m, y, free)
 		md.raw.WithMaxWeight(left).Shed(m, y, free)
 	}
 	if md.division != nil {
-		md.tidy(y, left)
+		md.in.tidy(md.m, md.division, y, left)
 	}
+	return md.in.plan(y)
+}
+
+// plan turns a plan of the raw cover, whose memory it takes over, into one of the instance.
+func (in *instance) plan(y []int64) plan {
+	resources := in.resources
 	for i, r := range resources {
 		y[i] += r.minCopies
 	}
-	p, drops := plan{copies: y[:len(resources)]}, y[len(resources):][:md.in.drops()]
-	if md.in.curve != nil {
+	p, drops := plan{copies: y[:len(resources)]}, y[len(resources):][:in.drops()]
+	if in.curve != nil {
 		p.uncovered = drops
 		return p
 	}
@@ -151,20 +157,19 @@ func (md *model) plan(x []int64, left float64) plan {
 
 // tidy removes the waste that a plan of the raw cover can have when capacity could be divided otherwise among the pools. After
 // a stop it does only a little of that, but always leaves the division that the checker expects.
-func (md *model) tidy(y []int64, left float64) {
+func (in *instance) tidy(m *work.Meter, division *lanes.Division, y []int64, left float64) {
 	const afterStop = 10e6
-	m := md.m
 	for range 2 {
-		if md.in.curve == nil {
-			md.division.Fill(m, y)
+		if in.curve == nil {
+			division.Fill(m, y)
 		}
-		md.division.Shed(m, y, left)
+		division.Shed(m, y, left)
 		if m.Err() == nil {
 			return
 		}
 		m = work.NewMeter(context.Background()).Within(afterStop)
 	}
-	md.division.Settle(work.NewMeter(context.Background()), y)
+	division.Settle(work.NewMeter(context.Background()), y)
 }
 
 // pose turns a plan of the instance, valid or not, into one of the presolved cover.

@@ -17,6 +17,7 @@ import (
 // A pooling is the translation of a problem's pools into the rows of its instance.
 type pooling struct {
 	*lanes.Translation
+	summed    bool    // the blocks have no lanes
 	leastLeft float64 // the weight of a curve that is left out when every copy on offer is bought
 }
 
@@ -53,6 +54,8 @@ type poolBuilder struct {
 	terms  [][]cover.Term // of each resource in the limits
 	breaks [][]Break      // of each resource
 	blocks []*lanes.Block
+	rates  int  // the most different rates in a block
+	firm   bool // some levels have to be covered
 }
 
 // compressPools is compress for a problem with pools.
@@ -70,19 +73,23 @@ func compressPools(m *work.Meter, p Problem, form lanes.Form) (*instance, error)
 		return in, err
 	}
 	b := newPoolBuilder(m, p)
+	for _, c := range components {
+		if err := b.addBlock(c); err != nil {
+			return nil, err
+		}
+	}
+	summed := p.Kind == Metered && !b.firm && lanes.Summable(b.blocks, b.rates, form)
 	var size lanes.Size
 	var cells int64
-	for _, c := range components {
-		block, err := b.addBlock(c)
-		if err != nil {
-			return nil, err
+	for _, block := range b.blocks {
+		if cells += block.Cells(); summed {
+			continue
 		}
 		own, ok := block.Choose(m, form, mostPoolEntries-size.Entries)
 		if !ok {
 			return nil, cmp.Or(stopped(m), b.tooLarge(block))
 		}
 		size.Add(own)
-		cells += block.Cells()
 	}
 	if !p.Kind.levelled() && size.Transfers == 0 {
 		cells = 0
@@ -91,6 +98,7 @@ func compressPools(m *work.Meter, p Problem, form lanes.Form) (*instance, error)
 		return nil, err
 	}
 	b.translate()
+	b.in.pools.summed = summed
 	return b.in, stopped(m)
 }
 
@@ -172,10 +180,10 @@ func (b *poolBuilder) unit(c lanes.Component) (unit int64) {
 }
 
 // addBlock puts a component on its own slots.
-func (b *poolBuilder) addBlock(c lanes.Component) (*lanes.Block, error) {
+func (b *poolBuilder) addBlock(c lanes.Component) error {
 	line, err := compressTime(b.m, b.alone(c))
 	if err != nil {
-		return nil, err
+		return err
 	}
 	block := &lanes.Block{Component: c, Slots: len(line.load), Peak: slices.Max(append(line.load, 0)), Unit: b.unit(c)}
 	b.blocks = append(b.blocks, block)
@@ -189,14 +197,14 @@ func (b *poolBuilder) addBlock(c lanes.Component) (*lanes.Block, error) {
 		block.Supply = append(block.Supply, lanes.Item{Node: c.Resources[at].Node, On: on, Committed: r.minCopies * r.capacity, Columns: interval.Span{Lo: i, Hi: i + 1}})
 	}
 	if line.curve != nil {
-		return block, b.addPieces(block, line)
+		return b.addPieces(block, line)
 	}
 	for at := 0; at < len(c.Demands) && b.m.Spend(8); at++ {
 		j, on := c.Demands[at].Index, line.jobColumn(at)
 		b.in.jobs[j], on.Size = line.jobs[at], line.jobs[at].demand
 		block.Demand = append(block.Demand, lanes.Item{Node: c.Demands[at].Node, On: on, Columns: interval.Span{Lo: j, Hi: j + 1}.Shifted(len(b.in.resources))})
 	}
-	return block, stopped(b.m)
+	return stopped(b.m)
 }
 
 // A tier is the demand of one class at one rate.
@@ -245,12 +253,14 @@ func (b *poolBuilder) addPieces(block *lanes.Block, line *instance) error {
 			return err
 		}
 	}
+	b.rates, block.Lengths = max(b.rates, len(s.rates)), make([]uint64, block.Slots)
 	var sorted []int32
 	s.each(b.m, slots, func(slot int, active []int32, demand []int64) {
 		sorted = append(sorted[:0], active...)
 		slices.Sort(sorted)
 		b.m.Spend(32 * len(sorted))
 		start, end := slots[slot].Start, slots[slot].End
+		block.Lengths[line.jobs[slot].Lo] = length(start, end)
 		for at, rank := range sorted {
 			if at == 0 || tiers[sorted[at-1]].class != tiers[rank].class {
 				first := len(b.in.resources) + len(c.parts)
@@ -263,6 +273,9 @@ func (b *poolBuilder) addPieces(block *lanes.Block, line *instance) error {
 			if rate := tiers[rank].rate; !math.IsInf(rate, 1) {
 				c.parts = append(c.parts, part{piece: piece, demand: demand[rank], price: rate * float64(length(start, end))})
 				item.Columns.Hi++
+				block.Rates = append(block.Rates, rate)
+			} else {
+				b.firm = true
 			}
 		}
 	})

@@ -31,6 +31,14 @@ func withForm(form lanes.Form) Option {
 
 var bothForms = []lanes.Form{lanes.Hall, lanes.Flow}
 
+// formsOf returns the forms that a problem can take.
+func formsOf(p Problem) []lanes.Form {
+	if p.Kind == Metered && len(p.Levels) == 0 {
+		return append(slices.Clip(bothForms), lanes.Summed)
+	}
+	return bothForms
+}
+
 // withRandomPools gives a problem so many pools, which hold each resource and each demand with a given chance.
 func withRandomPools(rng *rand.Rand, p Problem, pools int, resources, demands float64) Problem {
 	some := func(n int, chance float64) []int {
@@ -250,7 +258,7 @@ func TestPoolsAgainstExhaustiveSearch(t *testing.T) {
 		best := o.optimum()
 		if math.IsInf(best, 1) {
 			infeasible++
-			for _, form := range bothForms {
+			for _, form := range formsOf(p) {
 				o.checkInfeasible(t, form)
 			}
 			continue
@@ -260,7 +268,7 @@ func TestPoolsAgainstExhaustiveSearch(t *testing.T) {
 		}
 		s := o.solved(t)
 		checkOptimal(t, p, s, best)
-		for _, form := range bothForms {
+		for _, form := range formsOf(p) {
 			checkOptimal(t, p, o.solved(t, withForm(form), withWitness(t, p, s)), best)
 			if again := o.solved(t, withForm(form), WithWarmStart(s), WithTargetGap(1)); !atMostPrice(again.Cost, best) || again.Factor != 0 {
 				t.Fatalf("got %#v, and %#v from that\n%+v", s, again, p)
@@ -274,7 +282,7 @@ func TestPoolsAgainstExhaustiveSearch(t *testing.T) {
 		for i := range p.Resources {
 			p.Resources[i].MaxCopies = 0
 		}
-		if s := newPoolOracle(p).solved(t, withForm(bothForms[trial/5%2])); s.Status != Optimal || !atMostPrice(s.Cost, best) {
+		if s := newPoolOracle(p).solved(t, withForm(formsOf(p)[trial/5%len(formsOf(p))])); s.Status != Optimal || !atMostPrice(s.Cost, best) {
 			t.Fatalf("unlimited copies turn %v into %#v\n%+v", best, s, p)
 		}
 	}
@@ -468,6 +476,32 @@ func TestTheFormsOfPoolsAgree(t *testing.T) {
 	}
 }
 
+func TestTheSummedFormAgreesWithTheOthers(t *testing.T) {
+	rng := rand.New(rand.NewPCG(70, 70))
+	for trial := range trials(150) {
+		p := midPools(rng, Metered)
+		want, err := Solve(t.Context(), p, WithTargetGap(0))
+		if err != nil {
+			t.Fatal(err)
+		}
+		// Amounts or times in a finer unit give the drops a coarse grain, which may leave a little of the gap.
+		amount, tick := []int64{1, 4e5, 1}[trial%3], []int64{1, 1, 1e9}[trial%3]
+		for i := range p.Metered {
+			l := &p.Metered[i]
+			l.Start, l.End, l.Demand, l.Rate = l.Start*tick, l.End*tick, l.Demand*amount, l.Rate/float64(amount*tick)
+		}
+		for i := range p.Resources {
+			r := &p.Resources[i]
+			r.Start, r.End, r.Capacity = r.Start*tick, r.End*tick, r.Capacity*amount
+		}
+		p.Metered = append(p.Metered, MeteredLevel{0, 1, 1, 0}) // It costs nothing, but no common divisor undoes the finer units.
+		got, err := Solve(t.Context(), p, withForm(lanes.Summed))
+		if err != nil || !atMostPrice(got.LowerBound, want.Cost) || got.Gap() > 2e-3 || trial%3 == 0 && got.Status != Optimal {
+			t.Fatalf("the optimum is %v, got %v: %v\n%+v", want.Cost, got, err, p)
+		}
+	}
+}
+
 func TestOnePoolOfEverythingChangesNothing(t *testing.T) {
 	rng := rand.New(rand.NewPCG(65, 65))
 	for trial := range trials(300) {
@@ -517,6 +551,12 @@ func TestManyFamiliesUnderOnePlan(t *testing.T) {
 	if err != nil || s.Status != Optimal || s.Purchases[0].Resource != 0 {
 		t.Fatalf("got %v: %v", s, err)
 	}
+	// Over a longer time the rows are summed, and eight times the hours take under eight times the work.
+	_, week, weekErr := workOf(t, underOnePlan(12, 168))
+	long, weeks, weeksErr := workOf(t, underOnePlan(12, 8*168))
+	if err := errors.Join(weekErr, weeksErr); err != nil || long.Status != Optimal || weeks > 8*week {
+		t.Errorf("got %v for the work %d, and %d for one week: %v", long, weeks, week, err)
+	}
 	if !testing.Short() && onPath("cbc") {
 		lpAgainstPeers(t, p, s.Cost)
 	}
@@ -524,9 +564,9 @@ func TestManyFamiliesUnderOnePlan(t *testing.T) {
 
 func TestPoolsStopAtAnyLook(t *testing.T) {
 	rng := rand.New(rand.NewPCG(67, 67))
-	for trial := range 12 {
+	for trial := range 13 {
 		p := midPools(rng, allKinds[trial%6])
-		if trial == 11 {
+		if trial >= 11 {
 			p = underOnePlan(8, 20)
 		}
 		s, err := Solve(t.Context(), p, WithTargetGap(1))
@@ -534,7 +574,7 @@ func TestPoolsStopAtAnyLook(t *testing.T) {
 			t.Fatal(err)
 		}
 		atEachLook(func(ctx context.Context, ended func() bool) {
-			_, solveErr := Solve(ctx, p, withForm(bothForms[trial/6]), WithTargetGap(0.3), WithEffort(0.001), WithWorkers(1))
+			_, solveErr := Solve(ctx, p, withForm(formsOf(p)[trial/6]), WithTargetGap(0.3), WithEffort(0.001), WithWorkers(1))
 			_, measureErr := Measure(ctx, p, s)
 			_, assignErr := Assign(ctx, p, s)
 			for _, err := range []error{solveErr, measureErr, assignErr} {
@@ -653,7 +693,7 @@ func TestPoolsAtLargeAmounts(t *testing.T) {
 		if p.validate() != nil {
 			continue
 		}
-		for _, form := range bothForms {
+		for _, form := range formsOf(p) {
 			s, err := Solve(t.Context(), p, withForm(form))
 			if err != nil {
 				t.Fatalf("%v\n%+v", err, p)

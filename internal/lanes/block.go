@@ -16,6 +16,8 @@ type Block struct {
 	Peak           int64 // the greatest demand on a slot
 	Unit           int64 // every capacity, demand and part of a curve is a multiple of it, so every transfer can be
 	Supply, Demand []Item
+	Lengths        []uint64  // of each slot of a curve
+	Rates          []float64 // of each part of a curve, in order of column
 
 	lanes []lane
 	flow  bool // the lanes are those of the flow form
@@ -36,11 +38,13 @@ type lane struct{ groups, classes []int }
 // A Form is a way to translate a block.
 type Form int
 
-// The forms. Only tests ask for another than Smaller.
+// The forms. Only tests ask for one of the last three.
 const (
-	Smaller Form = iota // the Hall form, unless it is far larger than the flow form
+	Any      Form = iota // the summed form where it is worth while, and else Explicit
+	Explicit             // the Hall form, unless it is far larger than the flow form
 	Hall
 	Flow
+	Summed // where the demand allows it, and else Explicit
 )
 
 // A Size is an estimate from above of what a translation takes.
@@ -78,7 +82,7 @@ func (b *Block) Choose(m *work.Meter, form Form, most int64) (Size, bool) {
 	supply, demand := newCensus(b.Supply, len(b.Users)), newCensus(b.Demand, len(b.Accepts))
 	flowLanes, flowSize := b.flowLanes(supply, demand)
 	flowFits := b.Peak/b.Unit <= ExactPeak && flowSize.Entries <= most
-	if form == Smaller && flowFits {
+	if form != Hall && flowFits {
 		most = min(most, preference*flowSize.Entries)
 	}
 	if form != Flow || !flowFits || len(b.Accepts) == 1 {

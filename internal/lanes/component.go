@@ -11,6 +11,9 @@
 //
 // The Hall form adds no column and no link, but its lanes can be exponentially many. The flow form has polynomial size.
 // A [Division] fills in what follows from a plan's purchases in either form.
+//
+// Both forms have rows for every instant. Where a few long resources stand over a long series of metered demand, the summed form
+// of [Sums] takes their place. It adds up Hall rows over time, and generates only those that the search needs.
 package lanes
 
 import (

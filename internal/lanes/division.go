@@ -58,7 +58,7 @@ func (t *Translation) NewDivision(m *work.Meter, c *cover.Problem, curve bool) *
 			}
 		}
 		for slot := 0; slot < b.Slots && m.Spend(16*len(tb.drops[slot])); slot++ {
-			slices.SortStableFunc(tb.drops[slot], func(a, b entry) int { return cmp.Compare(c.Cols[b.column].Price, c.Cols[a.column].Price) })
+			slices.SortStableFunc(tb.drops[slot], func(a, b entry) int { return cmp.Compare(tb.rate(b), tb.rate(a)) })
 		}
 		d.tables = append(d.tables, tb)
 	}
@@ -69,6 +69,9 @@ func (t *Translation) NewDivision(m *work.Meter, c *cover.Problem, curve bool) *
 	}
 	return d
 }
+
+// rate returns the rate of a part of a curve.
+func (tb *table) rate(drop entry) float64 { return tb.Rates[int(drop.column)-tb.Demand[0].Columns.Lo] }
 
 // slots yields the slots of an item.
 func (item *Item) slots() iter.Seq[int] {

@@ -48,6 +48,11 @@ func (f *matching) reset() {
 // serve serves as much as it can of an amount of a class, and returns the rest. If there is any, more capacity in one
 // of the groups that it has reached would serve more.
 func (f *matching) serve(m *work.Meter, class int, amount int64) int64 {
+	for at := f.first[class]; at < f.first[class+1] && amount > 0; at++ {
+		a := &f.arcs[at]
+		step := min(amount, f.spare[a.group])
+		a.amount, f.spare[a.group], amount = a.amount+step, f.spare[a.group]-step, amount-step
+	}
 	for amount > 0 {
 		end := f.search(m, class)
 		if end < 0 {

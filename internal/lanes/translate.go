@@ -22,8 +22,8 @@ type Translation struct {
 // A route says where a transfer goes: on a slot of a block, to a class from the group at some position in its Accepts.
 type route struct{ block, slot, class, position int32 }
 
-// Translate lays the lanes of the blocks end to end, and sets the Rows of every item. Each block must have chosen its
-// form, and the caller has so many links of its own. The result is of no use if m stops.
+// Translate lays the lanes of the blocks end to end, and sets the Rows of every item. A block that has not chosen its
+// form gets no rows. The caller has so many links of its own. The result is of no use if m stops.
 func Translate(m *work.Meter, blocks []*Block, links int) *Translation {
 	t := &Translation{blocks: blocks, firstLink: links}
 	for i := 0; i < len(blocks) && m.Err() == nil; i++ {
@@ -34,7 +34,7 @@ func Translate(m *work.Meter, blocks []*Block, links int) *Translation {
 
 // Plain reports whether every block is one lane, so that each piece of a curve has one row.
 func (t *Translation) Plain() bool {
-	return !slices.ContainsFunc(t.blocks, func(b *Block) bool { return len(b.lanes) > 1 })
+	return !slices.ContainsFunc(t.blocks, func(b *Block) bool { return len(b.lanes) != 1 })
 }
 
 // A builder puts the items of one block on rows.

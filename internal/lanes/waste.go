@@ -55,9 +55,11 @@ func (d *Division) Shed(m *work.Meter, x []int64, maxWeight float64) {
 		s.spare -= maxWeight * arith.CostTolerance // Sums of weights are no longer exact.
 	}
 	var bought []holding
+	supplies := make([]bool, len(x)-len(d.t.Transfers))
 	for _, tb := range d.tables {
 		for i := range tb.Supply {
-			if x[tb.Supply[i].Columns.Lo] > 0 {
+			j := tb.Supply[i].Columns.Lo
+			if supplies[j] = true; x[j] > 0 {
 				bought = append(bought, holding{tb, &tb.Supply[i]})
 			}
 		}
@@ -71,20 +73,14 @@ func (d *Division) Shed(m *work.Meter, x []int64, maxWeight float64) {
 		for _, i := range dearest {
 			again = s.shed(bought[i]) && d.t.firstLink > 0 || again
 		}
-		for j := 0; j < len(x)-len(d.t.Transfers) && again; j++ {
-			if col := &d.c.Cols[j]; !col.Drop && col.Len() == 0 && !d.t.supplies(col) {
+		for j := 0; j < len(supplies) && m.Spend(1); j++ {
+			if col := &d.c.Cols[j]; !col.Drop && !supplies[j] {
 				copies := s.slack.Allows(col, -1, x[j])
-				x[j] -= copies
+				x[j], again = x[j]-copies, again || copies > 0
 				s.slack.Add(col, -copies)
 			}
 		}
 	}
-}
-
-// supplies reports whether a resource has a term in a link of the flow form.
-func (t *Translation) supplies(col *cover.Column) bool {
-	terms := col.Terms()
-	return len(terms) > 0 && terms[len(terms)-1].Link >= t.firstLink
 }
 
 // A holding is a resource that is bought, in the table of its block.
