@@ -28,7 +28,7 @@ func (in *instance) cover(m *work.Meter) *cover.Problem {
 	transfers := in.transfers()
 	raw := &cover.Problem{
 		Cols: make([]cover.Column, 0, len(in.resources)+in.drops()+len(transfers)), MaxWeight: in.maxWeight(), Links: in.allLinks(),
-		Divisible: in.kind.levelled() && !in.divided(),
+		Divisible: in.kind.levelled() && (in.pools == nil || in.pools.OneRowEach()),
 	}
 	committed := interval.NewProfile(len(in.load))
 	for i, r := range in.resources {
@@ -52,27 +52,47 @@ func (in *instance) cover(m *work.Meter) *cover.Problem {
 	return raw
 }
 
-// newModel poses an instance, or returns nil if m has stopped. The known plan may be nil.
-func newModel(m *work.Meter, in *instance, known *knownPlan) *model {
-	raw := in.cover(m)
-	md, bounds := &model{m: m, in: in}, raw.Bounds()
+// newRawModel returns a model that has only its raw cover, or nil if m has stopped.
+func newRawModel(m *work.Meter, in *instance) *model {
+	md := &model{m: m, in: in, raw: in.cover(m)}
 	if in.divided() && m.Err() == nil {
-		md.raw, md.division = raw, in.pools.NewDivision(m, raw, in.curve != nil)
+		md.division = in.pools.NewDivision(m, md.raw, in.curve != nil)
 	}
 	if m.Err() != nil {
 		return nil
 	}
 	for i := range in.resources {
-		if raw.Cols[i].Free() {
-			bounds.Lo[i], md.free, md.raw = bounds.Hi[i], append(md.free, i), raw
+		if md.raw.Cols[i].Free() {
+			md.free = append(md.free, i)
 		}
 	}
+	return md
+}
+
+// withFreeCopies returns the bounds of a cover in which the capacity that costs nothing is taken for granted.
+func withFreeCopies(c *cover.Problem) cover.Bounds {
+	b := c.Bounds()
+	for j := range c.Cols {
+		if c.Cols[j].Free() {
+			b.Lo[j] = b.Hi[j]
+		}
+	}
+	return b
+}
+
+// newModel poses an instance, or returns nil if m has stopped. The known plan may be nil.
+func newModel(m *work.Meter, in *instance, known *knownPlan) *model {
+	md := newRawModel(m, in)
+	if md == nil {
+		return nil
+	}
+	raw, bounds := md.raw, withFreeCopies(md.raw)
 	if known != nil {
 		raw.Witness = known.witness(md, raw, bounds)
 	}
-	presolve := raw.PresolveInPlace
-	if md.raw != nil {
-		presolve = raw.Presolve
+	presolve := raw.Presolve
+	if md.free == nil && md.division == nil {
+		presolve, md.raw = raw.PresolveInPlace, nil
 	}
 	if md.Presolved = presolve(m, bounds); md.Presolved == nil {
 		return nil
@@ -123,23 +143,21 @@ func (in *instance) leftOut(p plan) (weight float64) {
 	return weight + float64(len(p.served)-countTrue(p.served))
 }
 
-// plan turns a plan of the presolved cover into one of the instance. It gives back the
+// plan turns a plan of the presolved cover into one of the instance, as finish does.
+func (md *model) plan(x []int64, left float64) plan { return md.finish(md.Postsolve(x), left) }
+
+// finish turns a plan of the raw cover into one of the instance. It gives back the
 // free copies that are not needed when so much may be left out, and cannot be stopped.
-func (md *model) plan(x []int64, left float64) plan {
-	y, free := md.Postsolve(x), md.free
+func (md *model) finish(y []int64, left float64) plan {
+	free := md.free
 	if m := work.NewMeter(context.Background()); len(free) > 0 {
 		md.raw.TrimInOrder(m, y, free)
 		md.raw.WithMaxWeight(left).Shed(m, y, free)
 	}
 	if md.division != nil {
-		md.in.tidy(md.m, md.division, y, left)
+		md.tidy(y, left)
 	}
-	return md.in.plan(y)
-}
-
-// plan turns a plan of the raw cover, whose memory it takes over, into one of the instance.
-func (in *instance) plan(y []int64) plan {
-	resources := in.resources
+	in, resources := md.in, md.in.resources
 	for i, r := range resources {
 		y[i] += r.minCopies
 	}
@@ -157,10 +175,11 @@ func (in *instance) plan(y []int64) plan {
 
 // tidy removes the waste that a plan of the raw cover can have when capacity could be divided otherwise among the pools. After
 // a stop it does only a little of that, but always leaves the division that the checker expects.
-func (in *instance) tidy(m *work.Meter, division *lanes.Division, y []int64, left float64) {
+func (md *model) tidy(y []int64, left float64) {
 	const afterStop = 10e6
+	m, division := md.m, md.division
 	for range 2 {
-		if in.curve == nil {
+		if md.in.curve == nil {
 			division.Fill(m, y)
 		}
 		division.Shed(m, y, left)
@@ -174,10 +193,11 @@ func (in *instance) tidy(m *work.Meter, division *lanes.Division, y []int64, lef
 
 // pose turns a plan of the instance, valid or not, into one of the presolved cover.
 // Without copies it buys nothing, and without jobs it drops nothing.
-//
-// The solver cannot work out the columns that a division sets, so they are filled in. Nor can it repair transfers, so
-// where there are any, the plan is given the copies that it lacks.
-func (md *model) pose(p plan) []int64 {
+func (md *model) pose(p plan) []int64 { return md.Crush(md.complete(p)) }
+
+// complete returns a plan in the columns of the raw cover. The solver cannot work out those that a division sets, so they are
+// filled in. Nor can it repair transfers, so where there are any, the plan is given the copies that it lacks.
+func (md *model) complete(p plan) []int64 {
 	y := md.in.columns(p)
 	transfers := len(md.in.transfers()) > 0
 	if transfers {
@@ -186,7 +206,7 @@ func (md *model) pose(p plan) []int64 {
 	if transfers || md.division != nil && p.copies != nil {
 		md.division.Settle(md.m, y)
 	}
-	return md.Crush(y)
+	return y
 }
 
 // columns returns the copies that a plan takes of each column of the raw cover.
@@ -216,10 +236,10 @@ func (k *knownPlan) witness(md *model, raw *cover.Problem, b cover.Bounds) *cove
 	for j := range x {
 		x[j] = max(x[j], b.Lo[j])
 	}
-	if m := work.NewMeter(context.Background()); raw.Divisible {
-		raw.Settle(m, x)
-	} else if md.division != nil {
+	if m := work.NewMeter(context.Background()); md.division != nil {
 		md.division.Settle(m, x)
+	} else if raw.Divisible {
+		raw.Settle(m, x)
 	}
 	if !raw.Valid(x) {
 		return nil

@@ -12,15 +12,11 @@ func (in *instance) summed() bool { return in.pools != nil && in.pools.summed }
 
 // solveSummed solves metered demand in the summed form, whose links are generated as the solver's plans break them.
 func solveSummed(m *work.Meter, in *instance, s settings) (outcome, error) {
-	raw := in.cover(m)
-	if m.Err() != nil {
+	md, resources := newRawModel(m, in), len(in.resources)
+	if md == nil {
 		return outcome{}, stopped(m)
 	}
-	division, resources := in.pools.NewDivision(m, raw, true), len(in.resources)
-	if m.Err() != nil {
-		return outcome{}, stopped(m)
-	}
-	sums := division.NewSums(m, resources)
+	sums := md.division.NewSums(m, resources)
 	if m.Err() != nil {
 		return outcome{}, stopped(m)
 	}
@@ -37,8 +33,7 @@ func solveSummed(m *work.Meter, in *instance, s settings) (outcome, error) {
 	case r.Plan == nil:
 		return outcome{bound: r.Bound}, noPlan(m)
 	}
-	y := make([]int64, len(raw.Cols))
+	y := make([]int64, len(md.raw.Cols))
 	copy(y, r.Plan[:resources])
-	in.tidy(m, division, y, 0)
-	return outcome{plan: in.plan(y), bound: r.Bound, interrupted: r.Interrupted}, nil
+	return outcome{plan: md.finish(y, 0), bound: r.Bound, interrupted: r.Interrupted}, nil
 }

@@ -526,6 +526,62 @@ func TestOnePoolOfEverythingChangesNothing(t *testing.T) {
 	}
 }
 
+// sideBySide returns one problem with a pool for each of some problems of one kind.
+func sideBySide(problems []Problem) Problem {
+	all := Problem{Kind: problems[0].Kind, Share: problems[0].Share, Period: problems[0].Period}
+	from := func(first, n int) (indices []int) {
+		for i := range n {
+			indices = append(indices, first+i)
+		}
+		return indices
+	}
+	for _, p := range problems {
+		first := len(all.Resources)
+		all.Pools = append(all.Pools, Pool{
+			Resources: from(first, len(p.Resources)), Jobs: from(len(all.Jobs), len(p.Jobs)),
+			Levels: from(len(all.Levels), len(p.Levels)), Metered: from(len(all.Metered), len(p.Metered)),
+		})
+		all.Resources, all.Jobs = append(all.Resources, p.Resources...), append(all.Jobs, p.Jobs...)
+		all.Levels, all.Metered = append(all.Levels, p.Levels...), append(all.Metered, p.Metered...)
+		for _, b := range p.Breaks {
+			all.Breaks = append(all.Breaks, Break{first + b.Resource, b.Start, b.End})
+		}
+		for _, l := range p.Limits {
+			l.Resources = slices.Clone(l.Resources)
+			for at := range l.Resources {
+				l.Resources[at] += first
+			}
+			all.Limits = append(all.Limits, l)
+		}
+	}
+	return all
+}
+
+func TestPoolsThatShareNothingAreSolvedAsApart(t *testing.T) {
+	rng := rand.New(rand.NewPCG(71, 71))
+	for trial := range 16 {
+		var problems []Problem
+		var cost float64
+		var units int64
+		for len(problems) < 40 {
+			p := tinyShifts(rng, []Kind{Full, PrizeCollecting, Curve, Metered}[trial%4], trial/2)
+			if p.Kind == Curve {
+				p.Share = 1
+			}
+			if s, work, err := workOf(t, p); err == nil {
+				problems, cost, units = append(problems, p), cost+s.Cost, units+work
+			}
+		}
+		var last Progress
+		all := sideBySide(problems)
+		s, together, err := workOf(t, all, WithProgress(func(now Progress) { last = now }))
+		if err != nil || together > 3*units || !atMostPrice(last.Cost, cost) || !atMostPrice(cost, last.LowerBound) {
+			t.Fatalf("%v: the work is %d, against %d apart, and the last progress %+v, against %v", err, together, units, last, cost)
+		}
+		checkOptimal(t, all, s, cost)
+	}
+}
+
 // underOnePlan returns so many families of metered usage, each with reservations of its own, under one savings plan.
 func underOnePlan(families int, hours int64) Problem {
 	rng := rand.New(rand.NewPCG(66, 66))
@@ -566,6 +622,9 @@ func TestPoolsStopAtAnyLook(t *testing.T) {
 	rng := rand.New(rand.NewPCG(67, 67))
 	for trial := range 13 {
 		p := midPools(rng, allKinds[trial%6])
+		if trial == 3 {
+			p = sideBySide([]Problem{p, p, p})
+		}
 		if trial >= 11 {
 			p = underOnePlan(8, 20)
 		}

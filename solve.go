@@ -35,7 +35,7 @@ func solve(m *work.Meter, p Problem, s settings) (Solution, error) {
 	if err != nil {
 		return Solution{}, err
 	}
-	o, err := newSeries(q.in, q.fit.served, q.settings).at(m, q.in.maxWeight())
+	o, err := q.search(m)
 	if err != nil {
 		return Solution{}, q.explained(m, err)
 	}

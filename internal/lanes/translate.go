@@ -15,6 +15,7 @@ type Translation struct {
 	Links     int            // how many follow the caller's links; each has a bound of 0
 
 	blocks    []*Block
+	edges     []int // the first row of each block, and then the number of rows
 	firstLink int
 	routes    []route // of each transfer
 }
@@ -25,14 +26,23 @@ type route struct{ block, slot, class, position int32 }
 // Translate lays the lanes of the blocks end to end, and sets the Rows of every item. A block that has not chosen its
 // form gets no rows. The caller has so many links of its own. The result is of no use if m stops.
 func Translate(m *work.Meter, blocks []*Block, links int) *Translation {
-	t := &Translation{blocks: blocks, firstLink: links}
+	t := &Translation{blocks: blocks, edges: []int{0}, firstLink: links}
 	for i := 0; i < len(blocks) && m.Err() == nil; i++ {
 		t.add(m, i)
+		t.edges = append(t.edges, len(t.Load))
 	}
 	return t
 }
 
-// Plain reports whether every block is one lane, so that each piece of a curve has one row.
+// Blocks returns the number of blocks.
+func (t *Translation) Blocks() int { return len(t.blocks) }
+
+// OneRowEach reports whether each piece of a curve has one row, and shares it with no other.
+func (t *Translation) OneRowEach() bool {
+	return !slices.ContainsFunc(t.blocks, func(b *Block) bool { return len(b.lanes) != 1 && !b.flow })
+}
+
+// Plain reports whether every block is one lane.
 func (t *Translation) Plain() bool {
 	return !slices.ContainsFunc(t.blocks, func(b *Block) bool { return len(b.lanes) != 1 })
 }
@@ -49,7 +59,7 @@ type builder struct {
 	parts   [][]interval.Span // the rows of each item so far
 	link    []int             // of each shared group on the first slot, in the flow form
 	active  []int64           // the demand of each class, during a sweep
-	joined  []int             // a union-find forest over the groups
+	joined  forest            // over the groups
 }
 
 func (t *Translation) add(m *work.Meter, index int) {
@@ -162,13 +172,6 @@ func (b *builder) events(l lane) (events *interval.Events, owners []int) {
 // connects reports whether the classes that have demand now join all the groups of a lane. If they do not, each part
 // that they join is a smaller lane.
 func (b *builder) connects(l lane) bool {
-	root := func(group int) int {
-		for b.joined[group] != group {
-			b.joined[group] = b.joined[b.joined[group]]
-			group = b.joined[group]
-		}
-		return group
-	}
 	for _, group := range l.groups {
 		b.joined[group] = group
 	}
@@ -180,8 +183,8 @@ func (b *builder) connects(l lane) bool {
 			return true
 		}
 		for at := 1; at < len(own) && b.active[class] > 0 && b.m.Spend(4); at++ {
-			if first, other := root(own[0]), root(own[at]); first != other {
-				b.joined[other], apart = first, apart-1
+			if b.joined.join(own[0], own[at]) {
+				apart--
 			}
 		}
 	}

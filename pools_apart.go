@@ -1,0 +1,114 @@
+package resall
+
+import (
+	"math"
+
+	"github.com/resall/resall/internal/arith"
+	"github.com/resall/resall/internal/cover"
+	"github.com/resall/resall/internal/lanes"
+	"github.com/resall/resall/internal/solver"
+	"github.com/resall/resall/internal/work"
+)
+
+// A partSolver is the solver of pools that share nothing with the others.
+type partSolver struct {
+	*solver.Solver
+	columns     []int // of the raw cover
+	presolved   *cover.Presolved
+	cost, bound float64 // as they are counted in the totals
+}
+
+// totals add up the progress of the parts.
+type totals struct {
+	cost, bound arith.Sum
+	unplanned   int // the parts that have not reported a plan
+	report      func(cost, bound float64)
+}
+
+// search solves the problem. Pools that share nothing get a solver each, since one search would have to close all their gaps at once.
+func (q *prepared) search(m *work.Meter) (outcome, error) {
+	in := q.in
+	if in.pools != nil && !in.summed() && in.pools.Blocks() > 1 {
+		if md := newRawModel(m, in); md != nil {
+			if parts := in.pools.Parts(m, md.raw); parts != nil {
+				return q.searchApart(m, md, parts)
+			}
+		}
+	}
+	return newSeries(in, q.fit.served, q.settings).at(m, in.maxWeight())
+}
+
+// searchApart gives every part a first plan, then a first bound, and only then its search, so that a deadline finds none left behind.
+func (q *prepared) searchApart(m *work.Meter, md *model, parts []*lanes.Part) (outcome, error) {
+	base := arith.NewSum(md.raw.Base)
+	all := &totals{cost: base, bound: base, unplanned: len(parts), report: q.Report}
+	starts := [][]int64{md.complete(plan{served: q.fit.served})}
+	if q.warm != nil {
+		earlier := q.in.earlierPlan(q.warm)
+		starts = append(starts, md.complete(earlier), md.complete(plan{copies: earlier.copies}))
+	}
+	var solvers []*partSolver
+	for _, part := range parts {
+		sv := newPartSolver(m, part, q.Options, all, starts)
+		if sv == nil {
+			return outcome{}, stopped(m)
+		}
+		solvers = append(solvers, sv)
+	}
+	for _, step := range []func(*solver.Solver){(*solver.Solver).Relax, (*solver.Solver).Improve} {
+		for _, sv := range solvers {
+			if step(sv.Solver); math.IsInf(sv.Bound(), 1) {
+				return outcome{bound: sv.Bound()}, ErrInfeasible
+			}
+		}
+	}
+	var o outcome
+	y, bound := make([]int64, len(md.raw.Cols)), base
+	for _, sv := range solvers {
+		if sv.Plan() == nil {
+			return outcome{}, noPlan(m)
+		}
+		for at, copies := range sv.presolved.Postsolve(sv.Plan()) {
+			y[sv.columns[at]] = copies
+		}
+		bound, o.interrupted = bound.Plus(sv.Bound()), o.interrupted || sv.Interrupted()
+	}
+	o.plan, o.bound = md.finish(y, q.in.maxWeight()), bound.Value()
+	return o, nil
+}
+
+// newPartSolver returns a solver with its first plan, or nil if m has stopped. The starts are plans of the raw cover: one to repair, and
+// then any warm start with and without its drops.
+func newPartSolver(m *work.Meter, part *lanes.Part, opts solver.Options, all *totals, starts [][]int64) *partSolver {
+	sv := &partSolver{columns: part.Columns, cost: math.Inf(1)}
+	if sv.presolved = part.PresolveInPlace(m, withFreeCopies(&part.Problem)); sv.presolved == nil {
+		return nil
+	}
+	if opts.Report != nil {
+		opts.Report = func(cost, bound float64) { all.update(sv, cost, bound) }
+	}
+	own := func(y []int64) []int64 {
+		x := make([]int64, len(part.Columns))
+		for at, j := range part.Columns {
+			x[at] = y[j]
+		}
+		return sv.presolved.Crush(x)
+	}
+	sv.Solver = solver.New(m, &sv.presolved.Problem, opts)
+	sv.Start(own(starts[0]))
+	if len(starts) > 1 {
+		sv.WarmStart(own(starts[1]), own(starts[2]))
+	}
+	return sv
+}
+
+// update takes in the progress of a part, and passes it on once every part has a plan.
+func (t *totals) update(sv *partSolver, cost, bound float64) {
+	if math.IsInf(sv.cost, 1) {
+		sv.cost, t.unplanned = 0, t.unplanned-1
+	}
+	t.cost, t.bound = t.cost.Plus(cost).Plus(-sv.cost), t.bound.Plus(bound).Plus(-sv.bound)
+	if sv.cost, sv.bound = cost, bound; t.unplanned == 0 {
+		t.report(t.cost.Value(), t.bound.Value())
+	}
+}
