@@ -106,6 +106,11 @@ func (se *series) begin(m *work.Meter, left float64) *solver.Solver {
 	if sv.Plan() == nil {
 		sv.Start(se.model.pose(plan{served: se.served}))
 	}
+	if se.last == nil {
+		if x := se.model.plannedInTurn(m, left, se.Options); x != nil {
+			sv.Start(se.model.Crush(x))
+		}
+	}
 	return sv
 }
 

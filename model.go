@@ -91,7 +91,7 @@ func newModel(m *work.Meter, in *instance, known *knownPlan) *model {
 		raw.Witness = known.witness(md, raw, bounds)
 	}
 	presolve := raw.Presolve
-	if md.free == nil && md.division == nil {
+	if md.free == nil && md.division == nil && !in.takesTurns() {
 		presolve, md.raw = raw.PresolveInPlace, nil
 	}
 	if md.Presolved = presolve(m, bounds); md.Presolved == nil {

@@ -17,8 +17,9 @@ import (
 // A pooling is the translation of a problem's pools into the rows of its instance.
 type pooling struct {
 	*lanes.Translation
-	summed    bool    // the blocks have no lanes
-	leastLeft float64 // the weight of a curve that is left out when every copy on offer is bought
+	summed     bool    // the blocks have no lanes
+	worthTurns bool    // planning one group after another is likely to give a good start
+	leastLeft  float64 // the weight of a curve that is left out when every copy on offer is bought
 }
 
 // mostPoolEntries limits the parts and terms of the columns that pools are translated into.
@@ -91,14 +92,15 @@ func compressPools(m *work.Meter, p Problem, form lanes.Form) (*instance, error)
 		}
 		size.Add(own)
 	}
-	if !p.Kind.levelled() && size.Transfers == 0 {
+	worthTurns := lanes.WorthTurns(b.blocks)
+	if !p.Kind.levelled() && size.Transfers == 0 && !worthTurns { // Then no division is ever made.
 		cells = 0
 	}
 	if err := checkPoolMemory(p, b.partsSoFar()*pieceBytes+size.Rows*laneRowBytes+size.Transfers*transferBytes+size.Entries*entryBytes+cells*cellBytes); err != nil {
 		return nil, err
 	}
 	b.translate()
-	b.in.pools.summed = summed
+	b.in.pools.summed, b.in.pools.worthTurns = summed, worthTurns
 	return b.in, stopped(m)
 }
 

@@ -42,18 +42,27 @@ func (q *prepared) search(m *work.Meter) (outcome, error) {
 func (q *prepared) searchApart(m *work.Meter, md *model, parts []*lanes.Part) (outcome, error) {
 	base := arith.NewSum(md.raw.Base)
 	all := &totals{cost: base, bound: base, unplanned: len(parts), report: q.Report}
-	starts := [][]int64{md.complete(plan{served: q.fit.served})}
-	if q.warm != nil {
-		earlier := q.in.earlierPlan(q.warm)
-		starts = append(starts, md.complete(earlier), md.complete(plan{copies: earlier.copies}))
-	}
+	start := md.complete(plan{served: q.fit.served})
 	var solvers []*partSolver
 	for _, part := range parts {
-		sv := newPartSolver(m, part, q.Options, all, starts)
+		sv := newPartSolver(m, part, q.Options, all)
 		if sv == nil {
 			return outcome{}, stopped(m)
 		}
+		sv.Start(sv.own(start))
 		solvers = append(solvers, sv)
+	}
+	if x := md.plannedInTurn(m, q.in.maxWeight(), q.Options); x != nil {
+		for _, sv := range solvers {
+			sv.Start(sv.own(x))
+		}
+	}
+	if q.warm != nil {
+		earlier := q.in.earlierPlan(q.warm)
+		withDrops, purchases := md.complete(earlier), md.complete(plan{copies: earlier.copies})
+		for _, sv := range solvers {
+			sv.WarmStart(sv.own(withDrops), sv.own(purchases))
+		}
 	}
 	for _, step := range []func(*solver.Solver){(*solver.Solver).Relax, (*solver.Solver).Improve} {
 		for _, sv := range solvers {
@@ -77,9 +86,8 @@ func (q *prepared) searchApart(m *work.Meter, md *model, parts []*lanes.Part) (o
 	return o, nil
 }
 
-// newPartSolver returns a solver with its first plan, or nil if m has stopped. The starts are plans of the raw cover: one to repair, and
-// then any warm start with and without its drops.
-func newPartSolver(m *work.Meter, part *lanes.Part, opts solver.Options, all *totals, starts [][]int64) *partSolver {
+// newPartSolver returns the solver of a part, or nil if m has stopped.
+func newPartSolver(m *work.Meter, part *lanes.Part, opts solver.Options, all *totals) *partSolver {
 	sv := &partSolver{columns: part.Columns, cost: math.Inf(1)}
 	if sv.presolved = part.PresolveInPlace(m, withFreeCopies(&part.Problem)); sv.presolved == nil {
 		return nil
@@ -87,19 +95,17 @@ func newPartSolver(m *work.Meter, part *lanes.Part, opts solver.Options, all *to
 	if opts.Report != nil {
 		opts.Report = func(cost, bound float64) { all.update(sv, cost, bound) }
 	}
-	own := func(y []int64) []int64 {
-		x := make([]int64, len(part.Columns))
-		for at, j := range part.Columns {
-			x[at] = y[j]
-		}
-		return sv.presolved.Crush(x)
-	}
 	sv.Solver = solver.New(m, &sv.presolved.Problem, opts)
-	sv.Start(own(starts[0]))
-	if len(starts) > 1 {
-		sv.WarmStart(own(starts[1]), own(starts[2]))
-	}
 	return sv
+}
+
+// own returns the part's share of a plan of the raw cover.
+func (sv *partSolver) own(y []int64) []int64 {
+	x := make([]int64, len(sv.columns))
+	for at, j := range sv.columns {
+		x[at] = y[j]
+	}
+	return sv.presolved.Crush(x)
 }
 
 // update takes in the progress of a part, and passes it on once every part has a plan.

@@ -18,6 +18,7 @@ import (
 	"github.com/google/go-cmp/cmp/cmpopts"
 	"github.com/resall/resall/internal/lanes"
 	"github.com/resall/resall/internal/order"
+	"github.com/resall/resall/internal/solver"
 	"github.com/resall/resall/internal/work"
 )
 
@@ -523,6 +524,29 @@ func TestOnePoolOfEverythingChangesNothing(t *testing.T) {
 		if err := errors.Join(usageErr, pooledErr, placedErr, pooledPlacedErr); err != nil || diff != "" {
 			t.Fatalf("%v\n%s\n%+v", err, diff, pooled)
 		}
+	}
+}
+
+func TestPlansInTurnAreValidAndGood(t *testing.T) {
+	rng := rand.New(rand.NewPCG(72, 72))
+	var inTurn, least float64
+	for trial := range trials(200) {
+		p, m := midPools(rng, allKinds[trial%4]), work.NewMeter(t.Context())
+		in, err := compressAs(m, p, bothForms[trial/4%2])
+		best, solveErr := Solve(t.Context(), p)
+		if err := errors.Join(err, solveErr); err != nil {
+			t.Fatal(err)
+		}
+		md := newRawModel(m, in)
+		if x := md.plannedInTurn(m, in.maxWeight(), solver.Options{Workers: 1}); x != nil {
+			if !md.raw.Valid(x) {
+				t.Fatalf("%v is not valid\n%+v", x, p)
+			}
+			inTurn, least = inTurn+md.raw.Cost(x), least+best.Cost
+		}
+	}
+	if least == 0 || inTurn > 1.15*least {
+		t.Errorf("plans in turn cost %v, against %v", inTurn, least)
 	}
 }
 

@@ -26,18 +26,21 @@ func (d *Division) Fill(m *work.Meter, x []int64) bool {
 	return m.Err() == nil
 }
 
-// admit adds a job to the firm demand if it fits.
-func (tb *table) admit(m *work.Meter, job *Item) bool {
-	add := func(amount int64) {
-		m.Spend(job.On.Rows())
+// addFirm adds an amount to the firm demand on the slots of a job.
+func (tb *table) addFirm(m *work.Meter, job *Item, amount int64) {
+	if amount != 0 && m.Spend(job.On.Rows()) {
 		for slot := range job.slots() {
 			tb.firm[slot*len(tb.Accepts)+job.Node] += amount
 		}
 	}
-	add(job.On.Size)
+}
+
+// admit adds a job to the firm demand if it fits.
+func (tb *table) admit(m *work.Meter, job *Item) bool {
+	tb.addFirm(m, job, job.On.Size)
 	for slot := range job.slots() {
 		if _, ok := tb.divide(m, slot, nil); !ok || m.Err() != nil {
-			add(-job.On.Size)
+			tb.addFirm(m, job, -job.On.Size)
 			return false
 		}
 	}
