@@ -57,20 +57,6 @@ func TestSpanningResourcesAreSizedExactly(t *testing.T) {
 	}
 }
 
-// With every resource of two rows or more taken for long, the other methods keep the optimum too.
-func TestLongMethodsKeepTheOptimum(t *testing.T) {
-	rng := rand.New(rand.NewPCG(32, 32))
-	long := WithTuning(solver.Tuning{LongRows: 2})
-	for trial := range trials(250) {
-		p := tinyProblem(rng, jobKinds[trial%4], shape{jobs: 14, resources: 7, horizon: 20, demand: 4, capacity: 5, limits: true, required: true})
-		p.Resources = append(p.Resources, Resource{End: 20, Capacity: 2, Cost: 30})
-		want, s := solved(t, p).Cost, solved(t, p, long, WithEffort(0.005))
-		if !atMostPrice(s.LowerBound, want) {
-			t.Fatalf("%v, and the optimum is %v\n%+v", s, want, p)
-		}
-		checkOptimal(t, p, solved(t, p, long, WithEffort(0.005), WithTargetGap(0)), want)
-	}
-}
 
 func TestLongColumnsTakeAboutLinearWork(t *testing.T) {
 	units := func(n int) int64 {

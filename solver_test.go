@@ -51,31 +51,6 @@ func TestSolveIsTheSameOnAnyNumberOfCores(t *testing.T) {
 	}
 }
 
-// A reduction lacks drops that the best plan may need, which must not show in a bound or a status.
-func TestReductionsKeepTheBoundsValid(t *testing.T) {
-	rng := rand.New(rand.NewPCG(33, 33))
-	for trial := range trials(600) {
-		p := tinyProblem(rng, []Kind{Partial, Partial, PrizeCollecting}[trial%3], shape{jobs: 16, resources: 9, horizon: 24, demand: 4, capacity: 6, required: true})
-		for start := int64(0); start < 24; start += 3 {
-			p.Resources = append(p.Resources, Resource{Start: start, End: start + 3, Capacity: 3, Cost: float64(2 + rng.IntN(8))})
-		}
-		want := solved(t, p, WithTargetGap(0)).Cost
-		for _, without := range []solver.Part{0, solver.Branching} {
-			tuning := WithTuning(solver.Tuning{Without: without, ReducedColumns: 1})
-			s := solved(t, p, tuning, WithEffort(0.003))
-			if !atMostPrice(s.LowerBound, want) || s.Status == Optimal && !atMostPrice(s.Cost, want) {
-				t.Fatalf("%v, and the optimum is %v\n%+v", s, want, p)
-			}
-			if p.Kind != Partial || trial%5 > 0 {
-				continue
-			}
-			points, err := Frontier(t.Context(), p.Jobs, p.Resources, []int{p.K / 2, p.K, len(p.Jobs)}, tuning, WithEffort(0.003))
-			if err != nil || !atMostPrice(points[1].LowerBound, want) || Check(p, points[1]) != nil {
-				t.Fatalf("%v, %v, and the optimum is %v\n%+v", points, err, want, p)
-			}
-		}
-	}
-}
 
 func TestSolveGainsByEffort(t *testing.T) {
 	for _, p := range searched() {

@@ -14,6 +14,7 @@ package branch
 import (
 	"container/heap"
 	"math"
+	"slices"
 
 	"github.com/resall/resall/internal/cover"
 )
@@ -82,6 +83,11 @@ func (s *Search) End() {
 		}
 		w.open, w.observed = openNodes{}, w.observed[:0]
 	}
+}
+
+// Finished reports whether no node is left, between rounds.
+func (s *Search) Finished() bool {
+	return s.open.Len() == 0 && !slices.ContainsFunc(s.workers, func(w *Worker) bool { return len(w.stack) > 0 })
 }
 
 // Bound returns a cost that no plan is below, between rounds. The incumbent must be

@@ -71,7 +71,7 @@ func Improve(m *work.Meter, best cover.Incumbent, units int64) cover.Incumbent {
 		if open {
 			gain = s.flow.Cost() - was
 		}
-		observation{next.branching, gain / next.distance}.record(s.pseudocosts)
+		observation{next.branching, gain / next.distance, false}.record(s.pseudocosts)
 	}
 	return best
 }

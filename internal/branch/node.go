@@ -61,14 +61,20 @@ func (o *openNodes) Pop() any {
 
 // A pseudocost records how far branching on a column has raised the bound on each side,
 // for each unit of distance.
-type pseudocost struct{ sum, count [2]float64 }
+type pseudocost struct {
+	sum, count [2]float64
+	probed     bool // both sides have been tried at one node
+}
 
 // score estimates the worth of branching on a column with the given fraction and cost.
 func (p *pseudocost) score(fraction, cost float64) float64 {
 	const priorDivisor = 5 // an untried column is expected to gain this part of its cost
-	product := 1.0
+	product, prior := 1.0, 1.0
+	if p.probed {
+		prior = 1e-3 // it only breaks ties
+	}
 	for side, distance := range [2]float64{fraction, 1 - fraction} {
-		product *= math.Sqrt(distance * (p.sum[side] + cost/priorDivisor) / (p.count[side] + 1))
+		product *= math.Sqrt(distance * (p.sum[side] + cost/priorDivisor*prior) / (p.count[side] + prior))
 	}
 	return product
 }
@@ -76,10 +82,12 @@ func (p *pseudocost) score(fraction, cost float64) float64 {
 // An observation is one addition to the pseudocosts.
 type observation struct {
 	branching
-	gain float64
+	gain   float64
+	probed bool
 }
 
 func (o observation) record(in []pseudocost) {
 	in[o.col].sum[o.side] += o.gain
 	in[o.col].count[o.side]++
+	in[o.col].probed = in[o.col].probed || o.probed
 }

@@ -8,6 +8,7 @@ import (
 
 	"github.com/resall/resall/internal/arith"
 	"github.com/resall/resall/internal/cover"
+	"github.com/resall/resall/internal/order"
 	"github.com/resall/resall/internal/work"
 )
 
@@ -107,7 +108,7 @@ func (w *Worker) split(m *work.Meter, n *node) []*node {
 	if witnessed {
 		c.Witness.CheckBound("a node", bound)
 	}
-	w.observe(n, bound)
+	w.observe(n.from, n.bound, bound, false)
 	if !r.Solved() || bound >= w.best.Cutoff() {
 		w.checkPruned(witnessed && m.Err() == nil, "pruning a node")
 		return nil
@@ -127,6 +128,9 @@ func (w *Worker) split(m *work.Meter, n *node) []*node {
 		j, at, fraction = w.chooseColumn(r, true)
 	}
 	m.Spend(14 * len(c.Cols))
+	if j >= 0 && len(c.Links) > 0 && w.probe(m, r) {
+		j, at, fraction = w.chooseColumn(r, false)
+	}
 	if j < 0 {
 		copy(w.rounded, w.bounds.Lo)
 	}
@@ -157,6 +161,35 @@ func (w *Worker) split(m *work.Meter, n *node) []*node {
 	return []*node{&more, &fewer}
 }
 
+// probe solves both children of some fractional columns whose pseudocosts rest on too few branchings, which is reliability branching.
+// It reports whether there were any.
+func (w *Worker) probe(m *work.Meter, r cover.Relaxed) bool {
+	const reliable, most, mostColumns = 2, 8, 1000 // branchings on each side, columns probed at a node, and columns in all
+	c, lo, hi := w.best.Problem(), w.bounds.Lo, w.bounds.Hi
+	if len(c.Cols) > mostColumns {
+		return false
+	}
+	var doubtful []order.Item
+	for j := range c.Cols {
+		if v, p := r.Value(j, lo[j], hi[j]), &w.pseudocosts[j]; !v.Whole && !(c.Divisible && c.Cols[j].Drop) && min(p.count[0], p.count[1]) < reliable {
+			doubtful = append(doubtful, order.Item{Key: ^order.FloatKey(p.score(v.Fraction, cmp.Or(c.Cols[j].Price, r.Bound()-c.Base))), Index: j})
+		}
+	}
+	for _, it := range order.Sort(m, doubtful)[:min(len(doubtful), most)] {
+		j := it.Index
+		v, least, greatest := r.Value(j, lo[j], hi[j]), lo[j], hi[j]
+		for side, distance := range [2]float64{v.Fraction, 1 - v.Fraction} {
+			if lo[j], hi[j] = least, v.Floor; side == 1 {
+				lo[j], hi[j] = v.Floor+1, greatest
+			}
+			child := w.relaxation.Solve(m, w.bounds, cover.MultiplierSearch{Cutoff: w.best.Cutoff(), Until: m.Work() + nodeWork*int64(len(c.Cols)+len(c.Need))})
+			w.observe(branching{j, side, max(distance, leastFraction)}, r.Bound(), max(child.Bound(), r.Bound()), true)
+		}
+		lo[j], hi[j] = least, greatest
+	}
+	return len(doubtful) > 0
+}
+
 // checkPruned reports a step that has discarded the witness, unless the best plan is as good.
 func (w *Worker) checkPruned(discarded bool, step string) {
 	if discarded {
@@ -164,10 +197,10 @@ func (w *Worker) checkPruned(discarded bool, step string) {
 	}
 }
 
-// observe records what the branching that made a node has gained.
-func (w *Worker) observe(n *node, bound float64) {
-	if n.from.col >= 0 {
-		o := observation{n.from, (min(bound, w.best.Cost()) - n.bound) / n.from.distance}
+// observe records that a branching has raised a bound.
+func (w *Worker) observe(b branching, from, to float64, probed bool) {
+	if b.col >= 0 && !math.IsInf(min(to, w.best.Cost()), 1) {
+		o := observation{b, (min(to, w.best.Cost()) - from) / b.distance, probed}
 		o.record(w.pseudocosts)
 		w.observed = append(w.observed, o)
 	}
@@ -250,7 +283,7 @@ func (w *Worker) chooseColumn(r cover.Relaxed, dropsOnly bool) (_ int, at int64,
 			rank = whole
 		case c.Cols[j].Drop:
 			rank = fractionalDrop
-		case c.Cols[j].Len() == 0:
+		case c.Cols[j].Len() == 0 && c.Cols[j].Price == 0:
 			rank = fractionalCount
 		}
 		if rank < bestRank {

@@ -20,6 +20,7 @@ func (c *Problem) WithCounts(m *work.Meter) *Problem {
 	if len(groups) > mostCounts {
 		groups = slices.DeleteFunc(c.groups(false), func(g []int) bool { return len(g) < leastMembers })
 	}
+	groups = append(groups, c.twins()...)
 	if !m.Spend(200*len(c.Cols)) || len(groups) == 0 || len(groups) > mostCounts {
 		return nil
 	}
@@ -67,4 +68,18 @@ func (c *Problem) groups(byPrice bool) (groups [][]int) {
 		groups[all+1+at] = append(groups[all+1+at], j)
 	}
 	return slices.CompactFunc(groups, slices.Equal)
+}
+
+// twins returns the groups of columns without rows that have one price, such as the machines of one type in each zone.
+func (c *Problem) twins() (groups [][]int) {
+	group := map[float64]int{}
+	for j := range c.Cols {
+		if col := &c.Cols[j]; col.Len() == 0 && col.Price > 0 {
+			if _, known := group[col.Price]; !known {
+				group[col.Price], groups = len(groups), append(groups, nil)
+			}
+			groups[group[col.Price]] = append(groups[group[col.Price]], j)
+		}
+	}
+	return slices.DeleteFunc(groups, func(g []int) bool { return len(g) == 1 })
 }

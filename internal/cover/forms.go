@@ -33,6 +33,17 @@ func (c *Problem) WithoutGaps() *Problem {
 	return &loose
 }
 
+// Charged returns the problem in which each unit of weight also costs a multiplier, in columns of its own. No plan of it costs more than
+// multiplier·MaxWeight above its cost here.
+func (c *Problem) Charged(multiplier float64) *Problem {
+	charged := *c
+	charged.Cols, charged.Witness = slices.Clone(c.Cols), nil
+	for j := range charged.Cols {
+		charged.Cols[j].Price = c.Cols[j].Lagrangian(multiplier)
+	}
+	return &charged
+}
+
 // ByWeight returns the problem of minimising the weight, presolved, or nil if m has stopped.
 func (c *Problem) ByWeight(m *work.Meter) *Presolved {
 	weighed := &Problem{Need: c.Need, Cols: slices.Clone(c.Cols), Links: c.Links}
@@ -81,4 +92,30 @@ func (c *Problem) Split() (flow *Problem, first []int32) {
 		first = append(first, int32(len(flow.Cols)))
 	}
 	return flow, first
+}
+
+// A Cut is a link that no plan of interest breaks, with a coefficient for each column.
+type Cut struct {
+	Coefficients []float64
+	Bound        float64
+}
+
+// WithCuts returns the problem with some cuts after its links, in columns of its own.
+func (c *Problem) WithCuts(cuts []Cut) *Problem {
+	e := *c
+	e.Cols, e.Links = slices.Clone(c.Cols), slices.Clone(c.Links)
+	for _, cut := range cuts {
+		e.Links = append(e.Links, cut.Bound)
+	}
+	for j := range e.Cols {
+		col := &e.Cols[j]
+		terms := slices.Clip(col.Terms())
+		for i, cut := range cuts {
+			if cut.Coefficients[j] != 0 {
+				terms = append(terms, Term{len(c.Links) + i, cut.Coefficients[j]})
+			}
+		}
+		col.SetShape(slices.Collect(col.Parts()), terms)
+	}
+	return &e
 }

@@ -35,6 +35,14 @@ func (b Incumbent) For(c *Problem) Incumbent {
 	return b
 }
 
+// Shifted returns the incumbent of a problem in which its plan would cost so much more.
+func (b Incumbent) Shifted(offset float64) Incumbent {
+	if b.cost += offset; b.target > 0 {
+		b.target += offset
+	}
+	return b
+}
+
 // Admitting returns an incumbent for which a test, if it is not nil, stands in for the problem's constraints. It then
 // takes plans as they are.
 func (b Incumbent) Admitting(test func(x []int64) bool) Incumbent {

@@ -46,6 +46,13 @@ func (w *Witness) CheckBound(source string, bound float64) {
 	}
 }
 
+// CheckPlan reports a problem with the same columns that has lost the witness, if that is within some bounds.
+func (w *Witness) CheckPlan(source string, c *Problem, b Bounds) {
+	if w.Within(b) && !c.Valid(w.X) {
+		w.Fail(fmt.Sprintf("%s has lost a plan that costs %v", source, w.Cost))
+	}
+}
+
 // withMaxWeight returns the witness of a problem when that has another bound on the weight.
 func (w *Witness) withMaxWeight(c *Problem, maxWeight float64) *Witness {
 	if w != nil && maxWeight < c.MaxWeight && (w.X == nil || c.Weight(w.X) > maxWeight) {

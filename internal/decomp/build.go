@@ -9,15 +9,15 @@ import (
 	"github.com/resall/resall/internal/work"
 )
 
-// maxNeed is the greatest need that a tree takes on, since a table has an entry
-// for each level of supply.
-const maxNeed = 1 << 16
+// maxNeed is the greatest need, in steps, that a tree takes on.
+const maxNeed = 1 << 24
 
 // A treeBuilder grows trees on a cover, none of whose needs is above maxNeed.
 // It shares out the prices by the duals, so that the first bound is as good as
 // theirs.
 type treeBuilder struct {
 	c     *cover.Problem
+	step  int64 // of supply, from one entry of a table to the next
 	d     *cover.Duals
 	sizes Sizes
 	scale float64 // above the cost of every plan of interest, as a Lagrangian
@@ -154,7 +154,7 @@ func (g *growth) grow(rows interval.Span, columns []pendingColumn) int32 {
 		for i := pc.first; i < pc.last; i++ {
 			b := &t.bundles[i]
 			price := t.units(float64(b.copies) * share)
-			t.stages = append(t.stages, stage{price: price, bundle: i, size: int32(min(arith.Supply(b.copies, col.Size), maxNeed))})
+			t.stages = append(t.stages, stage{price: price, bundle: i, size: int32(min(arith.CeilDiv(arith.Supply(b.copies, col.Size), g.step), maxNeed))})
 			b.pool -= price
 			b.pieces++
 			b.marginal = t.units(float64(b.copies)*g.d.ReducedCost(col)) / int64(b.pieces)
@@ -163,7 +163,7 @@ func (g *growth) grow(rows interval.Span, columns []pendingColumn) int32 {
 	}
 	c.join = int32(len(t.stages))
 	if !g.m.Spend(16*len(columns)+4*rows.Len()+16*int(c.join-c.first)) || len(rest) == 0 || g.overgrown() {
-		c.floor = int32(g.peak(rows))
+		c.floor = int32(arith.CeilDiv(g.peak(rows), g.step))
 	} else {
 		cut := g.cheapestCut(rows, rest)
 		early, waiting := rest[:0], len(g.late)

@@ -19,7 +19,7 @@ import (
 func started(c *cover.Problem, blocks int) (*flow.Solution, *Decomposition) {
 	m, first := covertest.Meter(), covertest.FirstPlan(c)
 	r := flow.New(c).Relax(m, c.Bounds(), covertest.Exactly(c, math.MaxInt32))
-	f := New(m, c, r.Duals(), first.Cost(), 0, Sizes{BlockColumns: len(c.Cols), BlockEntries: 1 << 22})
+	f := New(m, c, r.Duals(), first.Plan(), 0, math.Inf(1), Sizes{BlockColumns: len(c.Cols), BlockEntries: 1 << 22})
 	f.blocks = f.divide(m, blocks, float64(blocks))
 	for i := range f.blocks {
 		f.Start(m, i, math.Inf(1), 0, true)
@@ -95,7 +95,7 @@ func TestBoundHoldsWithLinksAndGaps(t *testing.T) {
 	covertest.Each(2000, covertest.TinyGeneral, func(c *cover.Problem, _ *rand.Rand) {
 		m, optimum := covertest.Meter(), covertest.Witnessed(t, c)
 		r := simplex.New(c).Solve(m, c.Bounds(), cover.MultiplierSearch{Cutoff: math.Inf(1), Until: math.MaxInt32})
-		f := New(m, c, r.Duals(), optimum, 0, Sizes{BlockColumns: len(c.Cols), BlockEntries: 1 << 22})
+		f := New(m, c, r.Duals(), c.Witness.X, 0, math.Inf(1), Sizes{BlockColumns: len(c.Cols), BlockEntries: 1 << 22})
 		if f == nil {
 			return
 		}
@@ -113,5 +113,62 @@ func TestBoundHoldsWithLinksAndGaps(t *testing.T) {
 	})
 	if priced == 0 {
 		t.Error("no link had a price")
+	}
+}
+
+// On any grid, and whichever plan that is fitted to, the bound stays below the optimum.
+func TestGridsKeepTheBoundValid(t *testing.T) {
+	s, coarse := covertest.TinyGeneral, 0
+	s.Demand, s.Capacity = 9, 30
+	covertest.Each(1500, s, func(c *cover.Problem, rng *rand.Rand) {
+		m, first := covertest.Meter(), covertest.FirstPlan(c)
+		optimum := covertest.Witnessed(t, c)
+		r := simplex.New(c).Solve(m, c.Bounds(), cover.MultiplierSearch{Cutoff: math.Inf(1), Until: math.MaxInt32})
+		plan := [][]int64{first.Plan(), c.Witness.X}[rng.IntN(2)]
+		f := New(m, c, r.Duals(), plan, 0, arith.LogUniform(rng, 30, 3000), Sizes{BlockColumns: len(c.Cols), BlockEntries: 1 << 22})
+		if f == nil {
+			return
+		}
+		if f.step > 1 {
+			coarse++
+		}
+		f.Start(m, 0, math.Inf(1), 2, true)
+		for range 2 {
+			bound, _ := f.Bound()
+			c.Witness.CheckBound("a grid", bound)
+			f.Finish()
+			f.Smooth(m, max(optimum-r.Bound(), 0))
+			f.Visit(m, 0)
+		}
+	})
+	if coarse == 0 {
+		t.Error("no grid was coarser than a unit")
+	}
+}
+
+// Counting in millionths, with each job a little under its whole size, loses little of the bound.
+func TestAFineUnitKeepsMostOfTheBound(t *testing.T) {
+	const unit = 1_000_000
+	var whole, fine float64
+	covertest.Each(20, covertest.Shape{Rows: 40, Jobs: 80, Resources: 40, Demand: 2, Capacity: 9}, func(c *cover.Problem, rng *rand.Rand) {
+		gain := func(c *cover.Problem) float64 {
+			m, first := covertest.Meter(), covertest.FirstPlan(c)
+			r := flow.New(c).Relax(m, c.Bounds(), covertest.Exactly(c, math.MaxInt32))
+			f := New(m, c, r.Duals(), first.Plan(), 0, 1e7, Sizes{BlockColumns: len(c.Cols), BlockEntries: 1 << 20})
+			f.Start(m, 0, math.Inf(1), 6, true)
+			bound, _ := f.Bound()
+			return max(1-r.Bound()/bound, 0)
+		}
+		scaled := &cover.Problem{Need: slices.Clone(c.Need), Cols: slices.Clone(c.Cols), MaxWeight: c.MaxWeight}
+		for j := range scaled.Cols {
+			scaled.Cols[j].Size *= unit
+		}
+		for row := range scaled.Need {
+			scaled.Need[row] = scaled.Need[row]*unit - rng.Int64N(unit/100)
+		}
+		whole, fine = whole+gain(c), fine+gain(scaled)
+	})
+	if !(fine > 0.9*whole) {
+		t.Errorf("the bound gains %v in a fine unit, and %v in a whole one", fine, whole)
 	}
 }

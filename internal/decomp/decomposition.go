@@ -45,7 +45,7 @@ type Decomposition struct {
 	blocks      []block
 	multiplier  float64 // for the next visit
 	floor       float64
-	step        cover.Subgradient
+	stepper     cover.Subgradient
 	links       []float64 // the price of each, likewise
 	linkSteps   linkSearch
 	temperature float64
@@ -57,16 +57,20 @@ type Decomposition struct {
 }
 
 type block struct {
-	rows        interval.Span
-	cols        []int32 // that meet the rows, until the tree is built
-	tree        *tree
-	prices      []int64   // of its pieces, before the last visit
-	backward    bool      // the direction of the last pass
-	value       float64   // of the tree, when it was last taken
-	multiplier  float64   // at which it was
-	weight      float64   // that the tree's min-marginals expect
-	links, used []float64 // the same two for the links
+	rows       interval.Span
+	cols       []int32 // that meet the rows, until the tree is built
+	tree       *tree
+	prices     []int64   // of its pieces, before the last visit
+	backward   bool      // the direction of the last pass
+	value      float64   // of the tree, when it was last taken
+	multiplier float64   // at which it was
+	weight     float64   // that the tree's min-marginals expect
+	links      []float64 // the prices at which it was taken
+	used       linkUse
 }
+
+// valuesInPass is the work of a pass over a tree, as a multiple of that of taking its value.
+const valuesInPass = 3
 
 // Sizes says how a problem is cut into blocks.
 type Sizes struct {
@@ -76,32 +80,59 @@ type Sizes struct {
 
 // mostEntries returns the entries of the largest tree that is loaded, which is the memory
 // of each worker. It is above the aim because blocks come out uneven, and because one block does much better than two or three.
-func (s Sizes) mostEntries() int { return s.BlockEntries * 6 }
+func (s Sizes) mostEntries() int { return s.BlockEntries * 8 }
 
-// New returns the decomposition of a problem with only its first tree built, or nil if the
-// needs are too high or the columns too long for one, or m has stopped. The costs are
-// first shared by the duals. The cost is that of some plan, and the multiplier does not fall below the floor.
-func New(m *work.Meter, c *cover.Problem, d *cover.Duals, cost, floor float64, sizes Sizes) *Decomposition {
-	if len(c.Need) == 0 || slices.Max(c.Need) > maxNeed {
+// New returns the decomposition of a problem with only its first tree built, or nil if the columns are too long for one, or m has
+// stopped. The costs are first shared by the duals, and the multiplier does not fall below the floor. Supply is counted on a grid that
+// suits a valid plan and the given work.
+func New(m *work.Meter, c *cover.Problem, d *cover.Duals, plan []int64, floor, units float64, sizes Sizes) *Decomposition {
+	const (
+		// With more blocks to a column than the first figure, too little of the problem lies
+		// within blocks. They are made smaller for the sake of memory only up to the second.
+		mostSpread, mostFinerSpread = 2, 1.2
+		// A tree that gets no pass loses about this share of the gap.
+		valueOnly = 0.3
+		// A pass that takes a share of the work loses about this multiple of that share of the gap.
+		slowness = 2
+	)
+	if len(c.Need) == 0 {
 		return nil
 	}
-	// With more blocks to a column than the first figure, too little of the problem lies
-	// within blocks. They are made smaller for the sake of memory only up to the second.
-	const mostSpread, mostFinerSpread = 2, 1.2
 	f := &Decomposition{multiplier: d.Multiplier(), floor: floor, links: d.Links(), linkSteps: newLinkSearch(c), treeBuilder: treeBuilder{
-		c: c, d: d, sizes: sizes, scale: cost - c.Base + d.Multiplier()*c.MaxWeight,
+		d: d, sizes: sizes, scale: c.Cost(plan) - c.Base + d.Multiplier()*c.MaxWeight,
 	}}
-	f.blocks = f.divide(m, (len(c.Cols)+sizes.BlockColumns-1)/sizes.BlockColumns, mostSpread)
-	if f.blocks == nil || !f.ensureTree(m, 0) {
+	g := grid{c, d, plan}
+	grow := func(step int64) bool {
+		f.c, f.step = g.problem(m, step), step
+		f.blocks = f.divide(m, (len(c.Cols)+sizes.BlockColumns-1)/sizes.BlockColumns, mostSpread)
+		return f.blocks != nil && f.ensureTree(m, 0)
+	}
+	finest := arith.CeilDiv(slices.Max(c.Need), maxNeed/2)
+	if !grow(finest) {
+		return nil
+	}
+	t := f.blocks[0].tree
+	entries, gap := float64(finest)*t.entries(), c.Cost(plan)-d.Bound(c, c.Bounds())
+	lengthLoss := func(step int64) float64 {
+		each := entries / float64(step)
+		share := each * float64(len(f.blocks)) / units
+		if len(f.blocks) == 1 && each > float64(sizes.mostEntries()) {
+			return gap * (valueOnly + share)
+		}
+		return gap * min(slowness*share, valueOnly+share)
+	}
+	// Taking the value of the finest grid is to need no more than a tenth of the work.
+	least := max(int64(entries*float64(len(f.blocks))/units/(valuesInPass/10.0)), finest)
+	if step := g.step(m, least, lengthLoss); step > finest && !grow(step) {
 		return nil
 	}
 	if size := f.blocks[0].tree.size; size > sizes.mostEntries() || size > sizes.BlockEntries && len(f.blocks) > 1 {
 		if finer := f.divide(m, len(f.blocks)*(size/sizes.BlockEntries+1), mostFinerSpread); finer != nil {
 			f.blocks = finer
-			if !f.ensureTree(m, 0) {
-				return nil
-			}
 		}
+	}
+	if !f.ensureTree(m, 0) {
+		return nil
 	}
 	return f
 }
@@ -162,8 +193,8 @@ func (f *Decomposition) Complete() bool {
 
 // Retarget moves to a problem that differs only in its MaxWeight, whose multiplier is
 // expected to be to the present one as after is to before.
-func (f *Decomposition) Retarget(c *cover.Problem, before, after float64) {
-	f.c, f.multiplier, f.step = c, max(f.multiplier*after/before, f.floor), cover.Subgradient{}
+func (f *Decomposition) Retarget(maxWeight, before, after float64) {
+	f.c, f.multiplier, f.stepper = f.c.WithMaxWeight(maxWeight), max(f.multiplier*after/before, f.floor), cover.Subgradient{}
 	f.momentum = momentum{}
 }
 
@@ -183,7 +214,6 @@ func (f *Decomposition) Smooth(m *work.Meter, loss float64) {
 // value. It reports false if even that value takes more work. Unless the tree is to be kept, it then lets go of it.
 // Different blocks may be started at once, and Finish must follow when all have been.
 func (f *Decomposition) Start(m *work.Meter, i int, units float64, most int, keep bool) bool {
-	const valuesInPass = 3 // taking the value is about a third of the work of a pass
 	b := &f.blocks[i]
 	if !f.ensureTree(m, i) || float64(b.tree.passWork()/valuesInPass) > units {
 		return false
@@ -232,10 +262,10 @@ func (f *Decomposition) ascend(m *work.Meter, w *tables, b *block, t *tree, pass
 		b.backward = !b.backward
 		w.ascend(m, b.backward)
 		if m.Spend(4*len(t.bundles)) && (f.multiplier > 0 || len(f.links) > 0) {
-			b.weight, b.used = t.expectedWeight(f.temperature), t.expectedLinks(f.c, f.temperature, make([]float64, len(f.links)))
+			b.weight, b.used = t.expectedWeight(f.temperature), t.expectedLinks(f.c, f.temperature)
 			if len(f.blocks) == 1 {
 				t.setLinks(f.c, f.linkSteps.next(t.links, b.used, f.c.Links))
-				t.setMultiplier(max(f.step.Next(t.multiplier, b.weight-f.c.MaxWeight), f.floor))
+				t.setMultiplier(max(f.stepper.Next(t.multiplier, b.weight-f.c.MaxWeight), f.floor))
 			}
 		}
 	}
@@ -267,12 +297,15 @@ func (f *Decomposition) Finish() {
 	f.momentum.observe(bound)
 	f.multiplier, f.links = f.blocks[0].multiplier, f.blocks[0].links
 	if len(f.blocks) > 1 {
-		used := make([]float64, len(f.links))
+		used := newLinkUse(len(f.links))
 		for _, b := range f.blocks {
-			floats.Add(used, b.used)
+			if b.used.sums != nil { // it has had a pass
+				floats.Add(used.sums, b.used.sums)
+				floats.Add(used.slopes, b.used.slopes)
+			}
 		}
 		f.links = f.linkSteps.next(f.links, used, f.c.Links)
-		f.multiplier = max(f.step.Next(f.multiplier, f.weight()-f.c.MaxWeight), f.floor)
+		f.multiplier = max(f.stepper.Next(f.multiplier, f.weight()-f.c.MaxWeight), f.floor)
 	}
 }
 

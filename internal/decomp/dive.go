@@ -25,8 +25,8 @@ type Diver struct {
 func (f *Decomposition) Diver(i int) Diver {
 	b := &f.blocks[i]
 	d := Diver{f, b.rows, b.tree, f.temperature, f.c.MaxWeight, f.c.Links}
-	if len(f.blocks) > 1 {
-		d.maxWeight, d.links = f.c.MaxWeight*b.weight/max(f.weight(), 1), b.used
+	if len(f.blocks) > 1 && b.used.sums != nil {
+		d.maxWeight, d.links = f.c.MaxWeight*b.weight/max(f.weight(), 1), b.used.sums
 	}
 	return d
 }
@@ -123,7 +123,7 @@ func (d *dive) run(m *work.Meter, w *tables, t *tree) *tree {
 		for _, backward := range []bool{false, true} {
 			w.ascend(m, backward)
 			if t.multiplier > 0 || len(d.links) > 0 {
-				t.setLinks(d.c, d.linkSteps.next(t.links, t.expectedLinks(d.c, d.temperature, make([]float64, len(d.links))), d.links))
+				t.setLinks(d.c, d.linkSteps.next(t.links, t.expectedLinks(d.c, d.temperature), d.links))
 				t.setMultiplier(multiplier.Next(t.multiplier, t.expectedWeight(d.temperature)-d.maxWeight))
 			}
 			for i := range t.bundles {

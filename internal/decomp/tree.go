@@ -221,24 +221,6 @@ func (t *tree) setLinks(c *cover.Problem, prices []float64) {
 	}
 }
 
-// expectedLinks adds to sums the left side of each link that the min-marginals expect at a temperature.
-func (t *tree) expectedLinks(c *cover.Problem, temperature float64, sums []float64) []float64 {
-	add := func(j int32, copies float64) {
-		for _, term := range c.Cols[j].Terms() {
-			sums[term.Link] += copies * term.Coefficient
-		}
-	}
-	for _, p := range t.decided.portions {
-		add(p.col, p.copies)
-	}
-	for i := 0; i < len(t.bundles) && len(sums) > 0; i++ {
-		if b := &t.bundles[i]; c.Cols[b.col].Terms() != nil {
-			add(b.col, b.portion*b.probability(max(temperature/t.unit, 1)))
-		}
-	}
-	return sums
-}
-
 // units returns a price in cost units, rounded down and held within the ceiling.
 func (t *tree) units(price float64) int64 {
 	units, ceiling := math.Floor(price/t.unit), float64(t.ceiling)
@@ -290,4 +272,15 @@ func (t *tree) eachTaken(visit func(col int, copies int64)) {
 }
 
 // passWork returns the work of one pass of ascent without smoothing.
-func (t *tree) passWork() int64 { return int64(t.size) + 24*int64(len(t.stages)) }
+func (t *tree) passWork() int64 { return int64(t.size) + stageWork*int64(len(t.stages)) }
+
+// stageWork is the work of a pass on each stage, beside that on its table.
+const stageWork = 24
+
+// entries returns the size of the tree, which unlike the field is not held within an int32.
+func (t *tree) entries() (sum float64) {
+	for _, s := range t.stages {
+		sum += float64(max(s.hi-s.lo, 0) + 1)
+	}
+	return sum
+}

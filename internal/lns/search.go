@@ -76,6 +76,7 @@ type Search struct {
 	m            *work.Meter
 	rng          *rand.Rand
 	multiplier   float64
+	linkFactor   float64 // the share of the links' prices that windows pay
 	x            []int64
 	cost, weight float64 // of x, as windows change it
 	surplus      []int64
@@ -91,6 +92,11 @@ func NewSearch(m *work.Meter, t *Sampler, x []int64, multiplier float64, rng *ra
 	m.Spend(2*len(x) + 2*len(w.surplus))
 	w.cost, w.weight = t.c.Cost(x), t.c.Weight(x)
 	w.noise = arith.CostTolerance * (w.cost - t.c.Base + multiplier*w.weight)
+	// Half of the searches pay for the room that they use in the links, and so give back what is worth more elsewhere.
+	const paid = 0.7
+	if len(t.c.Links) > 0 && rng.IntN(2) == 0 {
+		w.linkFactor = paid
+	}
 	m.Spend(2 * len(x))
 	return w
 }

@@ -21,7 +21,7 @@ func (w *Search) FixAndOptimise() {
 	}
 	lo := w.c.Cols[free[0]].Lo
 	part := w.c.Subproblem(w.m, free, lo, w.x, w.surplus, 0, w.slack)
-	part.Dualise(w.multiplier, w.linkFactor(), w.linkPrices)
+	part.Dualise(w.multiplier, w.linkFactor, w.linkPrices)
 	bounds := part.Bounds()
 	if !part.LimitByLinks(w.m, bounds) {
 		return
@@ -41,8 +41,6 @@ func (w *Search) FixAndOptimise() {
 		copy(w.surplus[lo:], part.Surplus(y))
 	}
 }
-
-func (w *Search) linkFactor() float64 { return 0 }
 
 // window draws the columns to free, in order. The window is about as long as the longer
 // columns near a point drawn at random. Some are wider, and free only their longest columns, which is how

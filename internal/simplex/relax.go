@@ -137,6 +137,31 @@ func (r *Relaxation) Extended(m *work.Meter, c *cover.Problem) *Relaxation {
 	return e
 }
 
+// Binding reports for each link whether the basis holds it at its bound.
+func (r *Relaxation) Binding() []bool {
+	binding := slices.Clone(r.dual.basic[int(r.dual.n)+r.timeRows+1:])
+	for link, basic := range binding {
+		binding[link] = !basic
+	}
+	return binding
+}
+
+// Narrowed returns a relaxation that starts from the same basis, for the problem with only some of its links, among them all that bind.
+func (r *Relaxation) Narrowed(m *work.Meter, c *cover.Problem, kept []bool) *Relaxation {
+	e := New(c)
+	if !e.open(m) {
+		return e
+	}
+	from, to, firstLink := r.dual, 0, int(r.dual.n)+r.timeRows+1
+	for v := range from.basic {
+		if v < firstLink || kept[v-firstLink] {
+			e.dual.basic[to], e.dual.move[to], e.dual.norm[to] = from.basic[v], from.move[v], from.norm[v]
+			to++
+		}
+	}
+	return e
+}
+
 // open sets up the method the first time, and reports false if m stops before it has.
 func (r *Relaxation) open(m *work.Meter) bool {
 	if r.dual == nil {

@@ -16,16 +16,14 @@ type ascent struct {
 	d         *decomp.Decomposition // nil until it is built, and if it is not to be visited
 	begun     bool
 	visitWork int64 // of the last visit to the first block
-	urgent    int   // the visits still to come of those that gain most
 
 	inherited           *decomp.Decomposition // from a solve for another MaxWeight
 	inheritedMultiplier float64               // of the linear relaxation in that solve
 }
 
 const (
-	// A visit is about the work of visitPasses over a tree. The first urgentVisits gain most, and after readyVisits, the
-	// start included, the min-marginals are worth rounding.
-	visitPasses, urgentVisits, readyVisits = 8, 4, 2
+	// A visit is about the work of so many passes over a tree.
+	visitPasses = 8
 	// Smoothing costs this share of the relaxation's gap. More lets costs move further, and less makes the bound tighter.
 	smoothing = 0.08
 )
@@ -37,16 +35,14 @@ func (a *ascent) inherit(from *ascent) {
 	}
 }
 
-// share is large until the urgent visits are over, where whole copies matter and too many rows bind for branch and bound.
+// share is large where whole copies matter and too many rows bind for branch and bound.
 func (a *ascent) share() float64 {
-	const urgent, late, least = 6, 0.3, 0.1
+	const usual, least = 6, 0.1
 	switch {
-	case !a.searchable() || a.c.General() && !a.lumpy() || a.root.mountain != nil && a.uses(Branching):
+	case !a.searchable() || a.c.General() && !a.lumpy || a.root.mountain != nil && a.uses(Branching):
 		return 0
-	case a.urgent > 0 || !a.begun && a.gap() > narrowGap:
-		return urgent * (1 + least - a.fewFractions()) * min(1, a.linearGap()/(2*wideGap))
-	case a.d != nil:
-		return late
+	case a.d != nil || !a.begun && a.gap() > narrowGap:
+		return usual * (1 + least - a.fewFractions()) * min(1, a.linearGap()/(2*wideGap))
 	}
 	return 0
 }
@@ -68,8 +64,8 @@ func (a *ascent) reuse() bool {
 	if a.inherited == nil || now >= near*was || was >= near*now {
 		return false
 	}
-	a.inherited.Retarget(a.c, was, now)
-	a.d, a.urgent, a.visitWork = a.inherited, readyVisits, a.inherited.PassWork()*visitPasses
+	a.inherited.Retarget(a.c.MaxWeight, was, now)
+	a.d, a.visitWork = a.inherited, a.inherited.PassWork()*visitPasses
 	return true
 }
 
@@ -79,20 +75,17 @@ func (a *ascent) build() {
 	const (
 		quotaShare = 0.4
 		// A tree starts with startPasses, after which it gains slowly. One that is not kept goes on as far as the work allows.
-		startPasses, mostPasses = 6, 24
+		startPasses, mostPasses = 6, 12
 	)
-	d := decomp.New(a.m, a.c, a.root.duals, a.Cost(), a.leastMultiplier(), a.opts.Tuning.Sizes)
+	d := decomp.New(a.m, a.c, a.root.duals, a.Plan(), a.leastMultiplier(), float64(a.quota()), a.opts.Tuning.Sizes)
 	if d == nil {
 		return
 	}
 	pass, units, passes := float64(d.PassWork())*float64(d.Blocks()), quotaShare*float64(a.quota()), startPasses
-	visits := min(int(units/(pass*visitPasses)), urgentVisits)
-	keep := visits >= readyVisits && d.Loadable()
+	keep := units >= pass*visitPasses && d.Loadable()
 	if !keep {
 		units *= a.opts.Portion
-		if d.Blocks() == 1 {
-			passes = 1 // it has such long tables that passes gain little, and no other worker can help
-		} else if a.gap() > 2*wideGap {
+		if a.gap() > 2*wideGap {
 			passes = mostPasses
 		}
 	}
@@ -109,14 +102,13 @@ func (a *ascent) build() {
 	a.raiseAt(d.Bound())
 	if d.Complete() {
 		d.Finish()
-		a.d, a.urgent, a.visitWork = d, visits, d.PassWork()*visitPasses
+		a.d, a.visitWork = d, d.PassWork()*visitPasses
 	}
 }
 
 // visit ascends on every block.
 func (a *ascent) visit() {
 	d := a.d
-	a.urgent = max(a.urgent-1, 0)
 	tasks := onBlocks(d, func(m *work.Meter, i int) {
 		d.Visit(m, i)
 		if i == 0 {
@@ -151,6 +143,7 @@ func onBlocks(d *decomp.Decomposition, do func(m *work.Meter, i int)) []task {
 type treeDives struct{ *ascent }
 
 func (t treeDives) share() float64 {
+	const readyVisits = 2 // the start included, after which the min-marginals are worth rounding
 	if t.d == nil || t.d.Visits() < readyVisits {
 		return 0
 	}

@@ -2,7 +2,9 @@ package solver
 
 import (
 	"math"
+	"slices"
 
+	"github.com/resall/resall/internal/arith"
 	"github.com/resall/resall/internal/branch"
 	"github.com/resall/resall/internal/cover"
 	"github.com/resall/resall/internal/flow"
@@ -19,6 +21,9 @@ type branching struct {
 	relaxation cover.Relaxation
 	plan       func(m *work.Meter, x []int64) []int64 // turns one of the form's plans into the solver's
 	admits     func(x []int64) bool                   // if not nil, which of the form's plans are valid
+	// Where bounds count only from a floor up, the form's cost has the side constraint priced at that floor, and so this much added.
+	offset float64
+	pruned float64 // the least cost at which a worker has pruned
 }
 
 // fewRows is about the most rows that may bind if branch and bound is to pay: the relaxation then has as few fractions.
@@ -45,22 +50,34 @@ func (s *branching) share() float64 {
 		mountainGap = 0.055
 	)
 	switch {
+	case s.tree != nil && s.tree.Finished():
+		return 0
 	case s.Plan() == nil || s.opts.Prove && float64(s.spent()) > min(s.opts.Effort, 1)*float64(s.quota()):
 		return alone
-	case !s.root.settled || s.root.method == pricedLinks:
+	case (!s.root.settled || s.root.method == pricedLinks) && (s.smallness() < 1 || s.root.duals == nil):
 		return 0
 	case s.root.mountain != nil:
 		return alone * math.Pow(min(mountainGap/s.gap(), 1), 4)
-	case s.c.General() && !s.lumpy():
+	case s.c.General() && !s.lumpy && s.smallness() < 1:
 		return counting * min(1, 2*s.fewFractions())
 	}
-	return usual * math.Pow(s.fewFractions(), 2) * math.Sqrt(s.smallness())
+	// Its own bound is of no use until it has passed the decomposition's.
+	behind := arith.RelativeGap(s.Cost(), max(s.branched, s.root.bound)) / s.gap()
+	return usual * math.Pow(s.fewFractions(), 2) * math.Sqrt(s.smallness()) / max(behind, 1)
 }
 
 // begin chooses the form to branch on, and plants the tree.
 func (s *branching) begin() {
+	const cutColumns = 2000 // beyond which dense cuts slow the nodes more than they prune
 	c := s.c
-	s.on, s.relaxation, s.tree = c, s.root.relaxation, branch.New(s.bound, s.root.multiplier)
+	floor := s.leastMultiplier()
+	s.relaxation, s.offset, s.pruned, s.branched = s.root.relaxation, floor*c.MaxWeight, math.Inf(1), c.Base
+	if floor > 0 {
+		c = c.Charged(floor)
+	} else {
+		s.branched = max(s.root.bound, c.Base)
+	}
+	s.on, s.tree = c, branch.New(s.branched, max(s.root.multiplier-floor, s.root.multiplier/8))
 	s.plan = func(_ *work.Meter, x []int64) []int64 { return x[:len(c.Cols)] }
 	switch p := s.root.mountain; {
 	case c.General():
@@ -68,13 +85,14 @@ func (s *branching) begin() {
 		if !ok { // priced links give no reduced costs to prune by
 			lp = simplex.New(c)
 		}
+		lp = lp.For(c).(*simplex.Relaxation)
 		s.relaxation = lp
 		if counted := c.WithCounts(s.m); counted != nil {
 			s.on, s.relaxation = counted, lp.Extended(s.m, counted)
 		}
 	case s.relaxation == nil:
 		s.relaxation = flow.New(c)
-	case p != nil:
+	case p != nil && floor == 0:
 		s.on, s.relaxation, s.plan, s.admits = p.Resources, p.Relaxation(), p.Plan, p.Admits
 	case s.root.method.network() && c.Constrained() && !c.Divisible && len(c.Cols) > smallColumns && s.root.duals.Binding() <= 2*fewRows:
 		// The flow would search for the multiplier at every node, which takes longer than to factorise so few rows.
@@ -82,6 +100,10 @@ func (s *branching) begin() {
 			p.Witness = c.Witness.CostOnly()
 			s.on, s.relaxation, s.plan = &p.Problem, simplex.New(&p.Problem), func(_ *work.Meter, x []int64) []int64 { return p.Postsolve(x) }
 		}
+	}
+	if lp, ok := s.relaxation.(*simplex.Relaxation); ok && s.uses(Cuts) && len(c.Cols) <= cutColumns {
+		best := s.best.For(s.on).Shifted(s.offset)
+		s.on, s.relaxation = branch.Strengthen(s.m, &best, lp, s.m.Work()+s.quota()/10)
 	}
 }
 
@@ -94,18 +116,23 @@ func (s *branching) run(units int64) {
 	if s.tree == nil {
 		s.begin()
 	}
-	var tasks []task
-	for _, w := range s.tree.Begin(s.best.For(s.on).Admitting(s.admits), s.relaxation, workers) {
-		tasks = append(tasks, func(m *work.Meter) cover.Patch {
-			if best := w.Run(m, units/int64(workers)); best.Plan() != nil && best.Cost() < s.Cost() {
-				return cover.Patch{X: s.plan(m, best.Plan())}
+	best := s.best.For(s.on).Shifted(s.offset).Admitting(s.admits)
+	searchers := s.tree.Begin(best, s.relaxation, workers)
+	tasks, cutoffs := make([]task, len(searchers)), slices.Repeat([]float64{s.pruned}, len(searchers))
+	for i, w := range searchers {
+		tasks[i] = func(m *work.Meter) cover.Patch {
+			found := w.Run(m, units/int64(workers))
+			if cutoffs[i] = min(cutoffs[i], found.Cutoff()); found.Cost() < best.Cost() {
+				return cover.Patch{X: s.plan(m, found.Plan())}
 			}
 			return cover.Patch{}
-		})
+		}
 	}
 	s.round(tasks...)
 	s.tree.End()
 	if s.m.Err() == nil {
-		s.Raise(s.tree.Bound(&s.best))
+		s.pruned = slices.Min(cutoffs)
+		s.branched = min(s.tree.Bound(&best), s.pruned) - s.offset
+		s.raiseAt(s.branched, s.leastMultiplier())
 	}
 }

@@ -1,5 +1,7 @@
 package solver
 
+import "math"
+
 // A budget is a solver's own clock, which counts work.
 type budget struct {
 	columns int   // the size by which its work is allowed
@@ -32,12 +34,13 @@ func (s *Solver) quota() int64 {
 		// The fixed part rises with the columns between these two figures, and is all there at a thousand.
 		least, most = 80e6, 410e6
 		perColumn   = 7500
-		// A relaxation that is no plain flow takes about so many times the work for each step of a search.
+		// A search whose steps solve a relaxation that is no plain flow takes about so many times the work. Where sizes differ, most steps
+		// are windows and trees instead.
 		slower = 2.6
 	)
 	n := float64(s.columns)
 	quota := min(max(most*n/1000, least), most) + perColumn*n
-	if !s.root.method.network() {
+	if !s.root.method.network() && (s.root.method != dualSimplex || !s.lumpy || s.smallness() == 1) {
 		quota *= slower
 	}
 	return int64(quota)
@@ -80,9 +83,20 @@ func (s *Solver) smallness() float64 { return min(1, smallColumns/float64(s.colu
 type standing struct {
 	work        int64
 	cost, bound float64
+	branched    float64 // the bound of branch and bound alone
 }
 
-func (s *Solver) standing() standing { return standing{s.spent(), s.Cost(), s.bound} }
+func (s *Solver) standing() standing { return standing{s.spent(), s.Cost(), s.bound, s.branched} }
+
+// closed returns the part of the gap that has been closed since some moment. Branch and bound has a gap of its own, since it may
+// be on its way to a proof while another bound is still higher.
+func (s *Solver) closed(since standing) float64 {
+	if s.Plan() == nil || math.IsInf(since.cost, 1) {
+		return 1
+	}
+	part := func(was, now float64) float64 { return 1 - (s.Cost()-now)/(since.cost-was) }
+	return max(part(since.bound, s.bound), part(since.branched, s.branched))
+}
 
 // progressed reports whether the gap has closed noticeably since some moment. Where all that matters is one cost, that
 // is to have come a part of the way to it, from either side.
@@ -96,7 +110,8 @@ func (s *Solver) progressed(since standing) bool {
 	if target := s.opts.Enough; target > 0 {
 		return saved > partOfWay*(since.cost-target) || raised > partOfWay*(target-since.bound)
 	}
-	return saved+boundWorth*raised > progress*s.Cost()
+	closed := s.closed(since) * (since.cost - since.bound)
+	return max(saved+boundWorth*raised, boundWorth*closed) > progress*s.Cost()
 }
 
 // stalled reports whether an effort would give up, since the gap has stopped closing. The wider the gap, the longer it waits. It

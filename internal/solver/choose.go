@@ -18,11 +18,12 @@ const (
 	aggregatedFlow               // a flow on the long columns, with the rows under them as convex costs
 	supplySearch                 // a search on the supply of the columns that span every row
 	dualSimplex                  // the simplex method, as links or gaps make the problem no flow
+	interiorPoint                // an interior-point method, as the simplex method's basis would be large and dense
 	pricedLinks                  // Dantzig-Wolfe decomposition: the links are priced, and another method solves the rest
 )
 
 func (m method) String() string {
-	return [...]string{"network flow", "flow in blocks", "aggregated flow", "supply search", "dual simplex", "priced links"}[m]
+	return [...]string{"network flow", "flow in blocks", "aggregated flow", "supply search", "dual simplex", "interior point", "priced links"}[m]
 }
 
 // network reports whether the method is the network simplex on all columns, at once or in blocks.
@@ -34,12 +35,16 @@ func choose(c *cover.Problem, t Tuning) (_ method, long []int) {
 		// Each link makes every pivot of the simplex method meet all its columns. So up to mostPriced are priced, beside long
 		// columns or on pricedLengths times the rows of one.
 		mostPriced, pricedLengths = 12, 3
+		mostFactorised            = 2100 // rows, which take the interior-point method ten seconds
 		blockedRegions            = 3
 	)
 	if t.Without&LongColumns != 0 {
 		t.LongRows = 0
 	}
 	if c.General() {
+		if denseWork(c) > t.DenseWork && len(c.Need)+len(c.Links) <= mostFactorised {
+			return interiorPoint, nil
+		}
 		if t.LongRows == 0 || len(c.Links) > mostPriced || len(c.Need) < t.LongRows || len(c.Links) == 0 && !c.Constrained() {
 			return dualSimplex, nil
 		}
@@ -64,6 +69,23 @@ func choose(c *cover.Problem, t Tuning) (_ method, long []int) {
 		return blockedFlow, nil
 	}
 	return networkFlow, nil
+}
+
+// denseWork estimates the work of the simplex method where most columns reach across most rows in many parts, which makes the
+// basis dense. It is 0 for any other problem.
+func denseWork(c *cover.Problem) float64 {
+	const pivotsPerRow, manyParts = 8, 4
+	rows, parts, wide := float64(len(c.Need)), 0.0, 0
+	for j := range c.Cols {
+		col := &c.Cols[j]
+		if parts += float64(col.PartCount()); 2*col.Len() > len(c.Need) && col.PartCount() >= manyParts {
+			wide++
+		}
+	}
+	if 2*wide < len(c.Cols) {
+		return 0
+	}
+	return pivotsPerRow * rows * (parts + rows*rows/4)
 }
 
 // aggregable returns the columns of several rows if the aggregated flow is the one for them, and whether they have one size. That
@@ -102,6 +124,8 @@ func (m method) relaxation(c *cover.Problem, opts Options) cover.Relaxation {
 		return flow.NewAggregated(c)
 	case dualSimplex:
 		return simplex.New(c)
+	case interiorPoint:
+		return simplex.NewInterior(c)
 	case pricedLinks:
 		unlinked := simplex.Unlinked(c)
 		inner, _ := choose(unlinked, opts.Tuning)

@@ -38,7 +38,7 @@ func (s dives) run(int64) {
 // first returns the tasks of the first round.
 func (s dives) first() []task {
 	switch {
-	case s.root.method == dualSimplex:
+	case s.root.method == dualSimplex && (!s.lumpy || s.Plan() == nil || s.smallness() == 1 || s.c.GappedShare() > 0.5):
 		return s.plunges(quickPace)
 	case s.flows():
 		return s.flowDives(1)
@@ -48,7 +48,7 @@ func (s dives) first() []task {
 
 // second returns the tasks of a second round, which pays where all copies are alike.
 func (s dives) second() []task {
-	if s.root.method != dualSimplex || s.lumpy() {
+	if s.root.method != dualSimplex || s.lumpy {
 		return nil
 	}
 	return s.plunges(carefulPace)
@@ -57,9 +57,8 @@ func (s dives) second() []task {
 // flows reports whether to dive on the flow. A dive does not aggregate, so no column may be long. On a large problem it is slow, and
 // windows do better where the side constraint and large copies together make the relaxation a poor guide.
 func (s dives) flows() bool {
-	const poorGuide = 0.04
 	short := s.root.method.network() || s.root.method == aggregatedFlow && len(s.c.Need) < s.opts.Tuning.LongRows
-	return short && s.searchable() && s.root.settled && (s.regionCount() == 1 || s.multiplier == 0 || s.linearGap() < poorGuide)
+	return short && s.searchable() && s.root.settled && (s.regionCount() == 1 || s.multiplier == 0 || s.linearGap() < wideGap)
 }
 
 // flowDives returns tasks that dive from the flow in each region, at least so many in all.

@@ -179,7 +179,7 @@ func (s *Solver) relaxAggregated() (best *Solver) {
 		x = form.Postsolve(x)
 		multiplier, more = bracket.Next(cover.Tangent{Multiplier: multiplier, Cost: s.c.Cost(x), Excess: s.c.Weight(x) - s.c.MaxWeight}, best.parentBound)
 	}
-	if best != nil && s.c.Constrained() {
+	if best != nil && s.c.Constrained() && rows.Long() != nil {
 		best.offer, best.reported.cost = func(x []int64) { s.completeLong(rows.Long(), x) }, math.Inf(1)
 		best.report()
 	}

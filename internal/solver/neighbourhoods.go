@@ -3,7 +3,6 @@ package solver
 import (
 	"math"
 	"math/rand/v2"
-	"slices"
 
 	"github.com/resall/resall/internal/cover"
 	"github.com/resall/resall/internal/lns"
@@ -46,9 +45,9 @@ type rebuilds struct{ *Solver }
 func (s rebuilds) share() float64 {
 	const alike = 4
 	switch {
-	case !s.searchable() || !s.c.General():
+	case !s.searchable() || !s.c.General() || s.root.method == interiorPoint:
 		return 0
-	case s.lumpy():
+	case s.lumpy:
 		return s.c.GappedShare()
 	}
 	return alike
@@ -62,11 +61,6 @@ func (s rebuilds) run(units int64) {
 
 // searchable reports whether there is a plan to search from, and duals to guide the search.
 func (s *Solver) searchable() bool { return s.Plan() != nil && s.root.duals != nil }
-
-// lumpy reports whether the columns differ in size, so that whole copies can cost far more than the relaxation.
-func (s *Solver) lumpy() bool {
-	return slices.ContainsFunc(s.c.Cols, func(col cover.Column) bool { return col.Size > 1 })
-}
 
 // searches returns at least so many tasks that search from the best plan by one kind of step, and share some work. Their
 // multipliers lie on both sides of the one given, so that some find ways to drop fewer jobs and some more, for the

@@ -40,14 +40,17 @@ const (
 	Dives
 	Windows
 	Rebuilds
+	Exchanges
+	Cuts
 )
 
 // Tuning holds the settings that only tests change. The zero value is the default.
 type Tuning struct {
 	Without        Part
-	LongRows       int // from which a column is long
-	RegionColumns  int // the most columns in a region, about
-	ReducedColumns int // from which a problem is reduced
+	LongRows       int     // from which a column is long
+	RegionColumns  int     // the most columns in a region, about
+	ReducedColumns int     // from which a problem is reduced
+	DenseWork      float64 // from which the simplex method gives way to the interior-point method
 	decomp.Sizes
 }
 
@@ -56,10 +59,12 @@ func (t Tuning) withDefaults() Tuning {
 		longRows       = 4096      // from which the cycles through a column slow the network simplex badly
 		reducedColumns = 1000      // below which a proof is likely, and that takes all columns
 		regionColumns  = 30_000    // which a core keeps in its cache
+		denseWork      = 500e6     // about a second
 		blockColumns   = 16_000    // enough that few cross a block's edges
 		blockEntries   = 1_800_000 // which is 14 MB of tables for each worker
 	)
 	t.LongRows, t.RegionColumns, t.ReducedColumns = cmp.Or(t.LongRows, longRows), cmp.Or(t.RegionColumns, regionColumns), cmp.Or(t.ReducedColumns, reducedColumns)
+	t.DenseWork = cmp.Or(t.DenseWork, denseWork)
 	t.BlockColumns, t.BlockEntries = cmp.Or(t.BlockColumns, blockColumns), cmp.Or(t.BlockEntries, blockEntries)
 	return t
 }

@@ -23,6 +23,7 @@ type slot struct {
 	name  string
 	part  Part
 	clock float64 // the work that it has had, in rounds, over its share at the time
+	idle  float64 // its latest rounds that have gained too little, in a row
 }
 
 // A schedule shares the work among operators by stride scheduling.
@@ -46,6 +47,7 @@ func (s *Solver) newSchedule() *schedule {
 		{operator: &s.ascent, name: "ascent", part: Ascent},
 		{operator: windows{s}, name: "windows", part: Windows},
 		{operator: rebuilds{s}, name: "rebuilds", part: Rebuilds},
+		{operator: &exchanges{Solver: s}, name: "exchanges", part: Exchanges},
 		{operator: dives{s}, name: "dives", part: Dives},
 		{operator: treeDives{&s.ascent}, name: "tree dives", part: TreeDives},
 	}
@@ -62,7 +64,7 @@ func (s *Solver) search() {
 		s.progress = s.standing()
 	}
 	for {
-		if s.progressed(s.progress) || s.ascent.urgent > 0 && s.opts.Enough == 0 {
+		if s.progressed(s.progress) {
 			s.progress = s.standing()
 		}
 		next, share := s.schedule.next()
@@ -70,17 +72,18 @@ func (s *Solver) search() {
 		if next == nil || s.done() || s.overspent() || !s.opts.Prove && s.stalled(s.opts.Effort) {
 			return
 		}
-		began := s.spent()
+		was := s.standing()
 		s.measure(next.name, func() { next.run(s.schedule.round) })
-		s.schedule.charge(next, share, s.spent()-began)
+		s.schedule.charge(next, share, s.spent()-was.work, s.closed(was))
 	}
 }
 
-// next returns the operator that is furthest behind its share, and that share. It is nil if none can run.
+// next returns the operator that is furthest behind its share, and that share, which halves with each idle round. It is nil if none can run.
 func (sc *schedule) next() (next *slot, share float64) {
+	const mostHalvings = 4
 	due := math.Inf(1)
 	for _, o := range sc.slots {
-		own := o.share()
+		own := o.share() / math.Exp2(min(o.idle, mostHalvings))
 		if own == 0 {
 			o.clock = sc.clock // it earns no credit while it cannot run
 		} else if halfway := o.clock + 1/(2*own); halfway < due {
@@ -90,12 +93,16 @@ func (sc *schedule) next() (next *slot, share float64) {
 	return next, share
 }
 
-// charge counts the work of a round against an operator. A round that does nothing is charged a little, so that it is
-// not chosen for ever.
-func (sc *schedule) charge(o *slot, share float64, units int64) {
-	const least = 0.05
+// charge counts the work of a run against an operator, given the part of the gap that it closed. A run that does nothing is charged
+// a little, so that it is not chosen for ever.
+func (sc *schedule) charge(o *slot, share float64, units int64, closed float64) {
+	const least, worthwhile = 0.05, 0.02 // the second is the part of the gap that a round has to close if it is not to count as idle
+	rounds := max(float64(units)/float64(sc.round), least)
 	sc.clock = max(sc.clock, o.clock)
-	o.clock += max(float64(units)/float64(sc.round), least) / share
+	o.clock += rounds / share
+	if o.idle += min(rounds, 2); closed > worthwhile*rounds {
+		o.idle = 0
+	}
 }
 
 // slot returns the operator of a part, or nil if it is switched off or cannot run.

@@ -27,15 +27,17 @@ import (
 
 // A Solver searches a problem for a good plan and a bound that proves it.
 type Solver struct {
-	opts Options
-	m    *work.Meter
-	c    *cover.Problem
-	rng  *rand.Rand
+	opts  Options
+	m     *work.Meter
+	c     *cover.Problem
+	rng   *rand.Rand
+	lumpy bool // some column has a size above 1, so whole copies can cost far more than the relaxation
 	budget
 	lineage
 
 	best     cover.Incumbent
 	bound    float64
+	branched float64 // the bound of branch and bound alone
 	reported struct{ cost, bound float64 }
 	origin   []int64   // what the first plan was made from, unless a better plan was given
 	hints    [][]int64 // plans to polish when the relaxation is rounded
@@ -54,6 +56,7 @@ func New(m *work.Meter, c *cover.Problem, opts Options) *Solver {
 		opts: opts, m: m, c: c, rng: rand.New(rand.NewPCG(opts.Seed, 0)), budget: budget{columns: len(c.Cols), start: m.Work(), paused: m.Work()},
 		best: cover.NewIncumbent(c).WithTarget(opts.Enough), bound: c.Base, root: root{bound: math.Inf(-1)},
 	}
+	s.lumpy = slices.ContainsFunc(c.Cols, func(col cover.Column) bool { return col.Size > 1 })
 	s.reported.cost, s.ascent.Solver = s.Cost(), s
 	return s
 }

@@ -194,3 +194,63 @@ func Scaled(d *cover.Duals, rows int, factor func() float64) *cover.Duals {
 	}
 	return &scaled
 }
+
+// Commitments returns a presolved problem of a few long columns, with gaps and links, beside columns of one row. Those have
+// sizes up to the given one, and at times a quota for their row, or weights.
+func Commitments(rng *rand.Rand, rows int, size int64) *cover.Problem {
+	c, weighted, quotas := &cover.Problem{Links: []float64{float64(2 + rng.IntN(6))}}, rng.IntN(3) == 0, size > 1 && rng.IntN(2) == 0
+	for t := range rows {
+		c.Need = append(c.Need, 1+rng.Int64N(12))
+		var terms []cover.Term
+		if quotas {
+			terms, c.Links = []cover.Term{{Link: len(c.Links), Coefficient: 1}}, append(c.Links, float64(1+rng.IntN(3)))
+		}
+		row := []interval.Span{{Lo: t, Hi: t + 1}}
+		for range 1 + rng.IntN(2) {
+			col := cover.Column{Size: 1 + rng.Int64N(size), Limit: 1 + rng.Int64N(12)}
+			col.Price = float64(col.Size * (3 + rng.Int64N(4)))
+			col.SetShape(row, terms)
+			c.Cols = append(c.Cols, col)
+		}
+		if weighted {
+			c.Cols, c.MaxWeight = append(c.Cols, cover.Column{Span: row[0], Size: 1, Limit: 3, Weight: 1, Drop: true}), c.MaxWeight+0.5
+		}
+	}
+	c.MaxWeight = math.Floor(c.MaxWeight)
+	block, third := 1+rng.Int64N(3), rows/3
+	for i, parts := range [][]interval.Span{{{Hi: rows}}, {{Hi: rows}}, {{Hi: 2 * third}}, {{Hi: third}, {Lo: 2 * third, Hi: rows}}} {
+		col := cover.Column{Size: block * (1 + rng.Int64N(2)), Limit: 12}
+		col.SetShape(parts, []cover.Term{{Link: 0, Coefficient: float64(1 + rng.IntN(2))}}[:min(i, 1)])
+		col.Price = math.Ceil(col.Area() * (1 + rng.Float64()) * float64(3-2*min(i, 1)))
+		c.Cols = append(c.Cols, col)
+	}
+	return &c.Presolve(Meter(), c.Bounds()).Problem
+}
+
+// Tours returns a presolved problem of days with four rows each, in which a tour covers two rows on most days. Some have
+// a link, or drops with a price.
+func Tours(rng *rand.Rand, days, tours int) *cover.Problem {
+	const perDay = 4
+	c := &cover.Problem{Divisible: rng.IntN(2) == 0}
+	for t := range days * perDay {
+		if c.Need = append(c.Need, 1+rng.Int64N(4)); c.Divisible {
+			c.Cols = append(c.Cols, cover.Column{Span: interval.Span{Lo: t, Hi: t + 1}, Size: 1, Limit: c.Need[t], Price: 6, Drop: true})
+		}
+	}
+	if rng.IntN(2) == 0 {
+		c.Links = []float64{3}
+	}
+	for i := range tours {
+		var parts []interval.Span
+		for day := range days {
+			if start := day*perDay + i%(perDay-1); i < perDay-1 || rng.IntN(7) < 5 {
+				parts = append(parts, interval.Span{Lo: start, Hi: start + 2})
+			}
+		}
+		col := cover.Column{Size: 1, Limit: 4}
+		col.SetShape(parts, []cover.Term{{Coefficient: 1}}[:min(len(c.Links), i/(tours/2))])
+		col.Price = col.Area() + float64(rng.IntN(2))
+		c.Cols = append(c.Cols, col)
+	}
+	return &c.Presolve(Meter(), c.Bounds()).Problem
+}
