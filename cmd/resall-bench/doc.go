@@ -6,12 +6,13 @@
 //	resall-bench race   [flags] [name ...]
 //	resall-bench prove  [flags] [name ...]
 //	resall-bench verify [flags] [name ...]
+//	resall-bench steps  [flags] [name ...]
 //
 // With names, only the cases whose name contains one of them run. Each mode lists
 // its flags with -h. The exit status is 1 for a fault or an error, and 2 for a
 // command line that is not understood.
 //
-// Race and prove take the *.json files in the folder given by -dir, each a
+// Race, prove and steps take the *.json files in the folder given by -dir, each a
 // resall.Problem, or else -seeds cases of -jobs jobs from each of the seeded families
 // gpu, hpc, shifts, lumpy, mountain, curve, limits, reserved, metered, fleet, burst, sizes,
 // roster, tours, cycle and upfront.
@@ -49,4 +50,10 @@
 // the way, may exceed the cost of the peer's plan; the peer's optimum may not exceed
 // the library's cost; and the two must agree on whether there is a plan. A problem
 // with a fault is saved as JSON in the folder given by -save.
+//
+// # Steps
+//
+// Steps needs no peer. It solves each case with default settings, and prints a row for each step of the solver on each
+// form of the problem: the relaxation that was chosen for the form, how often the step ran, its work in millions of
+// units, and by how much it lowered the form's cost and raised its bound. docs/algorithms.md explains the names.
 package main

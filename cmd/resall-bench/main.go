@@ -13,7 +13,7 @@ import (
 	"github.com/resall/resall"
 )
 
-var errUsage = errors.New("usage: resall-bench race|prove|verify [flags] [name ...]")
+var errUsage = errors.New("usage: resall-bench race|prove|verify|steps [flags] [name ...]")
 
 // A bench is one run of the command.
 type bench struct {
@@ -24,7 +24,7 @@ type bench struct {
 	names []string
 	seed  uint64
 
-	dir         string // race and prove
+	dir         string // race, prove and steps
 	jobs, seeds int
 	quick       bool // race
 	count       int  // verify
@@ -68,6 +68,9 @@ func run(ctx context.Context, args []string, stdout, stderr io.Writer) error {
 	case "prove":
 		mode = b.prove
 		caseFlags(60)
+	case "steps":
+		mode = b.steps
+		caseFlags(2000)
 	case "verify":
 		mode = b.verify
 		flags.IntVar(&b.count, "count", 500, "problems to draw")
@@ -82,7 +85,8 @@ func run(ctx context.Context, args []string, stdout, stderr io.Writer) error {
 		return fmt.Errorf("-limit and the counts must be positive, and -jobs at most %d\n%w", resall.MaxIntervals, errUsage)
 	}
 	b.names = flags.Args()
-	if b.peers = installedPeers(); len(b.peers) == 0 {
+	b.peers = installedPeers()
+	if len(b.peers) == 0 && args[0] != "steps" {
 		return errors.New("neither cbc nor highs is on PATH; on Debian, install coinor-cbc")
 	}
 	return mode(ctx)

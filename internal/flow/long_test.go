@@ -101,7 +101,6 @@ func TestAggregatedWorkIsAboutLinear(t *testing.T) {
 	}
 }
 
-
 func TestBlockedIsNearTheNetworkAndItsCloneIsExact(t *testing.T) {
 	var loss, solved float64
 	covertest.Each(30, covertest.Shape{Rows: 1500, Jobs: 4000, Resources: 800, Demand: 2, Capacity: 8}, func(c *cover.Problem, _ *rand.Rand) {
@@ -126,4 +125,3 @@ func TestBlockedIsNearTheNetworkAndItsCloneIsExact(t *testing.T) {
 		t.Errorf("%v bounds are too low by %v in all", solved, loss)
 	}
 }
-
