@@ -5,8 +5,8 @@
 // cost is one function of S. Each segment becomes a single row, with a column for each linear piece of the lower convex hull of
 // that function. Three years of hours under monthly commitments so become 36 rows.
 //
-// The result is a relaxation, and it is exact if the local columns have size 1 and no link, since the function is then convex.
-// Otherwise each row's cost comes from a table that is exact about whole copies. The hull is taken of their sum, in which the
+// The result is a relaxation, and it is exact if every end makes a cut and the local columns have size 1 and no link, since the
+// function is then convex. With other local columns each row's cost comes from a table that is exact about whole copies. The hull is taken of their sum, in which the
 // steps of many rows even out.
 package aggregate
 
@@ -35,7 +35,7 @@ type Rows struct {
 func New(m *work.Meter, c *cover.Problem, meanRows int) *Rows {
 	r := &Rows{c: c, local: make([][]int32, len(c.Need)), before: make([]int32, len(c.Need)+1)}
 	r.findLocalLinks()
-	edge, locals := make([]bool, len(c.Need)+1), make([]int32, 0, len(c.Cols))
+	ends, locals, longRows := make([]int, len(c.Need)+1), make([]int32, 0, len(c.Cols)), 0
 	for j := range c.Cols {
 		col := &c.Cols[j]
 		if col.Len() == 1 && (col.Terms() == nil || r.link[col.Lo] == col.Terms()[0].Link) {
@@ -45,15 +45,12 @@ func New(m *work.Meter, c *cover.Problem, meanRows int) *Rows {
 		}
 		r.long = append(r.long, j)
 		for part := range col.Parts() {
-			edge[part.Lo], edge[part.Hi], r.block = true, true, arith.GCD(r.block, col.Size)
+			ends[part.Lo]++
+			ends[part.Hi]++
+			r.block, longRows = arith.GCD(r.block, col.Size), longRows+part.Len()
 		}
 	}
-	for t := range c.Need {
-		if t == 0 || edge[t] {
-			r.segments = append(r.segments, interval.Span{Lo: t})
-		}
-		r.segments[len(r.segments)-1].Hi, r.before[t+1] = t+1, int32(len(r.segments))
-	}
+	r.cut(ends, longRows/max(len(r.long), 1))
 	if !m.Spend(12*len(c.Cols)+4*len(c.Need)) || len(locals) == 0 || len(r.segments)*meanRows > len(c.Need) {
 		return nil
 	}
@@ -61,6 +58,31 @@ func New(m *work.Meter, c *cover.Problem, meanRows int) *Rows {
 		r.block = slices.Max(c.Need)
 	}
 	return r
+}
+
+// cut makes the segments, given how many parts of long columns start or end at each row, and the mean rows of such a column. Where
+// those are far apart and yet some start at almost every row, it passes over ends that few columns share. The columns then
+// reach out to the next cut, which keeps the form a relaxation.
+func (r *Rows) cut(ends []int, meanRows int) {
+	const (
+		mostSegments = 1200
+		reach        = 250 // a column gains no more than about one part in so many
+		shared       = 8   // times the mean, so many ends at one row are those of an outage
+	)
+	edges, all := 0, 0
+	for _, n := range ends {
+		edges, all = edges+min(n, 1), all+n
+	}
+	apart := 1
+	if edges > mostSegments {
+		apart = min(len(ends)/mostSegments+1, meanRows/reach)
+	}
+	for t := range r.c.Need {
+		if t == 0 || ends[t] > 0 && (r.segments[len(r.segments)-1].Len() >= apart || ends[t] > shared*(all/edges)) {
+			r.segments = append(r.segments, interval.Span{Lo: t})
+		}
+		r.segments[len(r.segments)-1].Hi, r.before[t+1] = t+1, int32(len(r.segments))
+	}
 }
 
 // findLocalLinks gives each row at most one link of its own: a quota, whose columns cover only that row, are in no other link, and have
@@ -110,7 +132,11 @@ func (r *Rows) longProblem(multiplier float64) *cover.Problem {
 		col := cover.Column{Size: max(from.Size/r.block, 1), Limit: from.Limit, Price: from.Lagrangian(multiplier)}
 		parts = parts[:0]
 		for part := range from.Parts() {
-			parts = append(parts, interval.Span{Lo: int(r.before[part.Lo]), Hi: int(r.before[part.Hi])})
+			on := interval.Span{Lo: int(r.before[part.Lo+1]) - 1, Hi: int(r.before[part.Hi])}
+			if len(parts) > 0 {
+				on.Lo = max(on.Lo, parts[len(parts)-1].Hi)
+			}
+			parts = append(parts, on)
 		}
 		terms := slices.Clone(from.Terms())
 		for i := range terms {

@@ -2,6 +2,7 @@ package lns
 
 import (
 	"math"
+	"math/rand/v2"
 	"slices"
 
 	"github.com/resall/resall/internal/arith"
@@ -9,6 +10,7 @@ import (
 	"github.com/resall/resall/internal/cover"
 	"github.com/resall/resall/internal/order"
 	"github.com/resall/resall/internal/simplex"
+	"github.com/resall/resall/internal/work"
 )
 
 // Rebuild is the step for general problems, whose columns need not lie within any short window. It
@@ -19,7 +21,7 @@ func (w *Search) Rebuild() {
 	const (
 		mostColumns = 1200   // which bounds the work of one step
 		pace        = 12     // of the plunge
-		columnWork  = 12_000 // for each column, at most
+		columnWork  = 14_000 // for each column, at most
 	)
 	c := w.c
 	part := cover.Problem{Divisible: c.Divisible, MaxWeight: c.MaxWeight - c.Weight(w.x), Links: w.slack}
@@ -41,22 +43,35 @@ func (w *Search) Rebuild() {
 	for t, s := range w.surplus {
 		part.Need[t] = -s
 	}
-	if r := part.Presolve(w.m, part.Bounds()); r != nil {
-		best, units := cover.Below(&r.Problem, cost+w.noise), columnWork*int64(len(r.Cols)+len(r.Need)+1)
-		if counted := r.WithCounts(w.m); counted != nil {
-			best = best.For(counted)
-		}
-		branch.Plunge(w.m, &best, simplex.New(best.Problem()), w.rng, pace, w.m.Work()+units)
-		if best.Plan() != nil {
-			removed = removed[:0]
-			for i, n := range r.Postsolve(best.Plan()[:len(r.Cols)]) {
-				removed = append(removed, cover.Change{Col: index[i], Copies: n})
-			}
+	if x := Replan(w.m, &part, cost+w.noise, w.rng, pace, columnWork*int64(len(part.Cols)+1)); x != nil {
+		removed = removed[:0]
+		for i, n := range x {
+			removed = append(removed, cover.Change{Col: index[i], Copies: n})
 		}
 	}
 	for _, ch := range removed {
 		w.change(ch.Col, ch.Copies)
 	}
+}
+
+// Replan returns a plan below a cost for a problem that need not be presolved, or nil, by a plunge at a pace with about the given work.
+func Replan(m *work.Meter, c *cover.Problem, cost float64, rng *rand.Rand, pace int, units int64) []int64 {
+	r := c.Presolve(m, c.Bounds())
+	if r == nil {
+		return nil
+	}
+	best := cover.Below(&r.Problem, cost)
+	const countedRows = 400 // beyond which a head count is of too many days to decide anything
+	if len(r.Need) <= countedRows {
+		if counted := r.WithCounts(m); counted != nil {
+			best = best.For(counted)
+		}
+	}
+	branch.Plunge(m, &best, simplex.New(best.Problem()), rng, pace, m.Work()+units)
+	if best.Plan() == nil {
+		return nil
+	}
+	return r.Postsolve(best.Plan()[:len(r.Cols)])
 }
 
 // change adds copies of a column to the plan.

@@ -270,8 +270,13 @@ func (r *Relaxation) point(b cover.Bounds) *cover.Fractional {
 
 // Solve implements [cover.Relaxation].
 func (r *Relaxation) Solve(m *work.Meter, b cover.Bounds, search cover.MultiplierSearch) cover.Relaxed {
-	if r.dual == nil && search.Guess > 0 && r.c.Constrained() && r.open(m) {
-		r.approach(m, b, search)
+	if r.dual == nil && r.open(m) {
+		if search.Guess > 0 && r.c.Constrained() {
+			r.crash(m, b, search.Guess/search.Stride, search.Until)
+			r.approach(m, b, search)
+		} else if !r.c.Constrained() {
+			r.crash(m, b, 0, search.Until)
+		}
 	}
 	for cutoff := search.Cutoff; ; cutoff = math.Inf(1) {
 		end := r.optimise(m, b, cutoff, search.Tolerance, search.Until)

@@ -124,7 +124,7 @@ func (s *Solver) stalled(effort float64) bool {
 		return false
 	case gap*max(effort, 1) <= s.opts.Content:
 		return true
-	case s.regionCount() > 1 && gap > narrowGap:
+	case s.regionCount() > 1 && !s.banded && gap > narrowGap:
 		return false
 	}
 	return float64(s.spent()-s.progress.work) >= s.allowed(effort)*max(min(gap/wideGap, 1)*mostPatience, leastPatience, small)

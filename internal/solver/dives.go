@@ -76,7 +76,16 @@ func (s dives) flowDives(count int) (tasks []task) {
 }
 
 // plunges returns two tasks that plunge from the simplex method's basis, at a pace and at half that speed.
+// A large problem with a plan gets one in each region instead.
 func (s dives) plunges(pace int) (tasks []task) {
+	if s.banded && s.regionCount() > 1 && s.Plan() != nil {
+		for _, r := range s.regions() {
+			tasks = append(tasks, s.within(r, func(m *work.Meter, _ *lns.Sampler, e *cover.Subproblem, rng *rand.Rand) []int64 {
+				return lns.Replan(m, &e.Problem, e.Cost(e.X), rng, pace, s.quota()/int64(2*s.regionCount()))
+			}))
+		}
+		return tasks
+	}
 	for _, pace := range []int{pace, 2 * pace} {
 		best, rng := s.best, s.fork()
 		tasks = append(tasks, func(m *work.Meter) cover.Patch {

@@ -166,6 +166,9 @@ func (s *Solver) relaxAggregated() (best *Solver) {
 		}
 		sub := s.subproblem(Aggregation, form, &form.Problem, opts)
 		sub.floor, sub.offset, sub.tried = 0, multiplier*s.c.MaxWeight, LazyLinks|LazyGaps|Aggregation
+		if !s.c.Constrained() {
+			sub.offer = s.mend
+		}
 		sub.Start(make([]int64, len(form.Cols)))
 		sub.paused = s.m.Work()
 		sub.Relax()

@@ -21,7 +21,26 @@ type region struct {
 }
 
 // regionCount returns the number of regions. A problem with more than one is large.
-func (s *Solver) regionCount() int { return len(s.c.Cols)/s.opts.Tuning.RegionColumns + 1 }
+func (s *Solver) regionCount() int {
+	const bandRows = 1000 // beyond which a step on the simplex method gains no more, and only takes longer
+	count := len(s.c.Cols)/s.opts.Tuning.RegionColumns + 1
+	if s.banded {
+		return max(count, len(s.c.Need)/bandRows)
+	}
+	return count
+}
+
+// banded reports whether nearly all columns are short, as the shifts of many days are.
+func banded(c *cover.Problem) bool {
+	const shortRows, fewLong = 100, 100 // no more than one column in the second figure is longer than the first
+	long := 0
+	for j := range c.Cols {
+		if c.Cols[j].Len() > shortRows {
+			long++
+		}
+	}
+	return long*fewLong <= len(c.Cols)
+}
 
 // regions divides time afresh, so that no column crosses an edge every time.
 func (s *Solver) regions() []region {

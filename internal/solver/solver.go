@@ -27,11 +27,12 @@ import (
 
 // A Solver searches a problem for a good plan and a bound that proves it.
 type Solver struct {
-	opts  Options
-	m     *work.Meter
-	c     *cover.Problem
-	rng   *rand.Rand
-	lumpy bool // some column has a size above 1, so whole copies can cost far more than the relaxation
+	opts   Options
+	m      *work.Meter
+	c      *cover.Problem
+	rng    *rand.Rand
+	lumpy  bool // some column has a size above 1, so whole copies can cost far more than the relaxation
+	banded bool // it is general and not lumpy, and its columns are short
 	budget
 	lineage
 
@@ -57,6 +58,7 @@ func New(m *work.Meter, c *cover.Problem, opts Options) *Solver {
 		best: cover.NewIncumbent(c).WithTarget(opts.Enough), bound: c.Base, root: root{bound: math.Inf(-1)},
 	}
 	s.lumpy = slices.ContainsFunc(c.Cols, func(col cover.Column) bool { return col.Size > 1 })
+	s.banded = !s.lumpy && c.General() && banded(c)
 	s.reported.cost, s.ascent.Solver = s.Cost(), s
 	return s
 }

@@ -70,7 +70,7 @@ func (s *Solver) abandoned() bool {
 // abandoned, or if it is solved and a gap is left. Effort has no say in it, so more effort only adds rounds.
 func (s *Solver) leaveInner() bool {
 	inner := s.inner
-	if !inner.answered() && !inner.abandoned() || inner.part == Aggregation && s.gap() < narrowGap && !s.opts.Prove && s.smallness() < 1 {
+	if !inner.answered() && !inner.abandoned() || inner.part == Aggregation && s.gap() < wideGap && !s.opts.Prove && s.smallness() < 1 {
 		return false
 	}
 	if inner.abandoned() { // the problem itself is no easier

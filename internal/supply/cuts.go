@@ -177,6 +177,10 @@ func (s *cutSearch) nextLeaf() (*supplyRange, float64) {
 			return &s.open[i], bound
 		}
 		bought := s.buy(supply)
+		if bought.Supply > r.hi { // so may the next supply down, and the next, where sizes are in the billions
+			supply = r.lo + (supply-r.lo)/2
+			bought = s.buy(supply)
+		}
 		s.open[i] = supplyRange{lo: supply, hi: min(bought.Supply, r.hi), price: bought.Bound, copies: bought.X}
 		if r.lo < supply {
 			s.open = append(s.open, supplyRange{lo: r.lo, hi: supply - 1, price: r.price})

@@ -1,0 +1,61 @@
+package simplex
+
+import (
+	"math"
+
+	"github.com/resall/resall/internal/cover"
+	"github.com/resall/resall/internal/work"
+)
+
+// crash finds a first basis block by block, where there are many rows and few columns cross from one block to the next. The work of a pivot
+// grows with the rows, so this leaves the whole program only the pivots at the edges. The side constraint is priced at a multiplier, and
+// the links are left out. The columns must be in order of first row.
+func (r *Relaxation) crash(m *work.Meter, b cover.Bounds, multiplier float64, until int64) {
+	const blockRows, leastBlocks, mostCrossing = 800, 3, 0.1
+	c, d, crossing := r.c, r.dual, 0.0
+	for j := range c.Cols {
+		if col := &c.Cols[j]; col.Len() > 0 && col.Lo/blockRows != (col.Hi-1)/blockRows {
+			crossing++
+		}
+	}
+	if len(c.Need) < leastBlocks*blockRows || crossing > mostCrossing*float64(len(c.Cols)) {
+		return
+	}
+	for lo, next := 0, 0; lo < len(c.Need) && m.Err() == nil; lo += blockRows {
+		hi := min(lo+blockRows, len(c.Need))
+		block := &cover.Problem{Need: make([]int64, hi-lo)}
+		var index []int
+		for ; next < len(c.Cols) && c.Cols[next].Lo < hi; next++ {
+			if col := c.Cols[next]; col.Len() > 0 && col.Lo >= lo && col.Hi <= hi {
+				col.Span, col.Price, col.Weight, col.Limit = col.Shifted(-lo), col.Lagrangian(multiplier), 0, b.Hi[next]
+				block.Cols, index = append(block.Cols, col), append(index, next)
+			}
+		}
+		block = block.WithoutLinks()
+		// A row at an edge needs no more than the block's own columns can supply.
+		for t, most := range block.Surplus(block.Most()) {
+			block.Need[t] = min(c.Need[lo+t], most)
+		}
+		part := New(block)
+		if !part.open(m) {
+			return
+		}
+		for i, j := range index { // so that ties are broken as in the whole program
+			if d.cost[j] > 0 {
+				part.dual.perturbed[i] = part.dual.cost[i] * (1 - (1-d.perturbed[j]/d.cost[j])*c.Cols[j].Price/block.Cols[i].Price)
+			}
+		}
+		if part.optimise(m, block.Bounds(), math.Inf(1), 0, until) != optimal {
+			continue
+		}
+		copyState := func(to, from int) {
+			d.basic[to], d.move[to], d.norm[to] = part.dual.basic[from], part.dual.move[from], part.dual.norm[from]
+		}
+		for i, j := range index {
+			copyState(j, i)
+		}
+		for t := range block.Need {
+			copyState(int(d.n)+lo+t, len(index)+t)
+		}
+	}
+}
