@@ -55,8 +55,7 @@ type poolBuilder struct {
 	terms  [][]cover.Term // of each resource in the limits
 	breaks [][]Break      // of each resource
 	blocks []*lanes.Block
-	rates  int  // the most different rates in a block
-	firm   bool // some levels have to be covered
+	rates  int // the most different rates in a block
 }
 
 // compressPools is compress for a problem with pools.
@@ -79,7 +78,7 @@ func compressPools(m *work.Meter, p Problem, form lanes.Form) (*instance, error)
 			return nil, err
 		}
 	}
-	summed := p.Kind == Metered && !b.firm && lanes.Summable(b.blocks, b.rates, form)
+	summed := p.Kind == Metered && lanes.Summable(b.blocks, b.rates, form)
 	var size lanes.Size
 	var cells int64
 	for _, block := range b.blocks {
@@ -276,8 +275,6 @@ func (b *poolBuilder) addPieces(block *lanes.Block, line *instance) error {
 				c.parts = append(c.parts, part{piece: piece, demand: demand[rank], price: rate * float64(length(start, end))})
 				item.Columns.Hi++
 				block.Rates = append(block.Rates, rate)
-			} else {
-				b.firm = true
 			}
 		}
 	})

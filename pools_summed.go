@@ -20,11 +20,17 @@ func solveSummed(m *work.Meter, in *instance, s settings) (outcome, error) {
 	if m.Err() != nil {
 		return outcome{}, stopped(m)
 	}
-	first := make([]int64, len(sums.Cover.Cols))
+	var earlier plan
 	if s.warm != nil {
-		for i, copies := range in.earlierPlan(s.warm).copies {
-			first[i] = min(max(copies-in.resources[i].minCopies, 0), sums.Cover.Cols[i].Limit)
-		}
+		earlier = in.earlierPlan(s.warm)
+	}
+	start, first := in.columns(earlier), make([]int64, len(sums.Cover.Cols))
+	for i := range resources {
+		start[i] = min(start[i], md.raw.Cols[i].Limit)
+	}
+	md.division.Buy(m, start, false)
+	for i := range resources {
+		first[i] = min(start[i], sums.Cover.Cols[i].Limit)
 	}
 	r := rowgen.Solve(m, sums.Cover, sums.Separate, s.Options, first)
 	switch {

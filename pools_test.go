@@ -34,7 +34,7 @@ var bothForms = []lanes.Form{lanes.Hall, lanes.Flow}
 
 // formsOf returns the forms that a problem can take.
 func formsOf(p Problem) []lanes.Form {
-	if p.Kind == Metered && len(p.Levels) == 0 {
+	if p.Kind == Metered {
 		return append(slices.Clip(bothForms), lanes.Summed)
 	}
 	return bothForms
@@ -481,6 +481,14 @@ func TestTheSummedFormAgreesWithTheOthers(t *testing.T) {
 	rng := rand.New(rand.NewPCG(70, 70))
 	for trial := range trials(150) {
 		p := midPools(rng, Metered)
+		for i := 0; i < len(p.Metered) && trial%2 == 0 && trial%3 == 0; i += 2 { // Some demand is firm, in the pools of a metered level.
+			p.Levels = append(p.Levels, Level{p.Metered[i].Start, p.Metered[i].End, 2})
+			for at, pool := range p.Pools {
+				if slices.Contains(pool.Metered, i) {
+					p.Pools[at].Levels = append(pool.Levels, i/2)
+				}
+			}
+		}
 		want, err := Solve(t.Context(), p, WithTargetGap(0))
 		if err != nil {
 			t.Fatal(err)

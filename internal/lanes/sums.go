@@ -10,6 +10,7 @@ import (
 	"github.com/resall/resall/internal/cover"
 	"github.com/resall/resall/internal/rowgen"
 	"github.com/resall/resall/internal/work"
+	"gonum.org/v1/gonum/floats"
 )
 
 // Sums is the summed form of metered demand. An epoch is a run of slots on which no resource starts or ends, and its layer at a
@@ -19,7 +20,8 @@ import (
 //
 //	unserved demand-time + Σ length·supply of the set >= Σ length·demand of the layer that accepts only the set
 //
-// The minimum cuts at a point give the links that are tight there.
+// The minimum cuts at a point give the links that are tight there. Firm demand has no drop, and gets the Hall row of the slot
+// on which it is shortest.
 type Sums struct {
 	Cover  *cover.Problem // without those links
 	epochs []*epoch
@@ -32,9 +34,9 @@ type epoch struct {
 	totals  []total
 	lengths []float64 // of each slot
 	claims  [][]claim // of each slot, the highest rate first
-	layers  int
-	column  int     // the drop of the layer of the highest rate
-	grain   float64 // the demand-time that a copy of a drop stands for
+	layers  int       // the first is that of the firm demand
+	column  int       // the drop of the second layer
+	grain   float64   // the demand-time that a copy of a drop stands for
 }
 
 // An epochGroup is the resources of a group that are there throughout an epoch.
@@ -69,7 +71,7 @@ func (b *Block) edges() []int {
 	return slices.Compact(edges)
 }
 
-// Summable reports whether blocks of metered demand, none of it firm, are worth the summed form. That is so where a few long
+// Summable reports whether blocks of metered demand are worth the summed form. That is so where a few long
 // resources stand over many slots. Each block has at most so many different rates.
 func Summable(blocks []*Block, rates int, form Form) bool {
 	const leastSlots, mostColumns = 16, 5000 // for each epoch; and in all
@@ -89,6 +91,9 @@ func Summable(blocks []*Block, rates int, form Form) bool {
 // NewSums returns the summed form of the division's cover, whose first columns are so many resources. It is of no use if m stops.
 func (d *Division) NewSums(m *work.Meter, resources int) *Sums {
 	s := &Sums{Cover: &cover.Problem{Cols: slices.Clone(d.c.Cols[:resources]), Base: d.c.Base, Links: slices.Clone(d.c.Links)}}
+	if !d.load(m, make([]int64, len(d.c.Cols))) { // This finds the firm demand.
+		return s
+	}
 	terms := make([][]cover.Term, resources)
 	for j := range terms {
 		s.Cover.Cols[j].Size, terms[j] = 1, slices.Clip(s.Cover.Cols[j].Terms())
@@ -115,6 +120,7 @@ func (d *Division) NewSums(m *work.Meter, resources int) *Sums {
 		for at := range epochs {
 			s.addSupply(&epochs[at], terms)
 			s.addTotals(&epochs[at])
+			s.addPeaks(m, &epochs[at], edges[at], edges[at+1])
 			s.addEpoch(m, epochs[at], edges[at], edges[at+1])
 		}
 	}
@@ -169,6 +175,29 @@ func (s *Sums) addTotals(e *epoch) {
 	}
 }
 
+// addPeaks adds a link for the peak of each class's firm demand on the slots from first to end - 1. Most plans need no other.
+func (s *Sums) addPeaks(m *work.Meter, e *epoch, first, end int) {
+	for class, groups := range e.Accepts {
+		var need int64
+		for slot := first; slot < end && m.Spend(1); slot++ {
+			need = max(need, e.firm[slot*len(e.Accepts)+class]/e.Unit)
+		}
+		for _, at := range groups {
+			need -= e.groups[at].committed
+		}
+		if need <= 0 {
+			continue
+		}
+		for _, at := range groups {
+			if g := &e.groups[at]; len(g.open) > 0 {
+				col := &s.Cover.Cols[g.column]
+				col.SetShape(nil, append(col.Terms(), cover.Term{Link: len(s.Cover.Links), Coefficient: -float64(g.size)}))
+			}
+		}
+		s.Cover.Links = append(s.Cover.Links, -float64(need))
+	}
+}
+
 // addEpoch adds an epoch on the slots from first to end - 1.
 func (s *Sums) addEpoch(m *work.Meter, e epoch, first, end int) {
 	// The simplex method can take whole coefficients in a link up to a ratio of widest. An epoch that passes it by a little is
@@ -210,15 +239,20 @@ func (s *Sums) addLayers(m *work.Meter, e *epoch, first, end int, tick uint64) {
 	var demandTime float64
 	for slot := first; slot < end && m.Spend(8+8*len(e.drops[slot])); slot++ {
 		length, claims := float64(e.Lengths[slot]/tick), make([]claim, 0, len(e.drops[slot]))
+		for class, amount := range e.firm[slot*len(e.Accepts):][:len(e.Accepts)] {
+			if amount > 0 {
+				claims, demandTime = append(claims, claim{int32(class), 0, amount / e.Unit}), demandTime+length*float64(amount/e.Unit)
+			}
+		}
 		for _, drop := range e.drops[slot] {
 			if layer, charged := slices.BinarySearchFunc(rates, e.rate(drop), falling); charged {
 				amount := e.c.Cols[drop.column].Limit / e.Unit
-				claims, demandTime = append(claims, claim{drop.of, int32(layer), amount}), demandTime+length*float64(amount)
+				claims, demandTime = append(claims, claim{drop.of, int32(1 + layer), amount}), demandTime+length*float64(amount)
 			}
 		}
 		e.lengths, e.claims = append(e.lengths, length), append(e.claims, claims)
 	}
-	e.layers, e.column, e.grain = len(rates), len(s.Cover.Cols), max(math.Ceil(demandTime/ExactPeak), e.grain)
+	e.layers, e.column, e.grain = 1+len(rates), len(s.Cover.Cols), max(math.Ceil(demandTime/ExactPeak), e.grain)
 	for k, rate := range rates {
 		if k+1 < len(rates) {
 			rate -= rates[k+1]
@@ -229,11 +263,17 @@ func (s *Sums) addLayers(m *work.Meter, e *epoch, first, end int, tick uint64) {
 }
 
 // Separate is the [rowgen.Separator] of the cover.
-func (s *Sums) Separate(m *work.Meter, point []float64) (cuts []rowgen.Cut) {
+func (s *Sums) Separate(m *work.Meter, point []float64) (cuts []rowgen.Cut, valid bool) {
+	valid = true
 	for i := 0; i < len(s.epochs) && m.Err() == nil; i++ {
-		cuts = s.epochs[i].separate(m, point, cuts)
+		e := s.epochs[i]
+		e.setSupply(m, point)
+		layers, firm := e.sum(m, point)
+		if cuts = e.setDrops(m, point, layers, cuts); firm.Least > 0 {
+			cuts, valid = append(cuts, firm), false
+		}
 	}
-	return cuts
+	return cuts, valid
 }
 
 // A layerSum is what the minimum cuts of a layer add to those of the layer above, summed over time.
@@ -242,8 +282,8 @@ type layerSum struct {
 	time             []float64 // for which each group is in the cut
 }
 
-// separate sets the supply and the drops of the epoch in a point, and appends the cuts of the drops.
-func (e *epoch) separate(m *work.Meter, point []float64, cuts []rowgen.Cut) []rowgen.Cut {
+// setSupply sets the columns of the epoch's supply in a point.
+func (e *epoch) setSupply(m *work.Meter, point []float64) {
 	for _, g := range e.groups {
 		bought := 0.0
 		for _, item := range g.open {
@@ -259,19 +299,22 @@ func (e *epoch) separate(m *work.Meter, point []float64, cuts []rowgen.Cut) []ro
 			point[t.column] += point[j]
 		}
 	}
+}
+
+// setDrops sets the drops of the epoch in a point, and appends their cuts.
+func (e *epoch) setDrops(m *work.Meter, point []float64, layers []layerSum, cuts []rowgen.Cut) []rowgen.Cut {
 	var unserved, demand arith.Sum
 	time := make([]float64, len(e.groups))
-	for k, layer := range e.sum(m, point) {
+	for k, layer := range layers {
 		unserved, demand = unserved.Plus(layer.unserved.Value()), demand.Plus(layer.demand.Value())
-		point[e.column+k] = unserved.Value() / e.grain
-		cut := rowgen.Cut{Columns: []int{e.column + k}, Coefficients: []float64{1}, Least: demand.Value() / e.grain}
-		if e.grain > 1 { // A drop then counts only whole grains, and the sums are not exact.
-			cut.Least = cut.Least*(1-arith.CostTolerance) - 1
+		if floats.Add(time, layer.time); k == 0 {
+			continue
 		}
-		for at, g := range e.groups {
-			if time[at] += layer.time[at]; time[at] > 0 && len(g.open) > 0 {
-				cut.Columns, cut.Coefficients = append(cut.Columns, g.column), append(cut.Coefficients, time[at]*float64(g.size)/e.grain)
-			}
+		drop := e.column + k - 1
+		point[drop] = unserved.Value() / e.grain
+		cut := e.cut(time, demand.Value(), e.grain)
+		if cut.Columns, cut.Coefficients = append(cut.Columns, drop), append(cut.Coefficients, 1); e.grain > 1 {
+			cut.Least = cut.Least*(1-arith.CostTolerance) - 1 // A drop counts only whole grains, and the sums are not exact.
 		}
 		if m.Spend(8 * len(time)); cut.Least > 0 {
 			cuts = append(cuts, cut)
@@ -280,8 +323,20 @@ func (e *epoch) separate(m *work.Meter, point []float64, cuts []rowgen.Cut) []ro
 	return cuts
 }
 
-// sum matches every slot of the epoch at a point, and adds up the minimum cuts of each layer.
-func (e *epoch) sum(m *work.Meter, point []float64) []layerSum {
+// cut returns the cut in which the supply of each group counts for some time against a demand-time, all divided by a grain.
+func (e *epoch) cut(time []float64, demand, grain float64) rowgen.Cut {
+	cut := rowgen.Cut{Least: demand / grain}
+	for at, g := range e.groups {
+		if time[at] > 0 && len(g.open) > 0 {
+			cut.Columns, cut.Coefficients = append(cut.Columns, g.column), append(cut.Coefficients, time[at]*float64(g.size)/grain)
+		}
+	}
+	return cut
+}
+
+// sum matches every slot of the epoch at a point, and adds up the minimum cuts of each layer. If firm demand is short, it also
+// returns the cut of the slot where it is shortest.
+func (e *epoch) sum(m *work.Meter, point []float64) (layers []layerSum, firm rowgen.Cut) {
 	// The matching counts in a fraction of the Unit, since a point has fractions of copies.
 	const shift = 30
 	const fine = 1 << shift
@@ -292,7 +347,8 @@ func (e *epoch) sum(m *work.Meter, point []float64) []layerSum {
 		}
 		supply[at] = added[at] + g.committed<<shift
 	}
-	layers := make([]layerSum, e.layers)
+	var shortest int64
+	layers = make([]layerSum, e.layers)
 	for k := range layers {
 		layers[k].time = make([]float64, len(e.groups))
 	}
@@ -312,9 +368,23 @@ func (e *epoch) sum(m *work.Meter, point []float64) []layerSum {
 			}
 			if left > 0 && (i+1 == len(claims) || claims[i+1].layer != c.layer) {
 				layer.unserved, layer.demand = layer.unserved.Plus(length*float64(left)/fine), layer.demand.Plus(length*float64(demand>>shift))
+				if c.layer == 0 && left > shortest {
+					shortest, firm = left, e.cut(e.inCut(), float64(demand>>shift), 1)
+				}
 				left, demand = 0, 0
 			}
 		}
 	}
-	return layers
+	return layers, firm
+}
+
+// inCut returns 1 for each group that the matching has closed, and 0 for the others.
+func (e *epoch) inCut() []float64 {
+	in := make([]float64, len(e.groups))
+	for at, closed := range e.closed {
+		if closed {
+			in[at] = 1
+		}
+	}
+	return in
 }

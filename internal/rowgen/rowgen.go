@@ -34,10 +34,11 @@ func (c *Cut) excess(point []float64) float64 {
 	return short
 }
 
-// A Separator knows the links that are left out. Each of them has a drop column, which makes up what the resources leave. Given the
-// resources of a point, it sets the other columns so that the drops are the least that keep every link, and returns links that hold the drops there. The
+// A Separator knows the links that are left out. Most of them have a drop column, which makes up what the resources leave. Given the
+// resources of a point, it sets the other columns so that the drops are the least that keep those links, and returns links that hold
+// the drops there. If the resources break a link that has no drop, it returns such a link too, and the point is not valid. The
 // result is of no use if m stops.
-type Separator func(m *work.Meter, point []float64) []Cut
+type Separator func(m *work.Meter, point []float64) (cuts []Cut, valid bool)
 
 // A Result is the best plan, or nil, and a cost that no plan is below.
 type Result struct {
@@ -109,16 +110,23 @@ func (s *search) cost(point []float64) float64 {
 	return sum.Value()
 }
 
-// cutOff separates one point, which it completes, and keeps the cuts that another point breaks. It reports whether there are any.
-func (s *search) cutOff(at, other []float64) bool {
+// cutOff separates one point, which it completes, and keeps the cuts that another point breaks. It returns the cost of the first
+// point, or +Inf if that is not valid, and whether there are any such cuts.
+func (s *search) cutOff(at, other []float64) (cost float64, found bool) {
 	const tolerance = 1e-12
-	before := len(s.cuts)
-	for _, cut := range s.separate(s.m, at) {
-		if s.m.Err() == nil && cut.excess(other) > tolerance*cut.Least {
-			s.cuts = append(s.cuts, cut)
+	cuts, valid := s.separate(s.m, at)
+	if s.m.Err() != nil {
+		return math.Inf(1), false
+	}
+	for _, cut := range cuts {
+		if cut.excess(other) > tolerance*cut.Least {
+			s.cuts, found = append(s.cuts, cut), true
 		}
 	}
-	return len(s.cuts) > before
+	if !valid {
+		return math.Inf(1), found
+	}
+	return s.cost(at), found
 }
 
 // try takes the resources of x as a plan if they are valid and better. It reports whether x has broken a link that is new.
@@ -127,8 +135,8 @@ func (s *search) try(x []int64) bool {
 	for j, copies := range x {
 		point[j] = float64(copies)
 	}
-	broken := s.cutOff(point, slices.Clone(point))
-	if cost := s.cost(point); s.m.Err() == nil && cost < s.Cost {
+	cost, broken := s.cutOff(point, slices.Clone(point))
+	if cost < s.Cost {
 		x = slices.Clone(x)
 		for j := range x {
 			if point[j] != float64(x[j]) {
@@ -166,7 +174,7 @@ func (s *search) cover() *cover.Problem {
 // relax adds cuts until the linear relaxation breaks none, and rounds its points to plans on the way.
 func (s *search) relax() {
 	// Cuts are sought at a share of the way from the best point to the relaxation's. The share grows while that finds better points.
-	const leastOutward, growth, roundingEvery = 0.05, 1.5, 8
+	const leastOutward, growth, roundingEvery = 0.05, 1.5, 12
 	outward := 1.0
 	var best []float64
 	lp, bestCost, kept := simplex.New(s.base), math.Inf(1), len(s.base.Cols)
@@ -192,8 +200,9 @@ func (s *search) relax() {
 			for j := range best {
 				at[j] = best[j] + share*(point[j]-best[j])
 			}
-			if found = s.cutOff(at, point); s.cost(at) < bestCost {
-				best, bestCost = at, s.cost(at)
+			var cost float64
+			if cost, found = s.cutOff(at, point); cost < bestCost {
+				best, bestCost = at, cost
 			}
 			if found {
 				break
@@ -204,21 +213,22 @@ func (s *search) relax() {
 		} else {
 			outward = max(outward/growth, leastOutward)
 		}
-		if !found || arith.RelativeGap(bestCost, s.Bound) < arith.OptimalGap/4 {
+		if !found || best != nil && arith.RelativeGap(bestCost, s.Bound) < arith.OptimalGap/4 {
 			s.try(relaxed.Nearest())
 			return
 		}
-		if round%roundingEvery == 0 {
-			s.try(s.nearest(best))
+		if round%roundingEvery == 0 && best != nil {
+			s.try(s.rounded(best, math.Round))
+			s.try(s.rounded(best, math.Ceil))
 		}
 	}
 }
 
-// nearest returns a point at the nearest copies.
-func (s *search) nearest(point []float64) []int64 {
+// rounded returns a point at whole copies.
+func (s *search) rounded(point []float64, round func(float64) float64) []int64 {
 	x := make([]int64, len(point))
 	for j := range x {
-		x[j] = min(int64(math.Round(point[j])), s.base.Cols[j].Limit)
+		x[j] = min(int64(round(point[j])), s.base.Cols[j].Limit)
 	}
 	return x
 }
