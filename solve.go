@@ -1,7 +1,9 @@
 package resall
 
 import (
+	"cmp"
 	"context"
+	"math"
 
 	"github.com/resall/resall/internal/work"
 )
@@ -57,6 +59,10 @@ func prepare(m *work.Meter, p Problem, s settings) (*prepared, error) {
 	in, err := compressAs(m, p, s.form)
 	if err != nil {
 		return nil, err
+	}
+	if in.pools != nil && !in.pools.Plain() {
+		// Few of the lanes bind at any instant, so the simplex method has far less work than their rows suggest.
+		s.Tuning.DenseWork = cmp.Or(s.Tuning.DenseWork, math.Inf(1))
 	}
 	q := &prepared{settings: s, p: p, in: in}
 	switch {

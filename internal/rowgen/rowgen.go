@@ -12,6 +12,7 @@ import (
 
 	"github.com/resall/resall/internal/arith"
 	"github.com/resall/resall/internal/cover"
+	"github.com/resall/resall/internal/interval"
 	"github.com/resall/resall/internal/order"
 	"github.com/resall/resall/internal/simplex"
 	"github.com/resall/resall/internal/solver"
@@ -171,6 +172,20 @@ func (s *search) cover() *cover.Problem {
 	return c
 }
 
+// scaled returns a cover without rows with one more column, and a row that only that column covers, at no price. The simplex method
+// takes its scale from the sizes and the needs, and so then counts a drop, whose copies are small, in thousands.
+func scaled(c *cover.Problem) *cover.Problem {
+	const size, need = 1 << 12, 10_000 << 12
+	s := *c
+	s.Need, s.Cols = []int64{need}, append(slices.Clone(c.Cols), cover.Column{Span: interval.Span{Hi: 1}, Size: need, Limit: 1})
+	for j := range c.Cols {
+		if !s.Cols[j].Drop {
+			s.Cols[j].Size = size
+		}
+	}
+	return &s
+}
+
 // relax adds cuts until the linear relaxation breaks none, and rounds its points to plans on the way.
 func (s *search) relax() {
 	// Cuts are sought at a share of the way from the best point to the relaxation's. The share grows while that finds better points.
@@ -179,13 +194,13 @@ func (s *search) relax() {
 	var best []float64
 	lp, bestCost, kept := simplex.New(s.base), math.Inf(1), len(s.base.Cols)
 	for round := 1; !s.done(); round++ {
-		c := s.cover()
+		c := scaled(s.cover())
 		lp = lp.Extended(s.m, c)
 		relaxed := lp.Solve(s.m, c.Bounds(), cover.MultiplierSearch{Cutoff: math.Inf(1), Until: s.m.Work() + int64(s.quota)})
 		if s.raise(relaxed.Bound()); !relaxed.Solved() || s.m.Err() != nil {
 			return
 		}
-		point := make([]float64, len(c.Cols))
+		point := make([]float64, len(s.base.Cols))
 		for j := range point {
 			v := relaxed.Value(j, 0, c.Cols[j].Limit)
 			point[j] = float64(v.Floor) + v.Fraction
@@ -214,7 +229,7 @@ func (s *search) relax() {
 			outward = max(outward/growth, leastOutward)
 		}
 		if !found || best != nil && arith.RelativeGap(bestCost, s.Bound) < arith.OptimalGap/4 {
-			s.try(relaxed.Nearest())
+			s.try(s.rounded(point, math.Round))
 			return
 		}
 		if round%roundingEvery == 0 && best != nil {
@@ -262,15 +277,15 @@ func (s *search) branch() {
 		if presolved == nil {
 			return
 		}
-		sv := solver.New(s.m, &presolved.Problem, opts)
+		sv := solver.New(s.m, scaled(&presolved.Problem), opts)
 		if s.Plan != nil {
-			sv.Try(presolved.Crush(s.Plan))
+			sv.Try(append(presolved.Crush(s.Plan), 1))
 		}
 		sv.Relax()
 		sv.Improve()
 		s.raise(sv.Bound())
 		switch {
-		case sv.Plan() != nil && s.try(presolved.Postsolve(sv.Plan())):
+		case sv.Plan() != nil && s.try(presolved.Postsolve(sv.Plan()[:len(presolved.Cols)])):
 		case sv.Plan() != nil && arith.RelativeGap(sv.Cost(), sv.Bound()) <= max(opts.Gap, arith.OptimalGap):
 			return // No search can close what is left of the gap, which is the rounding of the drops.
 		default:
