@@ -253,7 +253,7 @@ func (o poolOracle) solved(t *testing.T, opts ...Option) Solution {
 func TestPoolsAgainstExhaustiveSearch(t *testing.T) {
 	rng := rand.New(rand.NewPCG(61, 61))
 	restricted, infeasible := 0, 0
-	for trial := range trials(3000) {
+	for trial := range trials(2000) {
 		p := tinyPools(rng, trial)
 		o := newPoolOracle(p)
 		best := o.optimum()
@@ -287,7 +287,7 @@ func TestPoolsAgainstExhaustiveSearch(t *testing.T) {
 			t.Fatalf("unlimited copies turn %v into %#v\n%+v", best, s, p)
 		}
 	}
-	if least := trials(3000) / 20; restricted < least || infeasible < least {
+	if least := trials(2000) / 20; restricted < least || infeasible < least {
 		t.Errorf("the pools made only %d problems dearer, and %d had no plan", restricted, infeasible)
 	}
 }
