@@ -40,7 +40,7 @@ func (s dives) first() []task {
 	switch {
 	case s.root.method == dualSimplex && (!s.lumpy || s.Plan() == nil || s.smallness() == 1 || s.c.GappedShare() > 0.5):
 		return s.plunges(quickPace)
-	case s.flows():
+	case s.flows() && s.ascent.inherited == nil: // whose tree dives soon do better
 		return s.flowDives(1)
 	}
 	return nil
