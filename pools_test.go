@@ -483,9 +483,9 @@ func TestTheSummedFormAgreesWithTheOthers(t *testing.T) {
 		p := midPools(rng, Metered)
 		for i := 0; i < len(p.Metered) && trial%2 == 0 && trial%3 == 0; i += 2 { // Some demand is firm, in the pools of a metered level.
 			p.Levels = append(p.Levels, Level{p.Metered[i].Start, p.Metered[i].End, 2})
-			for at, pool := range p.Pools {
-				if slices.Contains(pool.Metered, i) {
-					p.Pools[at].Levels = append(pool.Levels, i/2)
+			for at := range p.Pools {
+				if pool := &p.Pools[at]; slices.Contains(pool.Metered, i) {
+					pool.Levels = append(pool.Levels, i/2)
 				}
 			}
 		}

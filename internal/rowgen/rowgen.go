@@ -190,13 +190,18 @@ func scaled(c *cover.Problem) *cover.Problem {
 func (s *search) relax() {
 	// Cuts are sought at a share of the way from the best point to the relaxation's. The share grows while that finds better points.
 	const leastOutward, growth, roundingEvery = 0.05, 1.5, 12
-	outward := 1.0
+	// The simplex method may pass over a cut that is broken by less than its tolerance, so the rounds end when they have stopped gaining.
+	const patience = 20
+	outward, gained := 1.0, 0
 	var best []float64
 	lp, bestCost, kept := simplex.New(s.base), math.Inf(1), len(s.base.Cols)
 	for round := 1; !s.done(); round++ {
 		c := scaled(s.cover())
 		lp = lp.Extended(s.m, c)
 		relaxed := lp.Solve(s.m, c.Bounds(), cover.MultiplierSearch{Cutoff: math.Inf(1), Until: s.m.Work() + int64(s.quota)})
+		if relaxed.Bound() > s.Bound*(1+arith.CostTolerance) {
+			gained = round
+		}
 		if s.raise(relaxed.Bound()); !relaxed.Solved() || s.m.Err() != nil {
 			return
 		}
@@ -223,12 +228,12 @@ func (s *search) relax() {
 				break
 			}
 		}
-		if bestCost < before {
-			outward = min(outward*growth, 1)
+		if bestCost < before*(1-arith.CostTolerance) {
+			outward, gained = min(outward*growth, 1), round
 		} else {
 			outward = max(outward/growth, leastOutward)
 		}
-		if !found || best != nil && arith.RelativeGap(bestCost, s.Bound) < arith.OptimalGap/4 {
+		if !found || round > gained+patience || best != nil && arith.RelativeGap(bestCost, s.Bound) < arith.OptimalGap/4 {
 			s.try(s.rounded(point, math.Round))
 			return
 		}
