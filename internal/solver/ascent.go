@@ -75,7 +75,7 @@ func (a *ascent) build() {
 	const (
 		quotaShare = 0.4
 		// A tree starts with startPasses, after which it gains slowly. One that is not kept goes on as far as the work allows.
-		startPasses, mostPasses = 6, 12
+		startPasses, mostPasses = 3, 12
 	)
 	d := decomp.New(a.m, a.c, a.root.duals, a.Plan(), a.leastMultiplier(), float64(a.quota()), a.opts.Tuning.Sizes)
 	if d == nil {
@@ -85,6 +85,7 @@ func (a *ascent) build() {
 	keep := units >= pass*visitPasses && d.Loadable()
 	if !keep {
 		units *= a.opts.Portion
+		passes = mostPasses / 2
 		if a.gap() > 2*wideGap {
 			passes = mostPasses
 		}
@@ -153,11 +154,7 @@ func (t treeDives) share() float64 {
 func (t treeDives) run(units int64) {
 	d := t.d
 	if d.Blocks() == 1 {
-		tasks := make([]task, width)
-		for i := range tasks {
-			tasks[i] = t.task(d.Diver(0), units/width/2)
-		}
-		t.round(tasks...)
+		t.round(t.task(d.Diver(0), units/width), t.task(d.Diver(0), units/width))
 		return
 	}
 	x, divers, rngs := make([]int64, len(t.c.Cols)), make([]decomp.Diver, d.Blocks()), make([]*rand.Rand, d.Blocks())

@@ -63,7 +63,7 @@ func (s *branching) share() float64 {
 	}
 	// Its own bound is of no use until it has passed the decomposition's.
 	behind := arith.RelativeGap(s.Cost(), max(s.branched, s.root.bound)) / s.gap()
-	return usual * math.Pow(s.fewFractions(), 2) * math.Sqrt(s.smallness()) / max(behind, 1)
+	return usual * math.Pow(s.fewFractions()/max(behind, 1), 2) * math.Sqrt(s.smallness())
 }
 
 // begin chooses the form to branch on, and plants the tree.
