@@ -11,6 +11,8 @@
 // bounds, both as in Huangfu and Hall, "Parallelizing the dual revised simplex method", Math.
 // Program. Comput. 10 (2018).
 //
+// [Interior] takes its place where the basis would be large and dense, and [Priced] where a few links stand in the way of a flow.
+//
 // Nothing rests on the method's own accuracy. A bound is the Lagrangian at its duals, and it
 // reports that there is no plan only on a ray of duals that has been checked.
 package simplex

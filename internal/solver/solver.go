@@ -2,8 +2,8 @@
 //
 // A caller makes a [Solver], gives it a first plan, and calls [Solver.Relax] and then [Solver.Improve].
 //
-// Relax first looks for a simpler form of the problem: without its links, without its gaps, by weight alone, or without
-// the drops that resources replace. Such a form is a subproblem with a solver of its own, which passes its plans and bounds up.
+// Relax first looks for a simpler form of the problem: without its links, without its gaps, with its rows merged, by weight
+// alone, or without the drops that resources replace. Such a form is a subproblem with a solver of its own, which passes its plans and bounds up.
 // If no simpler form will do, Relax solves the relaxation that [choose] names, for a first bound.
 //
 // Improve rounds the relaxation to plans, and then runs operators in rounds until the gap is closed, the effort is spent, or
