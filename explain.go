@@ -14,7 +14,7 @@ import (
 // deadline only makes it less precise.
 func (q *prepared) explained(m *work.Meter, err error) error {
 	// Each of the two searches gets under a second's work, or a few times what the proof took.
-	const leastWork, proofs = 200e6, 3
+	const leastWork, proofs = 100e6, 3
 	var e *InfeasibleError
 	if !errors.Is(err, ErrInfeasible) || len(q.p.Limits) == 0 || errors.As(err, &e) && e.MinCost > 0 {
 		return err

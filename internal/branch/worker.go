@@ -164,9 +164,12 @@ func (w *Worker) split(m *work.Meter, n *node) []*node {
 // probe solves both children of some fractional columns whose pseudocosts rest on too few branchings, which is reliability branching.
 // It reports whether there were any.
 func (w *Worker) probe(m *work.Meter, r cover.Relaxed) bool {
-	const reliable, most, mostColumns = 2, 8, 1000 // branchings on each side, columns probed at a node, and columns in all
+	const (
+		reliable, most        = 2, 8     // branchings on each side, and columns probed at a node
+		mostColumns, mostRows = 1000, 60 // beyond which the solves cost more than the nodes that they save
+	)
 	c, lo, hi := w.best.Problem(), w.bounds.Lo, w.bounds.Hi
-	if len(c.Cols) > mostColumns {
+	if len(c.Cols) > mostColumns || len(c.Need) > mostRows {
 		return false
 	}
 	var doubtful []order.Item

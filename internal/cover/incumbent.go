@@ -35,6 +35,12 @@ func (b Incumbent) For(c *Problem) Incumbent {
 	return b
 }
 
+// Within returns the incumbent, with its plan, of a problem that has the same plans.
+func (b Incumbent) Within(c *Problem) Incumbent {
+	b.c = c
+	return b
+}
+
 // Shifted returns the incumbent of a problem in which its plan would cost so much more.
 func (b Incumbent) Shifted(offset float64) Incumbent {
 	if b.cost += offset; b.target > 0 {

@@ -5,6 +5,7 @@ import (
 	"slices"
 
 	"github.com/resall/resall/internal/work"
+	"gonum.org/v1/gonum/floats"
 )
 
 // A program asks for the least cost·x with A·x - surplus = need, where no surplus is negative.
@@ -165,14 +166,17 @@ func (d *dual) setRow(slots *vector) (units int) {
 }
 
 // refresh computes all reduced costs and values afresh. Each variable outside the basis goes to
-// the bound that its reduced cost favours, or has its cost shifted if that is rounding.
+// the bound that its reduced cost favours, or has its cost shifted if that is rounding. A surplus has no upper bound, but is lent one
+// if it needs it, as it can after a change of costs.
 func (d *dual) refresh(m *work.Meter) {
-	const rounding = 1e3 * optimality
+	const rounding, lent = 1e3 * optimality, 10 // the second is a multiple of the greatest need
 	for v := d.n; int(v) < len(d.basic); v++ {
 		if d.basic[v] {
 			d.shifted[v] = 0
 		}
+		d.hi[v] = math.Inf(1)
 	}
+	ample := lent * (1 + floats.Norm(d.need, math.Inf(1)))
 	d.price(m, d.shifted)
 	rest := &d.column
 	for v := range int32(len(d.basic)) {
@@ -183,6 +187,9 @@ func (d *dual) refresh(m *work.Meter) {
 			continue
 		case v >= d.n:
 			d.reduced[v], d.move[v] = d.shifted[v]+d.row.weights.values[v-d.n], 1
+			if d.reduced[v] < -rounding {
+				d.move[v], d.hi[v] = -1, ample
+			}
 		case d.lo[v] < d.hi[v]:
 			d.reduced[v], d.move[v] = d.shifted[v]-d.row.times(d.matrix, v), 1
 			if d.reduced[v] < -rounding || side < 0 && d.reduced[v] < rounding {
@@ -196,7 +203,7 @@ func (d *dual) refresh(m *work.Meter) {
 			d.x[v] = d.hi[v]
 		}
 		if d.x[v] != 0 {
-			rest.add(d.matrix, v, d.x[v])
+			d.addVariable(rest, v, d.x[v])
 		}
 	}
 	for t, need := range d.need {
@@ -215,6 +222,15 @@ func (d *dual) refresh(m *work.Meter) {
 		}
 	}
 	m.Spend(3*len(d.basic) + d.pricingWork(len(d.movable)))
+}
+
+// addVariable adds a multiple of a variable's column to s, and returns the work.
+func (d *dual) addVariable(s *solved, v int32, scale float64) int {
+	if v >= d.n {
+		s.rows.add(v-d.n, -scale)
+		return 1
+	}
+	return s.add(d.matrix, v, scale)
 }
 
 // pricingWork returns the work of multiplying so many columns by a row.

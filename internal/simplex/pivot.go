@@ -37,11 +37,7 @@ func (d *dual) pivot(m *work.Meter, leaving int32) bool {
 	}
 	column := &d.column
 	defer column.clear()
-	if q < d.n {
-		column.add(d.matrix, q, 1)
-	} else {
-		column.rows.add(q-d.n, -1)
-	}
+	d.addVariable(column, q, 1)
 	d.solve(m, column)
 	const drift = 1e-6 // between the pivot by its row and by its column, beyond which the inverse is worn out
 	pivot := column.slots.values[slot]
@@ -176,7 +172,7 @@ func (d *dual) flip(m *work.Meter, flips []breakpoint) {
 		if d.move[j] > 0 {
 			to = d.hi[j]
 		}
-		m.Spend(d.column.add(d.matrix, j, to-d.x[j]))
+		m.Spend(d.addVariable(&d.column, j, to-d.x[j]))
 		d.objective += (to - d.x[j]) * d.reduced[j]
 		d.x[j], d.move[j] = to, -d.move[j]
 	}

@@ -12,6 +12,7 @@ import (
 	"github.com/resall/resall/internal/cover/covertest"
 	"github.com/resall/resall/internal/flow"
 	"github.com/resall/resall/internal/interval"
+	"github.com/resall/resall/internal/work"
 	"gonum.org/v1/gonum/mat"
 	"gonum.org/v1/gonum/optimize/convex/lp"
 )
@@ -162,4 +163,43 @@ func TestAWrongVerdictOfInfeasibleIsNoProof(t *testing.T) {
 	if bound := r.Solve(covertest.Meter(), c.Bounds(), toTheEnd).Bound(); bound > c.Cost(plan) {
 		t.Errorf("the bound is %v, but a plan costs %v", bound, c.Cost(plan))
 	}
+}
+
+// A basis that was found under other costs, or block by block, still ends at the optimum.
+func TestEveryStartEndsAtTheSameBound(t *testing.T) {
+	check := func(c *cover.Problem, rng *rand.Rand) {
+		m, search := covertest.Meter(), covertest.Exactly(c, math.MaxInt64)
+		cold := New(c)
+		cold.open(m)
+		want := cold.Solve(m, c.Bounds(), search).Bound()
+		search.Guess, search.Stride = search.Guess*10*rng.Float64(), 1.4
+		for _, r := range []cover.Relaxation{New(c), other(c, m, search).For(c)} {
+			if got := r.Solve(m, c.Bounds(), search).Bound(); math.Abs(got-want) > 1e-4*want {
+				t.Fatalf("got %v, and from a cold start %v", got, want)
+			}
+		}
+	}
+	for _, s := range []covertest.Shape{{Rows: 60, Jobs: 200, Resources: 60}, {Rows: 4500, Jobs: 5000, Resources: 4500}} {
+		s.Demand, s.Capacity, s.Gaps = 2, 6, true
+		covertest.Each(max(1000/s.Rows, 1), s, func(c *cover.Problem, rng *rand.Rand) {
+			for j := range c.Cols { // without prices that range over many orders of magnitude
+				if c.Cols[j].Price > 0 {
+					c.Cols[j].Price = c.Cols[j].Area() * (1 + rng.Float64())
+				}
+			}
+			check(c, rng)
+		})
+	}
+}
+
+// other returns a relaxation that has solved a problem at other prices.
+func other(c *cover.Problem, m *work.Meter, search cover.MultiplierSearch) *Relaxation {
+	changed := *c
+	changed.Cols = slices.Clone(c.Cols)
+	for j := range changed.Cols {
+		changed.Cols[j].Price *= 1 + float64(j%3)/10
+	}
+	r := New(&changed)
+	r.Solve(m, c.Bounds(), search)
+	return r
 }

@@ -45,7 +45,7 @@ func (s *branching) share() float64 {
 	const (
 		usual, alone = 12, 64 // the second is for when nothing else helps
 		// Where all copies are alike there is no decomposition, and branching on head counts is all that raises the bound.
-		counting = 1.5
+		counting = 6
 		// A mountain is branched on alone up to this gap, beyond which the windows soon take over.
 		mountainGap = 0.055
 	)
@@ -68,7 +68,7 @@ func (s *branching) share() float64 {
 
 // begin chooses the form to branch on, and plants the tree.
 func (s *branching) begin() {
-	const cutColumns = 2000 // beyond which dense cuts slow the nodes more than they prune
+	const cutColumns = 2000 // beyond which dense cuts slow the nodes more than they prune, as they do much sooner on shifts
 	c := s.c
 	floor := s.leastMultiplier()
 	s.relaxation, s.offset, s.pruned, s.branched = s.root.relaxation, floor*c.MaxWeight, math.Inf(1), c.Base
@@ -101,9 +101,9 @@ func (s *branching) begin() {
 			s.on, s.relaxation, s.plan = &p.Problem, simplex.New(&p.Problem), func(_ *work.Meter, x []int64) []int64 { return p.Postsolve(x) }
 		}
 	}
-	if lp, ok := s.relaxation.(*simplex.Relaxation); ok && s.uses(Cuts) && len(c.Cols) <= cutColumns {
+	if lp, ok := s.relaxation.(*simplex.Relaxation); ok && s.uses(Cuts) && len(c.Cols) <= cutColumns && (s.lumpy || s.smallness() == 1) {
 		best := s.best.For(s.on).Shifted(s.offset)
-		s.on, s.relaxation = branch.Strengthen(s.m, &best, lp, s.m.Work()+s.quota()/10)
+		s.on, s.relaxation = branch.Strengthen(s.m, &best, lp, s.m.Work()+s.quota()/20)
 	}
 }
 

@@ -32,11 +32,11 @@ func (s *Solver) resumeClock() (pause func()) {
 func (s *Solver) quota() int64 {
 	const (
 		// The fixed part rises with the columns between these two figures, and is all there at a thousand.
-		least, most = 80e6, 410e6
+		least, most = 100e6, 410e6
 		perColumn   = 7500
 		// A search whose steps solve a relaxation that is no plain flow takes about so many times the work. Where sizes differ, most steps
 		// are windows and trees instead.
-		slower = 2.6
+		slower = 1.5
 	)
 	n := float64(s.columns)
 	quota := min(max(most*n/1000, least), most) + perColumn*n

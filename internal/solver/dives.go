@@ -11,32 +11,38 @@ import (
 )
 
 // dives is the operator that rounds some fractions of the relaxation, solves it again, and so on down to a plan.
-type dives struct{ *Solver }
+type dives struct {
+	*Solver
+	rounds int // of plunges so far
+}
 
 // A plunge rounds one in so many of the fractions at a step.
 const quickPace, carefulPace = 2, 12
 
-// share is for large problems, where the first dives could not move the edges of the regions, and for finding a first plan.
-func (s dives) share() float64 {
+// share is large where all copies are alike, as shifts are, and for finding a first plan. On a flow it is for large problems, where the
+// first dives could not move the edges of the regions.
+func (s *dives) share() float64 {
+	const alike, large = 8, 0.5
 	switch {
-	case s.Plan() == nil && s.root.method == dualSimplex && s.root.duals != nil:
-		return 1
+	case s.root.method == dualSimplex && s.root.duals != nil && (s.Plan() == nil || !s.lumpy && (s.rounds == 0 || !s.banded)):
+		return alike
 	case s.flows() && s.regionCount() > 1:
-		return 0.5
+		return large
 	}
 	return 0
 }
 
-func (s dives) run(int64) {
+func (s *dives) run(int64) {
 	if s.root.method == dualSimplex {
-		s.round(s.plunges(carefulPace)...)
+		s.rounds++
+		s.round(s.plunges(carefulPace * min(s.rounds, 3))...)
 	} else {
 		s.round(s.flowDives(2)...)
 	}
 }
 
 // first returns the tasks of the first round.
-func (s dives) first() []task {
+func (s *dives) first() []task {
 	switch {
 	case s.root.method == dualSimplex && (!s.lumpy || s.Plan() == nil || s.smallness() == 1 || s.c.GappedShare() > 0.5):
 		return s.plunges(quickPace)
@@ -46,23 +52,15 @@ func (s dives) first() []task {
 	return nil
 }
 
-// second returns the tasks of a second round, which pays where all copies are alike.
-func (s dives) second() []task {
-	if s.root.method != dualSimplex || s.lumpy {
-		return nil
-	}
-	return s.plunges(carefulPace)
-}
-
 // flows reports whether to dive on the flow. A dive does not aggregate, so no column may be long. On a large problem it is slow, and
 // windows do better where the side constraint and large copies together make the relaxation a poor guide.
-func (s dives) flows() bool {
+func (s *dives) flows() bool {
 	short := s.root.method.network() || s.root.method == aggregatedFlow && len(s.c.Need) < s.opts.Tuning.LongRows
 	return short && s.searchable() && s.root.settled && (s.regionCount() == 1 || s.multiplier == 0 || s.linearGap() < wideGap)
 }
 
 // flowDives returns tasks that dive from the flow in each region, at least so many in all.
-func (s dives) flowDives(count int) (tasks []task) {
+func (s *dives) flowDives(count int) (tasks []task) {
 	network, regions := s.root.relaxation.(*flow.Relaxation), s.regions()
 	for _, r := range regions {
 		for range max(count/len(regions), 1) {
@@ -77,7 +75,7 @@ func (s dives) flowDives(count int) (tasks []task) {
 
 // plunges returns two tasks that plunge from the simplex method's basis, at a pace and at half that speed.
 // A large problem with a plan gets one in each region instead.
-func (s dives) plunges(pace int) (tasks []task) {
+func (s *dives) plunges(pace int) (tasks []task) {
 	if s.banded && s.regionCount() > 1 && s.Plan() != nil {
 		for _, r := range s.regions() {
 			tasks = append(tasks, s.within(r, func(m *work.Meter, _ *lns.Sampler, e *cover.Subproblem, rng *rand.Rand) []int64 {
@@ -89,7 +87,7 @@ func (s dives) plunges(pace int) (tasks []task) {
 	for _, pace := range []int{pace, 2 * pace} {
 		best, rng := s.best, s.fork()
 		tasks = append(tasks, func(m *work.Meter) cover.Patch {
-			branch.Plunge(m, &best, s.root.relaxation.For(s.c), rng, pace, s.quota()/4)
+			branch.Plunge(m, &best, s.root.relaxation.For(s.c), rng, pace, s.quota()/2)
 			return cover.Patch{X: best.Plan()}
 		})
 	}

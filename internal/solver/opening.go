@@ -56,7 +56,7 @@ func (s *Solver) completeLong(long []int, x []int64) {
 func (s *Solver) roundRoot() {
 	var tasks []task
 	if s.uses(Dives) {
-		tasks = dives{s}.first()
+		tasks = (&dives{Solver: s}).first()
 	}
 	tasks = append(tasks, s.polishing(s.root.nearest))
 	for _, x := range s.hints {
@@ -66,9 +66,6 @@ func (s *Solver) roundRoot() {
 	}
 	s.root.nearest, s.hints, s.origin = nil, nil, nil
 	s.round(tasks...)
-	if s.uses(Dives) && !s.done() && !s.overspent() {
-		s.round(dives{s}.second()...)
-	}
 }
 
 // polishing returns the task of making a good plan of x, which it may change.

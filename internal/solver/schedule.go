@@ -48,7 +48,7 @@ func (s *Solver) newSchedule() *schedule {
 		{operator: windows{s}, name: "windows", part: Windows},
 		{operator: rebuilds{s}, name: "rebuilds", part: Rebuilds},
 		{operator: &exchanges{Solver: s}, name: "exchanges", part: Exchanges},
-		{operator: dives{s}, name: "dives", part: Dives},
+		{operator: &dives{Solver: s}, name: "dives", part: Dives},
 		{operator: treeDives{&s.ascent}, name: "tree dives", part: TreeDives},
 	}
 	// A smaller portion has fewer rounds as well as shorter ones.

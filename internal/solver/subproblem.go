@@ -2,6 +2,7 @@ package solver
 
 import (
 	"math"
+	"slices"
 
 	"github.com/resall/resall/internal/cover"
 )
@@ -86,6 +87,23 @@ func (s *Solver) learn(from *Solver) {
 	if from.Plan() != nil && from.part != Weighing {
 		s.root.multiplier, s.hints = from.Slope(), append(s.hints, from.form.Postsolve(from.Plan()))
 	}
+	if from.part == LazyLinks {
+		s.limitByLinks()
+	}
+}
+
+// limitByLinks cuts each column's limit to the whole copies that the links allow, which tightens every relaxation. Presolve leaves that
+// undone, so that the form without links is the very problem that the caller would have posed without them.
+func (s *Solver) limitByLinks() {
+	b, limited := s.c.Bounds(), *s.c
+	if !s.c.LimitByLinks(s.m, b) || s.m.Err() != nil {
+		return
+	}
+	limited.Cols = slices.Clone(s.c.Cols)
+	for j, most := range b.Hi {
+		limited.Cols[j].Limit = most
+	}
+	s.c, s.best = &limited, s.best.Within(&limited)
 }
 
 // leastMultiplier returns the multiplier below which a bound is of no use.
