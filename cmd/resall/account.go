@@ -90,7 +90,7 @@ func (s *sheet) sayColumns() {
 		if key == "demand" && s.resource != "" {
 			header = s.resource + " in " + header
 		}
-		if s.Has(key) && !strings.EqualFold(header, key) {
+		if s.Has(key) && (key != "pool" || s.pools != nil) && !strings.EqualFold(header, key) {
 			parts = append(parts, fmt.Sprintf("%s from %q", key, header))
 		}
 	}

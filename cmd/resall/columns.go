@@ -99,6 +99,7 @@ func isLength(text string) bool {
 
 // columnKeys returns the keys that -columns takes.
 func columnKeys() (keys []string) {
+	keys = []string{"pool"}
 	for _, c := range slices.Concat(jobColumns, demandColumns, priceColumns) {
 		keys = append(keys, c.Key)
 	}
@@ -123,6 +124,11 @@ func (f format) layout(renamed map[string]string, where []condition) table.Layou
 			continue
 		}
 		l.Columns = append(l.Columns, c)
+	}
+	if header := renamed["pool"]; header != "" { // The other file may have the usual header.
+		l.Columns = append(l.Columns, table.Column{Key: "pool", Matches: named(header, "pool"), Required: true})
+	} else if f.Fields == nil {
+		l.Columns = append(l.Columns, table.Column{Key: "pool", Matches: named("pool")})
 	}
 	for _, c := range where {
 		l.Columns = append(l.Columns, table.Column{Key: c.key(), Matches: named(c.header), Required: true})

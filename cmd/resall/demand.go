@@ -1,6 +1,7 @@
 package main
 
 import (
+	"cmp"
 	"fmt"
 	"math"
 	"slices"
@@ -11,7 +12,7 @@ import (
 
 // readDemand returns the demand of a sheet over time, with a description of its steps. A quantity over a step, such as
 // unit-hours or calls, becomes so much an hour.
-func readDemand(s *sheet, t *timeReader) (curve series.Curve, steps string, err error) {
+func readDemand(s *sheet, t *timeReader) (n needs, steps string, err error) {
 	samples, err := readSamples(s, t)
 	if err != nil {
 		return nil, "", err
@@ -30,23 +31,28 @@ func readDemand(s *sheet, t *timeReader) (curve series.Curve, steps string, err 
 		return nil, "", s.fault("it has no demand, as every row is blank or negative")
 	}
 	s.adviseOnMeaning(samples)
-	curve = make(series.Curve, len(samples))
-	overlap := false
-	for i, next := range samples {
-		curve[i], overlap = next.Piece, overlap || i > 0 && next.Start < samples[i-1].End
-		if factor := s.unitHours / next.Hours(); s.unitHours > 0 && factor != 1 {
-			curve[i].Amount = series.AmountOf(next.Float() * factor)
+	n = s.split(len(samples), func(i int) (series.Piece, int) {
+		p := samples[i].Piece
+		if factor := s.unitHours / p.Hours(); s.unitHours > 0 && factor != 1 {
+			p.Amount = series.AmountOf(p.Float() * factor)
+		}
+		return p, int(samples[i].choice)
+	})
+	for i, one := range n {
+		overlap := false
+		for at := 1; at < len(one.curve); at++ {
+			overlap = overlap || one.curve[at].Start < one.curve[at-1].End
+		}
+		if overlap {
+			const perPiece = 100 // bytes, for its sorted copy and the two pieces that it may make
+			if err := s.reserve(int64(len(one.curve)), "rows that overlap", perPiece); err != nil {
+				return nil, "", err
+			}
+			n[i].curve = series.Sum(one.curve)
 		}
 	}
-	if overlap {
-		const perPiece = 100 // bytes, for its sorted copy and the two pieces that it may make
-		if err := s.reserve(int64(len(curve)), "rows that overlap", perPiece); err != nil {
-			return nil, "", err
-		}
-		curve = series.Sum(curve)
-	}
-	s.dropNegative(curve)
-	return curve, steps, nil
+	s.dropNegative(n)
+	return n, steps, nil
 }
 
 // withoutBlankEnds returns samples from the first to the last that has a value, which a lone correction has not.
@@ -62,12 +68,14 @@ func withoutBlankEnds(samples []sample) []sample {
 }
 
 // dropNegative sets demand that corrections have left below zero to zero.
-func (s *sheet) dropNegative(curve series.Curve) {
+func (s *sheet) dropNegative(n needs) {
 	const rounding = 1e-9
 	count := 0
-	for i, p := range curve {
-		if p.Float() < -rounding {
-			curve[i].Amount, count = series.Amount{}, count+1
+	for _, one := range n {
+		for i, p := range one.curve {
+			if p.Float() < -rounding {
+				one.curve[i].Amount, count = series.Amount{}, count+1
+			}
 		}
 	}
 	if count > 0 {
@@ -114,43 +122,52 @@ func (s *sheet) ownSteps(a *axis, samples []sample) (string, error) {
 // share a step, quantities add up, and of levels the greatest holds.
 func (s *sheet) onGrid(a *axis, samples []sample) ([]sample, string, error) {
 	inferred, quantities := series.Micros(s.o.step) == 0, s.unitHours > 0
-	if inferred && len(samples) == 1 {
-		return nil, "", s.fault("it has only one time, which shows no step; give -step")
-	}
-	times := make([]int64, len(samples))
+	times, before := make([]int64, len(samples)), len(samples)
 	for i := range samples {
 		times[i] = samples[i].Start
+	}
+	if times = slices.Compact(times); inferred && len(times) == 1 {
+		return nil, "", s.fault("it has only one time, which shows no step; give -step")
 	}
 	g := series.NewGrid(times, s.o.step, a.clocks(), a.notation == dates)
 	step := termText(g.Step)
 	switch first := s.Cell(samples[0].row, "time"); {
 	case g.Fit == series.Scattered && inferred:
-		return nil, "", s.Fault(samples[g.FirstOff(times)].row, "time", fmt.Sprintf("it is not a whole number of steps of %s from the first time; give the step with -step", step))
+		off := times[g.FirstOff(times)]
+		return nil, "", s.Fault(samples[slices.IndexFunc(samples, func(next sample) bool { return next.Start == off })].row, "time", fmt.Sprintf("it is not a whole number of steps of %s from the first time; give the step with -step", step))
 	case g.Step.Months == 12 && cell.IsShortMonth(first):
 		return nil, "", s.Fault(samples[0].row, "time", fmt.Sprintf("%q may be a month or a day; write the year in full", first))
 	case g.Fit == series.MonthEnds:
 		step += ", each up to its row's date"
 	}
-	for i, t := range times {
+	for i := range samples {
+		t := samples[i].Start
 		index := g.Index(t)
 		samples[i].Start, samples[i].End = g.At(index), g.At(index+1)
 		if samples[i].Start != t && g.Fit != series.MonthEnds {
 			s.changed.add("moved to the start of a step", int(samples[i].rows))
 		}
 	}
+	if s.pools != nil { // Samples that now share a step have to be neighbours within their choice.
+		slices.SortStableFunc(samples, func(a, b sample) int { return cmp.Or(cmp.Compare(a.Start, b.Start), cmp.Compare(a.choice, b.choice)) })
+	}
 	if g.Fit == series.Scattered && !quantities {
 		samples = s.merge(samples, greater, "sharing a step with another")
 	} else {
 		samples = s.merge(samples, series.Amount.Plus, "added to another of the same step")
 	}
-	if len(samples) < len(times) && g.Fit == series.Scattered && !quantities {
+	if len(samples) < before && g.Fit == series.Scattered && !quantities {
 		s.warn("several of its times lie in one -step, and the greatest demand holds there; to add them up as unit-hours, give -unit-hours")
 	}
 	all := g.Index(times[len(times)-1]) - g.Index(times[0]) + 1
 	text := fmt.Sprintf("in %s of %s", counted(all, "step"), step)
-	if missing := all - int64(len(samples)); missing > 0 {
+	present := samples // one for each step
+	if s.pools != nil {
+		present = slices.CompactFunc(slices.Clone(samples), func(a, b sample) bool { return a.Start == b.Start })
+	}
+	if missing := all - int64(len(present)); missing > 0 {
 		text += fmt.Sprintf(" (%s missing, as zero)", grouped(missing))
-		if !s.IsGrid() && !keepsHours(samples, a) && !passesMidnight(samples, a) {
+		if !s.IsGrid() && !keepsHours(present, a) && !passesMidnight(present, a) {
 			s.warn("%d of %d steps of %s are missing, and count as zero; -step gives another step", missing, all, step)
 		}
 	}

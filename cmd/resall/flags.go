@@ -82,9 +82,9 @@ var fileFlags = []string{"jobs", "demand", "prices", "on-demand", "period", "col
 
 func (o *options) flags() *flag.FlagSet {
 	f := flag.NewFlagSet("resall plan", flag.ContinueOnError)
-	f.StringVar(&o.jobs, "jobs", "", "a `file` with the columns start and end or duration, and perhaps demand, penalty, id and required; or from sacct, or in SWF; - is standard input")
-	f.StringVar(&o.demand, "demand", "", "a `file` with the columns time and demand, a grid of weekdays, or a FOCUS bill")
-	f.StringVar(&o.prices, "prices", "", "a `file` with the columns name, length, and cost or rate, and perhaps capacity, every, first, breaks, min, max and max_total")
+	f.StringVar(&o.jobs, "jobs", "", "a `file` with the columns start and end or duration, and perhaps demand, penalty, id, required and pool; or from sacct, or in SWF; - is standard input")
+	f.StringVar(&o.demand, "demand", "", "a `file` with the columns time, demand and perhaps pool, a grid of weekdays, or a FOCUS bill")
+	f.StringVar(&o.prices, "prices", "", "a `file` with the columns name, length, and cost or rate, and perhaps capacity, every, first, breaks, min, max, max_total and pool")
 
 	f.Func("serve", "the `share` of the jobs, or of the demand, to serve, such as 95% (default all)", into(&o.serve, readShare))
 	f.Func("on-demand", "the `price` of one unit for an hour, paid for whatever is not covered", into(&o.onDemand, readAmount))

@@ -56,9 +56,9 @@ func (e infeasibility) Error() string {
 		return e.InfeasibleError.Error()
 	}
 	text := "no plan exists: all that is on offer is short"
-	for _, s := range e.Shortfalls[:min(shown, len(e.Shortfalls))] {
+	for at, s := range e.Shortfalls[:min(shown, len(e.Shortfalls))] {
 		start, end := e.in.stretch(s.Start, s.End)
-		text += fmt.Sprintf(" by %s from %s to %s,", e.in.amount(s.Amount), e.in.axis.text(start, false), e.in.axis.text(end, false))
+		text += fmt.Sprintf(" by %s%s from %s to %s,", e.in.amount(s.Amount), e.where(at), e.in.axis.text(start, false), e.in.axis.text(end, false))
 	}
 	if more := len(e.Shortfalls) - shown; more > 0 {
 		text += fmt.Sprintf(" and at %d more times,", more)
@@ -70,6 +70,22 @@ func (e infeasibility) Error() string {
 		return text + fmt.Sprintf(" so at most -serve %.2f%% can be covered", math.Floor(e.MaxShare*1e4)/100)
 	}
 	return strings.TrimSuffix(text, ",")
+}
+
+// where names the first few pools of a shortfall, if it has any.
+func (e infeasibility) where(shortfall int) string {
+	const shown = 5
+	if shortfall >= len(e.Pools) || len(e.Pools[shortfall]) == 0 {
+		return ""
+	}
+	var names []string
+	for _, pool := range e.Pools[shortfall][:min(shown, len(e.Pools[shortfall]))] {
+		names = append(names, e.in.poolName(pool))
+	}
+	if more := len(e.Pools[shortfall]) - shown; more > 0 {
+		names = append(names, fmt.Sprintf("%d more pools", more))
+	}
+	return " in " + strings.Join(names, " and ")
 }
 
 // stretch returns an interval of a result, which with a period lies within it, in the times of the demand.

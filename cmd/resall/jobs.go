@@ -31,27 +31,28 @@ type jobReader struct {
 	*timeReader
 	lengthUnit float64 // the microseconds that a plain number counts as a duration, or 0
 	jobs       []resall.Job
+	choices    []int // of each job, if there are pools
 }
 
-// readJobs returns the jobs of a sheet, in microseconds.
-func readJobs(s *sheet, t *timeReader) ([]resall.Job, error) {
+// readJobs returns the jobs of a sheet, in microseconds, and the choice of each if there are pools.
+func readJobs(s *sheet, t *timeReader) ([]resall.Job, []int, error) {
 	const perJob = 400 // bytes, for the job, its name, its sorted copy and its part of the demand curve
 	if err := s.reserve(int64(len(s.rows)), "jobs", perJob); err != nil {
-		return nil, err
+		return nil, nil, err
 	}
 	j := jobReader{timeReader: t, lengthUnit: t.durationUnit(s), jobs: make([]resall.Job, 0, len(s.rows))}
 	if err := s.each(j.readJob); err != nil {
-		return nil, err
+		return nil, nil, err
 	}
 	if len(j.jobs) == 0 {
-		return nil, s.nothingLeft()
+		return nil, nil, s.nothingLeft()
 	}
 	t.settleZone(s.o)
 	if !j.closeEnds() {
-		return nil, s.fault("its jobs span no time")
+		return nil, nil, s.fault("its jobs span no time")
 	}
 	s.adviseOnJobs(t.axis)
-	return j.jobs, nil
+	return j.jobs, j.choices, nil
 }
 
 // durationUnit returns the microseconds that a plain number counts as a duration, or 0 if nothing says.
@@ -83,6 +84,7 @@ func (j *jobReader) readJob(r *record) {
 	if j.period > 0 && r.o.fold == "" && (job.Start == openStart || job.End == openEnd || job.End-job.Start > j.period) {
 		r.fail("end", errors.New("the job is longer than the period"))
 	}
+	choice := r.choice()
 	var err error
 	job.Required, err = cell.Bool(r.text("required"))
 	r.fail("required", err)
@@ -94,7 +96,9 @@ func (j *jobReader) readJob(r *record) {
 	case job.Start == job.End:
 		r.leftOut.add(noLength, 1)
 	default:
-		j.jobs = append(j.jobs, job)
+		if j.jobs = append(j.jobs, job); r.pools != nil {
+			j.choices = append(j.choices, choice)
+		}
 		if demand.Shortfall() > 0 && r.Has("demand") {
 			r.changed.add(roundedUp, 1)
 		}
@@ -194,11 +198,25 @@ func sortJobs(jobs []resall.Job) (sorted []resall.Job, places []int) {
 	return sorted, places
 }
 
-// curveOf returns the demand of some jobs over time.
-func curveOf(jobs []resall.Job) series.Curve {
-	pieces := make([]series.Piece, len(jobs))
-	for i, j := range jobs {
-		pieces[i] = series.Piece{Start: j.Start, End: j.End, Amount: series.Amount{Whole: j.Demand}}
+// inOrder returns the values that were at some places, or nil if there are no values.
+func inOrder(values, places []int) (ordered []int) {
+	for i := range values {
+		ordered = append(ordered, values[places[i]])
 	}
-	return series.Sum(pieces)
+	return ordered
+}
+
+// needsOf returns the demand of some jobs over time. The choices are nil if there are no pools.
+func (s *sheet) needsOf(jobs []resall.Job, choices []int) needs {
+	n := s.split(len(jobs), func(i int) (series.Piece, int) {
+		piece := series.Piece{Start: jobs[i].Start, End: jobs[i].End, Amount: series.Amount{Whole: jobs[i].Demand}}
+		if choices == nil {
+			return piece, 0
+		}
+		return piece, choices[i]
+	})
+	for i := range n {
+		n[i].curve = series.Sum(n[i].curve)
+	}
+	return n
 }

@@ -19,24 +19,57 @@ import (
 
 var pale, dark = color.RGBA{R: 0x8c, G: 0xbe, B: 0xe6, A: 0xff}, color.RGBA{R: 0x0a, G: 0x28, B: 0x5a, A: 0xff}
 
-// draw writes a picture, in the format png, svg or pdf.
+// draw writes a picture, in the format png, svg or pdf. Below a plan comes a panel for each of its first few pools.
 func draw(w io.Writer, format string, results []result, frontier bool) error {
-	p := plot.New()
-	p.Legend.Top = true
+	const mostPools = 20
+	panels := []*plot.Plot{plot.New()}
 	if frontier {
-		drawFrontier(p, results)
+		drawFrontier(panels[0], results)
 	} else {
-		results[0].drawPlan(p)
+		results[0].drawPlan(panels[0])
+		for pool := range min(len(results[0].usage.Pools), mostPools) {
+			panels = append(panels, results[0].poolPanel(pool, panels[0]))
+		}
 	}
-	p.Y.Min, p.Y.Max = 0, 1.15*max(p.Y.Max, 1e-9) // which leaves room for the legend
-	canvas, err := vgdraw.NewFormattedCanvas(10*vg.Inch, 4*vg.Inch, format)
+	const height, margin = 4 * vg.Inch, vg.Inch / 8
+	canvas, err := vgdraw.NewFormattedCanvas(10*vg.Inch, vg.Length(len(panels))*height, format)
 	if err != nil {
 		return err
 	}
-	const margin = vg.Inch / 8
-	p.Draw(vgdraw.Crop(vgdraw.New(canvas), margin, -2*margin, margin, -margin))
+	for i, p := range panels {
+		p.Legend.Top = true
+		p.Y.Min, p.Y.Max = 0, 1.15*max(p.Y.Max, 1e-9) // which leaves room for the legend
+		p.Draw(vgdraw.Crop(vgdraw.New(canvas), margin, -2*margin, vg.Length(len(panels)-1-i)*height+margin, -vg.Length(i)*height-margin))
+	}
 	_, err = canvas.WriteTo(w)
 	return err
+}
+
+// poolPanel returns the picture of a pool, over the same time as that of the whole plan.
+func (r result) poolPanel(pool int, whole *plot.Plot) *plot.Plot {
+	var steps []resall.Step
+	for _, s := range r.usage.Pools[pool].Steps {
+		steps = append(steps, resall.Step{Start: s.Start, End: s.End, Served: s.Used, Capacity: s.Capacity})
+	}
+	steps = r.drawnSteps(steps)
+	p := plot.New()
+	p.Title.Text, p.Y.Label.Text, p.X.Label.Text = printable(r.poolName(pool))+": the capacity to buy, and its use", whole.Y.Label.Text, whole.X.Label.Text
+	if len(steps) == 0 {
+		p.Title.Text = printable(r.poolName(pool)) + ": nothing to buy"
+	} else {
+		r.drawSteps(p, steps, "in use", func(s resall.Step) int64 { return s.Served })
+	}
+	p.X.Min, p.X.Max, p.X.Tick.Marker = whole.X.Min, whole.X.Max, whole.X.Tick.Marker
+	return p
+}
+
+// drawSteps draws an amount as an area, and the capacity as a line.
+func (r result) drawSteps(p *plot.Plot, steps []resall.Step, label string, amount func(resall.Step) int64) {
+	area, capacity := r.outline(steps, amount), r.outline(steps, func(s resall.Step) int64 { return s.Capacity })
+	area.FillColor, capacity.Color, capacity.Width = pale, dark, 1.2
+	p.Add(area, capacity)
+	p.Legend.Add(label, area)
+	p.Legend.Add("capacity", capacity)
 }
 
 func drawFrontier(p *plot.Plot, points []result) {
@@ -52,29 +85,28 @@ func drawFrontier(p *plot.Plot, points []result) {
 }
 
 func (r result) drawPlan(p *plot.Plot) {
-	steps := r.drawnSteps()
-	demand, capacity := r.outline(steps, func(s resall.Step) int64 { return s.Demand }), r.outline(steps, func(s resall.Step) int64 { return s.Capacity })
-	demand.FillColor, capacity.Color, capacity.Width = pale, dark, 1.2
+	steps := r.drawnSteps(r.usage.Steps)
+	for len(steps) > 1 && steps[len(steps)-1].Demand == 0 {
+		steps = steps[:len(steps)-1]
+	}
 	p.Title.Text, p.Y.Label.Text = "Demand, and the capacity to buy", printable(r.label)
 	if len(steps) == 0 {
 		return
 	}
-	p.Add(demand, capacity)
-	p.Legend.Add("demand", demand)
-	p.Legend.Add("capacity", capacity)
+	r.drawSteps(p, steps, "demand", func(s resall.Step) int64 { return s.Demand })
 	if r.axis.notation == numbers {
 		p.X.Label.Text = "time"
 	}
 	p.X.Tick.Marker = plot.TickerFunc(r.timeTicks)
 }
 
-// drawnSteps returns the steps of a plan up to the last demand. With a period, they start where the demand does.
-func (r result) drawnSteps() []resall.Step {
-	steps := r.usage.Steps
+// drawnSteps returns some steps of a plan as they are drawn. With a period, they start where the demand does.
+func (r result) drawnSteps(measured []resall.Step) []resall.Step {
+	steps := measured
 	if r.axis.period > 0 {
 		steps = nil
 		end := r.axis.first/r.axis.tick + r.Period
-		for _, s := range r.usage.Steps {
+		for _, s := range measured {
 			s.Start, s.End = r.stretch(s.Start, s.End)
 			if over := s; s.End > end {
 				over.Start, over.End, s.End = end-r.Period, s.End-r.Period, end
@@ -83,9 +115,6 @@ func (r result) drawnSteps() []resall.Step {
 			steps = append(steps, s)
 		}
 		slices.SortFunc(steps, func(a, b resall.Step) int { return cmp.Compare(a.Start, b.Start) })
-	}
-	for len(steps) > 1 && steps[len(steps)-1].Demand == 0 {
-		steps = steps[:len(steps)-1]
 	}
 	return steps
 }

@@ -20,6 +20,7 @@ type priceLine struct {
 	firsts   []int64 // in microseconds; a window of starts has several
 	starts   int64   // in all
 	maxTotal int64   // over all its starts, or -1
+	choice   int     // the pools that it is in
 	row      table.Row
 }
 
@@ -46,6 +47,9 @@ func readPrices(s *sheet, t *timeReader) (lines []priceLine, err error) {
 		}
 		lines = append(lines, l)
 	})
+	if s.pools != nil {
+		s.pools.nameApart(lines)
+	}
 	slices.SortStableFunc(lines, func(a, b priceLine) int {
 		return cmp.Or(cmp.Compare(series.Micros(b.Length), series.Micros(a.Length)), cmp.Compare(a.ID, b.ID), cmp.Compare(a.firsts[0], b.firsts[0]),
 			cmp.Compare(a.Cost, b.Cost), cmp.Compare(a.HourlyCost, b.HourlyCost))
@@ -66,7 +70,7 @@ func (s *sheet) checkPriceUnits() error {
 }
 
 func (t *timeReader) readPriceLine(r *record) priceLine {
-	l := priceLine{row: r.row, maxTotal: r.count("max_total")}
+	l := priceLine{row: r.row, maxTotal: r.count("max_total"), choice: r.choice()}
 	l.ID, l.MinCopies, l.MaxCopies = r.Cell(r.row, "name"), max(r.count("min"), 0), r.count("max")
 	l.Length = t.offerLength(r, "length", r.text("length"))
 	l.Every = l.Length

@@ -20,9 +20,11 @@ type reading struct {
 	stdin  io.Reader
 	status *statusLine
 
-	input  input
-	prices *sheet
-	lines  []priceLine
+	input   input
+	prices  *sheet
+	lines   []priceLine
+	pools   *poolBook // nil unless both files have the column
+	choices []int     // of each job or level, if there are pools
 }
 
 // read reads everything, and gives the input all but its resources.
@@ -39,6 +41,16 @@ func (in *reading) read() error {
 		return err
 	}
 	data.skippable = true
+	if data.Has("pool") { // Its rows can be read only once the price list has named the pools.
+		if err := in.openPrices(); err != nil {
+			return err
+		}
+		if in.prices.Has("pool") {
+			in.pools = newPoolBook(in.prices)
+		} else {
+			data.ignorePools()
+		}
+	}
 	times, err := newTimeReader(data, timeKeys...)
 	if err != nil {
 		return err
@@ -47,9 +59,14 @@ func (in *reading) read() error {
 	if err != nil {
 		return err
 	}
-	in.prices, err = in.openSheet(in.o.prices, priceFormats, nil)
-	if err != nil {
+	if err := in.openPrices(); err != nil {
 		return err
+	}
+	if in.pools == nil {
+		in.prices.ignorePools()
+	} else {
+		in.addPools()
+		in.sayPools()
 	}
 	in.prices.order = cmp.Or(in.prices.order, data.order)
 	in.lines, err = readPrices(in.prices, times)
@@ -63,6 +80,14 @@ func (in *reading) read() error {
 	in.prices.adviseOnPrices(times.axis, in.lines, curve)
 	in.saySize("building", in.starts())
 	return nil
+}
+
+// openPrices opens the price list, unless it is open.
+func (in *reading) openPrices() (err error) {
+	if in.prices == nil {
+		in.prices, err = in.openSheet(in.o.prices, priceFormats, nil)
+	}
+	return err
 }
 
 func (in *reading) readJSON() error {
@@ -86,31 +111,34 @@ func (in *reading) readNeeds(s *sheet, t *timeReader) (curve series.Curve, err e
 	o, p, a := in.o, &in.input, t.axis
 	p.axis, p.unit, p.label = a, o.quantum(), s.demandLabel()
 	var steps string
+	var needs needs
 	if o.demand != "" {
-		curve, steps, err = readDemand(s, t)
+		needs, steps, err = readDemand(s, t)
 	} else {
-		p.Jobs, err = readJobs(s, t)
+		p.Jobs, in.choices, err = readJobs(s, t)
 		p.Jobs, p.places = sortJobs(p.Jobs)
-		curve, steps = curveOf(p.Jobs), "in "+counted(len(p.Jobs), "job")
+		in.choices = inOrder(in.choices, p.places)
+		needs, steps = s.needsOf(p.Jobs, in.choices), "in "+counted(len(p.Jobs), "job")
 	}
 	if err != nil {
 		return nil, err
 	}
+	curve = needs.total()
 	a.span(curve)
 	s.sayRows()
 	s.sayColumns()
 	s.say("demand", fmt.Sprintf("%s to %s, %s; %s", a.moment(a.first), a.moment(a.last), steps, s.peak(a, curve, true)))
 	s.adviseOnSpan(a, curve)
-	curve, err = s.reshape(a, curve)
+	curve, err = s.reshape(a, needs, curve)
 	if err != nil {
 		return nil, err
 	}
 	reshaped := o.fold != "" || series.Micros(o.ahead) > 0
-	if len(curve) > resall.MaxIntervals && (o.demand != "" || reshaped) {
-		return nil, s.fault("its demand comes to %s steps, and the limit is %s", grouped(len(curve)), grouped(resall.MaxIntervals))
+	if needs.size() > resall.MaxIntervals && (o.demand != "" || reshaped) {
+		return nil, s.fault("its demand comes to %s steps, and the limit is %s", grouped(needs.size()), grouped(resall.MaxIntervals))
 	}
 	const perPiece = 72 // bytes, for its level, that level metered, and the sums that the notices take
-	if err := s.reserve(int64(len(curve)), "steps of demand", perPiece); err != nil {
+	if err := s.reserve(int64(needs.size()), "steps of demand", perPiece); err != nil {
 		return nil, err
 	}
 	switch {
@@ -118,7 +146,8 @@ func (in *reading) readNeeds(s *sheet, t *timeReader) (curve series.Curve, err e
 		if o.jobs != "" && (s.Has("penalty") || s.Has("required") || o.asksForShare()) {
 			s.warn("with -ahead or -fold its jobs are added up as demand, so a share is one of the demand, and penalty and required are not used")
 		}
-		p.Kind, p.Share, p.Levels, p.Jobs, p.places = resall.Curve, 1, s.levels(curve), nil, nil
+		p.Kind, p.Share, p.Jobs, p.places = resall.Curve, 1, nil, nil
+		p.Levels, in.choices = s.levels(needs)
 	case s.Has("penalty") && !o.asksForShare() && !given(o.onDemand):
 		p.Kind = resall.PrizeCollecting
 	default:
@@ -152,12 +181,15 @@ func (in *reading) starts() (count int64) {
 }
 
 func (in *reading) saySize(label string, resources int64) {
-	p := in.input
-	demand := counted(len(p.Levels)+len(p.Metered), "level") + " of demand"
-	if len(p.Jobs) > 0 {
-		demand = counted(len(p.Jobs), "job")
+	in.say(label, fmt.Sprintf("%s and %s", in.input.demandSize(), counted(resources, "resource")))
+}
+
+// demandSize says how many jobs or levels there are.
+func (in input) demandSize() string {
+	if len(in.Jobs) > 0 {
+		return counted(len(in.Jobs), "job")
 	}
-	in.say(label, fmt.Sprintf("%s and %s", demand, counted(resources, "resource")))
+	return counted(len(in.Levels)+len(in.Metered), "level") + " of demand"
 }
 
 // build adds the resources of the price list to the input.
@@ -171,11 +203,17 @@ func (in *reading) build() error {
 	}
 	for _, l := range in.lines {
 		var invalid *resall.InputError
+		first := len(in.input.Resources)
 		switch err := l.addTo(&in.input.Problem, in.input.axis); {
 		case errors.As(err, &invalid) && strings.HasSuffix(invalid.Field, "a break"):
 			return in.prices.Fault(l.row, "breaks", "breaks must lie apart within the length, and leave some of it")
 		case err != nil:
 			return in.prices.Fault(l.row, "", strings.TrimPrefix(err.Error(), "resall: "))
+		}
+		for i := first; i < len(in.input.Resources) && in.pools != nil; i++ {
+			for _, pool := range in.pools.choices[l.choice] {
+				in.input.Pools[pool].Resources = append(in.input.Pools[pool].Resources, i)
+			}
 		}
 	}
 	return nil

@@ -21,7 +21,7 @@ func (r result) report() string {
 	if len(r.plan.Purchases) == 0 {
 		return "Buy nothing.\n\n" + r.summary()
 	}
-	return r.purchases() + "\n" + r.totals() + "\n" + r.summary()
+	return r.purchases() + "\n" + r.totals() + "\n" + r.pools() + r.summary()
 }
 
 func (r result) purchases() string {
@@ -54,6 +54,22 @@ func (r result) totals() string {
 		return aligned(rows) + fmt.Sprintf("... and %d more\n", more)
 	}
 	return aligned(rows)
+}
+
+// pools returns the coverage and the utilisation of each pool with a blank line after them, or "" if there are none.
+func (r result) pools() string {
+	const most = 20
+	if len(r.usage.Pools) == 0 {
+		return ""
+	}
+	rows := [][]string{{"pool", "coverage", "utilisation"}}
+	for i, u := range r.usage.Pools[:min(most, len(r.usage.Pools))] {
+		rows = append(rows, []string{r.poolName(i), percent(u.Coverage), percent(u.Utilisation)})
+	}
+	if more := len(r.usage.Pools) - most; more > 0 {
+		return aligned(rows) + fmt.Sprintf("... and %d more\n\n", more)
+	}
+	return aligned(rows) + "\n"
 }
 
 func (r result) summary() string {

@@ -12,7 +12,8 @@ import (
 )
 
 // reshape turns the demand that was read into the demand to plan for, as the flags ask, and says what each stage gives.
-func (s *sheet) reshape(a *axis, curve series.Curve) (series.Curve, error) {
+// It changes the needs in place, each on its own, and returns their new total.
+func (s *sheet) reshape(a *axis, n needs, curve series.Curve) (series.Curve, error) {
 	for _, stage := range []struct {
 		label string
 		asked bool
@@ -25,11 +26,16 @@ func (s *sheet) reshape(a *axis, curve series.Curve) (series.Curve, error) {
 		if !stage.asked {
 			continue
 		}
-		next, how, err := stage.apply(a, curve)
-		if err != nil {
-			return nil, err
+		var how string
+		before := *a // A stage may change the axis, which every need has to find as it was.
+		for i := range n {
+			*a = before
+			var err error
+			if n[i].curve, how, err = stage.apply(a, padded(n[i].curve, a.first, a.last)); err != nil {
+				return nil, err
+			}
 		}
-		curve = next
+		curve = n.total()
 		a.span(curve)
 		s.say(stage.label, how+"; "+s.peak(a, curve, stage.label != "agents"))
 	}
@@ -114,19 +120,25 @@ func (s *sheet) staff(a *axis, curve series.Curve) (series.Curve, string, error)
 		lengthText(s.o.answer.Within.Microseconds()), lengthText(s.o.handleTime.Microseconds())), nil
 }
 
-// levels returns a curve with its demand rounded up, and warns if that adds much.
-func (s *sheet) levels(curve series.Curve) []resall.Level {
-	levels := make([]resall.Level, 0, len(curve))
+// levels returns the needs with their demand rounded up, and warns if that adds much. If there are pools, it also returns the choice of
+// each level.
+func (s *sheet) levels(n needs) (levels []resall.Level, choices []int) {
+	levels = make([]resall.Level, 0, n.size())
 	var rounded int
 	var added, total float64
-	for _, p := range curve {
-		if p.RoundedUp() > 0 {
-			levels = append(levels, resall.Level{Start: p.Start, End: p.End, Demand: p.RoundedUp()})
+	for _, one := range n {
+		for _, p := range one.curve {
+			if p.RoundedUp() > 0 {
+				levels = append(levels, resall.Level{Start: p.Start, End: p.End, Demand: p.RoundedUp()})
+			}
+			if p.Shortfall() > 0 {
+				rounded++
+			}
+			added, total = added+p.Shortfall()*p.Hours(), total+p.Float()*p.Hours()
 		}
-		if p.Shortfall() > 0 {
-			rounded++
+		for s.pools != nil && len(choices) < len(levels) {
+			choices = append(choices, one.choice)
 		}
-		added, total = added+p.Shortfall()*p.Hours(), total+p.Float()*p.Hours()
 	}
 	if rounded > 0 {
 		s.say("rounded", fmt.Sprintf("%s up to a multiple of %s, which adds %s to the demand", counted(rounded, "step"), plainNumber(s.o.quantum()), percent(added/total)))
@@ -135,5 +147,5 @@ func (s *sheet) levels(curve series.Curve) []resall.Level {
 	if added > 0.1*total || added > 0.02*total && given(s.o.onDemand) && s.o.growth == 0 {
 		s.warn("rounding up adds %s to the demand; -unit %s counts it in parts", percent(added/total), plainNumber(s.o.quantum()/100))
 	}
-	return levels
+	return levels, choices
 }

@@ -12,8 +12,9 @@ import (
 // A sample is the demand at one time. Its End is its Start unless the file gives one.
 type sample struct {
 	series.Piece
-	row  table.Row // the first that gives it
-	rows int32     // that have a value
+	row    table.Row // the first that gives it
+	rows   int32     // that have a value
+	choice int32     // of pools
 }
 
 // A repeat is a sample at a time that the clocks show twice.
@@ -23,7 +24,7 @@ type repeat struct {
 	run   int   // the samples at other times before it
 }
 
-// readSamples returns the samples of a sheet in order of time, with those of one time added up.
+// readSamples returns the samples of a sheet in order of time, with those of one time and one choice of pools added up.
 func readSamples(s *sheet, t *timeReader) ([]sample, error) {
 	const perRow = 100 // bytes, for its sample, its time and its piece of the curve
 	if err := s.reserve(int64(len(s.rows)), "rows of demand", perRow); err != nil {
@@ -55,7 +56,7 @@ func readSamples(s *sheet, t *timeReader) ([]sample, error) {
 		if a.Start != b.Start {
 			return cmp.Compare(a.Start, b.Start)
 		}
-		return cmp.Or(cmp.Compare(a.End, b.End), cmp.Compare(a.row, b.row))
+		return cmp.Or(cmp.Compare(a.End, b.End), cmp.Compare(a.choice, b.choice), cmp.Compare(a.row, b.row))
 	})
 	return s.merge(samples, series.Amount.Plus, addedToOthers), nil
 }
@@ -68,7 +69,7 @@ func (t *timeReader) ownEnds(s *sheet) bool {
 // readSample reads a row. If the clocks show its time twice, it also returns how much later the second is.
 func (t *timeReader) readSample(r *record) (s sample, again int64) {
 	text, until := t.stamp(r.sheet, r.row, "time")
-	s.row = r.row
+	s.row, s.choice = r.row, int32(r.choice())
 	s.Start, again = t.read(r, "time", text)
 	s.End = s.Start
 	switch {
@@ -122,12 +123,12 @@ func usualRows(samples []sample, before, after int64) int {
 	return max(counts[before], counts[after], 1)
 }
 
-// merge combines the neighbours among some samples that have the same start and end, and counts their rows under a reason.
+// merge combines the neighbours among some samples that have the same start, end and choice, and counts their rows under a reason.
 func (s *sheet) merge(samples []sample, combine func(a, b series.Amount) series.Amount, reason string) []sample {
 	merged := samples[:1]
 	for _, next := range samples[1:] {
 		last := &merged[len(merged)-1]
-		if next.Start != last.Start || next.End != last.End {
+		if next.Start != last.Start || next.End != last.End || next.choice != last.choice {
 			merged = append(merged, next)
 			continue
 		}
