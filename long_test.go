@@ -57,7 +57,6 @@ func TestSpanningResourcesAreSizedExactly(t *testing.T) {
 	}
 }
 
-
 func TestLongColumnsTakeAboutLinearWork(t *testing.T) {
 	units := func(n int) int64 {
 		m := work.NewMeter(t.Context())

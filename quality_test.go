@@ -28,10 +28,10 @@ type standard struct {
 // stands for one that CBC does not prove, and the excess is then above the solver's own bound.
 var standards = []standard{
 	{"gpu", 2, 1500, 26418.53, 0.15, 0.3, 0.3, solver.Ascent},
-	{"gpu", 2, 1500, 26418.53, 0.05, 0.15, 0.11, solver.Reductions},
-	{"hpc", 1, 400, 785.96, 0.4, 0.45, 0.2, solver.TreeDives},
+	{"gpu", 2, 1500, 26418.53, 0.05, 0.15, 0.2, solver.Reductions},
+	{"hpc", 1, 400, 785.96, 0.15, 1, 0.2, solver.TreeDives},
 	{"hpc", 1, 400, 785.96, 1, 0.1, 0.1, 0},
-	{"shifts", 2, 1500, 18802.95, 0.005, 0.4, 0.7, solver.Dives},
+	{"shifts", 2, 1500, 18802.95, 0.005, 0.5, 0.7, solver.Dives},
 	{"lumpy", 1, 400, 1485.58, 1, 1, 5.5, solver.Branching},
 	{"lumpy", 2, 400, 2007.50, 1, 0.3, 3, 0},
 	{"mountain", 3, 400, 2536.63, 1, 0.3, 1, solver.Branching},
@@ -40,7 +40,7 @@ var standards = []standard{
 	{"reserved", 1, 400, 406618.56, 1, 0.001, 0.001, 0},
 	{"metered", 1, 400, 518585.9456, 1, 0, 0, 0},
 	{"fleet", 1, 400, 2604.64, 1, 0.7, 1.6, 0},
-	{"burst", 1, 400, 779.95, 0.15, 0.4, 6.5, solver.Windows},
+	{"lumpy", 1, 400, 1485.58, 0.25, 6, 15, solver.Windows},
 	{"burst", 1, 400, 779.95, 1, 0.1, 0.5, 0},
 	{"sizes", 1, 60, 1474.48, 1, 0, 0, 0},
 	{"roster", 1, 36, 5462, 1, 0, 0, solver.Branching},

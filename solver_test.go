@@ -51,7 +51,6 @@ func TestSolveIsTheSameOnAnyNumberOfCores(t *testing.T) {
 	}
 }
 
-
 func TestSolveGainsByEffort(t *testing.T) {
 	for _, p := range searched() {
 		var all []Solution

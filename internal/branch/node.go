@@ -71,7 +71,7 @@ func (p *pseudocost) score(fraction, cost float64) float64 {
 	const priorDivisor = 5 // an untried column is expected to gain this part of its cost
 	product, prior := 1.0, 1.0
 	if p.probed {
-		prior = 1e-3 // it only breaks ties
+		prior = 1e-9 // it only breaks ties
 	}
 	for side, distance := range [2]float64{fraction, 1 - fraction} {
 		product *= math.Sqrt(distance * (p.sum[side] + cost/priorDivisor*prior) / (p.count[side] + prior))

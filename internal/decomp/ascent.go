@@ -144,6 +144,10 @@ func (s *ascent) observe(st *stage, marginal int64) {
 	t := s.t
 	b := &t.bundles[st.bundle]
 	most := cmp.Or(t.trusted, t.ceiling)
+	if b.weight > 0 {
+		// A job that is worth hundreds of times the multiplier would swing its pieces for many passes, and the multiplier with them.
+		most = min(most, max(b.price*3/2, 1))
+	}
 	marginal = min(max(marginal, -most), most)
 	b.least, b.most = min(b.least, marginal), max(b.most, marginal)
 	// The pool settles at twice the min-marginal of each piece, which carries cost along

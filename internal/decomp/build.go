@@ -82,10 +82,15 @@ func (g *growth) overgrown() bool {
 	return len(g.t.stages) > stagesPerColumn*g.sizes.BlockColumns
 }
 
-// share returns the part of a column's Lagrangian cost that falls on some of its rows:
-// what the duals pay for it there, and a proportion of its reduced cost.
+// share returns the part of a column's Lagrangian cost that falls on some of its rows: what the duals pay for it there, and a
+// part of its reduced cost. If that is negative it goes by the duals too, so that no piece of a large job starts at many times the job's cost.
 func (g *growth) share(col *cover.Column, on interval.Span) float64 {
-	return float64(col.Size)*g.d.Over(on) + g.d.ReducedCost(col)*float64(on.Len())/float64(col.Rows())
+	paid, reduced := float64(col.Size)*g.d.Over(on), g.d.ReducedCost(col)
+	all := g.d.Paid(col)
+	if reduced < 0 && all >= -reduced {
+		return paid + reduced*(paid/all)
+	}
+	return paid + reduced*float64(on.Len())/float64(col.Rows())
 }
 
 // addColumn appends the parts of column j on some rows, and gives it bundles if there are any.

@@ -94,6 +94,8 @@ func New(m *work.Meter, c *cover.Problem, d *cover.Duals, plan []int64, floor, u
 		valueOnly = 0.3
 		// A pass that takes a share of the work loses about this multiple of that share of the gap.
 		slowness = 2
+		// The first passes close any gap down to about this share of the cost, however slow they are.
+		widest = 0.08
 	)
 	if len(c.Need) == 0 {
 		return nil
@@ -112,7 +114,7 @@ func New(m *work.Meter, c *cover.Problem, d *cover.Duals, plan []int64, floor, u
 		return nil
 	}
 	t := f.blocks[0].tree
-	entries, gap := float64(finest)*t.entries(), c.Cost(plan)-d.Bound(c, c.Bounds())
+	entries, gap := float64(finest)*t.entries(), min(c.Cost(plan)-d.Bound(c, c.Bounds()), widest*c.Cost(plan))
 	lengthLoss := func(step int64) float64 {
 		each := entries / float64(step)
 		share := each * float64(len(f.blocks)) / units

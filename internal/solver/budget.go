@@ -9,6 +9,7 @@ type budget struct {
 	paused  int64 // the meter's work when the solver last stopped
 
 	progress standing // when the gap last closed noticeably
+	runs     int      // of operators since then
 	ripe     bool     // an effort of 1 would have stopped the search by now
 }
 
@@ -118,13 +119,14 @@ func (s *Solver) progressed(since standing) bool {
 // never gives up on a small problem, which may yet be proven, nor on a large one, whose few rounds each gain little.
 func (s *Solver) stalled(effort float64) bool {
 	const leastPatience, mostPatience = 0.05, 0.4 // as shares of the work allowed
+	const leastRuns = 3                           // since one run can take all of that
 	gap, small := s.gap(), s.smallness()*s.smallness()
 	switch {
 	case small == 1 || s.Plan() == nil:
 		return false
 	case gap*max(effort, 1) <= s.opts.Content:
 		return true
-	case s.regionCount() > 1 && !s.banded && gap > narrowGap:
+	case gap > narrowGap && s.runs < leastRuns, s.regionCount() > 1 && !s.banded && gap > narrowGap:
 		return false
 	}
 	return float64(s.spent()-s.progress.work) >= s.allowed(effort)*max(min(gap/wideGap, 1)*mostPatience, leastPatience, small)

@@ -61,7 +61,7 @@ func (s *Solver) regions() []region {
 		if i < count {
 			edge = c.Cols[int((float64(i)+shift)/float64(count)*float64(len(c.Cols)))].Lo
 		}
-		if edge > r.rows.Hi {
+		if edge > r.rows.Hi || i == count && all == nil { // a problem of links alone has no rows
 			r.rows, r.first, r.last = interval.Span{Lo: r.rows.Hi, Hi: edge}, r.last, c.FirstColumn(edge)
 			all = append(all, r)
 		}

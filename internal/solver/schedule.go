@@ -65,7 +65,7 @@ func (s *Solver) search() {
 	}
 	for {
 		if s.progressed(s.progress) {
-			s.progress = s.standing()
+			s.progress, s.runs = s.standing(), 0
 		}
 		next, share := s.schedule.next()
 		s.ripe = s.ripe || next == nil || s.stalled(1) || float64(s.spent()) >= s.allowed(1)
@@ -73,6 +73,7 @@ func (s *Solver) search() {
 			return
 		}
 		was := s.standing()
+		s.runs++
 		s.measure(next.name, func() { next.run(s.schedule.round) })
 		s.schedule.charge(next, share, s.spent()-was.work, s.closed(was))
 	}

@@ -203,3 +203,19 @@ func TestStatsCountTheWorkAndTheGains(t *testing.T) {
 		t.Errorf("the steps have %d of %d units, and raise the bound by %v of %v", units, all, raised, s.Bound()-c.Base)
 	}
 }
+
+func TestAProblemOfLinksAloneIsSolved(t *testing.T) {
+	const columns, links = 40, 12
+	rng, c := rand.New(rand.NewPCG(4, 4)), &cover.Problem{Links: slices.Repeat([]float64{-100}, links)}
+	for range columns {
+		col, terms := cover.Column{Size: 1, Limit: 9, Price: float64(50 + rng.IntN(50))}, make([]cover.Term, links)
+		for link := range terms {
+			terms[link] = cover.Term{Link: link, Coefficient: -float64(1 + rng.IntN(20))}
+		}
+		col.SetShape(nil, terms)
+		c.Cols = append(c.Cols, col)
+	}
+	if s := solve(c, Options{Effort: 0.05, Tuning: Tuning{Without: Branching}}, nil); !c.Valid(s.Plan()) || s.gap() > 0.2 {
+		t.Errorf("got %v..%v at %v", s.Bound(), s.Cost(), s.Plan())
+	}
+}
