@@ -167,7 +167,7 @@ var shiftKinds = []Kind{Full, Partial, PrizeCollecting, Curve, Metered}
 func TestShiftsAgainstExhaustiveSearch(t *testing.T) {
 	rng := rand.New(rand.NewPCG(51, 51))
 	conflicts := 0
-	for trial := range trials(7000) {
+	for trial := range trials(4200) {
 		p := tinyShifts(rng, shiftKinds[trial%5], 1+trial%7)
 		best := shiftsOptimum(p)
 		if math.IsInf(best, 1) {

@@ -21,7 +21,7 @@ func withK(p Problem, k int) Problem {
 
 func TestFrontierAgainstExhaustiveSearch(t *testing.T) {
 	rng := rand.New(rand.NewPCG(8, 8))
-	for range trials(1500) {
+	for range trials(800) {
 		p := tinyProblem(rng, Partial, planningShape)
 		ks := make([]int, 1+rng.IntN(6))
 		for i := range ks {

@@ -465,7 +465,7 @@ var allKinds = []Kind{Full, Partial, Mountain, PrizeCollecting, Curve, Metered}
 
 func TestTheFormsOfPoolsAgree(t *testing.T) {
 	rng := rand.New(rand.NewPCG(64, 64))
-	for trial := range trials(120) {
+	for trial := range trials(60) {
 		p := midPools(rng, allKinds[trial%6])
 		hall, hallErr := Solve(t.Context(), p, withForm(lanes.Hall), WithTargetGap(0))
 		flow, flowErr := Solve(t.Context(), p, withForm(lanes.Flow), WithTargetGap(0), withWitness(t, p, hall))

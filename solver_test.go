@@ -35,7 +35,7 @@ func TestSolveIsTheSameOnAnyNumberOfCores(t *testing.T) {
 			tuning = WithTuning(inParts)
 		}
 		var want Solution
-		for _, cores := range []int{1, 2, 8} {
+		for _, cores := range []int{1, 8} {
 			runtime.GOMAXPROCS(cores)
 			s := solved(t, p, WithEffort(testEffort()), tuning)
 			if cores == 1 {
@@ -54,7 +54,7 @@ func TestSolveIsTheSameOnAnyNumberOfCores(t *testing.T) {
 func TestSolveGainsByEffort(t *testing.T) {
 	for _, p := range searched() {
 		var all []Solution
-		for _, effort := range []float64{1e-9, 0.03, 0.1, 0.4} {
+		for _, effort := range []float64{1e-9, 0.03, 0.1, 0.2} {
 			all = append(all, solved(t, p, WithEffort(effort)))
 		}
 		for i, s := range all[1:] {

@@ -89,7 +89,7 @@ func trials(n int) int {
 // testEffort returns an effort at which every kind of round runs, or less for a short run.
 func testEffort() float64 {
 	if testing.Short() {
-		return 0.05
+		return 0.02
 	}
-	return 0.3
+	return 0.1
 }

@@ -174,7 +174,8 @@ func (w *Worker) probe(m *work.Meter, r cover.Relaxed) bool {
 	}
 	var doubtful []order.Item
 	for j := range c.Cols {
-		if v, p := r.Value(j, lo[j], hi[j]), &w.pseudocosts[j]; !v.Whole && !(c.Divisible && c.Cols[j].Drop) && min(p.count[0], p.count[1]) < reliable {
+		v, p, settled := r.Value(j, lo[j], hi[j]), &w.pseudocosts[j], c.Divisible && c.Cols[j].Drop
+		if !v.Whole && !settled && min(p.count[0], p.count[1]) < reliable {
 			doubtful = append(doubtful, order.Item{Key: ^order.FloatKey(p.score(v.Fraction, cmp.Or(c.Cols[j].Price, r.Bound()-c.Base))), Index: j})
 		}
 	}

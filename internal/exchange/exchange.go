@@ -133,7 +133,8 @@ func (s *Search) Run(m *work.Meter, best *cover.Incumbent, units int64) {
 	}
 	for until := m.Work() + units; m.Work() < until && m.Spend(64); s.steps++ {
 		row := s.shortRow()
-		for first := true; (first || s.cost >= best.Cutoff()) && s.giveBack(m); first = false {
+		for more := true; more; {
+			more = s.giveBack(m) && s.cost >= best.Cutoff()
 		}
 		for s.buy(m, row, best.Cutoff()-s.cost) {
 			row = s.shortRow()

@@ -149,7 +149,8 @@ func (p *path) step(m *work.Meter) bool {
 		x += guess.primal * guess.x[j]
 		then += x*(p.z[j]+guess.dual*guess.z[j]) + (p.room[j]-x)*(p.v[j]+guess.dual*guess.v[j])
 	}
-	d := p.newton(m, theta, math.Pow(then/now, 3)*now/float64(2*len(p.x)), guess)
+	left := then / now
+	d := p.newton(m, theta, left*left*left*now/float64(2*len(p.x)), guess)
 	floats.AddScaled(p.x, short*d.primal, d.x)
 	floats.AddScaled(p.z, short*d.dual, d.z)
 	floats.AddScaled(p.v, short*d.dual, d.v)

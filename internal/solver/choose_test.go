@@ -8,8 +8,11 @@ import (
 	"github.com/resall/resall/internal/interval"
 )
 
+// rows is the number of rows in every problem of the table.
+const rows = 400
+
 // columns returns a column of some length for every so many rows, with a gap after each part if there are several.
-func columns(rows, every, length, parts int, like cover.Column) (cols []cover.Column) {
+func columns(every, length, parts int, like cover.Column) (cols []cover.Column) {
 	for lo := 0; lo+length <= rows; lo += every {
 		var spans []interval.Span
 		for i := range parts {
@@ -24,10 +27,9 @@ func columns(rows, every, length, parts int, like cover.Column) (cols []cover.Co
 }
 
 func TestChoose(t *testing.T) {
-	const rows = 400
 	job, lease, cheap, linked := cover.Column{Drop: true, Price: 1}, cover.Column{Size: 4, Price: 3}, cover.Column{Price: 0.1}, cover.Column{Price: 0.1}
 	linked.SetShape(nil, []cover.Term{{Coefficient: 1}})
-	jobs, hours := columns(rows, 1, 3, 1, job), columns(rows, 1, 1, 1, cover.Column{Price: 1})
+	jobs, hours := columns(1, 3, 1, job), columns(1, 1, 1, cover.Column{Price: 1})
 	for _, test := range []struct {
 		name   string
 		cols   [][]cover.Column
@@ -36,17 +38,17 @@ func TestChoose(t *testing.T) {
 		want   method
 		long   int
 	}{
-		{"jobs and leases", [][]cover.Column{jobs, columns(rows, 5, 10, 1, lease)}, 0, Tuning{}, networkFlow, 0},
-		{"the same in many regions", [][]cover.Column{jobs, columns(rows, 5, 10, 1, lease)}, 0, Tuning{RegionColumns: 100}, blockedFlow, 0},
-		{"commitments beside hours", [][]cover.Column{hours, columns(rows, 100, 200, 1, cheap)}, 0, Tuning{}, aggregatedFlow, 3},
-		{"a fleet", [][]cover.Column{jobs, columns(rows, 1, rows, 1, lease)}, 0, Tuning{}, supplySearch, 1},
-		{"a fleet, with that method off", [][]cover.Column{jobs, columns(rows, 1, rows, 1, lease)}, 0, Tuning{Without: LongColumns}, networkFlow, 0},
-		{"leases with breaks", [][]cover.Column{jobs, columns(rows, 5, 10, 2, lease)}, 0, Tuning{}, dualSimplex, 0},
-		{"a limit", [][]cover.Column{jobs, columns(rows, 5, 10, 1, linked)}, 1, Tuning{}, dualSimplex, 0},
-		{"a limit on long columns", [][]cover.Column{hours, columns(rows, 1, 200, 1, linked)}, 1, Tuning{LongRows: 300}, pricedLinks, 0},
-		{"many such limits", [][]cover.Column{hours, columns(rows, 1, 200, 1, linked)}, 13, Tuning{LongRows: 300}, dualSimplex, 0},
-		{"few tours", [][]cover.Column{columns(rows, 1, 300, 20, cheap)}, 0, Tuning{}, dualSimplex, 0},
-		{"many tours", slices.Repeat([][]cover.Column{columns(rows, 1, 300, 20, cheap)}, 100), 0, Tuning{}, interiorPoint, 0},
+		{"jobs and leases", [][]cover.Column{jobs, columns(5, 10, 1, lease)}, 0, Tuning{}, networkFlow, 0},
+		{"the same in many regions", [][]cover.Column{jobs, columns(5, 10, 1, lease)}, 0, Tuning{RegionColumns: 100}, blockedFlow, 0},
+		{"commitments beside hours", [][]cover.Column{hours, columns(100, 200, 1, cheap)}, 0, Tuning{}, aggregatedFlow, 3},
+		{"a fleet", [][]cover.Column{jobs, columns(1, rows, 1, lease)}, 0, Tuning{}, supplySearch, 1},
+		{"a fleet, with that method off", [][]cover.Column{jobs, columns(1, rows, 1, lease)}, 0, Tuning{Without: LongColumns}, networkFlow, 0},
+		{"leases with breaks", [][]cover.Column{jobs, columns(5, 10, 2, lease)}, 0, Tuning{}, dualSimplex, 0},
+		{"a limit", [][]cover.Column{jobs, columns(5, 10, 1, linked)}, 1, Tuning{}, dualSimplex, 0},
+		{"a limit on long columns", [][]cover.Column{hours, columns(1, 200, 1, linked)}, 1, Tuning{LongRows: 300}, pricedLinks, 0},
+		{"many such limits", [][]cover.Column{hours, columns(1, 200, 1, linked)}, 13, Tuning{LongRows: 300}, dualSimplex, 0},
+		{"few tours", [][]cover.Column{columns(1, 300, 20, cheap)}, 0, Tuning{}, dualSimplex, 0},
+		{"many tours", slices.Repeat([][]cover.Column{columns(1, 300, 20, cheap)}, 100), 0, Tuning{}, interiorPoint, 0},
 	} {
 		c := &cover.Problem{Need: slices.Repeat([]int64{5}, rows), Cols: slices.Concat(test.cols...), Links: make([]float64, test.links)}
 		slices.SortStableFunc(c.Cols, func(a, b cover.Column) int { return a.Lo - b.Lo })

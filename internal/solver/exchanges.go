@@ -1,8 +1,6 @@
 package solver
 
 import (
-	"math"
-
 	"github.com/resall/resall/internal/cover"
 	"github.com/resall/resall/internal/exchange"
 	"github.com/resall/resall/internal/work"
@@ -29,7 +27,8 @@ func (s *exchanges) share() float64 {
 	if s.root.method == interiorPoint || team < smallTeam {
 		return usual
 	}
-	return usual * math.Pow(smallTeam/team, 3)
+	smallness := smallTeam / team
+	return usual * smallness * smallness * smallness
 }
 
 func (s *exchanges) run(units int64) {

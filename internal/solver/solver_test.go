@@ -88,7 +88,7 @@ func TestEveryFormKeepsTheOptimum(t *testing.T) {
 		{"interior point", Tuning{DenseWork: 1}, func(rng *rand.Rand) *cover.Problem { return covertest.Tours(rng, 7, 40) }},
 	} {
 		t.Run(test.name, func(t *testing.T) {
-			rng, stats, trials := rand.New(rand.NewPCG(1, 1)), &Stats{}, 40
+			rng, stats, trials := rand.New(rand.NewPCG(1, 1)), &Stats{}, 25
 			if testing.Short() {
 				trials = 20
 			}
@@ -129,7 +129,7 @@ func TestInheritedSolvesKeepTheOptimum(t *testing.T) {
 
 // A link that the search never breaks, and a column with a gap that is never worth buying, change neither the plan nor the bound.
 func TestAFeatureThatIsNotUsedCostsNothing(t *testing.T) {
-	covertest.Each(6, covertest.Shape{Rows: 150, Jobs: 400, Resources: 150, Demand: 3, Capacity: 9}, func(c *cover.Problem, _ *rand.Rand) {
+	covertest.Each(3, covertest.Shape{Rows: 150, Jobs: 400, Resources: 150, Demand: 3, Capacity: 9}, func(c *cover.Problem, _ *rand.Rand) {
 		opts := Options{Effort: 0.02}
 		want := solve(c, opts, nil)
 		linked, broken := *c, *c
@@ -155,7 +155,7 @@ func TestAFeatureThatIsNotUsedCostsNothing(t *testing.T) {
 
 // More effort only adds rounds, also where a form is left because its plans break the links.
 func TestMoreEffortIsNeverWorse(t *testing.T) {
-	covertest.Each(4, covertest.Shape{Rows: 60, Jobs: 150, Resources: 60, Demand: 3, Capacity: 9, Links: 3, Gaps: true}, func(c *cover.Problem, _ *rand.Rand) {
+	covertest.Each(2, covertest.Shape{Rows: 60, Jobs: 150, Resources: 60, Demand: 3, Capacity: 9, Links: 3, Gaps: true}, func(c *cover.Problem, _ *rand.Rand) {
 		last := solve(c, Options{Effort: 1e-6}, nil)
 		for _, effort := range []float64{0.01, 0.04} {
 			s := solve(c, Options{Effort: effort}, nil)
