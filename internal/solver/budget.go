@@ -34,13 +34,14 @@ func (s *Solver) quota() int64 {
 	const (
 		// The fixed part rises with the columns between these two figures, and is all there at a thousand.
 		least, most = 100e6, 410e6
-		perColumn   = 7500
+		// Each column adds the first figure, and has no less than the second however many there are.
+		perColumn, leastEach = 7500, 9300
 		// A search whose steps solve a relaxation that is no plain flow takes about so many times the work. Where sizes differ, most steps
 		// are windows and trees instead.
 		slower = 1.5
 	)
 	n := float64(s.columns)
-	quota := min(max(most*n/1000, least), most) + perColumn*n
+	quota := max(min(max(most*n/1000, least), most)+perColumn*n, leastEach*n)
 	if !s.root.method.network() && (s.root.method != dualSimplex || !s.lumpy || s.smallness() == 1) {
 		quota *= slower
 	}
