@@ -98,7 +98,7 @@ func TestSolveProvesWithATargetGapOfZero(t *testing.T) {
 
 func TestSolveFollowsItsSeed(t *testing.T) {
 	p := searched()[1]
-	plan := func(seed uint64) []Purchase { return solved(t, p, WithEffort(1e-9), WithSeed(seed)).Purchases }
+	plan := func(seed uint64) []Purchase { return solved(t, p, WithEffort(0.01), WithSeed(seed)).Purchases }
 	if !cmp.Equal(plan(7), plan(7)) || cmp.Equal(plan(7), plan(8)) {
 		t.Error("the plan does not follow the seed")
 	}

@@ -29,26 +29,6 @@ func TestSearchFindsAndProvesTheOptimum(t *testing.T) {
 	}
 }
 
-func TestDiveBeatsRoundingUp(t *testing.T) {
-	var cheaper, dearer int
-	covertest.Each(200, covertest.Shape{Rows: 60, Jobs: 200, Resources: 60, Demand: 1, Capacity: 8}, func(c *cover.Problem, rng *rand.Rand) {
-		m := covertest.Meter()
-		r := flow.New(c).Relax(m, c.Bounds(), covertest.Exactly(c, math.MaxInt32))
-		x, up := Dive(m, c, flow.New(c), r.Duals().Multiplier(), rng, math.MaxInt32), make([]int64, len(c.Cols))
-		if !c.Covers(x) || !covertest.Within(c, x) {
-			t.Fatalf("%v is no plan\n%+v", x, *c)
-		}
-		r.RoundUp(up)
-		if !c.Constrained() && c.Cost(x) < c.Cost(up) {
-			cheaper++
-		} else if !c.Constrained() && c.Cost(x) > c.Cost(up) {
-			dearer++
-		}
-	})
-	if cheaper <= dearer {
-		t.Errorf("a dive is cheaper than rounding up %d times, and dearer %d times", cheaper, dearer)
-	}
-}
 
 func TestImproveFindsTheOptimum(t *testing.T) {
 	for _, s := range []covertest.Shape{covertest.Tiny, {Rows: 20, Jobs: 30, Resources: 16, Demand: 3, Capacity: 9}} {

@@ -34,7 +34,7 @@ func (f *Fractional) Priced(duals *Duals, bound float64, settled bool) *Fraction
 	return f
 }
 
-// Value implements [Point].
+// Value implements [Relaxed].
 func (f *Fractional) Value(j int, lo, hi int64) Value {
 	x, whole := f.copies[j], f.whole
 	switch {

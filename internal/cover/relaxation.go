@@ -7,10 +7,6 @@ import "github.com/resall/resall/internal/work"
 type Relaxation interface {
 	// Solve solves it within some bounds. What it returns may refer to them.
 	Solve(m *work.Meter, b Bounds, s MultiplierSearch) Relaxed
-	// SolveAt solves it with the side constraint kept, or priced at a multiplier, and gives up
-	// when m has done the work until. The point lasts until the next solve. It is nil if
-	// the bounds seem to leave no plan, or if m has stopped.
-	SolveAt(m *work.Meter, b Bounds, multiplier float64, until int64) Point
 	// For returns a relaxation that starts from the same basis, for a problem that differs at
 	// most in its MaxWeight and prices. The two share no memory that changes.
 	For(c *Problem) Relaxation
@@ -28,12 +24,6 @@ type Resumable interface {
 // A Basis is in a form that only its relaxation knows.
 type Basis []int32
 
-// A Point is a fractional plan.
-type Point interface {
-	// Value returns the copies of column j, held within lo and hi.
-	Value(j int, lo, hi int64) Value
-}
-
 // A Value is a number of copies, Floor + Fraction.
 type Value struct {
 	Floor    int64
@@ -43,7 +33,8 @@ type Value struct {
 
 // A Relaxed is what a solve of a relaxation has found.
 type Relaxed interface {
-	Point
+	// Value returns the copies of column j, held within lo and hi.
+	Value(j int, lo, hi int64) Value
 	// Solved reports whether there is a point. There is none if the bounds leave no
 	// plan, or if the solve was stopped.
 	Solved() bool

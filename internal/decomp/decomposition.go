@@ -27,6 +27,7 @@
 package decomp
 
 import (
+	"math"
 	"slices"
 	"sync"
 
@@ -50,7 +51,8 @@ type Decomposition struct {
 	linkSteps   linkSearch
 	temperature float64
 	momentum    momentum
-	visits      int // so far
+	visits      int       // so far
+	marginals   []float32 // of each column, as of the last visit to the block in which it starts
 
 	mu    sync.Mutex
 	spare []*tables // never more than have been in use at once
@@ -93,7 +95,7 @@ func New(m *work.Meter, c *cover.Problem, d *cover.Duals, plan []int64, floor, u
 		// A tree that gets no pass loses about this share of the gap.
 		valueOnly = 0.3
 		// A pass that takes a share of the work loses about this multiple of that share of the gap.
-		slowness = 2
+		slowness = 4
 		// The first passes close any gap down to about this share of the cost, however slow they are.
 		widest = 0.08
 	)
@@ -136,6 +138,7 @@ func New(m *work.Meter, c *cover.Problem, d *cover.Duals, plan []int64, floor, u
 	if !f.ensureTree(m, 0) {
 		return nil
 	}
+	f.marginals = make([]float32, len(c.Cols))
 	return f
 }
 
@@ -225,7 +228,7 @@ func (f *Decomposition) Start(m *work.Meter, i int, units float64, most int, kee
 	if f.loadable(b.tree) {
 		f.ascend(m, w, b, b.tree, int(min(units/float64(b.tree.passWork()), float64(most))), 0)
 	}
-	if b.evaluate(m, w); !keep || !f.loadable(b.tree) {
+	if f.evaluate(m, w, b); !keep || !f.loadable(b.tree) {
 		b.tree = nil
 	}
 	return true
@@ -247,12 +250,34 @@ func (f *Decomposition) Visit(m *work.Meter, i int) {
 		core.putBack(m, f.c)
 	}
 	f.ascend(m, w, b, t, wholePasses, 0)
-	b.evaluate(m, w)
+	f.evaluate(m, w, b)
 }
 
-// evaluate takes the value of the block's tree.
-func (b *block) evaluate(m *work.Meter, w *tables) {
-	b.value, b.multiplier, b.links = w.value(m, b.tree), b.tree.multiplier, b.tree.links
+// evaluate takes the value of a block's tree, and the min-marginals of the columns that start in it.
+func (f *Decomposition) evaluate(m *work.Meter, w *tables, b *block) {
+	t := b.tree
+	b.value, b.multiplier, b.links = w.value(m, t), t.multiplier, t.links
+	temperature := max(f.temperature/t.unit, 1)
+	for i := range t.bundles {
+		j, marginal := t.bundles[i].col, float64(t.bundles[i].marginal)/temperature
+		if f.c.Cols[j].Lo < b.rows.Lo {
+			continue
+		}
+		if was := float64(f.marginals[j]); i > 0 && t.bundles[i-1].col == j {
+			marginal = math.Copysign(min(math.Abs(marginal), math.Abs(was)), min(marginal, was))
+		}
+		f.marginals[j] = float32(marginal)
+	}
+}
+
+// Marginals returns how firmly the trees have decided each column: the min-marginal of its bundle that is nearest to 0, in
+// temperatures, times a factor. It is negative if they favour any copies.
+func (f *Decomposition) Marginals(factor float64) []float32 {
+	scaled := make([]float32, len(f.marginals))
+	for j, marginal := range f.marginals {
+		scaled[j] = float32(factor) * marginal
+	}
+	return scaled
 }
 
 // ascend makes some passes over a block's tree, or its core, at a temperature.

@@ -31,12 +31,6 @@ func (f *Decomposition) Diver(i int) Diver {
 	return d
 }
 
-// Detached returns a diver on a copy of the tree, which may run during a visit.
-func (d Diver) Detached(m *work.Meter) Diver {
-	d.from = d.from.fix(m, nil)
-	return d
-}
-
 // Run dives once, and sets x, which starts at 0, on the columns that lie mostly in the
 // block. The result need not cover.
 func (d Diver) Run(m *work.Meter, rng *rand.Rand, x []int64) {
@@ -81,10 +75,10 @@ type dive struct {
 func newDive(c *cover.Problem, rng *rand.Rand, temperature, maxWeight float64) *dive {
 	const (
 		leastCooling, mostCooling = 0.3, 1
-		leastSteps, mostSteps     = 5, 14
+		leastSteps, mostSteps     = 6, 17
 		leastBias, mostBias       = 0.8, 2
 		leastBiasCap, mostBiasCap = 5, 50
-		leastMargin, mostMargin   = 8, 30
+		leastMargin, mostMargin   = 12, 45
 		leastCaution, mostCaution = 0.02, 0.2
 		leastNoise, mostNoise     = 0.3, 1.5
 		leastJitter, mostJitter   = 0.0005, 0.02

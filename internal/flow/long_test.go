@@ -93,7 +93,7 @@ func TestAggregatedBlocksKeepTheOptimum(t *testing.T) {
 func TestAggregatedWorkIsAboutLinear(t *testing.T) {
 	units := func(rows int) int64 {
 		c, m := curveLike(rand.New(rand.NewPCG(3, 3)), rows, 200, 1), covertest.Meter()
-		NewAggregated(c).SolveAt(m, c.Bounds(), 2, math.MaxInt64)
+		NewAggregated(c).Solve(m, c.Bounds(), cover.MultiplierSearch{Guess: 2, Cutoff: math.Inf(1), Until: math.MaxInt64})
 		return m.Work()
 	}
 	if small, large := units(2000), units(20_000); large > 15*small {

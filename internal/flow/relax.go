@@ -11,7 +11,6 @@ import (
 // A Relaxation is a relaxation of a cover by one of this package's methods.
 type Relaxation struct {
 	method
-	lo []int64 // the lower bounds of the last SolveAt
 }
 
 // A method finds flows of least cost.
@@ -64,35 +63,6 @@ func (s *state) tangent(multiplier float64) cover.Tangent {
 
 // For implements [cover.Relaxation].
 func (r *Relaxation) For(c *cover.Problem) cover.Relaxation { return &Relaxation{method: r.clone(c)} }
-
-// Restrict returns a network for a subproblem with the given first row. If r is a network
-// too, it starts from the same flow.
-func (r *Relaxation) Restrict(e *cover.Subproblem, firstRow int) *Relaxation {
-	part := newNetwork(&e.Problem)
-	if n, ok := r.method.(*network); ok {
-		for i, j := range e.Index {
-			part.flow[i], part.basic[i] = n.flow[j], n.basic[j]
-		}
-		copy(part.basic[len(e.Cols):], n.basic[len(n.flow)+firstRow:])
-		copy(part.active, n.active[firstRow:])
-	}
-	return &Relaxation{method: part}
-}
-
-// SolveAt implements [cover.Relaxation].
-func (r *Relaxation) SolveAt(m *work.Meter, b cover.Bounds, multiplier float64, until int64) cover.Point {
-	s := r.last()
-	for j, was := range r.lo {
-		if b.Lo[j] > was {
-			s.flow[j] = 0
-		}
-	}
-	r.lo = append(r.lo[:0], b.Lo...)
-	if !r.open(m, b, multiplier) || !r.optimise(m, multiplier, until) {
-		return nil
-	}
-	return &Solution{c: s.c, lo: r.lo, under: s.flow, over: s.flow}
-}
 
 // Solve implements [cover.Relaxation].
 func (r *Relaxation) Solve(m *work.Meter, b cover.Bounds, search cover.MultiplierSearch) cover.Relaxed {

@@ -79,7 +79,7 @@ func (r *Solution) combine(under, over int64) int64 {
 	return min(max(under+int64(math.Round(r.share*float64(over-under))), min(under, over)), max(under, over))
 }
 
-// Value implements [cover.Point].
+// Value implements [cover.Relaxed].
 func (r *Solution) Value(j int, lo, hi int64) cover.Value {
 	if r.under[j] == 0 && r.over[j] == 0 {
 		return cover.Value{Floor: lo, Whole: true}

@@ -17,7 +17,7 @@ var steps = map[string]func(*Search){"laminar": (*Search).OptimiseLaminar, "wind
 func fromFirstPlan(c *cover.Problem, rng *rand.Rand) *Search {
 	m, first := covertest.Meter(), covertest.FirstPlan(c)
 	r := flow.New(c).Relax(m, c.Bounds(), covertest.Exactly(c, math.MaxInt32))
-	return NewSearch(m, NewSampler(m, c, r.Duals(), 0, 0), first.Plan(), r.Duals().Multiplier(), rng)
+	return NewSearch(m, NewSampler(m, c, Guide{Duals: r.Duals()}), first.Plan(), r.Duals().Multiplier(), rng)
 }
 
 func TestSearchOnlyImproves(t *testing.T) {

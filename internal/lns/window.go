@@ -13,7 +13,7 @@ import (
 func (w *Search) FixAndOptimise() {
 	const (
 		setupWork           = 1000
-		leastWork, mostWork = 800, 5600 // for each column: some dozens of nodes, or hundreds
+		leastWork, mostWork = 640, 4500 // for each column: some dozens of nodes, or hundreds
 	)
 	free := w.window()
 	if !w.m.Spend(setupWork) || len(free) == 0 {
@@ -49,7 +49,7 @@ func (w *Search) window() []int {
 	const (
 		samples           = 4        // the longest of so many columns sets the length
 		shortest, longest = 0.7, 2.2 // times that, so that it is freed in some windows and held in others
-		mostColumns       = 600      // which bounds the work of one window
+		mostColumns       = 360      // which bounds the work of one window
 		// This share of the windows are up to so many times as wide, with a number of columns in this range.
 		wideShare, widest, fewestWide, mostWide = 0.4, 2.5, 40, 300
 		// Drops that are not in use are left out below a score drawn from this range. Most jobs

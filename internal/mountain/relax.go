@@ -28,13 +28,6 @@ func (p *Projection) Relaxation() *Relaxation {
 // For implements [cover.Relaxation], for the projection's own problem.
 func (r *Relaxation) For(*cover.Problem) cover.Relaxation { return r.Relaxation() }
 
-// SolveAt implements [cover.Relaxation].
-func (r *Relaxation) SolveAt(m *work.Meter, b cover.Bounds, _ float64, until int64) cover.Point {
-	if solved := r.Solve(m, b, cover.MultiplierSearch{Cutoff: math.Inf(1), Until: until}); solved.Solved() && m.Err() == nil {
-		return solved
-	}
-	return nil
-}
 
 // Solve implements [cover.Relaxation].
 func (r *Relaxation) Solve(m *work.Meter, b cover.Bounds, search cover.MultiplierSearch) cover.Relaxed {

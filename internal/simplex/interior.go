@@ -20,13 +20,6 @@ func NewInterior(c *cover.Problem) Interior { return Interior{New(c)} }
 // For implements [cover.Relaxation].
 func (Interior) For(c *cover.Problem) cover.Relaxation { return NewInterior(c) }
 
-// SolveAt implements [cover.Relaxation].
-func (in Interior) SolveAt(m *work.Meter, b cover.Bounds, _ float64, until int64) cover.Point {
-	if point := in.Solve(m, b, cover.MultiplierSearch{Until: until}); point.Solved() {
-		return point
-	}
-	return nil
-}
 
 // Solve implements [cover.Relaxation]. It takes the work that it needs, since an early point says little.
 func (in Interior) Solve(m *work.Meter, b cover.Bounds, _ cover.MultiplierSearch) cover.Relaxed {

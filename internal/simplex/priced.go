@@ -38,13 +38,6 @@ func Unlinked(c *cover.Problem) *cover.Problem {
 // For implements [cover.Relaxation].
 func (p *Priced) For(c *cover.Problem) cover.Relaxation { return &Priced{c, p.inner, p.multipliers} }
 
-// SolveAt implements [cover.Relaxation].
-func (p *Priced) SolveAt(m *work.Meter, b cover.Bounds, multiplier float64, until int64) cover.Point {
-	if r := p.Solve(m, b, cover.MultiplierSearch{Guess: multiplier, Cutoff: math.Inf(1), Until: until}); r.Solved() {
-		return r
-	}
-	return nil
-}
 
 // A proposal is a point of the inner relaxation.
 type proposal struct {

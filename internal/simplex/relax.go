@@ -252,13 +252,6 @@ func (r *Relaxation) refuted(m *work.Meter, b cover.Bounds) bool {
 	return ray.Refutes(r.c, b) || r.c.Excluded(b)
 }
 
-// SolveAt implements [cover.Relaxation].
-func (r *Relaxation) SolveAt(m *work.Meter, b cover.Bounds, _ float64, until int64) cover.Point {
-	if r.optimise(m, b, math.Inf(1), 0, until) == infeasible || m.Err() != nil {
-		return nil
-	}
-	return r.point(b)
-}
 
 func (r *Relaxation) point(b cover.Bounds) *cover.Fractional {
 	copies := make([]float64, len(r.c.Cols))

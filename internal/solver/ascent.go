@@ -37,7 +37,7 @@ func (a *ascent) inherit(from *ascent) {
 
 // share is large where whole copies matter and too many rows bind for branch and bound.
 func (a *ascent) share() float64 {
-	const usual, least = 6, 0.1
+	const usual, least = 10, 0.1
 	switch {
 	case !a.searchable() || a.c.General() && !a.lumpy || a.root.mountain != nil && a.uses(Branching):
 		return 0
@@ -75,7 +75,7 @@ func (a *ascent) build() {
 	const (
 		quotaShare = 0.4
 		// A tree starts with startPasses, after which it gains slowly. One that is not kept goes on as far as the work allows.
-		startPasses, mostPasses = 3, 12
+		startPasses, mostPasses = 4, 12
 	)
 	d := decomp.New(a.m, a.c, a.root.duals, a.Plan(), a.leastMultiplier(), float64(a.quota()), a.opts.Tuning.Sizes)
 	if d == nil {
@@ -100,7 +100,7 @@ func (a *ascent) build() {
 	if a.m.Err() != nil || slices.Contains(started, false) {
 		return
 	}
-	a.raiseAt(d.Bound())
+	a.learn(d)
 	if d.Complete() {
 		d.Finish()
 		a.d, a.visitWork = d, d.PassWork()*visitPasses
@@ -116,15 +116,25 @@ func (a *ascent) visit() {
 			a.visitWork = m.Work()
 		}
 	})
-	if d.Blocks() == 1 && a.uses(TreeDives) { // the other workers have time for something else
-		tasks = append(tasks, treeDives{a}.task(d.Diver(0).Detached(a.m), a.visitWork))
+	if d.Blocks() == 1 && a.uses(Windows) { // the other workers have time for something else
+		tasks = append(tasks, windows{a.Solver}.tasks(2, a.visitWork)...)
 	}
 	d.Smooth(a.m, smoothing*(a.Cost()-a.root.bound))
 	a.round(tasks...)
 	if a.m.Err() == nil {
-		a.raiseAt(d.Bound())
+		a.learn(d)
 		d.Finish()
 		a.multiplier, a.root.multiplier = d.Multiplier(), d.Multiplier()
+	}
+}
+
+// learn takes the decomposition's bound, and has its min-marginals guide the searches. They count for more, the less it leaves
+// of the linear relaxation's gap.
+func (a *ascent) learn(d *decomp.Decomposition) {
+	const mostTrust = 10
+	a.raiseAt(d.Bound())
+	if !a.done() {
+		a.marginals, a.sampler = d.Marginals(min(max(a.linearGap()/a.gap(), 1), mostTrust)), nil
 	}
 }
 
@@ -148,7 +158,7 @@ func (t treeDives) share() float64 {
 	if t.d == nil || t.d.Visits() < readyVisits {
 		return 0
 	}
-	return 2
+	return 1.5
 }
 
 func (t treeDives) run(units int64) {

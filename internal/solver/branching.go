@@ -43,7 +43,7 @@ func (s *Solver) fewFractions() float64 {
 
 func (s *branching) share() float64 {
 	const (
-		usual, alone = 12, 64 // the second is for when nothing else helps
+		usual, alone = 6, 64 // the second is for when nothing else helps
 		// Where all copies are alike there is no decomposition, and branching on head counts is all that raises the bound.
 		counting = 6
 		// A mountain is branched on alone up to this gap, beyond which the windows soon take over.

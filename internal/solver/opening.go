@@ -11,9 +11,9 @@ func (s *Solver) open() {
 	const (
 		// A problem that is relaxed in less than the first figure is often finished in the second.
 		quickRelax, quickFinish = 100_000, 1_000_000
-		// A rounded plan within this gap is often a few small changes from a good one. So many rounds of windows, with this work
+		// A rounded plan is often a few small changes from a good one. So many rounds of windows, with this work
 		// for each column, find those before anything larger is begun.
-		quickGap, quickRounds, quickWork = 0.04, 2, 600
+		quickRounds, quickWork = 2, 600
 	)
 	run := func(part Part, units int64) {
 		if o := s.schedule.slot(part); o != nil && !s.done() {
@@ -36,7 +36,7 @@ func (s *Solver) open() {
 	if !s.done() {
 		s.measure("rounding", s.roundRoot)
 	}
-	for i := 0; i < quickRounds && !s.overspent() && (s.gap() < quickGap || s.regionCount() > 1); i++ {
+	for i := 0; i < quickRounds && !s.overspent(); i++ {
 		run(Windows, quickWork*int64(len(s.c.Cols)))
 	}
 }
@@ -77,7 +77,11 @@ func (s *Solver) polishing(x []int64) task {
 // wholeSampler returns the sampler of the whole problem.
 func (s *Solver) wholeSampler() *lns.Sampler {
 	if s.sampler == nil {
-		s.sampler = lns.NewSampler(s.m, s.c, s.root.duals, 0, s.linearGap())
+		s.sampler = lns.NewSampler(s.m, s.c, s.guide())
 	}
 	return s.sampler
+}
+
+func (s *Solver) guide() lns.Guide {
+	return lns.Guide{Duals: s.root.duals, Gap: s.linearGap(), Marginals: s.marginals}
 }

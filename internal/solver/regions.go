@@ -81,7 +81,7 @@ func (s *Solver) within(r region, search func(*work.Meter, *lns.Sampler, *cover.
 			}
 		}
 		e := s.c.Subproblem(m, cols, r.rows.Lo, s.Plan(), r.surplus, r.spare, r.slack)
-		t := lns.NewSampler(m, &e.Problem, s.root.duals, r.rows.Lo, s.linearGap())
+		t := lns.NewSampler(m, &e.Problem, s.guide().Within(e, r.rows.Lo))
 		if len(e.Cols) == 0 || m.Err() != nil {
 			return cover.Patch{}
 		}

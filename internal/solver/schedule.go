@@ -38,7 +38,7 @@ const width = 4
 
 func (s *Solver) newSchedule() *schedule {
 	const (
-		rounds    = 40  // in a quota: enough to share it out, and each long enough to pay for its merge
+		rounds    = 100 // in a quota: enough to share it out, and each long enough to pay for its merge
 		roundWork = 700 // for each column, the least that does that
 	)
 	slots := []*slot{
@@ -97,7 +97,7 @@ func (sc *schedule) next() (next *slot, share float64) {
 // charge counts the work of a run against an operator, given the part of the gap that it closed. A run that does nothing is charged
 // a little, so that it is not chosen for ever.
 func (sc *schedule) charge(o *slot, share float64, units int64, closed float64) {
-	const least, worthwhile = 0.05, 0.02 // the second is the part of the gap that a round has to close if it is not to count as idle
+	const least, worthwhile = 0.05, 0.01 // the second is the part of the gap that a round has to close if it is not to count as idle
 	rounds := max(float64(units)/float64(sc.round), least)
 	sc.clock = max(sc.clock, o.clock)
 	o.clock += rounds / share

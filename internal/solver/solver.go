@@ -46,6 +46,7 @@ type Solver struct {
 	root       root
 	multiplier float64 // of the side constraint, for the searches
 	sampler    *lns.Sampler
+	marginals  []float32 // of the decomposition, which guide the searches once there are any
 	ascent     ascent
 	schedule   *schedule // nil until the relaxation has been rounded
 }
