@@ -7,7 +7,7 @@
 //
 // where f is the column's fraction, and down and up are the mean gains in the bound for a
 // unit of distance on each side (Achterberg, Koch and Martin, "Branching rules revisited",
-// Operations Research Letters 33, 2005, describe pseudocosts). [Dive] follows one path
+// Operations Research Letters 33, 2005, describe pseudocosts). [Plunge] follows one path
 // without backtracking, and [Improve] is a lighter search that proves nothing.
 package branch
 
