@@ -56,11 +56,12 @@ func (b *Bracket) Next(t Tangent, bound float64) (float64, bool) {
 		toZero    = 1e3  // a stride this long that still leaves weight unused tries a multiplier of 0
 		apart     = 1.05 // two multipliers within this factor give about the same bound
 	)
+	side := &b.under
 	if t.Excess > 0 {
-		b.over = &t
-	} else {
-		b.under = &t
+		side = &b.over
 	}
+	before := *side
+	*side = &t
 	b.steps++
 	if b.steps == mostSteps || bound >= b.search.Cutoff || t.Excess == 0 || t.Excess < 0 && t.Multiplier == 0 {
 		return 0, false
@@ -75,7 +76,7 @@ func (b *Bracket) Next(t Tangent, bound float64) (float64, bool) {
 		}
 		return meeting, inside && peak-bound > b.search.Tolerance*math.Abs(peak)
 	}
-	stride := b.search.Stride
+	stride := min(b.search.Stride, t.strideAfter(before))
 	b.search.Stride = min(stride*stride, toZero*toZero)
 	switch {
 	case b.under == nil:
@@ -84,6 +85,16 @@ func (b *Bracket) Next(t Tangent, bound float64) (float64, bool) {
 		return 0, true
 	}
 	return t.Multiplier / stride, true
+}
+
+// strideAfter returns a stride that is likely to pass the peak, by the secant of the excess from an earlier tangent on the same side.
+// It is +Inf if that says nothing. A solve takes the longer, the further its multiplier is from the last.
+func (t Tangent) strideAfter(before *Tangent) float64 {
+	const overshoot, least = 1.5, 0.02 // on the logarithm
+	if before == nil || math.Abs(t.Excess) >= math.Abs(before.Excess) {
+		return math.Inf(1)
+	}
+	return math.Exp(overshoot*math.Abs(math.Log(t.Multiplier/before.Multiplier)*t.Excess/(before.Excess-t.Excess)) + least)
 }
 
 // A Subgradient moves a multiplier towards the value at which the side constraint is

@@ -103,10 +103,10 @@ func (n *network) optimise(m *work.Meter, multiplier float64, until int64) bool 
 // and reports whether there was any.
 func (n *network) addViolatedRows() bool {
 	const (
-		longestRun = 32 // a run is cut at this many rows, so that long ones do not take many solves
-		// Where a solve moves a shortfall only to the next row, that could go on for long. So once fewer than one
-		// node in so many is new, each row brings its neighbours.
-		fewNew, neighbours = 200, 16
+		longestRun = 8 // a run is cut at this many rows, so that long ones do not take many solves
+		// Where a solve moves a shortfall only to the next row, that could go on for long. So the fewer of the nodes
+		// are new, the more neighbours each row brings: one on either side for so many nodes, up to a limit.
+		nodesEach, mostNeighbours = 12, 16
 	)
 	found, worst, least, run := n.preferred[:0], -1, int64(0), 0
 	for t, supply := range n.c.Spread(n.flow, &n.mem) {
@@ -123,10 +123,7 @@ func (n *network) addViolatedRows() bool {
 			found, worst, least, run = append(found, int32(worst)), -1, 0, 0
 		}
 	}
-	around := 0
-	if len(found)*fewNew < len(n.simplex.nodes) {
-		around = neighbours
-	}
+	around := min(len(n.simplex.nodes)/(nodesEach*max(len(found), 1)), mostNeighbours)
 	for _, row := range found {
 		for t := max(int(row)-around, 0); t <= min(int(row)+around, len(n.active)-1); t++ {
 			n.active[t] = true
