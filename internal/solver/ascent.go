@@ -24,6 +24,8 @@ type ascent struct {
 const (
 	// A visit is about the work of so many passes over a tree.
 	visitPasses = 8
+	// Building and starting the trees may take this share of the quota.
+	buildShare = 0.4
 	// Smoothing costs this share of the relaxation's gap. More lets costs move further, and less makes the bound tighter.
 	smoothing = 0.08
 )
@@ -41,6 +43,8 @@ func (a *ascent) share() float64 {
 	switch {
 	case !a.searchable() || a.c.General() && !a.lumpy || a.root.mountain != nil && a.uses(Branching):
 		return 0
+	case !a.begun && a.regionCount() > 1 && !a.ripe && float64(a.spent())+buildShare*a.opts.Portion*float64(a.quota()) > a.allowed(1):
+		return 0 // one run would overspend by much
 	case a.d != nil || !a.begun && a.gap() > narrowGap:
 		return usual * (1 + least - a.fewFractions()) * min(1, a.linearGap()/(2*wideGap))
 	}
@@ -72,16 +76,13 @@ func (a *ascent) reuse() bool {
 // build builds the decomposition and takes its first bound. If the quota does not allow the visits that rounding needs, it spends
 // what it does allow on each block in turn, for the bound alone, and keeps none.
 func (a *ascent) build() {
-	const (
-		quotaShare = 0.4
-		// A tree starts with startPasses, after which it gains slowly. One that is not kept goes on as far as the work allows.
-		startPasses, mostPasses = 4, 12
-	)
+	// A tree starts with startPasses, after which it gains slowly. One that is not kept goes on as far as the work allows.
+	const startPasses, mostPasses = 4, 12
 	d := decomp.New(a.m, a.c, a.root.duals, a.Plan(), a.leastMultiplier(), float64(a.quota()), a.opts.Tuning.Sizes)
 	if d == nil {
 		return
 	}
-	pass, units, passes := float64(d.PassWork())*float64(d.Blocks()), quotaShare*float64(a.quota()), startPasses
+	pass, units, passes := float64(d.PassWork())*float64(d.Blocks()), buildShare*float64(a.quota()), startPasses
 	keep := units >= pass*visitPasses && d.Loadable()
 	if !keep {
 		units *= a.opts.Portion

@@ -35,7 +35,7 @@ func (s *Solver) quota() int64 {
 		// The fixed part rises with the columns between these two figures, and is all there at a thousand.
 		least, most = 100e6, 410e6
 		// Each column adds the first figure, and has no less than the second however many there are.
-		perColumn, leastEach = 7500, 9300
+		perColumn, leastEach = 2500, 6000
 		// A search whose steps solve a relaxation that is no plain flow takes about so many times the work. Where sizes differ, most steps
 		// are windows and trees instead.
 		slower = 1.5

@@ -11,9 +11,9 @@ func (s *Solver) open() {
 	const (
 		// A problem that is relaxed in less than the first figure is often finished in the second.
 		quickRelax, quickFinish = 100_000, 1_000_000
-		// A rounded plan is often a few small changes from a good one. So many rounds of windows, with this work
-		// for each column, find those before anything larger is begun.
-		quickRounds, quickWork = 2, 600
+		// A rounded plan is often a few small changes from a good one. Rounds of windows with this work for each column find
+		// those before anything larger is begun, for as long as a round closes this part of the gap.
+		quickWork, worthwhile = 600, 0.025
 	)
 	run := func(part Part, units int64) {
 		if o := s.schedule.slot(part); o != nil && !s.done() {
@@ -36,8 +36,10 @@ func (s *Solver) open() {
 	if !s.done() {
 		s.measure("rounding", s.roundRoot)
 	}
-	for i := 0; i < quickRounds && !s.overspent(); i++ {
+	for paid := true; paid && !s.overspent(); {
+		was := s.standing()
 		run(Windows, quickWork*int64(len(s.c.Cols)))
+		paid = s.Cost() < was.cost && s.closed(was) > worthwhile
 	}
 }
 

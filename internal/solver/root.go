@@ -31,11 +31,12 @@ func (s *Solver) multiplierSearch(c *cover.Problem) cover.MultiplierSearch {
 	const (
 		// The first stride is short from another solve's multiplier, and longer from a guess.
 		knownStride, guessedStride = 1.2, 1.4
-		tolerance                  = 1e-4 // on the bound, relative to it
+		// The tolerance is on the bound, relative to it. On a large problem the work is better spent on the plan.
+		tolerance, largeTolerance = 1e-4, 5e-4
 	)
 	search := cover.MultiplierSearch{Guess: s.root.multiplier, Stride: knownStride, Tolerance: tolerance, Cutoff: s.best.Cutoff(), Until: s.m.Work() + s.quota()}
-	if s.regionCount() > 1 { // where a small portion of the work is better spent on the plan
-		search.Tolerance = min(tolerance/(s.opts.Portion*s.opts.Portion), narrowGap)
+	if s.regionCount() > 1 {
+		search.Tolerance = min(largeTolerance/(s.opts.Portion*s.opts.Portion), narrowGap)
 	}
 	if search.Guess == 0 && c.Constrained() && s.Plan() != nil {
 		search.Guess, search.Stride = c.GuessMultiplier(s.m, s.Cost()), guessedStride
