@@ -40,6 +40,11 @@ func (w *tables) scratch(at, n int) []int64 {
 func (s *ascent) visit(id int32, out []int64, free int) {
 	t := s.t
 	c := t.cells[id]
+	if t.memory < t.size {
+		if s.refill(s.m, c); s.m.Err() != nil {
+			return
+		}
+	}
 	join := &t.stages[c.join]
 	widest := int(join.hi-t.stages[c.first].lo) + 1
 	for at := c.first; at < c.join; at++ {

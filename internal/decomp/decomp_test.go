@@ -77,6 +77,30 @@ func TestTablesAgreeWithValue(t *testing.T) {
 	})
 }
 
+func TestSharedTablesGiveTheSameAscent(t *testing.T) {
+	smaller := 0
+	covertest.Each(100, covertest.Shape{Rows: 20, Jobs: 30, Resources: 16, Demand: 2, Capacity: 9}, func(c *cover.Problem, rng *rand.Rand) {
+		r, f := started(c, 1)
+		m, temperature := covertest.Meter(), float64(rng.IntN(2))*r.Bound()/1000
+		apart, shared := f.blocks[0].tree.fix(m, nil), f.blocks[0].tree.fix(m, nil)
+		if shared.shareTables(); shared.memory < apart.memory {
+			smaller++
+		}
+		for _, tr := range []*tree{apart, shared} {
+			var w tables
+			w.load(m, tr, temperature)
+			w.ascend(m, false)
+			w.ascend(m, true)
+		}
+		if !slices.Equal(apart.bundles, shared.bundles) {
+			t.Fatalf("the bundles differ\n%+v", *c)
+		}
+	})
+	if smaller == 0 {
+		t.Error("sharing saved no memory")
+	}
+}
+
 func BenchmarkAscent(b *testing.B) {
 	r, f := started(covertest.Draw(rand.New(rand.NewPCG(1, 1)), covertest.Large), 1)
 	m, t := covertest.Meter(), f.blocks[0].tree

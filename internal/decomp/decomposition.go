@@ -120,7 +120,7 @@ func New(m *work.Meter, c *cover.Problem, d *cover.Duals, plan []int64, floor, u
 	lengthLoss := func(step int64) float64 {
 		each := entries / float64(step)
 		share := each * float64(len(f.blocks)) / units
-		if len(f.blocks) == 1 && each > float64(sizes.mostEntries()) {
+		if len(f.blocks) == 1 && float64(t.memory)*float64(finest)/float64(step) > float64(sizes.mostEntries()) {
 			return gap * (valueOnly + share)
 		}
 		return gap * min(slowness*share, valueOnly+share)
@@ -130,7 +130,7 @@ func New(m *work.Meter, c *cover.Problem, d *cover.Duals, plan []int64, floor, u
 	if step := g.step(m, least, lengthLoss); step > finest && !grow(step) {
 		return nil
 	}
-	if size := f.blocks[0].tree.size; size > sizes.mostEntries() || size > sizes.BlockEntries && len(f.blocks) > 1 {
+	if size := f.blocks[0].tree.size; !f.Loadable() || size > sizes.BlockEntries && len(f.blocks) > 1 {
 		if finer := f.divide(m, len(f.blocks)*(size/sizes.BlockEntries+1), mostFinerSpread); finer != nil {
 			f.blocks = finer
 		}
@@ -189,7 +189,7 @@ func (f *Decomposition) PassWork() int64 { return f.blocks[0].tree.passWork() }
 // Loadable reports whether the tables of the first block fit in memory.
 func (f *Decomposition) Loadable() bool { return f.loadable(f.blocks[0].tree) }
 
-func (f *Decomposition) loadable(t *tree) bool { return t.size <= f.sizes.mostEntries() }
+func (f *Decomposition) loadable(t *tree) bool { return t.memory <= f.sizes.mostEntries() }
 
 // Complete reports whether every block has its tree, so that it can be visited again.
 func (f *Decomposition) Complete() bool {

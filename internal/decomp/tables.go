@@ -25,9 +25,9 @@ type tables struct {
 func (w *tables) load(m *work.Meter, t *tree, temperature float64) {
 	w.t = t
 	w.soft.set(temperature / t.unit)
-	if cap(w.inside) < t.size {
+	if cap(w.inside) < t.memory {
 		// With room to spare, since the next tree may be a little larger.
-		w.inside = make([]int64, max(min(t.size*5/4, w.most), t.size))
+		w.inside = make([]int64, max(min(t.memory*5/4, w.most), t.memory))
 	}
 	for id := 0; id < len(t.cells) && m.Err() == nil; id++ {
 		w.refill(m, t.cells[id])

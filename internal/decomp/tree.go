@@ -17,6 +17,7 @@ type tree struct {
 	cells   []cell // children before their parent
 	floor   int32  // above 0 if some row cannot be covered
 	size    int    // the entries in the tables of all stages
+	memory  int    // the entries that those tables take, which is less if the cells share some
 
 	unit       float64 // the cost unit
 	ceiling    int64   // no price is further from 0, in cost units
@@ -118,6 +119,9 @@ func (t *tree) fixing(m *work.Meter, choices []choice) *fixer {
 		n.to.floor = max(n.to.floor, n.to.top(root).lo)
 		n.to.reach(root, 0)
 	}
+	if n.to.memory = n.to.size; n.to.size > cachedEntries {
+		n.to.shareTables()
+	}
 	m.Spend(8*len(t.bundles) + 6*len(t.stages))
 	return n
 }
@@ -191,6 +195,30 @@ func (t *tree) reach(id, level int32) {
 		if child >= 0 {
 			t.reach(child, level)
 		}
+	}
+}
+
+// cachedEntries is the size of a tree, 16 MB, from which filling a table again takes about as long as fetching it.
+const cachedEntries = 1 << 21
+
+// shareTables has a large tree keep only the first table of each cell. The others take turns in one place, and are filled
+// again when a pass comes to their cell. That is more arithmetic, but in a fraction of the memory.
+func (t *tree) shareTables() {
+	place := func(s *stage, at int) (end int) {
+		s.at = int32(at)
+		return min(at+int(max(s.hi-s.lo, 0))+1, math.MaxInt32/2)
+	}
+	kept := 0
+	for _, c := range t.cells {
+		kept = place(&t.stages[c.first], kept)
+	}
+	t.memory = kept
+	for _, c := range t.cells {
+		end := kept
+		for s := c.first + 1; s <= c.join; s++ {
+			end = place(&t.stages[s], end)
+		}
+		t.memory = max(t.memory, end)
 	}
 }
 

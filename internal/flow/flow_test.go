@@ -107,3 +107,24 @@ func BenchmarkFlow(b *testing.B) {
 		relax(c, math.MaxInt64)
 	}
 }
+
+func TestDiveBeatsRoundingUp(t *testing.T) {
+	var cheaper, dearer int
+	covertest.Each(200, covertest.Shape{Rows: 60, Jobs: 200, Resources: 60, Demand: 1, Capacity: 8}, func(c *cover.Problem, rng *rand.Rand) {
+		m := covertest.Meter()
+		r := New(c).Relax(m, c.Bounds(), covertest.Exactly(c, math.MaxInt32))
+		x, up := New(c).Dive(m, r.Duals().Multiplier(), rng, math.MaxInt32), make([]int64, len(c.Cols))
+		if !c.Covers(x) || !covertest.Within(c, x) {
+			t.Fatalf("%v is no plan\n%+v", x, *c)
+		}
+		r.RoundUp(up)
+		if !c.Constrained() && c.Cost(x) < c.Cost(up) {
+			cheaper++
+		} else if !c.Constrained() && c.Cost(x) > c.Cost(up) {
+			dearer++
+		}
+	})
+	if cheaper <= dearer {
+		t.Errorf("a dive is cheaper than rounding up %d times, and dearer %d times", cheaper, dearer)
+	}
+}

@@ -6,7 +6,6 @@ import (
 
 	"github.com/resall/resall/internal/cover"
 	"github.com/resall/resall/internal/decomp"
-	"github.com/resall/resall/internal/lns"
 	"github.com/resall/resall/internal/work"
 )
 
@@ -165,7 +164,12 @@ func (t treeDives) share() float64 {
 func (t treeDives) run(units int64) {
 	d := t.d
 	if d.Blocks() == 1 {
-		t.round(t.task(d.Diver(0), units/width), t.task(d.Diver(0), units/width))
+		diver := d.Diver(0)
+		t.diveTwice(units, func(m *work.Meter, rng *rand.Rand) []int64 {
+			x := make([]int64, len(t.c.Cols))
+			diver.Run(m, rng, x)
+			return x
+		})
 		return
 	}
 	x, divers, rngs := make([]int64, len(t.c.Cols)), make([]decomp.Diver, d.Blocks()), make([]*rand.Rand, d.Blocks())
@@ -174,29 +178,4 @@ func (t treeDives) run(units int64) {
 	}
 	t.round(onBlocks(d, func(m *work.Meter, i int) { divers[i].Run(m, rngs[i], x) })...)
 	t.round(t.polishing(x))
-}
-
-// task returns the task of rounding a tree of all rows, again and again for about the given work. If that only comes near
-// the best plan, which has had many windows, it gives the nearest some too.
-func (t treeDives) task(diver decomp.Diver, units int64) task {
-	s := t.Solver
-	rng, sampler := s.fork(), s.wholeSampler()
-	return func(m *work.Meter) cover.Patch {
-		best, near, last := s.best, cover.Below(s.c, s.Cost()*(1+s.gap())), cover.Patch{}
-		for m.Work() <= units && m.Err() == nil {
-			x := make([]int64, len(s.c.Cols))
-			diver.Run(m, rng, x)
-			last = cover.Patch{X: sampler.Polish(m, x, s.multiplier, rng)}
-			best.Merge(m, s.multiplier, last)
-			near.Try(m, last.X, s.multiplier)
-		}
-		if best.Cost() >= s.Cost() && near.Plan() != nil && s.uses(Windows) {
-			last.X = lns.NewSearch(m, sampler, near.Plan(), s.multiplier, rng).Steer(m.Work())
-			best.Merge(m, s.multiplier, last)
-		}
-		if best.Cost() < s.Cost() {
-			return cover.Patch{X: best.Plan()}
-		}
-		return last // its components may yet combine with those of other tasks
-	}
 }

@@ -5,6 +5,7 @@ import (
 
 	"github.com/resall/resall/internal/branch"
 	"github.com/resall/resall/internal/cover"
+	"github.com/resall/resall/internal/flow"
 	"github.com/resall/resall/internal/lns"
 	"github.com/resall/resall/internal/work"
 )
@@ -18,18 +19,28 @@ type dives struct {
 // A plunge rounds one in so many of the fractions at a step.
 const quickPace, carefulPace = 2, 12
 
-// share is large where all copies are alike, as shifts are, and for finding a first plan.
+// share is large where all copies are alike, as shifts are, and for finding a first plan. On a flow it stands in for the tree
+// dives where the tree is too large for those. A dive does not aggregate, so no column may be long.
 func (s *dives) share() float64 {
-	const alike = 8
-	if s.root.method == dualSimplex && s.root.duals != nil && (s.Plan() == nil || !s.lumpy && (s.rounds == 0 || !s.banded)) {
+	const alike, standIn = 8, 2
+	switch {
+	case s.root.method == dualSimplex && s.root.duals != nil && (s.Plan() == nil || !s.lumpy && (s.rounds == 0 || !s.banded)):
 		return alike
+	case s.root.method.network() && s.searchable() && s.root.settled && s.regionCount() == 1 && s.ascent.begun && s.ascent.d == nil:
+		return standIn
 	}
 	return 0
 }
 
-func (s *dives) run(int64) {
-	s.rounds++
-	s.round(s.plunges(carefulPace * min(s.rounds, 3))...)
+func (s *dives) run(units int64) {
+	if s.root.method == dualSimplex {
+		s.rounds++
+		s.round(s.plunges(carefulPace * min(s.rounds, 3))...)
+		return
+	}
+	s.diveTwice(units, func(m *work.Meter, rng *rand.Rand) []int64 {
+		return s.root.relaxation.For(s.c).(*flow.Relaxation).Dive(m, s.root.duals.Multiplier(), rng, m.Work()+s.quota()/4)
+	})
 }
 
 // first returns the tasks of the first round.
@@ -59,4 +70,34 @@ func (s *dives) plunges(pace int) (tasks []task) {
 		})
 	}
 	return tasks
+}
+
+// A diver rounds some relaxation of the whole problem to copies within the limits, which need not cover.
+type diver func(m *work.Meter, rng *rand.Rand) []int64
+
+// diveTwice runs a round of two tasks that dive.
+func (s *Solver) diveTwice(units int64, dive diver) {
+	s.round(s.diving(units/width, dive), s.diving(units/width, dive))
+}
+
+// diving returns the task of diving and polishing, again and again for about the given work. If that only comes near
+// the best plan, which has had many windows, it gives the nearest some too.
+func (s *Solver) diving(units int64, dive diver) task {
+	rng, sampler := s.fork(), s.wholeSampler()
+	return func(m *work.Meter) cover.Patch {
+		best, near, last := s.best, cover.Below(s.c, s.Cost()*(1+s.gap())), cover.Patch{}
+		for m.Work() <= units && m.Err() == nil {
+			last = cover.Patch{X: sampler.Polish(m, dive(m, rng), s.multiplier, rng)}
+			best.Merge(m, s.multiplier, last)
+			near.Try(m, last.X, s.multiplier)
+		}
+		if best.Cost() >= s.Cost() && near.Plan() != nil && s.uses(Windows) {
+			last.X = lns.NewSearch(m, sampler, near.Plan(), s.multiplier, rng).Steer(m.Work())
+			best.Merge(m, s.multiplier, last)
+		}
+		if best.Cost() < s.Cost() {
+			return cover.Patch{X: best.Plan()}
+		}
+		return last // its components may yet combine with those of other tasks
+	}
 }
