@@ -196,11 +196,13 @@ func (f *Decomposition) Complete() bool {
 	return !slices.ContainsFunc(f.blocks, func(b block) bool { return b.tree == nil })
 }
 
-// Retarget moves to a problem that differs only in its MaxWeight, whose multiplier is
-// expected to be to the present one as after is to before.
-func (f *Decomposition) Retarget(maxWeight, before, after float64) {
-	f.c, f.multiplier, f.stepper = f.c.WithMaxWeight(maxWeight), max(f.multiplier*after/before, f.floor), cover.Subgradient{}
-	f.momentum = momentum{}
+// Retarget moves a complete decomposition to a problem that differs only in its MaxWeight, and to a multiplier for that.
+func (f *Decomposition) Retarget(maxWeight, multiplier float64) {
+	f.c, f.multiplier = f.c.WithMaxWeight(maxWeight), max(multiplier, f.floor)
+	f.stepper, f.momentum = cover.Subgradient{}, momentum{}
+	for _, b := range f.blocks {
+		b.tree.rescale(f.multiplier)
+	}
 }
 
 // Smooth sets the temperature for the next visits, so that it lowers the optimum by about

@@ -233,6 +233,20 @@ func (t *tree) setMultiplier(multiplier float64) {
 	}
 }
 
+// rescale is setMultiplier for a large change, which the pieces of a bundle share in proportion to their prices.
+func (t *tree) rescale(multiplier float64) {
+	for _, c := range t.cells {
+		for at := c.first; at < c.join; at++ {
+			s := &t.stages[at]
+			if b := &t.bundles[s.bundle]; b.weight > 0 && b.price > 0 {
+				price := t.units(b.lagrangian(multiplier) * (float64(s.price) / float64(b.price)))
+				b.pool, s.price = b.pool+s.price-price, price
+			}
+		}
+	}
+	t.setMultiplier(multiplier)
+}
+
 // lagrangian returns the bundle's price at a multiplier, rounded down.
 func (b *bundle) lagrangian(multiplier float64) float64 {
 	return b.cost + multiplier*b.weight + b.charge - 4*arith.Roundoff*(math.Abs(b.cost)+multiplier*b.weight)

@@ -12,9 +12,9 @@ import (
 // ascent is the operator that raises the bound of the dual decomposition.
 type ascent struct {
 	*Solver
-	d         *decomp.Decomposition // nil until it is built, and if it is not to be visited
-	begun     bool
-	visitWork int64 // of the last visit to the first block
+	d            *decomp.Decomposition // nil until it is built, and if it is not to be visited
+	begun, dived bool
+	visitWork    int64 // of the last visit to the first block
 
 	inherited           *decomp.Decomposition // from a solve for another MaxWeight
 	inheritedMultiplier float64               // of the linear relaxation in that solve
@@ -50,11 +50,11 @@ func (a *ascent) share() float64 {
 	return 0
 }
 
-// run builds the decomposition the first time, and then visits every block of it.
+// run visits every block of the decomposition, or builds it if there is none yet.
 func (a *ascent) run(int64) {
-	if a.begun {
+	if a.begun || a.reuse() {
 		a.visit()
-	} else if !a.reuse() {
+	} else {
 		a.build()
 	}
 	a.begun = true
@@ -67,7 +67,7 @@ func (a *ascent) reuse() bool {
 	if a.inherited == nil || now >= near*was || was >= near*now {
 		return false
 	}
-	a.inherited.Retarget(a.c.MaxWeight, was, now)
+	a.inherited.Retarget(a.c.MaxWeight, now)
 	a.d, a.visitWork = a.inherited, a.inherited.PassWork()*visitPasses
 	return true
 }
@@ -77,7 +77,7 @@ func (a *ascent) reuse() bool {
 func (a *ascent) build() {
 	// A tree starts with startPasses, after which it gains slowly. One that is not kept goes on as far as the work allows.
 	const startPasses, mostPasses = 4, 12
-	d := decomp.New(a.m, a.c, a.root.duals, a.Plan(), a.leastMultiplier(), float64(a.quota()), a.opts.Tuning.Sizes)
+	d := decomp.New(a.m, a.c, a.root.duals, a.Plan(), a.leastMultiplier(), a.opts.Portion*float64(a.quota()), a.opts.Tuning.Sizes)
 	if d == nil {
 		return
 	}
@@ -163,7 +163,7 @@ func (t treeDives) share() float64 {
 
 func (t treeDives) run(units int64) {
 	d := t.d
-	if d.Blocks() == 1 {
+	if t.dived = true; d.Blocks() == 1 {
 		diver := d.Diver(0)
 		t.diveTwice(units, func(m *work.Meter, rng *rand.Rand) []int64 {
 			x := make([]int64, len(t.c.Cols))

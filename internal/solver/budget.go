@@ -53,14 +53,15 @@ func (s *Solver) Spent() float64 {
 	return float64(s.paused-s.start) / float64(s.innermost().quota()) / s.opts.Effort
 }
 
-// allowed returns the work that an effort allows at the present gap. A gap of several percent earns more, and so does
+// allowed returns the work that an effort allows at the present gap. A gap of several percent earns more, and a larger portion of it, and so does
 // a solve that has no plan at all to show.
 func (s *Solver) allowed(effort float64) float64 {
 	const stubbornGap, mostQuotas = 0.03, 2
 	if s.outermost().Plan() == nil {
 		effort = max(effort, 1)
 	}
-	return effort * s.opts.Portion * float64(s.quota()) * min(max((1+s.gap()/stubbornGap)/2, 1), mostQuotas)
+	stubborn := max(s.gap()/stubbornGap, 1)
+	return effort * min(s.opts.Portion*stubborn, 1) * float64(s.quota()) * min((1+stubborn)/2, mostQuotas)
 }
 
 // overspent reports whether the effort is spent. A subproblem with fixed columns is one of many, which share their parent's.

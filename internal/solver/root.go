@@ -16,6 +16,7 @@ type root struct {
 	long       []int // the columns that the method sets apart
 	relaxation cover.Relaxation
 	supply     supply.Search // in place of the relaxation, if that is the method
+	earlier    supply.Search // of the last solve in a series, until this one has its own
 
 	duals      *cover.Duals         // nil until it has been solved
 	bound      float64              // or -Inf
@@ -52,7 +53,7 @@ func (s *Solver) solveRoot() {
 	case s.done():
 		return
 	case s.root.method == supplySearch && s.Plan() != nil:
-		s.root.supply = supply.New(s.m, s.c, s.root.long, supplyHost{s})
+		s.root.supply, s.root.earlier = supply.New(s.m, s.c, s.root.long, supplyHost{s}, s.root.earlier), nil
 		if duals := s.root.supply.Relax(); duals != nil {
 			s.setDuals(duals, duals.Bound(s.c, s.c.Bounds()))
 		}

@@ -69,7 +69,10 @@ func (s *Solver) search() {
 		}
 		next, share := s.schedule.next()
 		s.ripe = s.ripe || next == nil || s.stalled(1) || float64(s.spent()) >= s.allowed(1)
-		if next == nil || s.done() || s.overspent() || !s.opts.Prove && s.stalled(s.opts.Effort) {
+		if first := s.schedule.slot(TreeDives); first != nil && !s.ascent.dived && !s.done() {
+			// The first dive comes whatever the effort. It takes less than the ascent did, whose work it turns into a plan.
+			next, share = first, first.share()
+		} else if next == nil || s.done() || s.overspent() || !s.opts.Prove && s.stalled(s.opts.Effort) {
 			return
 		}
 		was := s.standing()

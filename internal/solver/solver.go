@@ -66,7 +66,7 @@ func New(m *work.Meter, c *cover.Problem, opts Options) *Solver {
 
 // Inherit takes over what a finished solver has learnt of the same problem at another MaxWeight.
 func (s *Solver) Inherit(from *Solver) {
-	s.root.multiplier, s.rng, s.forms = from.Slope(), from.rng, from.forms
+	s.root.multiplier, s.root.earlier, s.rng, s.forms = from.Slope(), from.root.supply, from.rng, from.forms
 	if from.root.relaxation != nil {
 		s.root.relaxation = from.root.relaxation.For(s.c)
 	}

@@ -13,12 +13,14 @@ type fleetSearch struct {
 	base
 	slope float64 // the weight that a unit of supply saves near lo, or 0
 	first Rest    // at lo, if it has been relaxed
+
+	last, before *probe // the latest two, which may be from an earlier search; or nil
 }
 
-// A probe is the excess weight at a supply.
+// A probe is the least weight of the relaxation at a supply.
 type probe struct {
 	supply int64
-	excess float64
+	weight float64
 }
 
 // top returns the greatest supply that would make a better plan, or less than lo.
@@ -57,33 +59,39 @@ func (s *fleetSearch) refuted(r Rest, supply int64) bool {
 // Relax finds the least supply that the relaxation allows, by interpolation between the last
 // probes on each side. The weight falls about exponentially with the supply.
 func (s *fleetSearch) Relax() *cover.Duals {
-	const bisectEvery = 6 // probes
+	const bisectEvery = 7 // probes
 	s.Raise(s.c.Base + s.buy(s.lo).Bound)
 	if s.Goal().Target {
 		return nil // only the top supply matters
 	}
-	below, above := probe{excess: math.NaN()}, probe{excess: math.NaN()}
-	logarithm := func(p probe) float64 { return math.Log((p.excess + s.c.MaxWeight + 1) / (s.c.MaxWeight + 1)) }
-	var last, before probe
-	for hi, probes := s.top(), 0; s.lo <= hi && !s.Done(); probes++ {
+	below, above := probe{weight: math.NaN()}, probe{weight: math.NaN()}
+	for hi, probes := s.top(), 1; s.lo <= hi && !s.Done(); probes++ {
 		next := s.lo + (hi-s.lo)/2
-		// The secant through the last two probes converges fastest; now and then a bisection
-		// makes sure of progress.
-		if step := logarithm(last) / (logarithm(before) - logarithm(last)) * float64(last.supply-before.supply); probes >= 2 && probes%bisectEvery != 0 && math.Abs(step) < float64(s.peak) {
-			next = min(max(last.supply+int64(math.Round(step)), s.lo), hi)
+		// The secant converges fastest; now and then a bisection makes sure of progress.
+		if step := s.secantStep(); probes%bisectEvery != 0 && math.Abs(step) < float64(s.peak) {
+			next = min(max(s.last.supply+int64(math.Round(step)), s.lo), hi)
 		}
 		r, supply := s.try(next, nil)
-		before, last = last, probe{supply, r.Excess().Relaxed}
+		s.before, s.last = s.last, &probe{supply, r.Excess().Relaxed + s.c.MaxWeight}
 		if s.refuted(r, supply) {
-			below = last
+			below = *s.last
 		} else {
-			above, s.first, hi = last, r, min(s.below(next), s.top())
+			above, s.first, hi = *s.last, r, min(s.below(next), s.top())
 		}
 	}
-	if slope := (below.excess - above.excess) / float64(above.supply-below.supply); slope > 0 {
+	if slope := (below.weight - above.weight) / float64(above.supply-below.supply); slope > 0 {
 		s.slope = slope
 	}
 	return nil
+}
+
+// secantStep returns how far from the last probe the secant through the last two meets the side constraint, or NaN.
+func (s *fleetSearch) secantStep() float64 {
+	if s.before == nil {
+		return math.NaN()
+	}
+	logarithm := func(p *probe) float64 { return math.Log((p.weight + 1) / (s.c.MaxWeight + 1)) }
+	return logarithm(s.last) / (logarithm(s.before) - logarithm(s.last)) * float64(s.last.supply-s.before.supply)
 }
 
 // below returns the greatest supply that is cheaper than a given one, or less than lo.

@@ -80,8 +80,9 @@ type base struct {
 	lo, peak int64
 }
 
-// New returns the search on some spanning columns of a presolved problem.
-func New(m *work.Meter, c *cover.Problem, spanning []int, host Host) Search {
+// New returns the search on some spanning columns of a presolved problem. Earlier is nil, or a search on the same
+// problem at another MaxWeight.
+func New(m *work.Meter, c *cover.Problem, spanning []int, host Host, earlier Search) Search {
 	cols, limits := make([]cover.Column, len(spanning)), c.Most()
 	var most int64
 	for i, j := range spanning {
@@ -90,7 +91,11 @@ func New(m *work.Meter, c *cover.Problem, spanning []int, host Host) Search {
 	}
 	b := base{host, m, c, spanning, knapsack.New(m, cols), max(-slices.Min(c.Surplus(limits)), 0), min(slices.Max(c.Need), most)}
 	if c.Cost(limits) == c.Base {
-		return &fleetSearch{base: b}
+		s := &fleetSearch{base: b}
+		if earlier, ok := earlier.(*fleetSearch); ok {
+			s.last, s.before = earlier.last, earlier.before
+		}
+		return s
 	}
 	return &cutSearch{base: b}
 }
