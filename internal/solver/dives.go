@@ -20,13 +20,13 @@ type dives struct {
 const quickPace, carefulPace = 2, 12
 
 // share is large where all copies are alike, as shifts are, and for finding a first plan. On a flow it stands in for the tree
-// dives where the tree is too large for those. A dive does not aggregate, so no column may be long.
+// dives until there is a tree, and where that is too large to keep.
 func (s *dives) share() float64 {
 	const alike, standIn = 8, 2
 	switch {
 	case s.root.method == dualSimplex && s.root.duals != nil && (s.Plan() == nil || !s.lumpy && (s.rounds == 0 || !s.banded)):
 		return alike
-	case s.root.method.network() && s.searchable() && s.root.settled && s.regionCount() == 1 && s.ascent.begun && s.ascent.d == nil:
+	case s.flows() && s.ascent.d == nil && s.gap() > wideGap:
 		return standIn
 	}
 	return 0
@@ -41,6 +41,12 @@ func (s *dives) run(units int64) {
 	s.diveTwice(units, func(m *work.Meter, rng *rand.Rand) []int64 {
 		return s.root.relaxation.For(s.c).(*flow.Relaxation).Dive(m, s.root.duals.Multiplier(), rng, m.Work()+s.quota()/4)
 	})
+}
+
+// flows reports whether there is a flow to dive on. A dive does not aggregate, so no column may be long, and on a large problem it is slow.
+func (s *dives) flows() bool {
+	short := s.root.method.network() || s.root.method == aggregatedFlow && len(s.c.Need) < s.opts.Tuning.LongRows
+	return short && s.searchable() && s.root.settled && s.regionCount() == 1
 }
 
 // first returns the tasks of the first round.

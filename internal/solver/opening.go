@@ -6,7 +6,7 @@ import (
 	"github.com/resall/resall/internal/work"
 )
 
-// open makes good plans of the relaxation. But for its last step it runs whatever the effort.
+// open makes good plans of the relaxation. Up to the rounding it runs whatever the effort.
 func (s *Solver) open() {
 	const (
 		// A problem that is relaxed in less than the first figure is often finished in the second.
@@ -40,6 +40,9 @@ func (s *Solver) open() {
 		was := s.standing()
 		run(Windows, quickWork*int64(len(s.c.Cols)))
 		paid = s.Cost() < was.cost && s.closed(was) > worthwhile
+	}
+	if s.root.method != dualSimplex && !s.overspent() { // on which the rounding has dived
+		run(Dives, 0)
 	}
 }
 
