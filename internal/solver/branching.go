@@ -112,6 +112,8 @@ func (s *branching) run(units int64) {
 	workers := width
 	if units < s.schedule.round {
 		workers = 1
+	} else if s.root.mountain != nil {
+		units = units * 5 / 2 // its plans come from deep nodes, which a short round does not reach
 	}
 	if s.tree == nil {
 		s.begin()

@@ -43,10 +43,12 @@ func (s *dives) run(units int64) {
 	})
 }
 
-// flows reports whether there is a flow to dive on. A dive does not aggregate, so no column may be long, and on a large problem it is slow.
+// flows reports whether there is a flow to dive on. A dive does not aggregate, so no column may be long. It takes several
+// times the work of the relaxation, which must be a small part of the quota. On a mountain branch and bound does better.
 func (s *dives) flows() bool {
+	const parts = 25
 	short := s.root.method.network() || s.root.method == aggregatedFlow && len(s.c.Need) < s.opts.Tuning.LongRows
-	return short && s.searchable() && s.root.settled && s.regionCount() == 1
+	return short && s.searchable() && s.root.work*parts < s.quota() && s.regionCount() == 1 && s.root.mountain == nil
 }
 
 // first returns the tasks of the first round.
