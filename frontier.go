@@ -12,7 +12,7 @@ import (
 )
 
 const (
-	// frontierSolves is the work that the points of a frontier share, in single solves.
+	// frontierSolves is the work that the points of a frontier share while their gaps are narrow, in single solves.
 	frontierSolves = 4
 	// frontierGap is the gap at which a point leaves the rest of its work to others.
 	frontierGap = 0.008
@@ -22,8 +22,8 @@ const (
 // [SolvePartial] for each of ks, in the order of ks. Cost and LowerBound never
 // fall as k rises.
 //
-// The points share their work, so that any number of them get about the effort of
-// four single solves, beyond one quick relaxation each. With more than four points
+// The points share their work, so that twenty of them take about as long as six single
+// solves. A point whose gap is wide gets more than the others. With more than four points
 // and no target gap, a point of a large problem stops once its gap is under 0.8%.
 //
 // Options apply to each point, except that a time limit applies to the call. When ctx

@@ -53,11 +53,14 @@ var standards = []standard{
 
 func (c standard) String() string { return fmt.Sprintf("%s-%d-%d", c.family, c.seed, c.size) }
 
+func familyProblem(name string, seed uint64, size int) resall.Problem {
+	return families.All[slices.IndexFunc(families.All, func(f families.Family) bool { return f.Name == name })].Problem(seed, size)
+}
+
 // solve returns the excess and the slack without some parts, and whether they meet the standard.
 func (c standard) solve(t *testing.T, without solver.Part) (excess, slack float64, met bool) {
 	const rounding = 1e-4
-	f := families.All[slices.IndexFunc(families.All, func(f families.Family) bool { return f.Name == c.family })]
-	s := resall.Solved(t, f.Problem(c.seed, c.size), resall.WithEffort(c.effort), resall.WithTuning(solver.Tuning{Without: without}))
+	s := resall.Solved(t, familyProblem(c.family, c.seed, c.size), resall.WithEffort(c.effort), resall.WithTuning(solver.Tuning{Without: without}))
 	optimum := cmp.Or(c.optimum, s.LowerBound)
 	excess, slack = 100*(s.Cost/optimum-1), 100*(1-s.LowerBound/optimum)
 	if min(excess, slack) < -rounding {
@@ -91,6 +94,24 @@ func TestQuality(t *testing.T) {
 	for _, f := range families.All {
 		if !slices.ContainsFunc(standards, func(c standard) bool { return c.family == f.Name && c.optimum > 0 }) {
 			t.Errorf("the family %s has no standard", f.Name)
+		}
+	}
+}
+
+// Where leases are large beside the jobs that are kept, a point has to give up some that the last point bought.
+func TestPointsOfLowServiceLevelsAreNearTheirOwnSolves(t *testing.T) {
+	if testing.Short() || runtime.GOARCH != "amd64" {
+		t.Skip("a plan is the same only on one platform, and this takes a few seconds")
+	}
+	p, effort := familyProblem("lumpy", 3, 600), resall.WithEffort(0.05)
+	shares := []float64{0.55, 0.6, 0.65, 0.7, 0.75, 0.8, 0.85, 0.9, 0.95, 1}
+	points, err := p.Frontier(t.Context(), shares, effort)
+	if err != nil {
+		t.Fatal(err)
+	}
+	for i, share := range shares[:4] {
+		if own := resall.Solved(t, p.AtShare(share), effort); points[i].Cost > 1.05*own.Cost {
+			t.Errorf("the point at %v costs %v, and a solve of its own %v", share, points[i].Cost, own.Cost)
 		}
 	}
 }

@@ -39,7 +39,10 @@ func TestBoundIsBetweenTheFlowAndTheOptimum(t *testing.T) {
 			if best < r.Bound()-1e-9*(first.Cost()+r.Duals().Multiplier()*c.MaxWeight) {
 				t.Fatalf("the decomposition starts at %v, under the flow's %v\n%+v", best, r.Bound(), *c)
 			}
-			for range 4 {
+			for visit := range 4 {
+				if visit == 3 && c.Constrained() {
+					f.Retarget(c.MaxWeight, f.multiplier*arith.LogUniform(rng, 0.5, 2))
+				}
 				f.Smooth(m, arith.LogUniform(rng, 0.01, 3)*max(optimum-r.Bound(), 0))
 				for i := range f.blocks {
 					f.Visit(m, i)

@@ -53,8 +53,8 @@ func (s *Solver) Spent() float64 {
 	return float64(s.paused-s.start) / float64(s.innermost().quota()) / s.opts.Effort
 }
 
-// allowed returns the work that an effort allows at the present gap. A gap of several percent earns more, and a larger portion of it, and so does
-// a solve that has no plan at all to show.
+// allowed returns the work that an effort allows at the present gap. A gap of several percent earns more, and a larger
+// portion. A solve that has no plan at all to show gets an effort of at least 1.
 func (s *Solver) allowed(effort float64) float64 {
 	const stubbornGap, mostQuotas = 0.03, 2
 	if s.outermost().Plan() == nil {

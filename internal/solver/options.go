@@ -61,7 +61,7 @@ func (t Tuning) withDefaults() Tuning {
 		regionColumns  = 30_000    // which a core keeps in its cache
 		denseWork      = 500e6     // about a second
 		blockColumns   = 16_000    // enough that few cross a block's edges
-		blockEntries   = 1_800_000 // which is 14 MB of tables for each worker
+		blockEntries   = 1_800_000 // which is 14 MB of tables
 	)
 	t.LongRows, t.RegionColumns, t.ReducedColumns = cmp.Or(t.LongRows, longRows), cmp.Or(t.RegionColumns, regionColumns), cmp.Or(t.ReducedColumns, reducedColumns)
 	t.DenseWork = cmp.Or(t.DenseWork, denseWork)
