@@ -29,7 +29,6 @@ func TestSearchFindsAndProvesTheOptimum(t *testing.T) {
 	}
 }
 
-
 func TestImproveFindsTheOptimum(t *testing.T) {
 	for _, s := range []covertest.Shape{covertest.Tiny, {Rows: 20, Jobs: 30, Resources: 16, Demand: 3, Capacity: 9}} {
 		covertest.Each(30_000/s.Jobs/s.Resources, s, func(c *cover.Problem, _ *rand.Rand) {

@@ -28,7 +28,6 @@ func (p *Projection) Relaxation() *Relaxation {
 // For implements [cover.Relaxation], for the projection's own problem.
 func (r *Relaxation) For(*cover.Problem) cover.Relaxation { return r.Relaxation() }
 
-
 // Solve implements [cover.Relaxation].
 func (r *Relaxation) Solve(m *work.Meter, b cover.Bounds, search cover.MultiplierSearch) cover.Relaxed {
 	c := r.Resources

@@ -20,7 +20,6 @@ func NewInterior(c *cover.Problem) Interior { return Interior{New(c)} }
 // For implements [cover.Relaxation].
 func (Interior) For(c *cover.Problem) cover.Relaxation { return NewInterior(c) }
 
-
 // Solve implements [cover.Relaxation]. It takes the work that it needs, since an early point says little.
 func (in Interior) Solve(m *work.Meter, b cover.Bounds, _ cover.MultiplierSearch) cover.Relaxed {
 	const mostSteps, tolerance = 40, 2e-4

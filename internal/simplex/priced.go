@@ -38,7 +38,6 @@ func Unlinked(c *cover.Problem) *cover.Problem {
 // For implements [cover.Relaxation].
 func (p *Priced) For(c *cover.Problem) cover.Relaxation { return &Priced{c, p.inner, p.multipliers} }
 
-
 // A proposal is a point of the inner relaxation.
 type proposal struct {
 	copies []element

@@ -252,7 +252,6 @@ func (r *Relaxation) refuted(m *work.Meter, b cover.Bounds) bool {
 	return ray.Refutes(r.c, b) || r.c.Excluded(b)
 }
 
-
 func (r *Relaxation) point(b cover.Bounds) *cover.Fractional {
 	copies := make([]float64, len(r.c.Cols))
 	for j := range copies {
