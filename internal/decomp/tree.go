@@ -58,6 +58,12 @@ type stage struct {
 	at           int32 // the place of its table
 }
 
+// place puts the stage's table at an entry, and returns where it ends, held within an int32.
+func (s *stage) place(at int) (end int) {
+	s.at = int32(at)
+	return min(at+int(max(s.hi-s.lo, 0))+1, math.MaxInt32/2)
+}
+
 // decided holds the bundles that were taken on the way to a tree.
 type decided struct {
 	before   *decided
@@ -187,8 +193,8 @@ func (t *tree) reach(id, level int32) {
 	c := t.cells[id]
 	for s := c.first; s <= c.join; s++ {
 		st := &t.stages[s]
-		st.hi, st.at = min(st.hi, level), int32(t.size)
-		t.size = min(t.size+int(max(st.hi-st.lo, 0))+1, math.MaxInt32/2)
+		st.hi = min(st.hi, level)
+		t.size = st.place(t.size)
 		level = st.hi + st.size
 	}
 	for _, child := range c.children {
@@ -204,19 +210,15 @@ const cachedEntries = 1 << 21
 // shareTables has a large tree keep only the first table of each cell. The others take turns in one place, and are filled
 // again when a pass comes to their cell. That is more arithmetic, but in a fraction of the memory.
 func (t *tree) shareTables() {
-	place := func(s *stage, at int) (end int) {
-		s.at = int32(at)
-		return min(at+int(max(s.hi-s.lo, 0))+1, math.MaxInt32/2)
-	}
 	kept := 0
 	for _, c := range t.cells {
-		kept = place(&t.stages[c.first], kept)
+		kept = t.stages[c.first].place(kept)
 	}
 	t.memory = kept
 	for _, c := range t.cells {
 		end := kept
 		for s := c.first + 1; s <= c.join; s++ {
-			end = place(&t.stages[s], end)
+			end = t.stages[s].place(end)
 		}
 		t.memory = max(t.memory, end)
 	}

@@ -93,14 +93,11 @@ func (a *ascent) build() {
 	d.Smooth(a.m, smoothing*(a.Cost()-a.root.bound))
 	started := make([]bool, d.Blocks())
 	tasks := onBlocks(d, func(m *work.Meter, i int) { started[i] = d.Start(m, i, units/float64(d.Blocks()), passes, keep) })
-	if d.Blocks() == 1 && a.uses(Windows) { // the other workers have time for something else
-		tasks = append(tasks, windows{a.Solver}.tasks(2, int64(min(pass*float64(passes), units)))...)
-	}
-	a.round(tasks...)
+	a.round(append(tasks, a.sideWindows(d, int64(min(pass*float64(passes), units)))...)...)
 	if a.m.Err() != nil || slices.Contains(started, false) {
 		return
 	}
-	a.learn(d)
+	a.takeBound(d)
 	if d.Complete() {
 		d.Finish()
 		a.d, a.visitWork = d, d.PassWork()*visitPasses
@@ -116,21 +113,27 @@ func (a *ascent) visit() {
 			a.visitWork = m.Work()
 		}
 	})
-	if d.Blocks() == 1 && a.uses(Windows) { // the other workers have time for something else
-		tasks = append(tasks, windows{a.Solver}.tasks(2, a.visitWork)...)
-	}
+	tasks = append(tasks, a.sideWindows(d, a.visitWork)...)
 	d.Smooth(a.m, smoothing*(a.Cost()-a.root.bound))
 	a.round(tasks...)
 	if a.m.Err() == nil {
-		a.learn(d)
+		a.takeBound(d)
 		d.Finish()
 		a.multiplier, a.root.multiplier = d.Multiplier(), d.Multiplier()
 	}
 }
 
-// learn takes the decomposition's bound, and has its min-marginals guide the searches. They count for more, the less it leaves
+// sideWindows returns tasks with the given work for the other workers, if the decomposition has only one block to busy them.
+func (a *ascent) sideWindows(d *decomp.Decomposition, units int64) []task {
+	if d.Blocks() > 1 || !a.uses(Windows) {
+		return nil
+	}
+	return windows{a.Solver}.tasks(2, units)
+}
+
+// takeBound takes the decomposition's bound, and has its min-marginals guide the searches. They count for more, the less it leaves
 // of the linear relaxation's gap.
-func (a *ascent) learn(d *decomp.Decomposition) {
+func (a *ascent) takeBound(d *decomp.Decomposition) {
 	const mostTrust = 10
 	a.raiseAt(d.Bound())
 	if !a.done() {
