@@ -52,9 +52,9 @@ func (se *series) at(m *work.Meter, left float64) (outcome, error) {
 	if in.summed() {
 		return solveSummed(m, &in, se.settings)
 	}
-	sv := se.begin(m, left)
-	if sv == nil {
-		return outcome{}, noPlan(m)
+	sv, err := se.begin(m, left)
+	if err != nil {
+		return outcome{}, err
 	}
 	if se.warm != nil {
 		earlier := in.earlierPlan(se.warm)
@@ -85,16 +85,23 @@ func (se *series) at(m *work.Meter, left float64) (outcome, error) {
 	return outcome{plan: se.model.plan(sv.Plan(), left), bound: sv.Bound(), factor: factor, interrupted: sv.Interrupted()}, nil
 }
 
-// begin returns a solver for a service level, with a first plan unless limits are in the way. It is nil if m has stopped.
-func (se *series) begin(m *work.Meter, left float64) *solver.Solver {
+// begin returns a solver for a service level, with a first plan unless limits are in the way.
+func (se *series) begin(m *work.Meter, left float64) (*solver.Solver, error) {
 	if se.model == nil {
-		se.model = newModel(m, se.in, se.known)
+		md := newModel(m, se.in, se.known)
+		if md == nil {
+			return nil, noPlan(m)
+		}
+		if err := reserveSearch(m, se.in.account, &md.Problem); err != nil {
+			return nil, err
+		}
+		se.model = md
 	}
-	if se.model == nil {
-		return nil
+	c, opts := se.model.WithMaxWeight(left), se.Options
+	if md := se.model; md.division != nil {
+		opts.Tidy = func(x []int64) []int64 { return md.Crush(md.tidied(md.division, md.Postsolve(x), left)) }
 	}
-	c := se.model.WithMaxWeight(left)
-	sv := solver.New(m, c, se.Options)
+	sv := solver.New(m, c, opts)
 	if se.last != nil {
 		sv.Inherit(se.last)
 	}
@@ -111,7 +118,7 @@ func (se *series) begin(m *work.Meter, left float64) *solver.Solver {
 			sv.Start(se.model.Crush(x))
 		}
 	}
-	return sv
+	return sv, nil
 }
 
 // runPaper earns the paper's factor where the bound does not: it runs the paper's

@@ -187,7 +187,10 @@ func TestAutoRunsThePaperWhenTheBoundCannotCertify(t *testing.T) {
 	m, in := work.NewMeter(t.Context()), compressed(t, p)
 	s, _ := newSettings(nil)
 	se := newSeries(in, slices.Repeat([]bool{true}, jobs), s)
-	sv := se.begin(m, jobs-2)
+	sv, err := se.begin(m, jobs-2)
+	if err != nil {
+		t.Fatal(err)
+	}
 	if sv.Cost() <= mountainFactor*sv.Bound() {
 		t.Fatalf("the bound %v certifies the cost %v already", sv.Bound(), sv.Cost())
 	}

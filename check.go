@@ -29,7 +29,7 @@ const checkTolerance = 2e-9
 // [ErrInvalid] if the problem is not valid. Check takes O(n log n) time for n
 // jobs and purchases. With pools it also keeps a maximum flow between them up to date at each instant.
 func Check(p Problem, s Solution) error {
-	if err := p.validate(); err != nil {
+	if err := p.Validate(); err != nil {
 		return err
 	}
 	m := work.NewMeter(context.Background())
@@ -38,7 +38,13 @@ func Check(p Problem, s Solution) error {
 
 // check applies every rule of [Check]. If m stops first, the error says so.
 func (c *checker) check(m *work.Meter, s Solution) error {
-	sweep := func(_ Problem, s Solution) error { return c.sweep(m, s) }
+	sweep := func(_ Problem, s Solution) error {
+		bill, err := c.sweep(m, s)
+		if err != nil || c.p.Kind != Metered {
+			return err
+		}
+		return checkSum("PenaltyCost", s.PenaltyCost, bill)
+	}
 	for _, rule := range []func(Problem, Solution) error{checkPurchases, checkLimits, checkJobs, checkUncoveredOrder, sweep, checkCosts, checkClaims} {
 		m.Poll()
 		if m.Err() != nil {

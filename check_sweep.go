@@ -190,8 +190,8 @@ func (r *replay) applyDemand(i int, sign int64) {
 }
 
 // sweep goes through time, and verifies that capacity covers what is served, that what is left out is part of the
-// demand and no more than the share allows, and that the bill for use is right. The lists of s must be in order.
-func (c *checker) sweep(m *work.Meter, s Solution) error {
+// demand and no more than the share allows. It returns the bill for use. The lists of s must be in order.
+func (c *checker) sweep(m *work.Meter, s Solution) (float64, error) {
 	p, r := &c.p, c.newReplay(m, s)
 	// The demand that the pools cannot serve is billed at its own rates. Whatever else is left out has the lowest of the rest.
 	unserved := newBillTree(nil)
@@ -210,23 +210,23 @@ func (c *checker) sweep(m *work.Meter, s Solution) error {
 			short, forced = r.flow.Divide()
 			if short += max(forced-r.now.uncovered, 0); short > 0 {
 				pools := r.flow.ShortPools()
-				return violation("Purchases", fmt.Sprintf("capacity is short by %d on [%d, %d)%s", short, start, end, inPools(pools, p.poolIDs(pools))))
+				return 0, violation("Purchases", fmt.Sprintf("capacity is short by %d on [%d, %d)%s", short, start, end, inPools(pools, p.poolIDs(pools))))
 			}
 		}
 		if err := r.now.fault(start, end); err != nil {
-			return err
+			return 0, err
 		}
 		duration := float64(length(start, end))
 		total, left = total.Plus(duration*float64(r.now.optional)), left.Plus(duration*float64(r.now.uncovered))
 		bill = bill.Plus(duration * (unserved.bill[1] + r.rated.cheapest(r.now.uncovered-forced)))
 	}
 	if p.Kind == Metered {
-		return checkSum("PenaltyCost", s.PenaltyCost, bill.Value())
+		return bill.Value(), nil
 	}
 	if share := left.Value() / total.Value(); len(s.Uncovered) > 0 && (p.Share == 1 || share > 1-p.Share+arith.OptimalGap) {
-		return violation("Uncovered", fmt.Sprintf("it is %v of the demand-time, and the share to cover is %v", share, p.Share))
+		return 0, violation("Uncovered", fmt.Sprintf("it is %v of the demand-time, and the share to cover is %v", share, p.Share))
 	}
-	return nil
+	return 0, nil
 }
 
 // A billTree is a segment tree over rising rates. A node holds the demand in force at the rates below it, and the

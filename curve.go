@@ -8,6 +8,7 @@ import (
 
 	"github.com/resall/resall/internal/arith"
 	"github.com/resall/resall/internal/interval"
+	"github.com/resall/resall/internal/memory"
 	"github.com/resall/resall/internal/work"
 )
 
@@ -40,7 +41,7 @@ type part struct {
 	price, weight float64 // of a unit
 }
 
-func newCurve(m *work.Meter, p Problem) (*curve, error) {
+func newCurve(m *work.Meter, p Problem, account *memory.Account) (*curve, error) {
 	var sum interval.Curve
 	for _, l := range p.Levels {
 		sum.Add(m, l.Start, l.End, l.Demand)
@@ -56,7 +57,7 @@ func newCurve(m *work.Meter, p Problem) (*curve, error) {
 		c.pieces = append(c.pieces, Job{Start: s.Start, End: s.End, Demand: s.Amount})
 	}
 	if p.Kind == Metered {
-		return c, c.meter(m, p.Metered)
+		return c, c.meter(m, p.Metered, account)
 	}
 	c.weigh(m, p.Share)
 	return c, nil

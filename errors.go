@@ -14,6 +14,10 @@ var (
 	// ErrInvalid marks input that breaks a rule or a limit. The details are
 	// in an [*InputError] or a [*MountainError].
 	ErrInvalid = errors.New("resall: invalid input")
+	// ErrTooLarge marks input that is refused for its size alone: it has more elements than [MaxIntervals]
+	// allows, or needs more memory or time than the call may take. Such an error also matches [ErrInvalid] and
+	// has an [*InputError], or if [Paper] refuses, matches [ErrUnsupported] and has an [*UnsupportedError].
+	ErrTooLarge = errors.New("resall: input too large")
 	// ErrInfeasible marks a proof that no plan exists. The details are in an
 	// [*InfeasibleError].
 	ErrInfeasible = errors.New("resall: no plan exists")
@@ -53,6 +57,16 @@ func (e *InputError) Error() string {
 
 // Unwrap returns [ErrInvalid].
 func (e *InputError) Unwrap() error { return ErrInvalid }
+
+// A sizeError is an InputError that also matches ErrTooLarge.
+type sizeError struct{ error }
+
+// tooLarge marks the error for input that is refused for its size alone.
+func tooLarge(err error) error { return sizeError{err} }
+
+func (e sizeError) Is(target error) bool { return target == ErrTooLarge }
+
+func (e sizeError) Unwrap() error { return e.error }
 
 func invalidArgument(field, value, reason string) *InputError {
 	return &InputError{Field: field, Value: value, Reason: reason}
@@ -197,6 +211,9 @@ type UnsupportedError struct {
 func (e *UnsupportedError) Error() string {
 	return fmt.Sprintf("%v: %s; the default method, Auto, has no such limit", ErrUnsupported, e.Reason)
 }
+
+// Is reports whether the target is [ErrTooLarge] and the input was refused for its size.
+func (e *UnsupportedError) Is(target error) bool { return e.TooLarge && target == ErrTooLarge }
 
 // Unwrap returns [ErrUnsupported].
 func (e *UnsupportedError) Unwrap() error { return ErrUnsupported }

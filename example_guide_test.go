@@ -8,10 +8,13 @@ import (
 	"log"
 	"os"
 	"regexp"
+	"slices"
 	"strings"
 	"testing"
 	"time"
 
+	"github.com/google/go-cmp/cmp"
+	"github.com/google/go-cmp/cmp/cmpopts"
 	"github.com/resall/resall"
 )
 
@@ -379,4 +382,87 @@ func ExampleInfeasibleError_maxShare() {
 	// Output:
 	// [{0 8 4}] <nil>
 	// [{0 8 1}] <nil>
+}
+
+// What one more job adds to a plan that has been bought.
+func Example_quote() {
+	ctx := context.Background()
+	p := resall.Problem{
+		Kind: resall.Partial, K: 2,
+		Jobs:      []resall.Job{{Start: 0, End: 8}, {Start: 2, End: 6}, {Start: 4, End: 20}},
+		Resources: []resall.Resource{{Start: 0, End: 24, Capacity: 1, Cost: 20}, {Start: 0, End: 8, Capacity: 2, Cost: 9}},
+	}
+	plan, err := resall.Solve(ctx, p)
+	if err != nil {
+		log.Fatal(err)
+	}
+	for _, extra := range []resall.Job{{Start: 6, End: 8}, {Start: 3, End: 5}, {Start: 6, End: 12}} {
+		quote := resall.Problem{Kind: resall.Full, Jobs: []resall.Job{extra}, Resources: slices.Clone(p.Resources)}
+		for _, j := range plan.Served {
+			quote.Jobs = append(quote.Jobs, p.Jobs[j])
+		}
+		for _, b := range plan.Purchases {
+			quote.Resources[b.Resource].MinCopies = b.Copies
+		}
+		s, err := resall.Solve(ctx, quote)
+		if err != nil {
+			log.Fatal(err)
+		}
+		price := s.Cost - plan.ResourceCost
+		fmt.Println(extra.Start, "to", extra.End, "adds", price)
+	}
+	// Output:
+	// 6 to 8 adds 0
+	// 3 to 5 adds 9
+	// 6 to 12 adds 20
+}
+
+// A table test of code that builds problems. In a test file, report each diff with t.Errorf.
+func ExampleEvaluate() {
+	// nights stands for the code under test: it poses the problem of serving k of some jobs.
+	nights := func(k int) resall.Problem {
+		return resall.Problem{
+			Kind: resall.Partial, K: k,
+			Jobs:      []resall.Job{{Start: 0, End: 8}, {Start: 24, End: 32}},
+			Resources: []resall.Resource{{Start: 0, End: 8, Capacity: 1, Cost: 9}, {Start: 24, End: 32, Capacity: 1, Cost: 9}},
+		}
+	}
+	// A nil list equals an empty one, sums may differ by rounding, and only a solve has a bound.
+	samePlan := cmp.Options{
+		cmpopts.EquateEmpty(),
+		cmpopts.EquateApprox(1e-9, 0),
+		cmpopts.IgnoreFields(resall.Solution{}, "LowerBound", "Factor", "Status"),
+	}
+	// Where plans tie, any of them may come back.
+	sameCost := cmp.Options{samePlan, cmpopts.IgnoreFields(resall.Solution{}, "Purchases", "Served", "Dropped")}
+
+	for _, test := range []struct {
+		name      string
+		k         int
+		purchases []resall.Purchase
+		served    []int
+		same      cmp.Options
+	}{
+		{"neither night", 0, nil, nil, samePlan},
+		{"either night", 1, []resall.Purchase{{Resource: 1, Copies: 1}}, []int{1}, sameCost},
+		{"both nights", 2, []resall.Purchase{{Resource: 0, Copies: 1}, {Resource: 1, Copies: 1}}, []int{0, 1}, samePlan},
+	} {
+		p := nights(test.k)
+		if err := p.Validate(); err != nil {
+			log.Fatal(err)
+		}
+		want, err := resall.Evaluate(p, test.purchases, test.served)
+		if err != nil {
+			log.Fatal(err)
+		}
+		got, err := resall.Solve(context.Background(), p)
+		if err != nil {
+			log.Fatal(err)
+		}
+		fmt.Printf("%s: cost %v, diff %q\n", test.name, got.Cost, cmp.Diff(want, got, test.same))
+	}
+	// Output:
+	// neither night: cost 0, diff ""
+	// either night: cost 9, diff ""
+	// both nights: cost 18, diff ""
 }

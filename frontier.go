@@ -34,7 +34,7 @@ const (
 func Frontier(ctx context.Context, jobs []Job, resources []Resource, ks []int, opts ...Option) ([]Solution, error) {
 	return run(ctx, opts, func(ctx context.Context, s settings) ([]Solution, error) {
 		p := Problem{Kind: Partial, Jobs: jobs, Resources: resources}
-		if err := cmp.Or(validateCount("ks", len(ks)), p.validate()); err != nil {
+		if err := cmp.Or(validateCount("ks", len(ks)), p.Validate()); err != nil {
 			return nil, err
 		}
 		for i, k := range ks {
@@ -71,7 +71,7 @@ func (p Problem) validateHasShare() error {
 	if p.Kind == Metered {
 		return invalidArgument("Kind", strconv.Quote(string(p.Kind)), "all of its demand is served, so it has no service level; to cap what commitments cost, add a Limit")
 	}
-	return p.validate()
+	return p.Validate()
 }
 
 // solveFrontier solves n valid problems that differ only in their service levels.

@@ -7,6 +7,7 @@ import (
 	"github.com/resall/resall/internal/cover"
 	"github.com/resall/resall/internal/interval"
 	"github.com/resall/resall/internal/lanes"
+	"github.com/resall/resall/internal/memory"
 	"github.com/resall/resall/internal/work"
 )
 
@@ -59,32 +60,36 @@ type instance struct {
 	links                     []float64 // the bound of each limit, as a link of all copies
 
 	pools *pooling // nil unless the problem has pools that restrict some demand
+
+	account *memory.Account // of the call
 }
 
 // compress returns the instance of a valid problem, with all its rows. Without pools it takes O(n + m) time.
-func compress(m *work.Meter, p Problem) (*instance, error) { return compressAs(m, p, lanes.Explicit) }
+func compress(m *work.Meter, p Problem) (*instance, error) {
+	return compressAs(m, p, lanes.Explicit, memory.NewAccount(0))
+}
 
-// compressAs is compress with a given form for the pools.
-func compressAs(m *work.Meter, p Problem, form lanes.Form) (*instance, error) {
-	if err := checkMemory(m, p); err != nil {
-		return nil, err
+// compressAs is compress with a given form for the pools, and an account of the call's memory.
+func compressAs(m *work.Meter, p Problem, form lanes.Form, account *memory.Account) (*instance, error) {
+	if err := account.Add(p.setupBytes()); err != nil {
+		return nil, solveMemoryError(err)
 	}
 	if len(p.Pools) > 0 {
-		return compressPools(m, p, form)
+		return compressPools(m, p, form, account)
 	}
-	return compressTime(m, p)
+	return compressTime(m, p, account)
 }
 
 // compressTime is compress for a problem whose pools play no part.
-func compressTime(m *work.Meter, p Problem) (*instance, error) {
+func compressTime(m *work.Meter, p Problem, account *memory.Account) (*instance, error) {
 	if p.Period == 0 && len(p.Breaks) == 0 && len(p.Limits) == 0 {
-		return compressLine(m, p)
+		return compressLine(m, p, account)
 	}
 	l := p.laidOut(m)
 	if m.Err() != nil {
 		return nil, stopped(m)
 	}
-	in, err := compressLine(m, l.Problem)
+	in, err := compressLine(m, l.Problem, account)
 	if err != nil {
 		return nil, err
 	}
@@ -169,10 +174,10 @@ func addColumn(to interval.Profile, col cover.Column, amount int64) {
 }
 
 // compressLine is compress for a problem without a period, breaks or limits.
-func compressLine(m *work.Meter, p Problem) (*instance, error) {
-	in := &instance{kind: p.Kind, k: p.K, resources: make([]offer, len(p.Resources))}
+func compressLine(m *work.Meter, p Problem, account *memory.Account) (*instance, error) {
+	in := &instance{kind: p.Kind, k: p.K, resources: make([]offer, len(p.Resources)), account: account}
 	if p.Kind.levelled() {
-		c, err := newCurve(m, p)
+		c, err := newCurve(m, p, account)
 		if err != nil {
 			return nil, cmp.Or(stopped(m), err)
 		}

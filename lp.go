@@ -32,6 +32,7 @@ type LPOptions struct {
 //	      demand that accepts other resources has other pieces
 //	f7    capacity that passes from shared resources to some demand at one instant; only where many pools overlap
 //	v7    u7 in the unit of the rows, where they are scaled
+//	g7    in place of f7, in that unit
 //	s7    the spare capacity on row 7, in that unit; not in the dense form
 //	zero  0, a placeholder for a sum without terms
 //
@@ -42,7 +43,8 @@ type LPOptions struct {
 // The row limit7 is Limits[7], turned to an upper bound and with whole weights where it can be.
 // Any further rows of that name hold the f variables to the capacity that is bought.
 // Amounts are cut to the peak load and divided by their common divisor, and a row whose
-// coefficients are still large is divided by a power of two.
+// coefficients are still large is divided by a power of two. Give CBC 2.10 the option
+// "preprocess off" for a file that has v variables, since its preprocessing can undo their scale.
 //
 // The unit is 1 if every positive price is between 0.001 and 1e9. Otherwise it is
 // the power of ten that best keeps the prices clear of a solver's absolute
@@ -55,26 +57,22 @@ func WriteLP(w io.Writer, p Problem, opts LPOptions) (unit float64, err error) {
 	if w == nil {
 		return 0, invalidArgument("w", "nil", "must be a writer")
 	}
-	if err := p.validate(); err != nil {
+	if err := p.Validate(); err != nil {
 		return 0, err
 	}
-	prog, err := lpPose(work.NewMeter(context.Background()), p)
+	in, err := compress(work.NewMeter(context.Background()), p)
 	if err != nil {
 		return 0, err
 	}
-	unit, err = prog.Write(w, opts.Dense)
+	unit, err = in.program().Write(w, opts.Dense)
 	if err != nil {
 		return 0, fmt.Errorf("resall: writing the integer program: %w", err)
 	}
 	return unit, nil
 }
 
-// lpPose returns the program of a valid problem.
-func lpPose(m *work.Meter, p Problem) (*lpfile.Program, error) {
-	in, err := compress(m, p)
-	if err != nil {
-		return nil, err
-	}
+// program returns the integer program of the instance.
+func (in *instance) program() *lpfile.Program {
 	var vars []lpfile.Variable
 	for i, r := range in.resources {
 		col := in.resourceColumn(i)
@@ -87,9 +85,9 @@ func lpPose(m *work.Meter, p Problem) (*lpfile.Program, error) {
 		vars = append(vars, in.dropVariables()...)
 	}
 	for i, transfer := range in.transfers() {
-		vars = append(vars, lpfile.Variable{Column: transfer, Name: "f" + strconv.Itoa(i)})
+		vars = append(vars, lpfile.Variable{Column: transfer, Name: "f" + strconv.Itoa(i), Scaled: "g" + strconv.Itoa(i)})
 	}
-	return &lpfile.Program{Vars: vars, Load: in.load, MaxWeight: in.maxWeight(), Links: in.allLinks()}, nil
+	return &lpfile.Program{Vars: vars, Load: in.load, MaxWeight: in.maxWeight(), Links: in.allLinks()}
 }
 
 // partVariables returns a variable for each part of a curve.
@@ -97,7 +95,7 @@ func (in *instance) partVariables() (vars []lpfile.Variable) {
 	for i, part := range in.curve.parts {
 		piece := &in.curve.pieces[part.piece]
 		note := fmt.Sprintf("time %d %d", piece.Start, piece.End)
-		vars = append(vars, lpfile.Variable{Column: in.dropColumn(i), Name: "u" + strconv.Itoa(i), Note: note, Divisible: !in.divided()})
+		vars = append(vars, lpfile.Variable{Column: in.dropColumn(i), Name: "u" + strconv.Itoa(i), Scaled: "v" + strconv.Itoa(i), Kept: true, Note: note})
 	}
 	return vars
 }

@@ -4,6 +4,7 @@ import (
 	"bytes"
 	"errors"
 	"fmt"
+	"io"
 	"math"
 	"math/rand/v2"
 	"os"
@@ -14,6 +15,9 @@ import (
 	"strconv"
 	"strings"
 	"testing"
+
+	"github.com/resall/resall/internal/memory"
+	"github.com/resall/resall/internal/work"
 )
 
 var lpForms = []LPOptions{{}, {Dense: true}}
@@ -33,7 +37,11 @@ var lpSolvers = map[string]func(t *testing.T, model string) float64{"cbc": cbcOp
 
 func cbcOptimum(t *testing.T, model string) float64 {
 	answer := model + ".cbc"
-	log, runErr := exec.CommandContext(t.Context(), "cbc", model, "solve", "solution", answer).CombinedOutput()
+	solve := []string{"solve", "solution", answer}
+	if text, err := os.ReadFile(model); err == nil && bytes.Contains(text, []byte(" unit_")) {
+		solve = append([]string{"preprocess", "off"}, solve...) // as WriteLP advises
+	}
+	log, runErr := exec.CommandContext(t.Context(), "cbc", append([]string{model}, solve...)...).CombinedOutput()
 	if bytes.Contains(log, []byte("Assertion")) {
 		// CBC 2.10 aborts on a rare valid program, after its own cuts.
 		log, runErr = exec.CommandContext(t.Context(), "cbc", model, "cuts", "off", "solve", "solution", answer).CombinedOutput()
@@ -77,6 +85,12 @@ func glpkOptimum(t *testing.T, model string) float64 {
 // plan, in both forms.
 func lpAgainstPeers(t *testing.T, p Problem, want float64) {
 	t.Helper()
+	textAgainstPeers(t, p, want, func(opts LPOptions) (string, float64) { return lpText(t, p, opts) })
+}
+
+// textAgainstPeers is lpAgainstPeers for a given way to write the program, which also returns its unit.
+func textAgainstPeers(t *testing.T, p Problem, want float64, write func(LPOptions) (string, float64)) {
+	t.Helper()
 	tried := false
 	for name, solve := range lpSolvers {
 		if _, err := exec.LookPath(name); err != nil {
@@ -84,7 +98,7 @@ func lpAgainstPeers(t *testing.T, p Problem, want float64) {
 		}
 		tried = true
 		for _, opts := range lpForms {
-			text, unit := lpText(t, p, opts)
+			text, unit := write(opts)
 			model := filepath.Join(t.TempDir(), "model.lp")
 			if err := os.WriteFile(model, []byte(text), 0o600); err != nil {
 				t.Fatal(err)
@@ -139,6 +153,40 @@ func TestWriteLPScalesBitsAndNanoseconds(t *testing.T) {
 		s := solved(t, p)
 		checkOptimal(t, p, s, s.Cost)
 		lpAgainstPeers(t, p, s.Cost)
+	}
+}
+
+func TestWriteLPScalesPools(t *testing.T) {
+	rng := rand.New(rand.NewPCG(14, 0))
+	var all strings.Builder
+	for i := range trials(36) {
+		p := inBitsAndNanoseconds(rng, []Kind{Curve, Curve, PrizeCollecting}[i%3], i/3%2 == 0)
+		if i%3 == 0 {
+			for _, l := range p.Levels {
+				p.Metered = append(p.Metered, MeteredLevel{l.Start, l.End, l.Demand, (1 + rng.Float64()) * 3e-22})
+			}
+			p.Kind, p.Levels, p.Share = Metered, nil, 0
+		}
+		p = withRandomPools(rng, p, 3, 0.5, 0.4)
+		s, err := Solve(t.Context(), p)
+		if err != nil || s.Status != Optimal {
+			continue
+		}
+		in, err := compressAs(work.NewMeter(t.Context()), p, bothForms[i/6%2], memory.NewAccount(0))
+		if err != nil {
+			t.Fatal(err)
+		}
+		textAgainstPeers(t, p, s.Cost, func(opts LPOptions) (string, float64) {
+			var text strings.Builder
+			unit, err := in.program().Write(io.MultiWriter(&text, &all), opts.Dense)
+			if err != nil {
+				t.Fatal(err)
+			}
+			return text.String(), unit
+		})
+	}
+	if !testing.Short() && !(strings.Contains(all.String(), " v0") && strings.Contains(all.String(), " g0")) {
+		t.Error("the draws do not scale both uncovered demand and transfers")
 	}
 }
 

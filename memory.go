@@ -1,89 +1,55 @@
 package resall
 
 import (
-	"cmp"
 	"fmt"
-	"slices"
 
+	"github.com/resall/resall/internal/cover"
 	"github.com/resall/resall/internal/memory"
 	"github.com/resall/resall/internal/work"
 )
 
-// The bytes that a solve takes from the system for each element, beyond the Problem itself and with the garbage
-// collector at its default pace. Each figure covers the hungriest shape of problem that was measured, at 300,000 to
-// a million elements.
+// These are the bytes that a solve takes from the system, beyond the Problem itself and with the garbage collector at
+// its default pace. Each figure covers the hungriest shape that was measured, at 300,000 to a million elements.
+//
+// The first group is for the instance, the cover before presolve, the checker and the Solution.
 const (
-	// These two are for a problem that serves every job and has no period, breaks, limits or pools.
-	plainJobBytes, plainResourceBytes = 750, 600
-	// These two are for any other problem with jobs.
-	jobBytes, resourceBytes = 1350, 2600
-	// These two are for a curve or metered demand. Each resource may cut a piece in two.
-	pieceBytes, curveResourceBytes = 800, 1450
-	// A piece of metered demand takes partBytes for each rate in force after the first.
-	partBytes = 600
-	// A limit takes termBytes more for each resource that it names.
-	breakBytes, limitBytes, termBytes = 700, 1250, 170
-	// A pool takes memberBytes more for each index. The other four are for what its translation adds.
-	poolBytes, memberBytes                             = 1000, 100
-	laneRowBytes, transferBytes, entryBytes, cellBytes = 500, 1200, 170, 16
-	// The searches' own tables and the runtime's reserve grow to about this size, and no further.
-	overheadBytes = 128 << 20
+	elementBytes  = 400  // for a job, a resource or a piece of a curve
+	partBytes     = 300  // for each rate in force on a piece of metered demand
+	breakBytes    = 400  // for a break
+	limitBytes    = 1250 // for a limit
+	termBytes     = 100  // for each resource that a limit names
+	poolBytes     = 1000 // for a pool
+	memberBytes   = 100  // for each index in a pool
+	laneRowBytes  = 200  // for a row or a link that the translation of pools adds
+	transferBytes = 500  // for a transfer between pools
+	entryBytes    = 100  // for each part and term of a translated column
+	cellBytes     = 16   // for each cell of a division's tables
 )
 
-// The estimate is up to memorySpread times the need of the thriftiest shape that was measured. A process that can have
-// smallMemory or less must have room for the whole estimate, so that it does not run out. A process that can have more
-// must have room only for that thriftiest shape, so that it is not refused a problem that it could solve.
-const memorySpread, smallMemory = 6, 4 << 30
+// The second group is for the search, whose size is that of the cover after presolve.
+const (
+	rowBytes      = 300       // for a row or a link
+	dropBytes     = 650       // for a drop, or any column of one row
+	resourceBytes = 2000      // for any other column, which the decomposition cuts into many pieces
+	shapeBytes    = 350       // for each term of a column, and each part after its first
+	tableBytes    = 32 << 10  // for each column, in tables that can be thinned
+	mostTables    = 200 << 20 // at which those tables stop growing
+)
 
-// checkMemory refuses a valid problem whose solve may need more memory than the process can have.
-func checkMemory(m *work.Meter, p Problem) error {
-	need := p.solveBytes()
-	available, ok := memory.Fits(roomFor(need))
-	// Counting the parts takes a sweep, which is spared if the most that there can be would fit.
-	if most := p.mostExtraParts(); ok && len(p.Pools) == 0 && most > 0 && !memory.Ample(roomFor(need+most*partBytes)) {
-		if extra := p.extraParts(m); extra <= most { // More than that breaks a limit, which has its own error.
-			need += extra * partBytes
-			available, ok = memory.Fits(roomFor(need))
-		}
+// setupBytes estimates the memory of a solve but for its search, the rates in force and the translation of its pools.
+func (p Problem) setupBytes() int64 {
+	elements := int64(len(p.Jobs)+len(p.Resources)) + p.levelPieces()
+	if p.Kind.levelled() {
+		elements += int64(len(p.Resources)) // Each may cut a piece in two.
 	}
-	if ok {
-		return stopped(m)
-	}
-	return cmp.Or[error](stopped(m), memoryError("the problem", "too large", "solving it can need up to", need, available))
-}
-
-// checkPoolMemory is checkMemory for a problem with pools, once it is known how many bytes their translation adds.
-func checkPoolMemory(p Problem, added int64) error {
-	need := p.solveBytes() + added
-	if available, ok := memory.Fits(roomFor(need)); !ok {
-		return memoryError("the problem", "too large", "with its pools, solving it can need up to", need, available)
-	}
-	return nil
-}
-
-// roomFor returns the memory that must be available for a solve with a given estimate.
-func roomFor(estimate int64) int64 { return max(min(estimate, smallMemory), estimate/memorySpread) }
-
-// solveBytes estimates the most memory that a solve needs, leaving out the extra parts of metered demand.
-func (p Problem) solveBytes() int64 {
-	jobs, resources := int64(len(p.Jobs)), int64(len(p.Resources))
-	var bytes int64
-	switch {
-	case p.Kind.levelled():
-		bytes = p.levelPieces()*pieceBytes + resources*curveResourceBytes
-	case p.Kind == Full && p.Period == 0 && len(p.Breaks) == 0 && len(p.Limits) == 0 && len(p.Pools) == 0:
-		bytes = jobs*plainJobBytes + resources*plainResourceBytes
-	default:
-		bytes = jobs*jobBytes + resources*resourceBytes
-	}
-	bytes += int64(len(p.Breaks)) * breakBytes
+	bytes := elements*elementBytes + int64(len(p.Breaks))*breakBytes
 	for i := range p.Limits {
 		bytes += limitBytes + int64(len(p.Limits[i].Resources))*termBytes
 	}
 	for _, pool := range p.Pools {
 		bytes += poolBytes + int64(len(pool.Resources)+len(pool.Jobs)+len(pool.Levels)+len(pool.Metered))*memberBytes
 	}
-	return bytes + min(bytes/2, overheadBytes)
+	return bytes
 }
 
 // levelPieces returns about the most pieces that the levels cut time into. A level adds one piece if it comes
@@ -103,41 +69,36 @@ func (p Problem) levelPieces() int64 {
 	return pieces
 }
 
-// mostExtraParts returns a quick upper bound on extraParts, for a problem that keeps the limit on rates in force.
-func (p Problem) mostExtraParts() int64 {
-	const few = 16
-	var rates []float64
-	for i := 0; i < len(p.Metered) && len(rates) < few; i++ {
-		if !slices.Contains(rates, p.Metered[i].Rate) {
-			rates = append(rates, p.Metered[i].Rate)
+// reserveSearch checks that there is memory to search some presolved covers, and holds m's tables to what is left.
+func reserveSearch(m *work.Meter, account *memory.Account, covers ...*cover.Problem) error {
+	var fixed, tables int64
+	for _, c := range covers {
+		fixed += int64(len(c.Need)+len(c.Links)) * rowBytes
+		tables += int64(len(c.Cols)) * tableBytes
+		for j := range c.Cols {
+			col := &c.Cols[j]
+			if col.Drop || col.Len() <= 1 {
+				fixed += dropBytes
+			} else {
+				fixed += resourceBytes
+			}
+			fixed += int64(max(col.PartCount()-1, 0)+len(col.Terms())) * shapeBytes
 		}
 	}
-	further := max(len(rates)-1, 0)
-	if len(rates) == few {
-		further = len(p.Metered)
-	}
-	pieces := 2 * int64(len(p.Levels)+len(p.Metered)+len(p.Resources)+len(p.Breaks)+1)
-	return min(int64(further)*pieces, int64(len(p.Metered))+pieces+MaxIntervals)
+	tables, err := account.Search(fixed, min(tables, mostTables))
+	m.LimitTables(tables)
+	return solveMemoryError(err)
 }
 
-// extraParts counts the rates in force after the first, over all the pieces of metered demand. A few thousand
-// levels that overlap at different rates come to millions. The result is of no use if m stops.
-func (p Problem) extraParts(m *work.Meter) (extra int64) {
-	line := p.laidOut(m)
-	if m.Err() != nil {
-		return 0
+// solveMemoryError returns the error for a solve that an account has refused, or nil if it has not.
+func solveMemoryError(shortage error) error {
+	if shortage == nil {
+		return nil
 	}
-	line.Kind = Curve // It has the same pieces, and only one part for each.
-	c, err := newCurve(m, line.Problem)
-	if err != nil {
-		return 0
-	}
-	sweep := newRateSweep(m, line.Metered)
-	sweep.each(m, c.pieces, func(_ int, active []int32, _ []int64) { extra += int64(len(active) - 1) })
-	return extra
+	return tooLarge(invalidArgument("the problem", "too large", fmt.Sprintf("solving it can need %v; see WithMemoryLimit", shortage)))
 }
 
 // memoryError returns the error for input that needs more memory than is available. The amount completes the claim.
-func memoryError(field, value, claim string, need, available int64) *InputError {
-	return invalidArgument(field, value, fmt.Sprintf("%s %s of memory, and %s is available", claim, memory.Format(need), memory.Format(available)))
+func memoryError(field, value, claim string, need, available int64) error {
+	return tooLarge(invalidArgument(field, value, fmt.Sprintf("%s %v", claim, &memory.Shortage{Need: need, Available: available})))
 }

@@ -12,43 +12,7 @@ import (
 	"strings"
 	"syscall"
 	"testing"
-
-	"github.com/resall/resall/internal/work"
 )
-
-// nestedRates returns n levels at different rates, each within the one before.
-func nestedRates(n int64) Problem {
-	p := Problem{Kind: Metered, Resources: []Resource{{End: 2 * n, Capacity: 1, Cost: 1}}}
-	for i := range n {
-		p.Metered = append(p.Metered, MeteredLevel{i, 2*n - i, 1, float64(1 + i)})
-	}
-	return p
-}
-
-func TestExtraPartsAreThoseOfTheCurve(t *testing.T) {
-	for _, n := range []int64{1, 3, 40} {
-		for _, period := range []int64{0, 2 * n} {
-			p, m := nestedRates(n), work.NewMeter(context.Background())
-			p.Period = period
-			in, err := compress(m, p)
-			if err != nil {
-				t.Fatal(err)
-			}
-			want := int64(len(in.curve.parts) - len(in.curve.pieces))
-			if got, most := p.extraParts(m), p.mostExtraParts(); got != want || most < want {
-				t.Errorf("%d levels with a period of %d: counted %d and bounded by %d, want %d", n, period, got, most, want)
-			}
-		}
-	}
-}
-
-func TestALargeMachineIsRefusedOnlyWhatCannotFit(t *testing.T) {
-	for estimate, want := range map[int64]int64{3 << 30: 3 << 30, 12 << 30: 4 << 30, 60 << 30: 10 << 30} {
-		if got := roomFor(estimate); got != want {
-			t.Errorf("an estimate of %d asks for %d, want %d", estimate, got, want)
-		}
-	}
-}
 
 // inLittleMemory runs the calling test again in a child process that can map only so many more bytes. It reports
 // whether this is the child.
@@ -86,29 +50,29 @@ func TestWhatDoesNotFitInMemoryIsRefused(t *testing.T) {
 		return
 	}
 	ctx, resources := context.Background(), []Resource{{End: 1, Capacity: 1, Cost: 1}}
-	jobs := slices.Repeat([]Job{{End: 1}}, 600_000)
-	if sol, err := SolveFull(ctx, jobs[:40_000], resources); err != nil || sol.Cost != 40_000 {
+	jobs := slices.Repeat([]Job{{End: 1}}, 900_000)
+	if sol, err := SolveFull(ctx, jobs[:300_000], resources); err != nil || sol.Cost != 300_000 {
 		t.Errorf("a problem that fits costs %v: %v", sol.Cost, err)
 	}
 	_, err := SolveFull(ctx, jobs, resources)
-	checkInputError(t, err, "the problem is too large: solving it can need up to 584 MB of memory, and ")
+	checkTooLarge(t, err, "the problem is too large: solving it can need 360 MB of memory, and ")
 	_, err = Frontier(ctx, jobs, resources, []int{1, 2})
-	checkInputError(t, err, "up to 944 MB of memory")
+	checkTooLarge(t, err, "360 MB of memory")
 	_, err = SolveBudget(ctx, jobs, resources, 5)
-	checkInputError(t, err, "up to 944 MB of memory")
+	checkTooLarge(t, err, "360 MB of memory")
 	_, err = Solve(ctx, nestedRates(2000))
-	checkInputError(t, err, "up to 2.4 GB of memory")
+	checkTooLarge(t, err, "1.2 GB of memory")
 
 	var p Problem
 	_, err = p.AddOffer(Offer{Until: 9e6, Length: 1, Capacity: 1})
-	checkInputError(t, err, "the number of starts is 9000000: holding them needs about ")
+	checkTooLarge(t, err, "the number of starts is 9000000: holding them needs about ")
 	if len(p.Resources) > 0 {
 		t.Error("a refused offer changed the problem")
 	}
 	job := `{"start":0,"end":1,"id":"` + strings.Repeat("x", 10_000) + `"},`
 	_, err = ReadProblem(io.MultiReader(strings.NewReader(`{"kind":"full","jobs":[`),
 		io.LimitReader(&endless{text: job}, 20_000*int64(len(job))), strings.NewReader(`{"start":0,"end":1}]}`)))
-	checkInputError(t, err, "the input is too large: reading it needs about ")
+	checkTooLarge(t, err, "the input is too large: reading it needs about ")
 	_, err = ReadProblem(io.MultiReader(strings.NewReader(`{"kind":"`), &endless{text: strings.Repeat("x", 10_000)}))
-	checkInputError(t, err, `"kind" is too long: reading one value needs at least `)
+	checkTooLarge(t, err, `"kind" is too long: reading one value needs at least `)
 }

@@ -6,6 +6,7 @@ import (
 	"slices"
 
 	"github.com/resall/resall/internal/interval"
+	"github.com/resall/resall/internal/memory"
 	"github.com/resall/resall/internal/order"
 	"github.com/resall/resall/internal/work"
 )
@@ -96,13 +97,16 @@ func (s *rateSweep) each(m *work.Meter, pieces []Job, visit func(piece int, acti
 
 // meter gives each piece of a curve a part for every rate in force, the cheapest first. It counts
 // them before it stores any.
-func (c *curve) meter(m *work.Meter, levels []MeteredLevel) error {
+func (c *curve) meter(m *work.Meter, levels []MeteredLevel, account *memory.Account) error {
 	s := newRateSweep(m, levels)
 	var parts int64
 	s.each(m, c.pieces, func(_ int, active []int32, _ []int64) { parts += int64(len(active)) })
 	if most := int64(len(levels) + len(c.pieces) + MaxIntervals); parts > most {
-		return invalidAmount("the number of rates in force, added up over the stretches of time", parts,
-			fmt.Sprintf("must be at most %d; round the rates so that fewer differ", most))
+		return tooLarge(invalidAmount("the number of rates in force, added up over the stretches of time", parts,
+			fmt.Sprintf("must be at most %d; round the rates so that fewer differ", most)))
+	}
+	if err := account.Add(max(parts-int64(len(c.pieces)), 0) * partBytes); err != nil {
+		return solveMemoryError(err)
 	}
 	c.parts = make([]part, 0, parts)
 	var sorted []int32

@@ -191,6 +191,16 @@ func (md *model) tidy(y []int64, left float64) {
 	division.Settle(work.NewMeter(context.Background()), y)
 }
 
+// tidied removes the waste from a valid plan of the raw cover, in the blocks of a division, and returns it. The plan is
+// of no use if the meter stops.
+func (md *model) tidied(division *lanes.Division, y []int64, left float64) []int64 {
+	if md.in.curve == nil {
+		division.Fill(md.m, y)
+	}
+	division.Shed(md.m, y, left)
+	return y
+}
+
 // pose turns a plan of the instance, valid or not, into one of the presolved cover.
 // Without copies it buys nothing, and without jobs it drops nothing.
 func (md *model) pose(p plan) []int64 { return md.Crush(md.complete(p)) }

@@ -54,6 +54,7 @@ type settings struct {
 	solver.Options
 	method    Method
 	timeLimit time.Duration // 0 means none
+	memory    int64         // the caller's limit in bytes; 0 means that the machine decides
 	began     time.Time
 	warm      *Solution
 	warmFrom  *Problem   // that warm is a Solution of, unless it is matched by index
@@ -136,6 +137,23 @@ func WithTimeLimit(d time.Duration) Option {
 			return invalidArgument("WithTimeLimit", d.String(), "must be positive")
 		}
 		s.timeLimit = d
+		return nil
+	})
+}
+
+// WithMemoryLimit lets a call take about the given number of bytes beyond its arguments, whatever the machine seems to
+// have. The limit is positive, and [math.MaxInt64] means none at all. Without this option the call may take what is
+// left under the process's limits, in its control group and on the machine.
+//
+// A problem that is estimated to need more is refused with [ErrTooLarge] and the amount. The searches of [Auto] thin their
+// tables to stay within a tight limit, which may widen the gap. For [Paper] the limit replaces the built-in cap on the tables.
+// The limit counts the garbage that the collector leaves at its default pace, and does not change that pace.
+func WithMemoryLimit(bytes int64) Option {
+	return optionFunc(func(s *settings) error {
+		if bytes <= 0 {
+			return invalidAmount("WithMemoryLimit", bytes, "must be positive; math.MaxInt64 means no limit")
+		}
+		s.memory = bytes
 		return nil
 	})
 }

@@ -10,6 +10,7 @@ import (
 	"github.com/resall/resall/internal/cover"
 	"github.com/resall/resall/internal/interval"
 	"github.com/resall/resall/internal/lanes"
+	"github.com/resall/resall/internal/memory"
 	"github.com/resall/resall/internal/order"
 	"github.com/resall/resall/internal/work"
 )
@@ -43,7 +44,7 @@ func splitPools(m *work.Meter, p Problem) ([]lanes.Component, error) {
 }
 
 func poolsTooLarge(p Problem, why string) error {
-	return invalidAmount("len(Pools)", int64(len(p.Pools)), why+"; merge pools that are alike, or plan a shorter stretch of time")
+	return tooLarge(invalidAmount("len(Pools)", int64(len(p.Pools)), why+"; merge pools that are alike, or plan a shorter stretch of time"))
 }
 
 // A poolBuilder makes the instance of a problem with pools. It compresses time for each component as if that had no pools,
@@ -59,20 +60,21 @@ type poolBuilder struct {
 }
 
 // compressPools is compress for a problem with pools.
-func compressPools(m *work.Meter, p Problem, form lanes.Form) (*instance, error) {
+func compressPools(m *work.Meter, p Problem, form lanes.Form, account *memory.Account) (*instance, error) {
 	components, err := splitPools(m, p)
 	if err != nil {
 		return nil, err
 	}
 	if components == nil {
 		p.Pools = nil
-		in, err := compress(m, p)
+		in, err := compressTime(m, p, account)
 		if err == nil && !in.extended {
 			in.extended, in.jobShapes, in.resourceShapes = true, make([]*cover.Shape, len(in.jobs)), make([]*cover.Shape, len(in.resources))
 		}
 		return in, err
 	}
 	b := newPoolBuilder(m, p)
+	b.in.account = account
 	for _, c := range components {
 		if err := b.addBlock(c); err != nil {
 			return nil, err
@@ -95,8 +97,8 @@ func compressPools(m *work.Meter, p Problem, form lanes.Form) (*instance, error)
 	if !p.Kind.levelled() && size.Transfers == 0 && !worthTurns { // Then no division is ever made.
 		cells = 0
 	}
-	if err := checkPoolMemory(p, b.partsSoFar()*pieceBytes+size.Rows*laneRowBytes+size.Transfers*transferBytes+size.Entries*entryBytes+cells*cellBytes); err != nil {
-		return nil, err
+	if err := account.Add(size.Rows*laneRowBytes + size.Transfers*transferBytes + size.Entries*entryBytes + cells*cellBytes); err != nil {
+		return nil, solveMemoryError(err)
 	}
 	b.translate()
 	b.in.pools.summed, b.in.pools.worthTurns = summed, worthTurns
@@ -182,7 +184,7 @@ func (b *poolBuilder) unit(c lanes.Component) (unit int64) {
 
 // addBlock puts a component on its own slots.
 func (b *poolBuilder) addBlock(c lanes.Component) error {
-	line, err := compressTime(b.m, b.alone(c))
+	line, err := compressTime(b.m, b.alone(c), b.in.account)
 	if err != nil {
 		return err
 	}
@@ -248,11 +250,8 @@ func (b *poolBuilder) addPieces(block *lanes.Block, line *instance) error {
 	if most := int64(2*b.p.demands() + MaxIntervals); parts > most {
 		return cmp.Or(stopped(b.m), poolsTooLarge(b.p, fmt.Sprintf("their kinds of demand and rates, added up over the stretches of time, are over %d", most)))
 	}
-	const unchecked = 1 << 16 // so many parts need no look at the memory
-	if parts-before > unchecked {
-		if err := checkPoolMemory(b.p, parts*pieceBytes); err != nil {
-			return err
-		}
+	if err := b.in.account.Add((parts - before) * elementBytes); err != nil {
+		return solveMemoryError(err)
 	}
 	b.rates, block.Lengths = max(b.rates, len(s.rates)), make([]uint64, block.Slots)
 	var sorted []int32

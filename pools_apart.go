@@ -44,13 +44,19 @@ func (q *prepared) searchApart(m *work.Meter, md *model, parts []*lanes.Part) (o
 	all := &totals{cost: base, bound: base, unplanned: len(parts), report: q.Report}
 	start := md.complete(plan{served: q.fit.served})
 	var solvers []*partSolver
+	var covers []*cover.Problem
 	for _, part := range parts {
-		sv := newPartSolver(m, part, q.Options, all)
+		sv := newPartSolver(m, md, part, q.Options, all)
 		if sv == nil {
 			return outcome{}, stopped(m)
 		}
+		solvers, covers = append(solvers, sv), append(covers, &sv.presolved.Problem)
+	}
+	if err := reserveSearch(m, q.in.account, covers...); err != nil {
+		return outcome{}, err
+	}
+	for _, sv := range solvers {
 		sv.Start(sv.own(start))
-		solvers = append(solvers, sv)
 	}
 	if x := md.plannedInTurn(m, q.in.maxWeight(), q.Options); x != nil {
 		for _, sv := range solvers {
@@ -77,9 +83,7 @@ func (q *prepared) searchApart(m *work.Meter, md *model, parts []*lanes.Part) (o
 		if sv.Plan() == nil {
 			return outcome{}, noPlan(m)
 		}
-		for at, copies := range sv.presolved.Postsolve(sv.Plan()) {
-			y[sv.columns[at]] = copies
-		}
+		sv.putBack(y, sv.Plan())
 		bound, o.interrupted = bound.Plus(sv.Bound()), o.interrupted || sv.Interrupted()
 	}
 	o.plan, o.bound = md.finish(y, q.in.maxWeight()), bound.Value()
@@ -87,7 +91,7 @@ func (q *prepared) searchApart(m *work.Meter, md *model, parts []*lanes.Part) (o
 }
 
 // newPartSolver returns the solver of a part, or nil if m has stopped.
-func newPartSolver(m *work.Meter, part *lanes.Part, opts solver.Options, all *totals) *partSolver {
+func newPartSolver(m *work.Meter, md *model, part *lanes.Part, opts solver.Options, all *totals) *partSolver {
 	sv := &partSolver{columns: part.Columns, cost: math.Inf(1)}
 	if sv.presolved = part.PresolveInPlace(m, withFreeCopies(&part.Problem)); sv.presolved == nil {
 		return nil
@@ -95,8 +99,23 @@ func newPartSolver(m *work.Meter, part *lanes.Part, opts solver.Options, all *to
 	if opts.Report != nil {
 		opts.Report = func(cost, bound float64) { all.update(sv, cost, bound) }
 	}
+	if md.division != nil {
+		division := md.division.Within(part)
+		opts.Tidy = func(x []int64) []int64 {
+			y := make([]int64, len(md.raw.Cols))
+			sv.putBack(y, x)
+			return sv.own(md.tidied(division, y, md.raw.MaxWeight))
+		}
+	}
 	sv.Solver = solver.New(m, &sv.presolved.Problem, opts)
 	return sv
+}
+
+// putBack writes a plan x of the part's solver into a plan y of the raw cover.
+func (sv *partSolver) putBack(y, x []int64) {
+	for at, copies := range sv.presolved.Postsolve(x) {
+		y[sv.columns[at]] = copies
+	}
 }
 
 // own returns the part's share of a plan of the raw cover.

@@ -2,6 +2,7 @@ package resall
 
 import (
 	"math"
+	"slices"
 
 	"github.com/resall/resall/internal/rowgen"
 	"github.com/resall/resall/internal/work"
@@ -31,6 +32,11 @@ func solveSummed(m *work.Meter, in *instance, s settings) (outcome, error) {
 	md.division.Buy(m, start, false)
 	for i := range resources {
 		first[i] = min(start[i], sums.Cover.Cols[i].Limit)
+	}
+	s.Tidy = func(x []int64) []int64 {
+		y := make([]int64, len(md.raw.Cols))
+		copy(y, x[:resources])
+		return slices.Concat(md.tidied(md.division, y, 0)[:resources], x[resources:])
 	}
 	r := rowgen.Solve(m, sums.Cover, sums.Separate, s.Options, first)
 	switch {

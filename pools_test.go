@@ -17,6 +17,7 @@ import (
 	gocmp "github.com/google/go-cmp/cmp"
 	"github.com/google/go-cmp/cmp/cmpopts"
 	"github.com/resall/resall/internal/lanes"
+	"github.com/resall/resall/internal/memory"
 	"github.com/resall/resall/internal/order"
 	"github.com/resall/resall/internal/solver"
 	"github.com/resall/resall/internal/work"
@@ -540,7 +541,7 @@ func TestPlansInTurnAreValidAndGood(t *testing.T) {
 	var inTurn, least float64
 	for trial := range trials(200) {
 		p, m := midPools(rng, allKinds[trial%4]), work.NewMeter(t.Context())
-		in, err := compressAs(m, p, bothForms[trial/4%2])
+		in, err := compressAs(m, p, bothForms[trial/4%2], memory.NewAccount(0))
 		best, solveErr := Solve(t.Context(), p)
 		if err := errors.Join(err, solveErr); err != nil {
 			t.Fatal(err)
@@ -781,7 +782,7 @@ func TestPoolsAtLargeAmounts(t *testing.T) {
 		for i := range p.Resources {
 			p.Resources[i].Capacity *= unit
 		}
-		if p.validate() != nil {
+		if p.Validate() != nil {
 			continue
 		}
 		for _, form := range formsOf(p) {
@@ -817,5 +818,63 @@ func TestPoolsAreRead(t *testing.T) {
 	} {
 		_, err := readProblem(strings.NewReader(`{"kind":"full","jobs":[{"start":0,"end":1}],"pools":[`+pools+`]}`), 3, firstPassBytes)
 		checkInputError(t, err, want)
+	}
+}
+
+// Dividing the capacity afresh can make a plan of the search cheaper, and one from an early round more so than the last.
+func TestMoreEffortIsNoWorseWithPools(t *testing.T) {
+	rng := rand.New(rand.NewPCG(73, 73))
+	for trial := range trials(120) {
+		p := midPools(rng, []Kind{Curve, Metered, Partial}[trial%3])
+		last := math.Inf(1)
+		progress := WithProgress(func(now Progress) { last = now.Cost })
+		s, err := Solve(t.Context(), p, withForm(formsOf(p)[trial/3%len(formsOf(p))]), progress, WithTargetGap(0.2))
+		// Less effort stops at one of the costs that are reported, which only fall.
+		if err != nil || !atMostPrice(last, s.Cost*(1+1e-9)) {
+			t.Fatalf("the search ended at %v, and the plan is %v: %v\n%+v", last, s, err, p)
+		}
+	}
+}
+
+// The job that does not fit is tried first, and must leave no trace.
+func TestAJobThatDoesNotFitLeavesItsRoomToOthers(t *testing.T) {
+	p := Problem{
+		Kind:      Partial,
+		Jobs:      []Job{{End: 1, Demand: 3}, {End: 4, Demand: 2}, {Start: 1, End: 2}, {Start: 2, End: 3}, {Start: 3, End: 4}},
+		Resources: []Resource{{End: 4, Capacity: 2, MaxCopies: 1}, {Start: 1, End: 4, Capacity: 1, MaxCopies: 1}},
+		Pools:     []Pool{{Resources: []int{0}, Jobs: []int{0, 1}}},
+	}
+	m := work.NewMeter(t.Context())
+	in, err := compressAs(m, p, lanes.Flow, memory.NewAccount(0))
+	if err != nil {
+		t.Fatal(err)
+	}
+	if served, ok := in.fill(m); !ok || !slices.Equal(served, []bool{false, true, true, true, true}) {
+		t.Errorf("got %v, %v", served, ok)
+	}
+}
+
+// In both problems the optimum needs all that the summed form allows: committed capacity against the peak of the firm
+// demand, and two groups of one size that are each bought up to the peak.
+func TestTheSummedFormCutsOffNoPlan(t *testing.T) {
+	committed := Problem{
+		Kind:      Metered,
+		Levels:    []Level{{0, 4, 4}},
+		Metered:   []MeteredLevel{{0, 4, 1, 0.1}},
+		Resources: []Resource{{End: 4, Capacity: 1, Cost: 5, MinCopies: 4}, {End: 4, Capacity: 1, Cost: 5}},
+		Pools:     []Pool{{Resources: []int{0}, Levels: []int{0}}},
+	}
+	inTurn := Problem{
+		Kind:      Metered,
+		Metered:   []MeteredLevel{{0, 2, 3, 9}, {2, 4, 3, 9}, {0, 1, 0, 9}, {1, 2, 0, 9}},
+		Resources: []Resource{{End: 4, Capacity: 1, Cost: 1}, {End: 4, Capacity: 1, Cost: 1}},
+		Pools:     []Pool{{Resources: []int{0}, Metered: []int{0}}, {Resources: []int{1}, Metered: []int{1}}},
+	}
+	for want, p := range map[float64]Problem{20.4: committed, 6: inTurn} {
+		s, err := Solve(t.Context(), p, withForm(lanes.Summed))
+		if err != nil || s.LowerBound > want*(1+1e-9) {
+			t.Fatalf("got %v: %v", s, err)
+		}
+		checkOptimal(t, p, s, want)
 	}
 }

@@ -6,6 +6,7 @@ import (
 	"fmt"
 	"math"
 	"slices"
+	"sync"
 	"time"
 
 	"github.com/resall/resall/internal/calendar"
@@ -30,7 +31,9 @@ type Pause struct{ After, Length int64 }
 
 // AddOffer appends the resources of an offer with their breaks, and returns their indices, which suit a [Limit].
 // If the error matches [ErrInvalid], p is as it was. An offer that would take p past [MaxIntervals], or that
-// does not fit in memory, is refused before any memory is spent on it.
+// does not fit in memory, is refused with [ErrTooLarge] before any memory is spent on it.
+//
+// Like the other Add methods, it changes no copy of p, so several variants can be built on one base.
 func (p *Problem) AddOffer(o Offer) ([]int, error) {
 	every := cmp.Or(o.Every, o.Length)
 	switch {
@@ -59,8 +62,10 @@ type Term struct {
 // are in Unix seconds.
 //
 // An offer that comes every day or more seldom keeps its times of day when the clocks change, so the night from
-// 22:00 to 06:00 has 7 hours once a year and 9 once. For one that comes more often, Clock is elapsed time. A month
-// after the 31st is the last day of the next, if that is sooner.
+// 22:00 to 06:00 has 7 hours once a year and 9 once. For one that comes more often, Clock is elapsed time.
+//
+// Each resource lasts for Length from its own start. A month after the 31st is the last day of the next month, if that
+// is sooner. An offer that comes every month keeps First's day of the month, so its resources leave no day between them.
 //
 // In every location, a time of day that the clocks skip stands for the moment at which they change, and one that
 // they repeat stands for its first occurrence that is not before First.
@@ -101,11 +106,17 @@ func (p *Problem) AddCalendarOffer(o CalendarOffer) ([]int, error) {
 func (p *Problem) addRepeated(r Resource, shortest int64, pauses []Pause, hourly float64, count uint64, at func(i, offset int64) int64) ([]int, error) {
 	const hour = 3600
 	pauses = slices.SortedFunc(slices.Values(pauses), func(a, b Pause) int { return cmp.Compare(a.After, b.After) })
-	if e := p.validateOffer(r, shortest, pauses, count); e != nil {
-		return nil, offerError(r.ID, e)
+	if err := p.validateOffer(r, shortest, pauses, count); err != nil {
+		return nil, err
+	}
+	n := int(count)
+	resources, breaks := claimRoom(p.Resources, n, Resource{End: 1}), claimRoom(p.Breaks, n*len(pauses), Break{End: 1})
+	need := memory.ToGrow(resources, n) + memory.ToGrow(breaks, n*len(pauses)) + memory.ToGrow([]int{}, n)
+	if available, ok := memory.Fits(need); !ok {
+		return nil, memoryError(offerField(r.ID, "the number of starts"), fmt.Sprint(count), "holding them needs about", need, available)
 	}
 	indices, cost := make([]int, 0, count), r.Cost
-	p.Resources, p.Breaks = slices.Grow(p.Resources, int(count)), slices.Grow(p.Breaks, int(count)*len(pauses))
+	p.Resources, p.Breaks = slices.Grow(resources, n), slices.Grow(breaks, n*len(pauses))
 	for i := range int64(count) {
 		r.Start, r.End = at(i, 0), at(i, math.MaxInt64)
 		breaks, open, from := p.Breaks, r.End-r.Start, r.Start
@@ -122,35 +133,58 @@ func (p *Problem) addRepeated(r Resource, shortest int64, pauses []Pause, hourly
 }
 
 // validateOffer checks what addRepeated is to append, given the pauses in order.
-func (p *Problem) validateOffer(r Resource, shortest int64, pauses []Pause, count uint64) (e *InputError) {
+func (p *Problem) validateOffer(r Resource, shortest int64, pauses []Pause, count uint64) error {
 	if p == nil {
-		return invalidArgument("the problem", "nil", "must point to a Problem")
+		return offerError(r.ID, invalidArgument("the problem", "nil", "must point to a Problem"))
 	}
-	if r.End = shortest; errors.As(validateResources([]Resource{r}), &e) {
-		return e
+	r.End = shortest
+	var e *InputError
+	if errors.As(validateResources([]Resource{r}), &e) {
+		return offerError(r.ID, e)
 	}
 	var end, off int64
 	for _, pause := range pauses {
 		if pause.After < end || pause.Length <= 0 || pause.Length > shortest-pause.After || off+pause.Length == shortest {
-			return invalidArgument("a break", fmt.Sprintf("%+v", pause), fmt.Sprintf("breaks must lie apart within the length, %d, and leave some of it", shortest))
+			return invalidArgument(offerField(r.ID, "a break"), fmt.Sprintf("%+v", pause),
+				fmt.Sprintf("breaks must lie apart within the length, %d, and leave some of it", shortest))
 		}
 		end, off = pause.After+pause.Length, off+pause.Length
 	}
 	if count > MaxIntervals || uint64(len(p.Resources))+count > MaxIntervals || uint64(len(p.Breaks))+count*uint64(len(pauses)) > MaxIntervals {
-		return invalidArgument("the number of starts", fmt.Sprint(count), fmt.Sprintf("a problem may have at most %d resources and as many breaks; let it start less often", MaxIntervals))
-	}
-	n := int(count)
-	need := memory.ToGrow(p.Resources, n) + memory.ToGrow(p.Breaks, n*len(pauses)) + memory.ToGrow([]int{}, n)
-	if available, ok := memory.Fits(need); !ok {
-		return memoryError("the number of starts", fmt.Sprint(count), "holding them needs about", need, available)
+		return tooLarge(invalidArgument(offerField(r.ID, "the number of starts"), fmt.Sprint(count),
+			fmt.Sprintf("a problem may have at most %d resources and as many breaks; let it start less often", MaxIntervals)))
 	}
 	return nil
 }
 
+// claims makes each call of claimRoom one step, since copies of a Problem may be extended on several goroutines.
+var claims sync.Mutex
+
+// claimRoom returns a list to which n elements can be appended without changing any other list. Copies of a Problem
+// share the spare capacity of their slices. Valid elements are never zero, so that capacity is free while it is all
+// zero, and the first copy to need it takes it by writing a marker there. Any other copy gets a list without spare
+// capacity, which the append then moves. To move it every time would make a long run of appends quadratic.
+func claimRoom[T comparable](list []T, n int, marker T) []T {
+	if n == 0 || n > cap(list)-len(list) {
+		return list
+	}
+	claims.Lock()
+	defer claims.Unlock()
+	var zero T
+	room := list[len(list) : len(list)+n]
+	if slices.ContainsFunc(room, func(element T) bool { return element != zero }) {
+		return slices.Clip(list)
+	}
+	room[0] = marker
+	return list
+}
+
 // offerError makes an error about a field name the offer. An offer has no index.
 func offerError(id string, e *InputError) error {
-	return invalidArgument(fmt.Sprintf("offer %q: %s", id, e.Field), e.Value, e.Reason)
+	return invalidArgument(offerField(id, e.Field), e.Value, e.Reason)
 }
+
+func offerField(id, field string) string { return fmt.Sprintf("offer %q: %s", id, field) }
 
 // AddSeries appends a sampled series to Levels: the i-th demand holds for one step from start + i·step. Zeros
 // give no level. If the error matches [ErrInvalid], p is as it was. A series that would take p past [MaxIntervals],
@@ -195,13 +229,15 @@ func appendSeries[T Level | MeteredLevel](levels *[]T, start, step int64, demand
 		}
 	}
 	if count > MaxIntervals-len(*levels) {
-		return invalidArgument(field, fmt.Sprint(count), fmt.Sprintf("a problem may have at most %d levels, and has %d already; use a longer step", MaxIntervals, len(*levels)))
+		return tooLarge(invalidArgument(field, fmt.Sprint(count),
+			fmt.Sprintf("a problem may have at most %d levels, and has %d already; use a longer step", MaxIntervals, len(*levels))))
 	}
-	need := memory.ToGrow(*levels, count)
+	own := claimRoom(*levels, count, convert(Level{End: 1}))
+	need := memory.ToGrow(own, count)
 	if available, ok := memory.Fits(need); !ok {
 		return memoryError(field, fmt.Sprint(count), "holding them needs about", need, available)
 	}
-	*levels = slices.Grow(*levels, count)
+	*levels = slices.Grow(own, count)
 	for _, demand := range demands {
 		if demand > 0 {
 			*levels = append(*levels, convert(Level{start, start + step, demand}))

@@ -5,6 +5,7 @@ import (
 	"math"
 	"slices"
 	"strings"
+	"sync"
 	"testing"
 	"time"
 	_ "time/tzdata"
@@ -70,7 +71,7 @@ func TestAddCalendarOffer(t *testing.T) {
 		for _, i := range indices {
 			open = append(open, p.Resources[i].Cost)
 		}
-		if p.Kind = Full; err != nil || p.validate() != nil || !cmp.Equal(open, c.hours) || p.Resources[len(indices)-1].End != c.last.Unix() {
+		if p.Kind = Full; err != nil || p.Validate() != nil || !cmp.Equal(open, c.hours) || p.Resources[len(indices)-1].End != c.last.Unix() {
 			t.Errorf("%s: got %+v, %v", name, p, err)
 		}
 	}
@@ -126,8 +127,8 @@ func TestAddCalendarOfferWhenTheClocksChange(t *testing.T) {
 			o.Breaks = []Pause{c.pause}
 		}
 		p := Problem{Kind: Full}
-		if _, err := p.AddCalendarOffer(o); err != nil || p.validate() != nil {
-			t.Fatal(c, err, p.validate())
+		if _, err := p.AddCalendarOffer(o); err != nil || p.Validate() != nil {
+			t.Fatal(c, err, p.Validate())
 		}
 		var times []string
 		add := func(start, end int64) {
@@ -161,5 +162,50 @@ func TestAddSeries(t *testing.T) {
 	}
 	if diff := cmp.Diff(Problem{Levels: []Level{{10, 15, 1}, {20, 25, 3}}, Metered: []MeteredLevel{{0, 2, 4, 0.5}}}, p); diff != "" {
 		t.Error(diff)
+	}
+}
+
+func TestCopiesOfAProblemStayApart(t *testing.T) {
+	base := Problem{Kind: Metered, Resources: make([]Resource, 0, 8), Breaks: make([]Break, 0, 8)}
+	base.Levels, base.Metered, base.Limits = make([]Level, 0, 8), make([]MeteredLevel, 0, 8), make([]Limit, 0, 8)
+	copies := []Problem{base, base, base.AtShare(1), base.AtShare(1)}
+	var wg sync.WaitGroup
+	for i := range copies {
+		wg.Add(1)
+		go func() {
+			defer wg.Done()
+			p, n := &copies[i], int64(i+1)
+			_, err := p.AddOffer(Offer{Until: 1, Length: 9, Breaks: []Pause{{n, 1}}, Capacity: n})
+			if err := errors.Join(err, p.AddSeries(0, 1, []int64{n}), p.AddMeteredSeries(0, 1, []int64{n}, 1)); err != nil {
+				t.Error(err)
+			}
+		}()
+	}
+	wg.Wait()
+	for i, p := range copies {
+		got := []int64{p.Resources[0].Capacity, p.Breaks[0].Start, p.Levels[0].Demand, p.Metered[0].Demand}
+		if !slices.Equal(got, slices.Repeat([]int64{int64(i + 1)}, 4)) {
+			t.Errorf("copy %d has the additions of copies %v, counted from 1", i, got)
+		}
+	}
+	if cap(copies[2].Limits) > 0 {
+		t.Error("an append to the limits of one share would show in another")
+	}
+}
+
+func TestARunOfOffersIsNotCopiedEachTime(t *testing.T) {
+	p := Problem{Kind: Full}
+	moves := 0
+	for i := range int64(1000) {
+		before := cap(p.Resources)
+		if _, err := p.AddOffer(Offer{First: i, Until: i + 1, Length: 1, Capacity: 1}); err != nil {
+			t.Fatal(err)
+		}
+		if cap(p.Resources) != before {
+			moves++
+		}
+	}
+	if moves > 20 || p.Validate() != nil {
+		t.Errorf("the resources were moved %d times: %v", moves, p.Validate())
 	}
 }

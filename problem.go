@@ -166,9 +166,13 @@ func (p Problem) demandOf(i int) int64 {
 }
 
 // AtShare returns the problem of serving a share, from 0 to 1, of p's demand: a [Curve] with that Share if p is
-// one, and else a [Partial] problem whose K is that share of the jobs, rounded up. It shares p's slices.
+// one, and else a [Partial] problem whose K is that share of the jobs, rounded up. It shares the elements
+// of p's slices, but appending to a slice of the result leaves p as it is.
 // A [Metered] problem has no share and comes back as it is. Any other share gives a problem that is not valid.
 func (p Problem) AtShare(share float64) Problem {
+	p.Jobs, p.Levels, p.Metered = slices.Clip(p.Jobs), slices.Clip(p.Levels), slices.Clip(p.Metered)
+	p.Resources, p.Breaks = slices.Clip(p.Resources), slices.Clip(p.Breaks)
+	p.Limits, p.Pools = slices.Clip(p.Limits), slices.Clip(p.Pools)
 	switch {
 	case p.Kind == Metered:
 	case p.Kind == Curve || !(share >= 0 && share <= 1):

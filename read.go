@@ -17,8 +17,9 @@ import (
 // slip would otherwise be read as a zero. It refuses
 //   - a key that is unknown, repeated, or in another letter case;
 //   - a missing or null kind, start, end, capacity or cost, demand or rate of a level, resource of
-//     a break, resources or bound of a limit, or resources of a pool;
-//   - a missing k or share where the kind uses one; and
+//     a break, or bound of a limit;
+//   - missing resources of a limit or a pool, where null stands for none;
+//   - a missing k or share where the kind uses one, unless there are no jobs or levels; and
 //   - prize collecting in which no job has a penalty key.
 //
 // So a k or share of 0, which Marshal leaves out, must be written. It accepts UTF-8 and
@@ -29,7 +30,7 @@ import (
 //
 // A list is refused as soon as it passes [MaxIntervals], and so are the limits or the pools as soon as they hold
 // more indices than that. A problem that does not fit in memory is refused with the amount that it
-// needs. If r is an [io.Seeker], such as a file, large input is read twice: it is checked and counted
+// needs. Both errors also match [ErrTooLarge]. If r is an [io.Seeker], such as a file, large input is read twice: it is checked and counted
 // before it is stored. From any other reader it takes twice the memory of the Problem.
 func ReadProblem(r io.Reader) (Problem, error) {
 	if r == nil {
@@ -46,10 +47,10 @@ func readProblem(r io.Reader, most int, firstPass int64) (Problem, error) {
 	var syntax *strictjson.Error
 	switch {
 	case errors.As(err, &syntax):
-		err = invalidArgument(cmp.Or(syntax.Key, "the input"), syntax.Value, syntax.Reason)
+		err = syntaxError(syntax, InputError{Field: "the input"})
 	case err == nil:
 		p = text.problem()
-		err = p.validate()
+		err = p.Validate()
 	case !errors.Is(err, ErrInvalid):
 		err = fmt.Errorf("resall: reading the problem: %w", err)
 	}
@@ -57,6 +58,15 @@ func readProblem(r io.Reader, most int, firstPass int64) (Problem, error) {
 		return Problem{}, err
 	}
 	return p, nil
+}
+
+// syntaxError completes an InputError, whose Field names the text in case the fault is under no key.
+func syntaxError(fault *strictjson.Error, e InputError) error {
+	e.Field, e.Value, e.Reason = cmp.Or(fault.Key, e.Field), fault.Value, fault.Reason
+	if fault.TooLarge {
+		return tooLarge(&e)
+	}
+	return &e
 }
 
 // firstPassBytes is the most memory that is spent on input that can be read again, before it is known to be within the limits.
@@ -209,9 +219,9 @@ func (t *problemText) decode(r io.Reader, store *memory.Store) error {
 	needed := fmt.Sprintf("the kind %q needs it", p.Kind)
 	switch {
 	case err != nil:
-	case p.Kind.counted() && keys&strictjson.Key(fields, "k") == 0:
+	case p.Kind.counted() && t.jobs.Len() > 0 && keys&strictjson.Key(fields, "k") == 0:
 		err = invalidArgument(`"k"`, "missing", needed)
-	case p.Kind == Curve && keys&strictjson.Key(fields, "share") == 0:
+	case p.Kind == Curve && t.levels.Len() > 0 && keys&strictjson.Key(fields, "share") == 0:
 		err = invalidArgument(`"share"`, "missing", needed+"; write 1 to cover all of the demand")
 	case p.Kind == PrizeCollecting && t.jobs.Len() > 0 && !t.penalised:
 		err = invalidArgument(`"penalty"`, "missing from every job", needed)
@@ -287,7 +297,7 @@ func (t *problemText) fields() []strictjson.Field[Problem] {
 	}
 }
 
-// An adder takes in an element that has been read, with the keys that had a value, or says why it cannot.
+// An adder takes in an element that has been read, with the keys that had a value, or says which limit on size it passes.
 type adder[T any] func(element *T, keys strictjson.Keys) *InputError
 
 // addTo returns the adder that takes every element into a list.
@@ -302,7 +312,7 @@ func addTo[T any](t *problemText, list *memory.List[T]) adder[T] {
 func (t *problemText) addLimit(l *limitText, _ strictjson.Keys) *InputError {
 	switch {
 	case t.named.Len() > t.most:
-		return invalidArgument("len(Resources)", strconv.Itoa(l.named), fmt.Sprintf("the limits may name at most %d resources in all", t.most))
+		return tooManyLimitTerms(l.named, t.most)
 	case t.weights.Len() > t.most:
 		return invalidArgument("len(Weights)", strconv.Itoa(l.weights), fmt.Sprintf("the limits may have at most %d weights in all", t.most))
 	}
@@ -329,7 +339,7 @@ func (t *problemText) addPool(p *poolText, _ strictjson.Keys) *InputError {
 
 // entriesField returns the field of an array of numbers in a limit or a pool, which go to the list for all of them.
 func entriesField[T limitText | poolText, V int | float64](t *problemText, key string, needed bool, list *memory.List[V], count func(*T) *int) strictjson.Field[T] {
-	return strictjson.Field[T]{Key: key, Required: needed, Read: func(d *strictjson.Decoder, l *T) error {
+	return strictjson.Field[T]{Key: key, Required: needed, List: true, Read: func(d *strictjson.Decoder, l *T) error {
 		return d.Array(t.most, func(index int) error {
 			var entry V
 			if err := strictjson.Convert(d, &entry); err != nil {
@@ -357,13 +367,13 @@ func listField[T any](t *problemText, key, element string, fields []strictjson.F
 			if err != nil {
 				var e *strictjson.Error
 				if errors.As(err, &e) {
-					return invalidArgument(cmp.Or(e.Key, "its text"), e.Value, e.Reason).of(element, index, name)
+					return syntaxError(e, InputError{Element: element, Index: index, ID: name, Field: "its text"})
 				}
 				return err
 			}
 			t.store.Charge(memory.OfString(name))
 			if e := add(&item, keys); e != nil {
-				return e.of(element, index, name)
+				return tooLarge(e.of(element, index, name))
 			}
 			return nil
 		})

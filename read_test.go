@@ -59,33 +59,33 @@ func TestReadProblemAccepts(t *testing.T) {
 
 func TestReadProblemNamesTheKeyAndTheElement(t *testing.T) {
 	for text, want := range map[string]string{
-		edited(`"cost": 3`, `"cost": 3, "MaxCopies": 2`):     `resource 0 ("day"): "MaxCopies" is an unknown key: the keys are id, start, end, capacity, cost, min_copies, max_copies`,
-		edited(`"k": 1`, `"K": 1`):                           `"K" is an unknown key`,
-		edited(`"cost": 3`, `"cost": 3, "cost": 4`):          `resource 0 ("day"): "cost" is repeated`,
-		edited(`"k": 1`, `"k": 1, "jobs": []`):               `"jobs" is repeated`,
-		edited(`, "cost": 3`, ``):                            `resource 0 ("day"): "cost" is missing`,
-		edited(`"capacity": 1`, `"capacity": null`):          `resource 0 ("day"): "capacity" is null`,
-		edited(`}],`, `}, {"end": 3}],`):                     `job 1: "start" is missing`,
-		edited(`}],`, `}, null],`):                           `job 1: its text is null: must be an object`,
-		edited(`"k": 1,`, ``):                                `"k" is missing`,
-		edited(`"k": 1`, `"k": null`):                        `"k" is missing`,
-		edited(`"kind": "partial",`, ``):                     `"kind" is missing`,
-		edited(`"partial", "k": 1`, `"prize"`):               `"penalty" is missing from every job`,
-		edited(`"demand": 2`, `"demand": 2.5`):               `"demand" is 2.5: must be a whole number`,
-		edited(`"demand": 2`, `"demand": 1e-999999999`):      `must be a whole number`,
-		edited(`"demand": 2`, `"demand": 1e19`):              `must be a whole number`,
-		edited(`"cost": 3`, `"cost": "3"`):                   `"cost" is "3": must be a number`,
-		edited(`"cost": 3`, `"cost": 1e999`):                 `"cost" is 1e999`,
-		edited(`"end": 5`, `"end": 0`):                       `job 0 ("é😀"): End is 0`,
-		edited("é", "\xe9"):                                  `must be UTF-8 or UTF-16`,
-		inUTF16(readable, binary.LittleEndian) + "\n":        `followed by more text`,
-		`{"kind": "curve", "levels": []}`:                    `"share" is missing`,
-		`{"kind": "curve", "levels": [{"start":0,"end":1}]}`: `level 0: "demand" is missing`,
-		`{"kind": "full", "jobs": {}}`:                       `"jobs" is an object: must be an array`,
-		"[]":                                                 `the input is an array: must be an object`,
-		"":                                                   `it ends too soon`,
-		readable[:60]:                                        `it ends too soon`,
-		readable + "{}":                                      `followed by more text`,
+		edited(`"cost": 3`, `"cost": 3, "MaxCopies": 2`):                     `resource 0 ("day"): "MaxCopies" is an unknown key: the keys are id, start, end, capacity, cost, min_copies, max_copies`,
+		edited(`"k": 1`, `"K": 1`):                                           `"K" is an unknown key`,
+		edited(`"cost": 3`, `"cost": 3, "cost": 4`):                          `resource 0 ("day"): "cost" is repeated`,
+		edited(`"k": 1`, `"k": 1, "jobs": []`):                               `"jobs" is repeated`,
+		edited(`, "cost": 3`, ``):                                            `resource 0 ("day"): "cost" is missing`,
+		edited(`"capacity": 1`, `"capacity": null`):                          `resource 0 ("day"): "capacity" is null`,
+		edited(`}],`, `}, {"end": 3}],`):                                     `job 1: "start" is missing`,
+		edited(`}],`, `}, null],`):                                           `job 1: its text is null: must be an object`,
+		edited(`"k": 1,`, ``):                                                `"k" is missing`,
+		edited(`"k": 1`, `"k": null`):                                        `"k" is missing`,
+		edited(`"kind": "partial",`, ``):                                     `"kind" is missing`,
+		edited(`"partial", "k": 1`, `"prize"`):                               `"penalty" is missing from every job`,
+		edited(`"demand": 2`, `"demand": 2.5`):                               `"demand" is 2.5: must be a whole number`,
+		edited(`"demand": 2`, `"demand": 1e-999999999`):                      `must be a whole number`,
+		edited(`"demand": 2`, `"demand": 1e19`):                              `must be a whole number`,
+		edited(`"cost": 3`, `"cost": "3"`):                                   `"cost" is "3": must be a number`,
+		edited(`"cost": 3`, `"cost": 1e999`):                                 `"cost" is 1e999`,
+		edited(`"end": 5`, `"end": 0`):                                       `job 0 ("é😀"): End is 0`,
+		edited("é", "\xe9"):                                                  `must be UTF-8 or UTF-16`,
+		inUTF16(readable, binary.LittleEndian) + "\n":                        `followed by more text`,
+		`{"kind": "curve", "levels": [{"start": 0, "end": 1, "demand": 1}]}`: `"share" is missing`,
+		`{"kind": "curve", "levels": [{"start":0,"end":1}]}`:                 `level 0: "demand" is missing`,
+		`{"kind": "full", "jobs": {}}`:                                       `"jobs" is an object: must be an array`,
+		"[]":                                                                 `the input is an array: must be an object`,
+		"":                                                                   `it ends too soon`,
+		readable[:60]:                                                        `it ends too soon`,
+		readable + "{}":                                                      `followed by more text`,
 	} {
 		_, err := ReadProblem(strings.NewReader(text))
 		var e *InputError
@@ -232,4 +232,19 @@ func FuzzReadProblem(f *testing.F) {
 			}
 		}
 	})
+}
+
+func TestEmptyListsAreReadAsTheyWereWritten(t *testing.T) {
+	jobs, offers := []Job{{End: 1}}, []Resource{{End: 1, Capacity: 1, Cost: 1}}
+	for _, p := range []Problem{
+		{Kind: Full}, {Kind: Partial}, {Kind: Mountain}, {Kind: PrizeCollecting}, {Kind: Curve}, {Kind: Metered},
+		{Kind: Full, Jobs: jobs, Resources: offers, Limits: []Limit{{ID: "idle", Bound: 1}}},
+		{Kind: Full, Jobs: jobs, Resources: offers, Pools: []Pool{{ID: "sold out"}}},
+	} {
+		text, err := json.Marshal(p)
+		got, readErr := ReadProblem(bytes.NewReader(text))
+		if diff := cmp.Diff(p, got); diff != "" || err != nil || readErr != nil {
+			t.Errorf("%s: %v, %v\n%s", text, err, readErr, diff)
+		}
+	}
 }

@@ -5,6 +5,7 @@ import (
 	"context"
 	"math"
 
+	"github.com/resall/resall/internal/memory"
 	"github.com/resall/resall/internal/work"
 )
 
@@ -30,7 +31,7 @@ func Solve(ctx context.Context, p Problem, opts ...Option) (Solution, error) {
 
 // solve is the pipeline for every kind of problem.
 func solve(m *work.Meter, p Problem, s settings) (Solution, error) {
-	if err := p.validate(); err != nil {
+	if err := p.Validate(); err != nil {
 		return Solution{}, err
 	}
 	q, err := prepare(m, p, s)
@@ -56,7 +57,7 @@ type prepared struct {
 // prepare compresses a valid problem. The error says why, if the copies on offer cannot serve enough of it.
 func prepare(m *work.Meter, p Problem, s settings) (*prepared, error) {
 	s.alignWarmStart(m, p)
-	in, err := compressAs(m, p, s.form)
+	in, err := compressAs(m, p, s.form, memory.NewAccount(s.memory))
 	if err != nil {
 		return nil, err
 	}

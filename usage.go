@@ -203,7 +203,7 @@ type timelinePart struct {
 
 // newTimeline lays out a Solution, unless [Check] refuses it.
 func newTimeline(m *work.Meter, p Problem, s Solution) (*timeline, error) {
-	if err := p.validate(); err != nil {
+	if err := p.Validate(); err != nil {
 		return nil, err
 	}
 	c := newChecker(m, p)

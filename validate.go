@@ -16,10 +16,10 @@ import (
 // The limits on input. Anything past them is refused with an [*InputError]
 // before memory is allocated for it.
 //
-// Input within them is refused in the same way, with the amount that it needs, if it is too large for the
-// memory that the process can have: what is left under its limit on address space, in its control group and on
-// the machine. The need of a solve is estimated from the numbers of elements, and may be several times too
-// high. So with more than 4 GB available, a solve is refused only if even a sixth of the estimate does not fit.
+// Input within them is refused with [ErrTooLarge] and the amount that it needs, if it is too large for the limit of
+// [WithMemoryLimit]. Without that option the limit is what the process can have: what is left under its limit on
+// address space, in its control group and on the machine. The need is an estimate that may be several times too high,
+// so where more than 4 GB are left, a solve is refused only if even a sixth of the estimate does not fit.
 const (
 	// MaxIntervals is the most jobs, levels, resources, breaks, limits or pools in one call, the
 	// most resources that the limits name between them, and the most indices in the pools between them.
@@ -31,8 +31,10 @@ const (
 	MaxPrice = arith.MaxPrice
 )
 
-// validate returns the first rule that the problem breaks.
-func (p Problem) validate() error {
+// Validate returns nil if the problem keeps every rule of its fields, and else the error that [Solve] and [Check]
+// would give for it, which matches [ErrInvalid] and names the first value at fault. It solves nothing, so a valid
+// problem may still have no plan, or need more memory than a solve may take.
+func (p Problem) Validate() error {
 	kinds := []Kind{Full, Partial, Mountain, PrizeCollecting, Curve, Metered}
 	switch {
 	case !slices.Contains(kinds, p.Kind):
@@ -151,7 +153,7 @@ func (p Problem) validateLimits() error {
 	last, terms := make([]int32, len(p.Resources)), 0 // one more than the last limit that names each
 	for i, l := range p.Limits {
 		if terms += len(l.Resources); terms > MaxIntervals {
-			return invalidArgument("len(Resources)", strconv.Itoa(len(l.Resources)), fmt.Sprintf("the limits may name at most %d resources in all", MaxIntervals)).of("limit", i, l.ID)
+			return tooLarge(tooManyLimitTerms(len(l.Resources), MaxIntervals).of("limit", i, l.ID))
 		}
 		if e := l.validate(last, int32(i)+1); e != nil {
 			return e.of("limit", i, l.ID)
@@ -202,7 +204,7 @@ func (p Problem) validatePools() error {
 		for i := range p.Pools {
 			own, id := list.of(&p.Pools[i]), p.Pools[i].ID
 			if indices += len(own); indices > MaxIntervals {
-				return tooManyPoolIndices("len("+list.field+")", len(own), MaxIntervals).of("pool", i, id)
+				return tooLarge(tooManyPoolIndices("len("+list.field+")", len(own), MaxIntervals).of("pool", i, id))
 			}
 			for at, index := range own {
 				reason := "it is named twice"
@@ -217,6 +219,10 @@ func (p Problem) validatePools() error {
 		}
 	}
 	return nil
+}
+
+func tooManyLimitTerms(count, most int) *InputError {
+	return invalidArgument("len(Resources)", strconv.Itoa(count), fmt.Sprintf("the limits may name at most %d resources in all", most))
 }
 
 func tooManyPoolIndices(field string, count, most int) *InputError {
@@ -263,7 +269,7 @@ func validateK(name string, k, jobs int) error {
 
 func validateCount(name string, n int) error {
 	if n > MaxIntervals {
-		return invalidArgument("len("+name+")", strconv.Itoa(n), fmt.Sprintf("must be at most %d", MaxIntervals))
+		return tooLarge(invalidArgument("len("+name+")", strconv.Itoa(n), fmt.Sprintf("must be at most %d", MaxIntervals)))
 	}
 	return nil
 }

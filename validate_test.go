@@ -4,10 +4,13 @@ import (
 	"context"
 	"errors"
 	"math"
+	"math/rand/v2"
+	"slices"
 	"strings"
 	"testing"
 
 	"github.com/google/go-cmp/cmp"
+	"github.com/resall/resall/internal/memory"
 )
 
 func TestInvalidInputIsNamed(t *testing.T) {
@@ -118,6 +121,79 @@ func TestNoPlanFoundIsNotInfeasible(t *testing.T) {
 	for k, want := range map[int]error{len(most.Served): nil, len(most.Served) + 1: ErrNoPlanFound, len(p.Jobs) - int(most.LowerBound) + 1: ErrInfeasible} {
 		if _, err := SolvePartial(t.Context(), p.Jobs, p.Resources, k, quick); !errors.Is(err, want) {
 			t.Errorf("k = %d: got %v, want %v", k, err, want)
+		}
+	}
+}
+
+// checkTooLarge is checkInputError for input that is refused for its size.
+func checkTooLarge(t *testing.T, err error, want string) {
+	t.Helper()
+	checkInputError(t, err, want)
+	if !errors.Is(err, ErrTooLarge) {
+		t.Errorf("%v does not match ErrTooLarge", err)
+	}
+}
+
+// nestedRates returns n levels at different rates, each within the one before.
+func nestedRates(n int64) Problem {
+	p := Problem{Kind: Metered, Resources: []Resource{{End: 2 * n, Capacity: 1, Cost: 1}}}
+	for i := range n {
+		p.Metered = append(p.Metered, MeteredLevel{i, 2*n - i, 1, float64(1 + i)})
+	}
+	return p
+}
+
+func TestAMemoryLimitTakesThePlaceOfTheMachine(t *testing.T) {
+	p := leased(rand.New(rand.NewPCG(5, 5)), Partial, 3000, 14)
+	for _, limit := range []int64{1, 500_000, 2_000_000} { // The last is enough to compress the problem, and not to search it.
+		_, err := Solve(t.Context(), p, WithMemoryLimit(limit))
+		checkTooLarge(t, err, "of memory, and the limit is "+memory.Format(limit))
+	}
+	_, err := Solve(t.Context(), nestedRates(1000), WithMemoryLimit(100e6))
+	checkTooLarge(t, err, "solving it can need 300 MB of memory, and the limit is 100 MB")
+	_, err = Solve(t.Context(), p, WithMemoryLimit(0))
+	checkInputError(t, err, "WithMemoryLimit is 0")
+	if errors.Is(err, ErrTooLarge) {
+		t.Errorf("%v matches ErrTooLarge", err)
+	}
+
+	effort := WithEffort(0.05)
+	usual, unlimited := solved(t, p, effort), solved(t, p, effort, WithMemoryLimit(math.MaxInt64))
+	if diff := cmp.Diff(usual, unlimited); diff != "" {
+		t.Error(diff)
+	}
+	if tight := solved(t, p, effort, WithMemoryLimit(8e6)); tight.LowerBound > usual.Cost || tight.Cost > 1.05*usual.Cost {
+		t.Errorf("thin tables turn %v into %v", usual, tight)
+	}
+}
+
+func TestOneLevelInBitsIsProvenInLittleMemory(t *testing.T) {
+	p := Problem{
+		Kind:      Metered,
+		Metered:   []MeteredLevel{{End: 720, Demand: 23_456_789_012, Rate: 1.5e-9}},
+		Resources: []Resource{{End: 720, Capacity: 1e9, Cost: 500}, {End: 720, Capacity: 1e10, Cost: 3500}},
+	}
+	s, units, err := workOf(t, p, WithMemoryLimit(1e6))
+	if err != nil || units > 1e5 {
+		t.Fatalf("it took the work %d: %v", units, err)
+	}
+	checkOptimal(t, p, s, 2*3500+3*500+456_789_012*720*1.5e-9)
+}
+
+func TestLimitsConflictAtAnyAmounts(t *testing.T) {
+	for _, sizes := range [][3]int64{{5e12 + 1, 2e12 + 3, 3e12 + 7}, {5e12 + 1, 1, 3e12 + 7}, {1e17, 3, 2}} {
+		p := Problem{
+			Kind: Partial, K: 2,
+			Jobs: []Job{{End: 2, Demand: 2e12}, {Start: 1, End: 3, Demand: 2e12}, {End: 3, Demand: 1e12}},
+			Resources: []Resource{
+				{End: 3, Capacity: sizes[0], Cost: 16}, {End: 3, Capacity: sizes[1], Cost: 4},
+				{End: 2, Capacity: sizes[2], Cost: 9}, {Start: 5, End: 6, Capacity: 1, Cost: 4},
+			},
+			Limits: []Limit{{Resources: []int{0, 1, 2, 3}, Bound: 5.6}, {Resources: []int{0, 1, 2, 3}, Bound: 9, AtLeast: true}},
+		}
+		var e *InfeasibleError
+		if _, err := Solve(t.Context(), p); !errors.As(err, &e) || !slices.Equal(e.Limits, []int{0, 1}) {
+			t.Errorf("capacities of %v: got %v", sizes, err)
 		}
 	}
 }

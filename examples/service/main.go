@@ -33,6 +33,9 @@ func main() {
 	log.Fatal(server.ListenAndServe())
 }
 
+// solveMemory is what one request may take, since several are solved at once.
+const solveMemory = 512 << 20
+
 // newHandler gives each solve a deadline. One that has a plan by then still succeeds,
 // with the status "interrupted".
 func newHandler(deadline time.Duration, maxBody int64) http.Handler {
@@ -45,7 +48,7 @@ func newHandler(deadline time.Duration, maxBody int64) http.Handler {
 		}
 		ctx, cancel := context.WithTimeout(r.Context(), deadline)
 		defer cancel()
-		s, err := resall.Solve(ctx, p)
+		s, err := resall.Solve(ctx, p, resall.WithMemoryLimit(solveMemory))
 		if err != nil {
 			fail(w, err)
 			return
@@ -67,7 +70,7 @@ func fail(w http.ResponseWriter, err error) {
 	var infeasible *resall.InfeasibleError
 	status, body := http.StatusInternalServerError, failure{Error: err.Error()}
 	switch {
-	case errors.As(err, &tooLarge):
+	case errors.As(err, &tooLarge), errors.Is(err, resall.ErrTooLarge):
 		status = http.StatusRequestEntityTooLarge
 	case errors.Is(err, resall.ErrInvalid), errors.Is(err, io.ErrUnexpectedEOF):
 		status = http.StatusBadRequest

@@ -14,7 +14,7 @@ import (
 
 // optimum solves a problem by branch and bound.
 func optimum(c *cover.Problem) cover.Incumbent {
-	return branch.New(c.Base, 0).Begin(covertest.FirstPlan(c), simplex.New(c), 1)[0].Run(covertest.Meter(), math.MaxInt32)
+	return branch.New(covertest.Meter(), c.Base, 0).Begin(covertest.FirstPlan(c), simplex.New(c), 1)[0].Run(covertest.Meter(), math.MaxInt32)
 }
 
 func TestFormIsARelaxationAndExactForUnits(t *testing.T) {

@@ -17,6 +17,7 @@ import (
 	"slices"
 
 	"github.com/resall/resall/internal/cover"
+	"github.com/resall/resall/internal/work"
 )
 
 // A Search is a branch and bound that runs in rounds.
@@ -30,6 +31,7 @@ type Search struct {
 	open        openNodes
 	workers     []*Worker
 	pseudocosts []pseudocost // of each column
+	mostBytes   int          // of the open nodes
 }
 
 const (
@@ -42,8 +44,8 @@ const (
 )
 
 // New returns a search, given a bound on the problem and a guess of its multiplier.
-func New(bound, multiplier float64) *Search {
-	s := &Search{}
+func New(m *work.Meter, bound, multiplier float64) *Search {
+	s := &Search{mostBytes: int(m.TableBytes(mostOpenBytes))}
 	heap.Push(&s.open, newRoot(bound, multiplier))
 	return s
 }
@@ -63,7 +65,7 @@ func (s *Search) Begin(best cover.Incumbent, from cover.Relaxation, workers int)
 		if w.deepest = math.Inf(1); i > 0 && resumable {
 			w.deepest = bound + plungeShare*(best.Cost()-bound)
 		}
-		w.best, w.memory = best, (mostOpenBytes-s.open.bytes)/len(s.workers)
+		w.best, w.memory = best, (s.mostBytes-s.open.bytes)/len(s.workers)
 		w.pseudocosts = append(w.pseudocosts[:0], s.pseudocosts...)
 	}
 	for i := 0; i < batch*len(s.workers) && s.open.Len() > 0; i++ {

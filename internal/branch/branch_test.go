@@ -17,7 +17,7 @@ func TestSearchFindsAndProvesTheOptimum(t *testing.T) {
 	for _, memory := range []int{-1, mostOpenBytes} {
 		covertest.Each(1000, covertest.Tiny, func(c *cover.Problem, _ *rand.Rand) {
 			_, optimum := covertest.Optimum(c)
-			s := New(c.Base, 1)
+			s := New(covertest.Meter(), c.Base, 1)
 			w := s.Begin(covertest.FirstPlan(c), flow.New(c), 1)[0]
 			w.memory = memory
 			best := w.Run(covertest.Meter(), math.MaxInt32)
@@ -40,7 +40,7 @@ func TestImproveFindsTheOptimum(t *testing.T) {
 				return // it rounds the costs
 			}
 			m, first := covertest.Meter(), covertest.FirstPlan(c)
-			exact := New(c.Base, 0).Begin(first, flow.New(c), 1)[0].Run(m, math.MaxInt32)
+			exact := New(covertest.Meter(), c.Base, 0).Begin(first, flow.New(c), 1)[0].Run(m, math.MaxInt32)
 			if got := Improve(m, first, math.MaxInt32); !covertest.AtMost(got.Cost(), exact.Cost()) || !c.Valid(got.Plan()) {
 				t.Fatalf("got %v, and the optimum is %v\n%+v", got.Cost(), exact.Cost(), *c)
 			}
@@ -52,7 +52,7 @@ func TestImproveFindsTheOptimum(t *testing.T) {
 func TestBoundHoldsAfterEveryRound(t *testing.T) {
 	for _, shape := range []covertest.Shape{covertest.Tiny, covertest.TinyGeneral} {
 		covertest.Each(1000, shape, func(c *cover.Problem, _ *rand.Rand) {
-			optimum, best, s := covertest.Witnessed(t, c), covertest.FirstPlan(c), New(c.Base, 1)
+			optimum, best, s := covertest.Witnessed(t, c), covertest.FirstPlan(c), New(covertest.Meter(), c.Base, 1)
 			var r cover.Relaxation = flow.New(c)
 			if c.General() {
 				r = simplex.New(c)

@@ -1,8 +1,8 @@
 // Package calendar lays out intervals that repeat on the calendar and the wall clock.
 //
-// Every time is computed from the first start, as first + i·every + offset on the fields of the date, so
-// that a short month or a change of the clocks does not shift the starts after it. A time that the clocks skip
-// is the moment of the change, and a time that they repeat is its first occurrence from the first start on.
+// Every start is computed from the first, as first + i·every on the fields of the date, so that a short month or a
+// change of the clocks does not shift the starts after it. Each end is computed from its own start. A time that the
+// clocks skip is the moment of the change, and a time that they repeat is its first occurrence from the first start on.
 package calendar
 
 import (
@@ -33,6 +33,8 @@ func (t Term) Shortest() int64 {
 	return (365*int64(t.Years+t.Months/12)+28*int64(t.Months%12)+int64(t.Days))*day + t.seconds()
 }
 
+func (t Term) months() int64 { return int64(12*t.Years + t.Months) }
+
 func (t Term) seconds() int64 { return int64(t.Clock / time.Second) }
 
 // Within reports whether a time is near enough to the present that no sum of terms overflows.
@@ -44,28 +46,39 @@ type Schedule struct {
 	Length, Every Term
 }
 
-// At returns the Unix time so many seconds after the i-th start, or with math.MaxInt64 that interval's end.
+// At returns the Unix time that is offset seconds after the i-th start, or with math.MaxInt64 that interval's end.
 func (s Schedule) At(i, offset int64) int64 {
-	var months, days int64
+	var length Term
 	if offset == math.MaxInt64 {
-		months, days, offset = int64(12*s.Length.Years+s.Length.Months), int64(s.Length.Days), s.Length.seconds()
+		length, offset = s.Length, s.Length.seconds()
 	}
 	if s.Every.Shortest() < day {
 		start := time.Unix(s.First.Unix()+i*s.Every.seconds(), 0).In(s.First.Location())
-		return later(start, months, days, 0) + offset
+		return firstShowing(start, monthsLater(wallTime(start), length.months())+int64(length.Days)*day) + offset
 	}
-	return later(s.First, i*int64(12*s.Every.Years+s.Every.Months)+months, i*int64(s.Every.Days)+days, i*s.Every.seconds()+offset)
+	first, months, rest := wallTime(s.First), i*s.Every.months(), i*(int64(s.Every.Days)*day+s.Every.seconds())
+	var wall int64
+	if rest == 0 {
+		// A start that a short month has moved from the 31st still ends on the 31st, where the next one begins.
+		wall = monthsLater(first, months+length.months())
+	} else {
+		wall = monthsLater(monthsLater(first, months)+rest, length.months())
+	}
+	return firstShowing(s.First, wall+int64(length.Days)*day+offset)
 }
 
-// later returns the first Unix time, from t on, at which the wall clock has advanced by at least so much.
-func later(t time.Time, months, days, seconds int64) int64 {
-	if months == 0 && days == 0 && seconds == 0 {
-		return t.Unix()
-	}
+// wallTime returns what the clocks of its location show at a time, counted like a Unix time.
+func wallTime(t time.Time) int64 {
+	_, offset := t.Zone()
+	return t.Unix() + int64(offset)
+}
+
+// monthsLater adds months to a wall time. It stops at the last day of a month that is too short.
+func monthsLater(wall, months int64) int64 {
+	t := time.Unix(wall, 0).UTC()
 	month := t.Month() + time.Month(months)
 	date := min(t.Day(), time.Date(t.Year(), month+1, 0, 0, 0, 0, 0, time.UTC).Day())
-	wall := time.Date(t.Year(), month, date, t.Hour(), t.Minute(), t.Second(), 0, time.UTC).Unix()
-	return firstShowing(t, wall+days*day+seconds)
+	return time.Date(t.Year(), month, date, t.Hour(), t.Minute(), t.Second(), 0, time.UTC).Unix()
 }
 
 // firstShowing returns the first Unix time, from a given one on, at which the clocks of its location show a wall time

@@ -60,3 +60,40 @@ func TestCountAllowsForAllThatTheClocksSkip(t *testing.T) {
 		t.Errorf("got %d starts", got)
 	}
 }
+
+// The oracle is time.AddDate from each start, on the days that every month has.
+func TestEachIntervalLastsItsTermFromItsOwnStart(t *testing.T) {
+	first := date(t, "Europe/Berlin", 2023, 1, 5, 12)
+	everies := []Term{{Days: 1}, {Days: 7}, {Months: 1}, {Months: 1, Days: 3}, {Years: 1}, {Clock: 48 * time.Hour}}
+	for _, every := range everies {
+		for _, length := range []Term{{Months: 1}, {Months: 3, Days: 2}, {Years: 1}, {Days: 30}} {
+			s := Schedule{First: first, Length: length, Every: every}
+			for i := range int64(500) {
+				start := time.Unix(s.At(i, 0), 0).In(first.Location())
+				want := start.AddDate(length.Years, length.Months, length.Days)
+				if got := s.At(i, math.MaxInt64); start.Day() <= 28 && got != want.Unix() {
+					t.Fatalf("%+v every %+v from %v ends at %v, want %v", length, every, start, time.Unix(got, 0), want)
+				}
+			}
+		}
+	}
+}
+
+func TestAMonthFromTheEndOfAMonth(t *testing.T) {
+	for _, test := range []struct {
+		every Term
+		i     int64
+		want  string
+	}{
+		{Term{Days: 1}, 0, "Jan 31 to Feb 28"},
+		{Term{Days: 1}, 28, "Feb 28 to Mar 28"},
+		{Term{Days: 1}, 59, "Mar 31 to Apr 30"},
+		{Term{Months: 1}, 1, "Feb 28 to Mar 31"},
+	} {
+		s := Schedule{First: date(t, "UTC", 2026, 1, 31, 0), Length: Term{Months: 1}, Every: test.every}
+		show := func(offset int64) string { return time.Unix(s.At(test.i, offset), 0).UTC().Format("Jan 2") }
+		if got := show(0) + " to " + show(math.MaxInt64); got != test.want {
+			t.Errorf("start %d of every %+v runs from %s, want %s", test.i, test.every, got, test.want)
+		}
+	}
+}

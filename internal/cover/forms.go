@@ -20,6 +20,19 @@ func (c *Problem) WithoutLinks() *Problem {
 	return &loose
 }
 
+// WithoutRows returns the problem of keeping the links alone, in columns of its own. It has every plan of the problem.
+func (c *Problem) WithoutRows() *Problem {
+	loose := &Problem{Links: c.Links}
+	for j := range c.Cols {
+		if terms := c.Cols[j].Terms(); terms != nil {
+			col := Column{Size: 1, Limit: c.Cols[j].Limit}
+			col.SetShape(nil, terms)
+			loose.Cols = append(loose.Cols, col)
+		}
+	}
+	return loose
+}
+
 // WithoutGaps returns the problem in which every column covers all the rows from its first to its last, in columns of its
 // own. It has every plan of the problem.
 func (c *Problem) WithoutGaps() *Problem {

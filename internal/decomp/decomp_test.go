@@ -33,7 +33,7 @@ func TestBoundIsBetweenTheFlowAndTheOptimum(t *testing.T) {
 		covertest.Each(30_000/s.Jobs/s.Resources, s, func(c *cover.Problem, rng *rand.Rand) {
 			m, first := covertest.Meter(), covertest.FirstPlan(c)
 			r, f := started(c, 1+rng.IntN(3))
-			exact := branch.New(c.Base, cmp.Or(r.Duals().Multiplier(), 1)).Begin(first, flow.New(c), 1)[0].Run(m, math.MaxInt32)
+			exact := branch.New(covertest.Meter(), c.Base, cmp.Or(r.Duals().Multiplier(), 1)).Begin(first, flow.New(c), 1)[0].Run(m, math.MaxInt32)
 			best, _ := f.Bound()
 			optimum := exact.Cost()
 			if best < r.Bound()-1e-9*(first.Cost()+r.Duals().Multiplier()*c.MaxWeight) {

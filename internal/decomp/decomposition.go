@@ -82,7 +82,16 @@ type Sizes struct {
 
 // mostEntries returns the entries of the largest tree that is loaded, which is the memory
 // of each worker. It is above the aim because blocks come out uneven, and because one block does much better than two or three.
-func (s Sizes) mostEntries() int { return s.BlockEntries * 8 }
+func (s Sizes) mostEntries() int { return s.BlockEntries * loadedBlocks }
+
+const loadedBlocks = 8
+
+// thinned returns the sizes at which the largest tree keeps to m's limit on a table.
+func (s Sizes) thinned(m *work.Meter) Sizes {
+	const bytes = loadedBlocks * 8 // for each of BlockEntries
+	s.BlockEntries = max(int(m.TableBytes(int64(s.BlockEntries)*bytes)/bytes), 1)
+	return s
+}
 
 // New returns the decomposition of a problem with only its first tree built, or nil if the columns are too long for one, or m has
 // stopped. The costs are first shared by the duals, and the multiplier does not fall below the floor. Supply is counted on a grid that
@@ -99,6 +108,7 @@ func New(m *work.Meter, c *cover.Problem, d *cover.Duals, plan []int64, floor, u
 		// The first passes close any gap down to about this share of the cost, however slow they are.
 		widest = 0.08
 	)
+	sizes = sizes.thinned(m)
 	if len(c.Need) == 0 {
 		return nil
 	}

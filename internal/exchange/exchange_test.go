@@ -18,7 +18,7 @@ func TestSearchReachesTheOptimumOfSmallRosters(t *testing.T) {
 		c, m := covertest.Tours(rng, 7, 40), covertest.Meter()
 		duals := simplex.New(c).Solve(m, c.Bounds(), cover.MultiplierSearch{Cutoff: math.Inf(1), Until: math.MaxInt32}).Duals()
 		best := covertest.FirstPlan(c)
-		exact := branch.New(c.Base, 0).Begin(best, simplex.New(c), 1)[0].Run(m, math.MaxInt32)
+		exact := branch.New(covertest.Meter(), c.Base, 0).Begin(best, simplex.New(c), 1)[0].Run(m, math.MaxInt32)
 		if trial%2 == 0 { // it also finds a first plan
 			best = cover.NewIncumbent(c)
 		}

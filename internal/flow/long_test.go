@@ -79,7 +79,7 @@ func TestAggregatedBlocksKeepTheOptimum(t *testing.T) {
 		sizes := [][]int64{{4}, {6, 9}}[trial%2]
 		c := curveLike(rng, 2+rng.IntN(7), 1+rng.IntN(5), sizes...)
 		exact := func(r *Relaxation) float64 {
-			best := branch.New(c.Base, 1).Begin(covertest.FirstPlan(c), r, 1)[0].Run(covertest.Meter(), math.MaxInt32)
+			best := branch.New(covertest.Meter(), c.Base, 1).Begin(covertest.FirstPlan(c), r, 1)[0].Run(covertest.Meter(), math.MaxInt32)
 			return best.Cost()
 		}
 		bound, optimum := NewAggregated(c).Relax(covertest.Meter(), c.Bounds(), covertest.Exactly(c, math.MaxInt32)).Bound(), exact(New(c))

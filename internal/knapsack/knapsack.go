@@ -9,7 +9,8 @@
 // of supply and cost whose linear bound is below the best plan.
 //
 // Where the break column has many copies, it first treats their number as free. Only the
-// supply modulo its size then matters, so the work does not depend on the need.
+// supply modulo its size then matters, so the work does not depend on the need. Columns of size 1 are
+// not searched where they have many copies, so the work does not depend on how fine the unit is either.
 package knapsack
 
 import (
@@ -24,8 +25,11 @@ import (
 )
 
 const (
-	// mostLinks bounds the memory of a solve to about 100 MB.
-	mostLinks = 1 << 22
+	// mostBytes is the size of the tables at which a solve settles for the best plan so far.
+	mostBytes = 48 << 20
+	// A state takes stateBytes in its three lists, which the next bundle may double, and a link takes linkBytes.
+	stateBytes = 2 * 3 * 24
+	linkBytes  = 8
 	// manyCopies of the break column make it likely that a plan can change them freely.
 	manyCopies = 8
 )
@@ -80,7 +84,7 @@ func (k *Knapsack) Solve(m *work.Meter, need int64, granule float64, until int64
 	finished := true
 	if s.start.surplus < 0 {
 		broken := k.byRate[s.broken]
-		r.X = nil
+		r.X, s.units = nil, s.newUnits(need)
 		if s.greedy[broken] >= manyCopies {
 			r.X, finished = s.run(k.cols[broken].Size)
 		}
@@ -122,10 +126,12 @@ type search struct {
 	greedy []int64
 	start  state // of the greedy plan
 	broken int   // the place of the break column in byRate
+	units  units
 
 	modulus       int64   // the size of the break column if its copies are free, and else 0
 	add, remove   float64 // the rates at which supply can still be added and removed
 	best          state   // whose cost includes the break copies that complete it
+	bestChange    int64   // in the copies of the units, which completes it too
 	states, spare []state // in order of surplus and of cost
 	shifted       []state
 	bundles       []bundle
@@ -159,7 +165,10 @@ func (s *search) run(modulus int64) (x []int64, finished bool) {
 	broken := s.byRate[s.broken]
 	s.modulus, s.states, s.bundles, s.links = modulus, append(s.states[:0], s.start), s.bundles[:0], s.links[:0]
 	s.best = state{s.start.surplus, s.start.cost + s.cols[broken].Price, -1}
+	s.bestChange = 0
+	s.consider(s.start)
 	rate := s.rate(broken)
+	unitAdd, unitRemove := s.units.rates()
 	linear := s.start.cost - rate*float64(s.start.surplus)
 	left, right := s.broken, s.broken // the next columns to take from, and to add
 	if modulus > 0 {
@@ -183,6 +192,10 @@ func (s *search) run(modulus int64) (x []int64, finished bool) {
 			most = s.greedy[j]
 		}
 		col := &s.cols[j]
+		if col.Size == 1 && s.units.cols != nil {
+			continue
+		}
+		s.add, s.remove = min(s.add, unitAdd), max(s.remove, unitRemove)
 		if modulus > 0 {
 			s.add, s.remove, most = rate, rate, min(most, modulus-1)
 		}
@@ -202,7 +215,8 @@ func (s *search) run(modulus int64) (x []int64, finished bool) {
 }
 
 func (s *search) going() bool {
-	return s.m.Err() == nil && s.m.Work() <= s.until && len(s.links) < mostLinks
+	return s.m.Err() == nil && s.m.Work() <= s.until &&
+		int64(len(s.links))*linkBytes+int64(len(s.states))*stateBytes < s.m.TableBytes(mostBytes)
 }
 
 // extend offers a bundle to every state.
@@ -235,7 +249,6 @@ func (s *search) extend(b bundle) {
 func (s *search) merge(without, with []state) {
 	s.m.Spend(4 * (len(without) + len(with)))
 	out, cheapest, cutoff := s.spare[:0], math.Inf(1), s.cutoff()
-	completion := s.cols[s.byRate[s.broken]].Price
 	for i, k := len(without)-1, len(with)-1; i >= 0 || k >= 0; {
 		var st state
 		extended := i < 0 || k >= 0 && (with[k].surplus > without[i].surplus || with[k].surplus == without[i].surplus && with[k].cost < without[i].cost)
@@ -248,13 +261,11 @@ func (s *search) merge(without, with []state) {
 			continue
 		}
 		cheapest = st.cost
-		bound, whole := st.cost-s.remove*float64(st.surplus), st.cost
+		bound := st.cost - s.remove*float64(st.surplus)
 		if st.surplus < 0 {
-			bound, whole = st.cost-s.add*float64(st.surplus), math.Inf(1)
+			bound = st.cost - s.add*float64(st.surplus)
 		}
-		if s.modulus > 0 {
-			whole = st.cost + completion
-		}
+		whole, _ := s.completed(st)
 		// With a modulus, a surplus of -modulus meets the need exactly, and its bound is its cost.
 		if bound >= cutoff && whole >= s.best.cost {
 			continue
@@ -264,13 +275,45 @@ func (s *search) merge(without, with []state) {
 			st.last = int32(len(s.links) - 1)
 		}
 		if whole < s.best.cost {
-			s.best = state{st.surplus, whole, st.last}
+			s.consider(st)
 			cutoff = s.cutoff()
 		}
 		out = append(out, st)
 	}
 	slices.Reverse(out)
 	s.states, s.spare = out, s.states
+}
+
+// completed returns the cost of the cheapest plan that adds to a state only units and, with a modulus, a copy of the
+// break column. It also returns the change in the units.
+func (s *search) completed(st state) (cost float64, change int64) {
+	within := func(surplus int64, price float64) {
+		var own int64
+		switch {
+		case s.units.cols != nil:
+			var added float64
+			own, added = s.units.complete(surplus)
+			price += added
+		case surplus < 0:
+			return
+		}
+		if price < cost {
+			cost, change = price, own
+		}
+	}
+	cost = math.Inf(1)
+	within(st.surplus, st.cost)
+	if s.modulus > 0 {
+		within(st.surplus+s.modulus, st.cost+s.cols[s.byRate[s.broken]].Price)
+	}
+	return cost, change
+}
+
+// consider makes a state the best if it can be completed for less.
+func (s *search) consider(st state) {
+	if cost, change := s.completed(st); cost < s.best.cost {
+		s.best, s.bestChange = state{st.surplus, cost, st.last}, change
+	}
 }
 
 // plan returns the copies of the best state, or nil if they are not within the limits.
@@ -281,6 +324,8 @@ func (s *search) plan() []int64 {
 		x[b.col] += b.copies
 		surplus.Add(b.copies * s.cols[b.col].Size)
 	}
+	s.units.set(x, s.bestChange)
+	surplus.Add(s.bestChange)
 	j := s.byRate[s.broken]
 	if size := s.cols[j].Size; surplus.Negative() {
 		x[j] += arith.CeilDiv(arith.Wide(0).Minus(surplus).AtMost(math.MaxInt64), size)

@@ -12,6 +12,16 @@ import (
 type Part struct {
 	cover.Problem       // without the Base
 	Columns       []int // of the whole cover
+	blocks        []int
+}
+
+// Within returns the division of a part's blocks alone. It shares their tables with d.
+func (d *Division) Within(part *Part) *Division {
+	own := &Division{t: d.t, c: d.c, curve: d.curve}
+	for _, block := range part.blocks {
+		own.tables = append(own.tables, d.tables[block])
+	}
+	return own
 }
 
 // A forest is a union-find structure.
@@ -69,6 +79,7 @@ func (t *Translation) Parts(m *work.Meter, c *cover.Problem) []*Part {
 		}
 		if part := partOf[sets.root(i)]; i < blocks {
 			place[i], part.Need = len(part.Need), append(part.Need, c.Need[t.edges[i]:t.edges[i+1]]...)
+			part.blocks = append(part.blocks, i)
 		} else {
 			place[i], part.Links = len(part.Links), append(part.Links, c.Links[i-blocks])
 		}

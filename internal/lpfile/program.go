@@ -20,8 +20,11 @@ type Variable struct {
 	Name  string
 	Note  string // what it stands for, where the name does not say
 	Least int64
-	// Divisible says that it has size 1 and one row, and makes up what the others leave.
-	Divisible bool
+	// Scaled, unless it is empty, says that the variable makes up what the others leave, and comes out whole when they
+	// are. It names the variable when that is counted in the unit of the rows.
+	Scaled string
+	// Kept says that a variable that is scaled is also written under its own name, for the reader of a solution.
+	Kept bool
 }
 
 // A Program asks for the cheapest values of the variables that cover the load on each

@@ -33,16 +33,24 @@ type term struct {
 
 // scale cuts each size to the peak load under it, divides all amounts by the common divisor
 // of the sizes, and then scales what is still large. None of this changes which values are
-// feasible. Divisible variables make up what the others leave, so they can be counted in
-// any unit that also divides the loads.
+// feasible. Variables that make up what the others leave can be counted in any unit that
+// also divides their loads.
 func (prog *Program) scale() scaled {
 	peaks := interval.NewMaxTree(prog.Load)
 	var divisor int64
 	for _, v := range prog.Vars {
-		switch peak := v.Peak(peaks); {
-		case v.Divisible:
-			divisor = arith.GCD(arith.GCD(divisor, v.Limit), peak)
-		case v.Size < peak:
+		switch {
+		case v.Scaled != "":
+			divisor = arith.GCD(divisor, v.Limit*v.Size)
+			for part := range v.Parts() {
+				for _, load := range prog.Load[part.Lo:part.Hi] {
+					divisor = arith.GCD(divisor, load)
+				}
+			}
+			if v.Terms() != nil { // The links may hold it to any number of copies.
+				divisor = arith.GCD(divisor, v.Size)
+			}
+		case v.Size < v.Peak(peaks):
 			divisor = arith.GCD(divisor, v.Size)
 		}
 	}
@@ -59,12 +67,12 @@ func (prog *Program) scale() scaled {
 		s.terms[i] = term{v, v.Name, 1, float64(arith.CeilDiv(min(v.Size, v.Peak(peaks)), divisor)), v.Price, v.Weight}
 		largest = max(largest, s.terms[i].size)
 	}
-	s.amount = rowScale(largest)
+	s.amount = rowScale(max(largest, prog.largestPassed()/float64(divisor)))
 	for i := range s.terms {
 		t := &s.terms[i]
 		t.size /= s.amount
-		if per := s.amount * float64(divisor); t.Divisible && per != 1 {
-			t.name, t.per, t.size, t.price, t.weight = "v"+t.Name[1:], per, 1, per*t.Price, per*t.Weight
+		if per := s.amount * float64(divisor) / float64(t.Size); t.Scaled != "" && per > 1 {
+			t.name, t.per, t.size, t.price, t.weight = t.Scaled, per, 1, per*t.Price, per*t.Weight
 		}
 		heaviest = max(heaviest, t.weight)
 	}
@@ -74,6 +82,25 @@ func (prog *Program) scale() scaled {
 	}
 	s.maxWeight, s.unit = prog.MaxWeight/weight, priceUnit(s.terms)
 	return s
+}
+
+// largestPassed returns the most that a copy of any variable supplies to the rows by way of a link, in which it makes
+// room for a variable that can be scaled.
+func (prog *Program) largestPassed() (largest float64) {
+	supply := make([]float64, len(prog.Links)) // for a unit of room in each link
+	for _, v := range prog.Vars {
+		for _, t := range v.Terms() {
+			if v.Scaled != "" {
+				supply[t.Link] = float64(v.Size) / t.Coefficient
+			}
+		}
+	}
+	for _, v := range prog.Vars {
+		for _, t := range v.Terms() {
+			largest = max(largest, -t.Coefficient*supply[t.Link])
+		}
+	}
+	return largest
 }
 
 // rowScale returns the divisor for a row with the given largest coefficient.

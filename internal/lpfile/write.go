@@ -77,7 +77,7 @@ func (s *scaled) writeLinks(w *writer, bounds []float64) {
 	rows := make([][]entry, len(bounds))
 	for _, v := range s.terms {
 		for _, t := range v.Terms() {
-			rows[t.Link] = append(rows[t.Link], entry{v.name, t.Coefficient})
+			rows[t.Link] = append(rows[t.Link], entry{v.name, t.Coefficient * v.per})
 		}
 	}
 	for link, row := range rows {
@@ -163,7 +163,7 @@ func (s *scaled) writeDomains(w *writer) {
 		terms = append(slices.Clip(terms), term{Variable: &Variable{}, name: "zero", per: 1})
 	}
 	for _, t := range terms {
-		if t.per != 1 {
+		if t.per != 1 && t.Kept {
 			w.put(" unit_", t.Name, ": + ", number(t.per), " ", t.name, " - 1 ", t.Name, " = 0\n")
 		}
 	}
@@ -171,7 +171,10 @@ func (s *scaled) writeDomains(w *writer) {
 	for _, t := range terms {
 		switch {
 		case t.per != 1:
-			w.put(" 0 <= ", t.name, " <= ", decimal(float64(t.Limit)/t.per), "\n ", t.Name, " free\n")
+			w.put(" 0 <= ", t.name, " <= ", decimal(float64(t.Limit)/t.per), "\n")
+			if t.Kept {
+				w.put(" ", t.Name, " free\n")
+			}
 		case t.Limit != arith.Unlimited:
 			w.put(" ", whole(t.Least), " <= ", t.name, " <= ", whole(t.Limit), "\n")
 		case t.Least > 0:

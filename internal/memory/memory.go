@@ -18,6 +18,9 @@ import (
 // unknown is the room where no limit is known.
 const unknown = math.MaxInt64
 
+// small is a need that is taken to fit without a look at the system.
+const small = 32 << 20
+
 // Available returns the bytes that the process can still allocate, or math.MaxInt64 if no limit is known. Garbage
 // that has not been collected counts as in use. It reads several files, so it is not for an inner loop.
 func Available() int64 {
@@ -25,17 +28,17 @@ func Available() int64 {
 	return max(min(systemRoom(h), addressRoom(h)), 0)
 }
 
-// Ample reports whether so many more bytes can be allocated even if no garbage is collected. It takes a small need
-// to fit without looking.
-func Ample(need int64) bool {
-	const small = 32 << 20
-	return need < small || need <= Available()
+// Contiguous is [Available] for one long list. It does not count on what the heap has freed, since that lies in pieces.
+func Contiguous() int64 {
+	h := readHeap()
+	h = heap{used: h.used + h.free}
+	return max(min(systemRoom(h), addressRoom(h)), 0)
 }
 
-// Fits reports whether so many more bytes can be allocated, and if not, how many can. It collects the garbage before
+// Fits reports whether need more bytes can be allocated, and if not, how many can. It collects the garbage before
 // it says no.
 func Fits(need int64) (available int64, ok bool) {
-	if Ample(need) {
+	if need < small || need <= Available() {
 		return need, true
 	}
 	runtime.GC()
@@ -45,6 +48,9 @@ func Fits(need int64) (available int64, ok bool) {
 
 // Format writes a number of bytes for a message, such as "640 MB" or "12.5 GB".
 func Format(bytes int64) string {
+	if 0 < bytes && bytes < 999_500 {
+		return fmt.Sprintf("%.0f kB", math.Ceil(float64(bytes)/1e3))
+	}
 	if bytes < 999_500_000 {
 		return fmt.Sprintf("%.0f MB", float64(bytes)/1e6)
 	}

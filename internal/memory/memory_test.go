@@ -24,7 +24,7 @@ func TestToGrow(t *testing.T) {
 }
 
 func TestFormat(t *testing.T) {
-	for bytes, want := range map[int64]string{0: "0 MB", 640_400_000: "640 MB", 999_600_000: "1.0 GB", 12_460_000_000: "12.5 GB"} {
+	for bytes, want := range map[int64]string{0: "0 MB", 4100: "5 kB", 640_400_000: "640 MB", 999_600_000: "1.0 GB", 12_460_000_000: "12.5 GB"} {
 		if got := Format(bytes); got != want {
 			t.Errorf("%d: got %s, want %s", bytes, got, want)
 		}

@@ -55,14 +55,15 @@ func (k kernel) groupRoom(swap int64) int64 {
 	return room
 }
 
-// unifiedRoom returns what a control group of version 2 leaves. The kernel gives up cached files on demand.
+// unifiedRoom returns what a control group of version 2 leaves. The kernel gives up cached files, and the
+// part of its own tables that it calls reclaimable, on demand.
 func (k kernel) unifiedRoom(folder string, swap int64) int64 {
 	room := k.left(folder, "memory.max", "memory.current")
 	if room == unknown {
 		return unknown
 	}
 	stat := k.read(path.Join(folder, "memory.stat"))
-	cached := number(stat, "active_file ", 0) + number(stat, "inactive_file ", 0)
+	cached := number(stat, "active_file ", 0) + number(stat, "inactive_file ", 0) + number(stat, "slab_reclaimable ", 0)
 	return room + cached + min(swap, k.left(folder, "memory.swap.max", "memory.swap.current"))
 }
 

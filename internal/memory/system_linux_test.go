@@ -33,9 +33,9 @@ func TestKernelRoom(t *testing.T) {
 			"sys/fs/cgroup/a/b/memory.max":    "90000\n",
 			"sys/fs/cgroup/a/memory.max":      "9000\n",
 			"sys/fs/cgroup/a/memory.current":  "4000\n",
-			"sys/fs/cgroup/a/memory.stat":     "anon 3000\ninactive_file 600\nactive_file 100\n",
+			"sys/fs/cgroup/a/memory.stat":     "anon 3000\ninactive_file 600\nactive_file 100\nslab_reclaimable 30\nslab_unreclaimable 7\n",
 			"sys/fs/cgroup/a/memory.swap.max": "5\n",
-		}, 5725},
+		}, 5755},
 		"a container of version 1": {map[string]string{
 			"proc/self/cgroup":                           "5:cpu:/\n4:blkio,memory:/docker/1f\n",
 			"sys/fs/cgroup/memory/memory.limit_in_bytes": "9000\n",

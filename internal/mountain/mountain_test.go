@@ -97,7 +97,7 @@ func TestRelaxationEqualsTheFlow(t *testing.T) {
 func TestSearchOnTheProjectionProvesTheOptimum(t *testing.T) {
 	each(t, 300, 7, 8, 4, func(c *cover.Problem, p *Projection, _ *rand.Rand) {
 		_, optimum := covertest.Optimum(c)
-		s := branch.New(c.Base, 0)
+		s := branch.New(covertest.Meter(), c.Base, 0)
 		best := s.Begin(covertest.FirstPlan(c).For(p.Resources).Admitting(p.Admits), p.Relaxation(), 1)[0].Run(covertest.Meter(), math.MaxInt32)
 		if s.End(); best.Cost() != optimum || !covertest.AtMost(optimum, best.RoundBound(s.Bound(&best))) {
 			t.Fatalf("got %v..%v, and the optimum is %v\n%+v", s.Bound(&best), best.Cost(), optimum, *c)

@@ -146,10 +146,21 @@ func (s *search) try(x []int64) bool {
 		}
 		if s.base.Slack(x).Kept() {
 			s.Plan, s.Cost = x, cost
+			s.tidy()
 			s.report()
 		}
 	}
 	return broken
+}
+
+// tidy tries the best plan without the waste that only the caller can see.
+func (s *search) tidy() {
+	if s.opts.Tidy == nil {
+		return
+	}
+	if x := s.opts.Tidy(s.Plan); s.m.Err() == nil && !slices.Equal(x, s.Plan) {
+		s.try(x)
+	}
 }
 
 // cover returns the base with the cuts as further links.

@@ -44,6 +44,7 @@ type dual struct {
 
 	kernel     kernel
 	factorised bool
+	refreshed  bool    // the values and the reduced costs are those of the present bounds
 	suspects   []int32 // basic variables, among them all that are out of bounds
 	suspected  []bool
 	movable    []int32 // the columns that are not fixed
@@ -90,7 +91,7 @@ const (
 // has an answer, the objective passes a cutoff, or m has done the work until.
 func (d *dual) optimise(m *work.Meter, cutoff float64, until int64) ending {
 	clear(d.shifted[copy(d.shifted, d.perturbed):])
-	d.movable = d.movable[:0]
+	d.movable, d.refreshed = d.movable[:0], false
 	for j := range d.n {
 		if d.lo[j] < d.hi[j] {
 			d.movable = append(d.movable, j)
@@ -105,6 +106,7 @@ func (d *dual) optimise(m *work.Meter, cutoff float64, until int64) ending {
 		}
 		if !fresh {
 			d.refresh(m)
+			d.refreshed = true
 		}
 		leaving := d.chooseLeaving(m)
 		switch {
@@ -143,8 +145,16 @@ func (d *dual) factorise(m *work.Meter) {
 }
 
 // price sets row to the prices at which the basic variables have no reduced cost. Variables
-// beyond the costs have none.
+// beyond the costs have none. Without factors it takes the prices that the pivots have kept up, as the reduced cost of
+// each surplus. Those are for the perturbed costs, and so give a bound that is a little lower.
 func (d *dual) price(m *work.Meter, costs []float64) {
+	if !d.factorised {
+		d.row.weights.clear()
+		for t, reduced := range d.reduced[d.n:] {
+			d.row.weights.add(int32(t), reduced-d.shifted[int(d.n)+t])
+		}
+		return
+	}
 	v := &d.side.slots
 	for slot, j := range d.kernel.vars {
 		if int(j) < len(costs) {

@@ -69,7 +69,7 @@ func (r *Relaxation) Cuts(m *work.Meter, b cover.Bounds, most int) (cuts []cover
 // tableauWeights returns the weights of the rows whose sum has a 1 for a basic column, and a 0 for every other.
 func (r *Relaxation) tableauWeights(m *work.Meter, j int) []float64 {
 	d, weights := r.dual, make([]float64, r.rows)
-	d.side.slots.add(d.kernel.varSlot[j], r.supply/float64(r.c.Cols[j].Size))
+	d.side.slots.add(d.kernel.varSlot[j], r.supply/r.sizes[j])
 	m.Spend(d.kernel.solveTransposed(&d.side.slots) + d.setRow(&d.side.slots))
 	d.side.slots.clear()
 	for t, x := range d.row.weights.rising() {

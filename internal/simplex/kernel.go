@@ -45,7 +45,7 @@ func newKernel(a *matrix) kernel {
 func (k *kernel) stale() bool { return len(k.updates) >= mostUpdates || k.overhead > k.cost }
 
 // factorise starts again from as many rows, in rising order, as columns. It leaves out those that
-// make the matrix singular, and reports false if m has stopped.
+// make the matrix singular, and reports false if m has stopped or the factors are too large.
 func (k *kernel) factorise(m *work.Meter, rows, cols []int32) bool {
 	began := m.Work()
 	for slot := range k.rows {
@@ -55,9 +55,11 @@ func (k *kernel) factorise(m *work.Meter, rows, cols []int32) bool {
 	k.store.reset()
 	for {
 		cols = k.byEnd(m, cols)
-		k.gather(m, rows, cols)
-		pivotRows, pivotCols := k.factors.factorise(m, len(rows), &k.square)
-		if m.Err() != nil {
+		if !k.gather(m, rows, cols) {
+			return false
+		}
+		pivotRows, pivotCols, ok := k.factors.factorise(m, len(rows), &k.square, k.mostEntries(m))
+		if !ok {
 			return false
 		}
 		for slot := range pivotRows {
@@ -92,8 +94,17 @@ func (k *kernel) byEnd(m *work.Meter, cols []int32) []int32 {
 	return cols
 }
 
-// gather writes out the columns on the rows.
-func (k *kernel) gather(m *work.Meter, rows, cols []int32) {
+// mostEntries returns the entries that the kernel or its factors may have.
+func (k *kernel) mostEntries(m *work.Meter) int {
+	const (
+		usualBytes = 96 << 20 // This holds a dense kernel of 1,400 rows, which takes a second to factorise.
+		entryBytes = 48       // An entry is kept by rows and by columns, and copied on the way.
+	)
+	return int(m.TableBytes(usualBytes)/entryBytes) + 2*(len(k.a.spans)+len(k.a.entries)+k.a.rows)
+}
+
+// gather writes out the columns on the rows. It reports false if m has stopped or they have too many entries.
+func (k *kernel) gather(m *work.Meter, rows, cols []int32) bool {
 	before := make([]int32, k.a.rows+1)
 	for _, t := range rows {
 		before[t+1] = 1
@@ -101,7 +112,7 @@ func (k *kernel) gather(m *work.Meter, rows, cols []int32) {
 	for t := range k.a.rows {
 		before[t+1] += before[t]
 	}
-	s := &k.square
+	s, most := &k.square, k.mostEntries(m)
 	s.first, s.elements = append(s.first[:0], 0), s.elements[:0]
 	for _, j := range cols {
 		for _, on := range k.a.spansOf(j) {
@@ -114,9 +125,13 @@ func (k *kernel) gather(m *work.Meter, rows, cols []int32) {
 				s.elements = append(s.elements, element{before[e.index], e.value})
 			}
 		}
+		written := len(s.elements) - int(s.first[len(s.first)-1])
 		s.first = append(s.first, int32(len(s.elements)))
+		if !m.Spend(4*written) || len(s.elements) > most {
+			return false
+		}
 	}
-	m.Spend(k.a.rows + 4*len(s.elements))
+	return m.Spend(k.a.rows)
 }
 
 // include gives a row a slot, with its surplus as the variable, and returns the work.

@@ -37,8 +37,9 @@ type eliminationMemory struct {
 
 // factorise eliminates the columns of a matrix of order k one after another, each against the
 // pivots before it. It returns the row and the column of each pivot. A column that depends on
-// the others gets none, and the factors are then of no use. They are of no use either if m stops.
-func (f *lu) factorise(m *work.Meter, k int, s *square) (rows, cols []int32) {
+// the others gets none, and the factors are then of no use. It gives up and reports false if m
+// stops, or if the factors would have more than mostEntries.
+func (f *lu) factorise(m *work.Meter, k int, s *square, mostEntries int) (rows, cols []int32, ok bool) {
 	const threshold, leastPivot = 0.1, 1e-8 // a pivot is at least this share of its column's largest entry
 	e := &f.mem
 	f.store.reset()
@@ -67,8 +68,9 @@ func (f *lu) factorise(m *work.Meter, k int, s *square) (rows, cols []int32) {
 			}
 		}
 		e.column.clear()
-		if !m.Spend(units + 16 + 4*len(s.column(j)) + 3*len(e.list) + len(e.column.marks)) {
-			return nil, nil
+		mostEntries -= len(upper.values) + len(e.list)
+		if !m.Spend(units+16+4*len(s.column(j))+3*len(e.list)+len(e.column.marks)) || mostEntries < 0 {
+			return nil, nil, false
 		}
 		if largest < leastPivot {
 			continue
@@ -92,7 +94,7 @@ func (f *lu) factorise(m *work.Meter, k int, s *square) (rows, cols []int32) {
 	if len(rows) == k {
 		f.arrange(m)
 	}
-	return rows, cols
+	return rows, cols, m.Err() == nil
 }
 
 // strength returns how much an entry counts as a pivot. One on a row that hundreds of columns are yet to

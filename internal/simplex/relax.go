@@ -31,6 +31,7 @@ import (
 type scaling struct {
 	*matrix
 	supply    float64   // for which a 1 stands, on a row of time or in a variable
+	sizes     []float64 // the supply of a copy of each column, which is notional if it has no rows
 	sideScale []float64 // what a 1 on each side row stands for
 }
 
@@ -44,11 +45,11 @@ func newScaling(m *work.Meter, c *cover.Problem) *scaling {
 	for _, need := range c.Need {
 		s.supply = max(s.supply, float64(need)/mostNeed)
 	}
+	s.sizes = columnSizes(c, s.supply)
 	constrained := c.Constrained()
-
 	for j := 0; j < len(c.Cols) && m.Spend(24); j++ {
 		col := &c.Cols[j]
-		copies := s.supply / float64(col.Size)
+		copies := s.supply / s.sizes[j]
 		for part := range col.Parts() {
 			s.spans = append(s.spans, span{int32(part.Lo), int32(part.Hi)})
 		}
@@ -62,7 +63,6 @@ func newScaling(m *work.Meter, c *cover.Problem) *scaling {
 			side(1+term.Link, term.Coefficient)
 		}
 		s.endColumn()
-
 	}
 	for row, scale := range s.sideScale {
 		if scale == 0 {
@@ -78,12 +78,43 @@ func newScaling(m *work.Meter, c *cover.Problem) *scaling {
 	return s
 }
 
+// columnSizes returns the supply of a copy of each column. The size of a resource without rows is notional, and a size
+// of 1 beside amounts in the billions would swamp the scale of its links. So it is raised until the column's entries are
+// near those of the columns with rows there, or if there are none, until it is near the supply for which a 1 stands.
+func columnSizes(c *cover.Problem, supply float64) []float64 {
+	const near = 1e3 // The tolerances leave room for entries that differ by this factor.
+	sizes, largest := make([]float64, len(c.Cols)), make([]float64, len(c.Links))
+	for j := range c.Cols {
+		col := &c.Cols[j]
+		sizes[j] = float64(col.Size)
+		for _, t := range col.Terms() {
+			if col.Len() > 0 {
+				largest[t.Link] = max(largest[t.Link], math.Abs(t.Coefficient)/sizes[j])
+			}
+		}
+	}
+	for j := range c.Cols {
+		col := &c.Cols[j]
+		if col.Len() > 0 || col.Drop {
+			continue
+		}
+		like := 0.0
+		for _, t := range col.Terms() {
+			if largest[t.Link] > 0 {
+				like = max(like, math.Abs(t.Coefficient)/largest[t.Link])
+			}
+		}
+		sizes[j] = max(sizes[j], cmp.Or(like, supply)/near)
+	}
+	return sizes
+}
+
 // program returns the program of a cover, and the price for which a cost of 1 stands.
 func (s *scaling) program(c *cover.Problem) (p *program, price float64) {
 	p = &program{s.matrix, make([]float64, len(c.Cols)), make([]float64, len(c.Cols))}
 	exponents, priced := 0, 0
 	for j := range c.Cols {
-		if p.cost[j] = c.Cols[j].Price * s.supply / float64(c.Cols[j].Size); p.cost[j] > 0 {
+		if p.cost[j] = c.Cols[j].Price * s.supply / s.sizes[j]; p.cost[j] > 0 {
 			_, exponent := math.Frexp(p.cost[j])
 			exponents, priced = exponents+exponent, priced+1
 		}
@@ -191,7 +222,7 @@ func (r *Relaxation) optimise(m *work.Meter, b cover.Bounds, cutoff, tolerance f
 func (r *Relaxation) load(m *work.Meter, b cover.Bounds) {
 	c, d := r.c, r.dual
 	for j := range c.Cols {
-		each := float64(c.Cols[j].Size) / r.supply
+		each := r.sizes[j] / r.supply
 		d.lo[j], d.hi[j] = float64(b.Lo[j])*each, float64(b.Hi[j])*each
 	}
 	for t, need := range c.Need {
@@ -216,7 +247,7 @@ func (r *Relaxation) approach(m *work.Meter, b cover.Bounds, search cover.Multip
 	d.program = &program{own.matrix, own.cost, slices.Clone(own.perturbed)}
 	for try, multiplier := 0, search.Guess/search.Stride; try < tries; try, multiplier = try+1, multiplier/search.Stride {
 		for j := range c.Cols {
-			d.perturbed[j] = own.perturbed[j] + multiplier*c.Cols[j].Weight*r.supply/float64(c.Cols[j].Size)/r.price
+			d.perturbed[j] = own.perturbed[j] + multiplier*c.Cols[j].Weight*r.supply/r.sizes[j]/r.price
 		}
 		d.need[side] = -c.Weight(b.Hi) / r.sideScale[0]
 		if d.optimise(m, math.Inf(1), search.Until) != optimal {
@@ -256,7 +287,7 @@ func (r *Relaxation) point(b cover.Bounds) *cover.Fractional {
 	copies := make([]float64, len(r.c.Cols))
 	for j := range copies {
 		if copies[j] = float64(b.Lo[j]); r.dual.x[j] > r.dual.lo[j] {
-			copies[j] = min(r.dual.x[j]*r.supply/float64(r.c.Cols[j].Size), float64(b.Hi[j]))
+			copies[j] = min(r.dual.x[j]*r.supply/r.sizes[j], float64(b.Hi[j]))
 		}
 	}
 	return cover.NewFractional(r.c, copies, cover.Whole*r.dual.tolerance/feasibility)
@@ -275,7 +306,7 @@ func (r *Relaxation) Solve(m *work.Meter, b cover.Bounds, search cover.Multiplie
 	for cutoff := search.Cutoff; ; cutoff = math.Inf(1) {
 		end := r.optimise(m, b, cutoff, search.Tolerance, search.Until)
 		switch {
-		case r.dual == nil || !r.dual.factorised:
+		case r.dual == nil || !r.dual.factorised && (m.Err() != nil || !r.dual.refreshed):
 			return cover.Unsolved(math.Inf(-1))
 		case end == infeasible && r.refuted(m, b):
 			return cover.Unsolved(math.Inf(1))

@@ -77,7 +77,7 @@ func (s *branching) begin() {
 	} else {
 		s.branched = max(s.root.bound, c.Base)
 	}
-	s.on, s.tree = c, branch.New(s.branched, max(s.root.multiplier-floor, s.root.multiplier/8))
+	s.on, s.tree = c, branch.New(s.m, s.branched, max(s.root.multiplier-floor, s.root.multiplier/8))
 	s.plan = func(_ *work.Meter, x []int64) []int64 { return x[:len(c.Cols)] }
 	switch p := s.root.mountain; {
 	case c.General():

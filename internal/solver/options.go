@@ -18,6 +18,10 @@ type Options struct {
 	Enough  float64 // if positive, in place of Gap: stop on knowing whether some plan costs no more
 	Content float64 // a gap at which a problem too large to finish is not worth more rounds
 
+	// Tidy, if not nil, returns a plan without the waste that the cover does not show. Every best plan goes through it,
+	// so that what the caller makes of the last one can only get cheaper as the search goes on.
+	Tidy func(x []int64) []int64
+
 	Report func(cost, bound float64) // called, if not nil, when either has improved
 	Stats  *Stats                    // filled, if not nil
 	Tuning Tuning

@@ -22,6 +22,7 @@ import (
 	"github.com/resall/resall/internal/arith"
 	"github.com/resall/resall/internal/cover"
 	"github.com/resall/resall/internal/lns"
+	"github.com/resall/resall/internal/simplex"
 	"github.com/resall/resall/internal/work"
 )
 
@@ -155,10 +156,22 @@ func (s *Solver) report() {
 	switch {
 	case s.parent != nil:
 		s.passUp()
-	case s.opts.Report != nil && s.Plan() != nil && (was.cost != s.Cost() || was.bound != s.bound):
-		s.opts.Report(s.Cost(), s.bound)
+	case s.Plan() != nil && (was.cost != s.Cost() || was.bound != s.bound):
+		if was.cost != s.Cost() {
+			s.tidy()
+		}
+		if s.opts.Report != nil {
+			s.opts.Report(s.Cost(), s.bound)
+		}
 	}
 	was.cost, was.bound = s.Cost(), s.bound
+}
+
+// tidy has the caller remove waste from the best plan, for as long as that makes it cheaper.
+func (s *Solver) tidy() {
+	for cheaper := s.opts.Tidy != nil; cheaper; {
+		cheaper = s.best.Try(s.m, s.opts.Tidy(s.Plan()), s.multiplier)
+	}
 }
 
 func (s *Solver) gap() float64 { return arith.RelativeGap(s.Cost(), s.bound) }
@@ -188,10 +201,22 @@ func (s *Solver) done() bool {
 func (s *Solver) Relax() {
 	defer s.resumeClock()()
 	s.report()
-	if s.Plan() == nil && s.m.Spend(16*len(s.c.Cols)) && s.c.Excluded(s.c.Bounds()) {
+	if s.Plan() == nil && s.m.Spend(16*len(s.c.Cols)) && (s.c.Excluded(s.c.Bounds()) || s.linksConflict()) {
 		s.Raise(math.Inf(1))
 	}
 	s.relax()
+}
+
+// linksConflict reports whether the links alone are proven to leave no plan. Counted in copies and without the rows,
+// that shows however large or uneven the amounts are.
+func (s *Solver) linksConflict() bool {
+	const share = 50 // It may take one part in this many of the quota.
+	if len(s.c.Links) < 2 {
+		return false
+	}
+	links := s.c.WithoutRows()
+	search := cover.MultiplierSearch{Cutoff: math.Inf(1), Until: s.m.Work() + s.quota()/share}
+	return math.IsInf(simplex.New(links).Solve(s.m, links.Bounds(), search).Bound(), 1)
 }
 
 // relax relaxes the first simpler form that will do, and failing that the problem itself.

@@ -38,7 +38,7 @@ func witnessed(t *testing.T, c *cover.Problem) *cover.Problem {
 	if c.General() {
 		r = simplex.New(c)
 	}
-	best := branch.New(c.Base, 1).Begin(covertest.FirstPlan(c), r, 1)[0].Run(covertest.Meter(), math.MaxInt64/2)
+	best := branch.New(covertest.Meter(), c.Base, 1).Begin(covertest.FirstPlan(c), r, 1)[0].Run(covertest.Meter(), math.MaxInt64/2)
 	c.Witness = &cover.Witness{X: best.Plan(), Cost: best.Cost(), Fail: func(message string) { t.Errorf("%s\n%+v", message, *c) }}
 	return c
 }

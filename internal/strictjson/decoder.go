@@ -174,7 +174,7 @@ func (d *Decoder) fill() bool {
 		need := 4 * int64(len(d.buffer)) // for a buffer of twice the size, and the string that is made of it
 		available, ok := memory.Fits(need)
 		if !ok {
-			d.err = &Error{Value: "too long", Reason: fmt.Sprintf("reading one value needs at least %s of memory, and %s is available", memory.Format(need), memory.Format(available))}
+			d.err = &Error{Value: "too long", Reason: fmt.Sprintf("reading one value needs at least %s of memory, and %s is available", memory.Format(need), memory.Format(available)), TooLarge: true}
 			return false
 		}
 		d.buffer = append(make([]byte, 0, 2*len(d.buffer)), d.buffer...)

@@ -19,6 +19,8 @@ type Error struct {
 	Key    string // empty if the fault is not in the value of a key
 	Value  string // as written
 	Reason string
+	// TooLarge says that the input is refused for its size alone.
+	TooLarge bool
 }
 
 func (e *Error) Error() string { return fmt.Sprintf("%s is %s: %s", e.Key, e.Value, e.Reason) }
@@ -27,13 +29,15 @@ func (e *Error) Error() string { return fmt.Sprintf("%s is %s: %s", e.Key, e.Val
 type Field[T any] struct {
 	Key      string
 	Required bool
+	// List says that the value is an array, for which null stands for an empty one, as encoding/json writes it.
+	List bool
 	// Read reads the value, which is not null.
 	Read func(d *Decoder, into *T) error
 }
 
 // Value returns the field of a key whose value goes to a scalar within a T.
 func Value[T any, V Scalar](key string, required bool, place func(*T) *V) Field[T] {
-	return Field[T]{key, required, func(d *Decoder, into *T) error { return Convert(d, place(into)) }}
+	return Field[T]{Key: key, Required: required, Read: func(d *Decoder, into *T) error { return Convert(d, place(into)) }}
 }
 
 // Keys is a set of the fields of an object, a bit for each.
@@ -74,6 +78,8 @@ func Object[T any](d *Decoder, fields []Field[T], into *T) (Keys, error) {
 		case err == nil && d.kind != nullToken:
 			valued |= 1 << i
 			err = fields[i].Read(d, into)
+		case err == nil && fields[i].List:
+			valued |= 1 << i
 		case err == nil && fields[i].Required:
 			err = &Error{Value: "null", Reason: "it must have a value"}
 		}
@@ -112,7 +118,7 @@ func (d *Decoder) Array(most int, element func(index int) error) error {
 		case err != nil || !more:
 			return err
 		case n == most:
-			return &Error{Value: "too long", Reason: fmt.Sprintf("it may have at most %d elements", most)}
+			return &Error{Value: "too long", Reason: fmt.Sprintf("it may have at most %d elements", most), TooLarge: true}
 		}
 		if err := element(n); err != nil {
 			return err

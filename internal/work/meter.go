@@ -27,16 +27,32 @@ type Meter struct {
 	poll int64 // the work at which to poll next
 	most int64 // the work at which it stops
 	err  error
+
+	tableBytes int64 // the most for any one table that can be thinned
 }
 
 // NewMeter returns a meter that has counted nothing.
-func NewMeter(ctx context.Context) *Meter { return &Meter{ctx: ctx, most: math.MaxInt64} }
+func NewMeter(ctx context.Context) *Meter {
+	return &Meter{ctx: ctx, most: math.MaxInt64, tableBytes: math.MaxInt64}
+}
 
 // errSpent is the error of a meter that has counted all the work that it was allowed.
 var errSpent = errors.New("the work allowed is spent")
 
 // Within returns a meter of its own that watches the same context, and also stops after about so much work.
-func (m *Meter) Within(units int64) *Meter { return &Meter{ctx: m.ctx, most: units} }
+func (m *Meter) Within(units int64) *Meter {
+	return &Meter{ctx: m.ctx, most: units, tableBytes: m.tableBytes}
+}
+
+// LimitTables holds the tables that can be thinned, of all the tasks that m counts, to about the given bytes together.
+func (m *Meter) LimitTables(bytes int64) {
+	// Up to four tasks have such a table at once, and the collector lets the heap grow to twice what is in use.
+	const copies = 8
+	m.tableBytes = bytes / copies
+}
+
+// TableBytes returns the size for a table that can be thinned: the usual one, or less under a limit on memory.
+func (m *Meter) TableBytes(usual int64) int64 { return min(usual, m.tableBytes) }
 
 // Work returns the units counted so far.
 func (m *Meter) Work() int64 { return m.work }

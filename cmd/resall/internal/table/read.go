@@ -6,7 +6,6 @@ import (
 	"errors"
 	"fmt"
 	"io"
-	"runtime"
 	"slices"
 	"strings"
 
@@ -238,9 +237,7 @@ func Reserve(need int64) error {
 	if need < small {
 		return nil
 	}
-	var heap runtime.MemStats
-	runtime.ReadMemStats(&heap)
-	available := max(memory.Available()-int64(heap.HeapIdle), 0)
+	available := memory.Contiguous()
 	if need > available {
 		return fmt.Errorf("it needs about %s more memory, and %s is available", memory.Format(need), memory.Format(available))
 	}
