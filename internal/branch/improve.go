@@ -32,8 +32,8 @@ type improver struct {
 // improvers keeps their memory from one window to the next.
 var improvers = sync.Pool{New: func() any { return new(improver) }}
 
-// mostStates is the length of an improver's states, 4 MB, beyond which it forgets the children that it puts off.
-const mostStates = 1 << 19
+// mostStateBytes is the size of an improver's states beyond which it forgets the children that it puts off.
+const mostStateBytes = 4 << 20
 
 // A split is a branching at some copies: up to them on side 0, and beyond them on side 1.
 type split struct {
@@ -208,7 +208,7 @@ func (s *improver) putOff(m *work.Meter, child split) {
 	size := s.flow.StateSize()
 	if len(s.spare) == 0 {
 		end := (len(s.splits) + 1) * size
-		if end > mostStates {
+		if 8*int64(end) > m.TableBytes(mostStateBytes) {
 			return
 		}
 		s.states = slices.Grow(s.states[:end-size], size)[:end]

@@ -78,8 +78,12 @@ func (g *growth) peak(on interval.Span) int64 { return g.peaks.Over(on.Shifted(-
 
 // overgrown reports whether the tree has more stages than a block should.
 func (g *growth) overgrown() bool {
-	const stagesPerColumn = 32 // two or three times what the benchmarks come to
-	return len(g.t.stages) > stagesPerColumn*g.sizes.BlockColumns
+	const (
+		stagesPerColumn = 32 // This is two or three times what the benchmarks come to.
+		stageBytes      = 16 // This is a quarter of a stage with its copies, since the tasks share one tree.
+	)
+	most := g.m.TableBytes(int64(stagesPerColumn*g.sizes.BlockColumns)*stageBytes) / stageBytes
+	return int64(len(g.t.stages)) > most
 }
 
 // share returns the part of a column's Lagrangian cost that falls on some of its rows: what the duals pay for it there, and a

@@ -107,6 +107,8 @@ func New(m *work.Meter, c *cover.Problem, d *cover.Duals, plan []int64, floor, u
 		slowness = 4
 		// The first passes close any gap down to about this share of the cost, however slow they are.
 		widest = 0.08
+		// A path from the root has about this many tables of the full length.
+		pathTables = 16
 	)
 	sizes = sizes.thinned(m)
 	if len(c.Need) == 0 {
@@ -137,6 +139,8 @@ func New(m *work.Meter, c *cover.Problem, d *cover.Duals, plan []int64, floor, u
 	}
 	// Taking the value of the finest grid is to need no more than a tenth of the work.
 	least := max(int64(entries*float64(len(f.blocks))/units/(valuesInPass/10.0)), finest)
+	// Even a tree that is not loaded keeps the tables on one path.
+	least = max(least, arith.CeilDiv(slices.Max(c.Need), int64(sizes.mostEntries()/pathTables+1)))
 	if step := g.step(m, least, lengthLoss); step > finest && !grow(step) {
 		return nil
 	}

@@ -98,7 +98,7 @@ func (d *dual) optimise(m *work.Meter, cutoff float64, until int64) ending {
 		}
 	}
 	for fresh := false; ; fresh = true {
-		if !d.factorised || d.kernel.stale() {
+		if !d.factorised || d.kernel.stale(m) {
 			if d.factorise(m); !d.factorised {
 				return unfinished
 			}

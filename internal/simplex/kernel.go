@@ -20,6 +20,7 @@ type kernel struct {
 	factors  lu
 	updates  []update
 	store    arena
+	stored   int   // the entries of the updates
 	cost     int64 // the work of the last factorisation
 	overhead int64 // that the updates have caused since
 
@@ -41,8 +42,10 @@ func newKernel(a *matrix) kernel {
 	return kernel{a: a, rowSlot: slices.Repeat([]int32{-1}, a.rows), varSlot: slices.Repeat([]int32{-1}, a.columns()+a.rows)}
 }
 
-// stale reports whether a new factorisation would pay for itself.
-func (k *kernel) stale() bool { return len(k.updates) >= mostUpdates || k.overhead > k.cost }
+// stale reports whether a new factorisation would pay for itself, or the updates take too much memory.
+func (k *kernel) stale(m *work.Meter) bool {
+	return len(k.updates) >= mostUpdates || k.overhead > k.cost || k.stored > k.mostEntries(m)
+}
 
 // factorise starts again from as many rows, in rising order, as columns. It leaves out those that
 // make the matrix singular, and reports false if m has stopped or the factors are too large.
@@ -53,6 +56,7 @@ func (k *kernel) factorise(m *work.Meter, rows, cols []int32) bool {
 	}
 	k.rows, k.vars, k.updates, k.overhead = k.rows[:0], k.vars[:0], k.updates[:0], 0
 	k.store.reset()
+	k.stored = 0
 	for {
 		cols = k.byEnd(m, cols)
 		if !k.gather(m, rows, cols) {
@@ -164,6 +168,7 @@ func (k *kernel) replace(slot, entering int32, column *vector) {
 		}
 	}
 	k.updates = append(k.updates, update{slot, column.values[slot], k.store.pack(k.list)})
+	k.stored += len(k.updates[len(k.updates)-1].others.values)
 	k.varSlot[k.vars[slot]] = -1
 	k.vars[slot], k.varSlot[entering] = entering, slot
 }

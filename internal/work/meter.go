@@ -46,8 +46,8 @@ func (m *Meter) Within(units int64) *Meter {
 
 // LimitTables holds the tables that can be thinned, of all the tasks that m counts, to about the given bytes together.
 func (m *Meter) LimitTables(bytes int64) {
-	// Up to four tasks have such a table at once, and the collector lets the heap grow to twice what is in use.
-	const copies = 8
+	// Four tasks may each hold a table of four kinds, and the collector lets the heap grow to twice what is in use.
+	const copies = 4 * 4 * 2
 	m.tableBytes = bytes / copies
 }
 
