@@ -28,7 +28,8 @@ const (
 
 // The second group is for the search, whose size is that of the cover after presolve.
 const (
-	rowBytes      = 300       // for a row or a link
+	rowBytes      = 300       // for a row
+	linkBytes     = 8000      // for a link, which each worker's basis holds and each window copies
 	dropBytes     = 650       // for a drop, or any column of one row
 	resourceBytes = 2000      // for any other column, which the decomposition cuts into many pieces
 	shapeBytes    = 350       // for each term of a column, and each part after its first
@@ -73,7 +74,7 @@ func (p Problem) levelPieces() int64 {
 func reserveSearch(m *work.Meter, account *memory.Account, covers ...*cover.Problem) error {
 	var fixed, tables int64
 	for _, c := range covers {
-		fixed += int64(len(c.Need)+len(c.Links)) * rowBytes
+		fixed += int64(len(c.Need))*rowBytes + int64(len(c.Links))*linkBytes
 		tables += int64(len(c.Cols)) * tableBytes
 		for j := range c.Cols {
 			col := &c.Cols[j]
