@@ -7,7 +7,7 @@ import (
 	"iter"
 	"slices"
 
-	"github.com/resall/resall/internal/assign"
+	"github.com/resall/resall/internal/report/assign"
 	"github.com/resall/resall/internal/work"
 )
 

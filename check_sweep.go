@@ -8,7 +8,7 @@ import (
 	"github.com/resall/resall/internal/arith"
 	"github.com/resall/resall/internal/interval"
 	"github.com/resall/resall/internal/order"
-	"github.com/resall/resall/internal/transport"
+	"github.com/resall/resall/internal/report/transport"
 	"github.com/resall/resall/internal/work"
 )
 

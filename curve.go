@@ -7,8 +7,8 @@ import (
 	"slices"
 
 	"github.com/resall/resall/internal/arith"
+	"github.com/resall/resall/internal/input/memory"
 	"github.com/resall/resall/internal/interval"
-	"github.com/resall/resall/internal/memory"
 	"github.com/resall/resall/internal/work"
 )
 

@@ -4,10 +4,10 @@ import (
 	"cmp"
 	"slices"
 
+	"github.com/resall/resall/internal/auto/lanes"
 	"github.com/resall/resall/internal/cover"
+	"github.com/resall/resall/internal/input/memory"
 	"github.com/resall/resall/internal/interval"
-	"github.com/resall/resall/internal/lanes"
-	"github.com/resall/resall/internal/memory"
 	"github.com/resall/resall/internal/work"
 )
 

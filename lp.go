@@ -7,7 +7,7 @@ import (
 	"strconv"
 
 	"github.com/resall/resall/internal/cover"
-	"github.com/resall/resall/internal/lpfile"
+	"github.com/resall/resall/internal/report/lpfile"
 	"github.com/resall/resall/internal/work"
 )
 

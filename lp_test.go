@@ -16,7 +16,7 @@ import (
 	"strings"
 	"testing"
 
-	"github.com/resall/resall/internal/memory"
+	"github.com/resall/resall/internal/input/memory"
 	"github.com/resall/resall/internal/work"
 )
 

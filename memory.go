@@ -4,7 +4,7 @@ import (
 	"fmt"
 
 	"github.com/resall/resall/internal/cover"
-	"github.com/resall/resall/internal/memory"
+	"github.com/resall/resall/internal/input/memory"
 	"github.com/resall/resall/internal/work"
 )
 

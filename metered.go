@@ -5,8 +5,8 @@ import (
 	"fmt"
 	"slices"
 
+	"github.com/resall/resall/internal/input/memory"
 	"github.com/resall/resall/internal/interval"
-	"github.com/resall/resall/internal/memory"
 	"github.com/resall/resall/internal/order"
 	"github.com/resall/resall/internal/work"
 )

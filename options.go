@@ -7,7 +7,7 @@ import (
 	"runtime"
 	"time"
 
-	"github.com/resall/resall/internal/lanes"
+	"github.com/resall/resall/internal/auto/lanes"
 	"github.com/resall/resall/internal/solver"
 )
 

@@ -7,7 +7,7 @@ import (
 	"testing"
 
 	"github.com/resall/resall/internal/interval"
-	"github.com/resall/resall/internal/minplus"
+	"github.com/resall/resall/internal/paper/minplus"
 	"github.com/resall/resall/internal/work"
 )
 

@@ -7,10 +7,10 @@ import (
 	"slices"
 
 	"github.com/resall/resall/internal/arith"
+	"github.com/resall/resall/internal/auto/lanes"
 	"github.com/resall/resall/internal/cover"
+	"github.com/resall/resall/internal/input/memory"
 	"github.com/resall/resall/internal/interval"
-	"github.com/resall/resall/internal/lanes"
-	"github.com/resall/resall/internal/memory"
 	"github.com/resall/resall/internal/order"
 	"github.com/resall/resall/internal/work"
 )

@@ -4,8 +4,8 @@ import (
 	"math"
 
 	"github.com/resall/resall/internal/arith"
+	"github.com/resall/resall/internal/auto/lanes"
 	"github.com/resall/resall/internal/cover"
-	"github.com/resall/resall/internal/lanes"
 	"github.com/resall/resall/internal/solver"
 	"github.com/resall/resall/internal/work"
 )

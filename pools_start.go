@@ -1,8 +1,8 @@
 package resall
 
 import (
+	"github.com/resall/resall/internal/auto/lanes"
 	"github.com/resall/resall/internal/cover"
-	"github.com/resall/resall/internal/lanes"
 	"github.com/resall/resall/internal/solver"
 	"github.com/resall/resall/internal/work"
 )

@@ -4,7 +4,7 @@ import (
 	"math"
 	"slices"
 
-	"github.com/resall/resall/internal/rowgen"
+	"github.com/resall/resall/internal/auto/rowgen"
 	"github.com/resall/resall/internal/work"
 )
 

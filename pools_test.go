@@ -16,8 +16,8 @@ import (
 
 	gocmp "github.com/google/go-cmp/cmp"
 	"github.com/google/go-cmp/cmp/cmpopts"
-	"github.com/resall/resall/internal/lanes"
-	"github.com/resall/resall/internal/memory"
+	"github.com/resall/resall/internal/auto/lanes"
+	"github.com/resall/resall/internal/input/memory"
 	"github.com/resall/resall/internal/order"
 	"github.com/resall/resall/internal/solver"
 	"github.com/resall/resall/internal/work"

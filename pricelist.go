@@ -9,9 +9,9 @@ import (
 	"sync"
 	"time"
 
-	"github.com/resall/resall/internal/calendar"
+	"github.com/resall/resall/internal/input/calendar"
+	"github.com/resall/resall/internal/input/memory"
 	"github.com/resall/resall/internal/interval"
-	"github.com/resall/resall/internal/memory"
 )
 
 // An Offer is a line of a price list: a resource that starts at First, and again every so often.

@@ -8,8 +8,8 @@ import (
 	"strconv"
 	"strings"
 
-	"github.com/resall/resall/internal/memory"
-	"github.com/resall/resall/internal/strictjson"
+	"github.com/resall/resall/internal/input/memory"
+	"github.com/resall/resall/internal/input/strictjson"
 )
 
 // ReadProblem reads one Problem as JSON, in the form that [encoding/json.Marshal] writes, and

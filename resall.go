@@ -7,7 +7,7 @@ import (
 
 	"github.com/resall/resall/internal/arith"
 	"github.com/resall/resall/internal/interval"
-	"github.com/resall/resall/internal/localratio"
+	"github.com/resall/resall/internal/paper/localratio"
 	"github.com/resall/resall/internal/work"
 )
 

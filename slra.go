@@ -6,7 +6,7 @@ import (
 
 	"github.com/resall/resall/internal/arith"
 	"github.com/resall/resall/internal/interval"
-	"github.com/resall/resall/internal/minplus"
+	"github.com/resall/resall/internal/paper/minplus"
 	"github.com/resall/resall/internal/work"
 )
 

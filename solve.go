@@ -5,7 +5,7 @@ import (
 	"context"
 	"math"
 
-	"github.com/resall/resall/internal/memory"
+	"github.com/resall/resall/internal/input/memory"
 	"github.com/resall/resall/internal/work"
 )
 

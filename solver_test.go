@@ -12,8 +12,8 @@ import (
 	"time"
 
 	"github.com/google/go-cmp/cmp"
-	"github.com/resall/resall/internal/decomp"
 	"github.com/resall/resall/internal/solver"
+	"github.com/resall/resall/internal/solver/dualtree"
 )
 
 // searched returns problems that the first exact search does not finish, so that
@@ -24,7 +24,7 @@ func searched() []Problem {
 }
 
 // inParts cuts a problem of a few hundred jobs into regions and blocks, as a large one is.
-var inParts = solver.Tuning{RegionColumns: 130, ReducedColumns: 100, Sizes: decomp.Sizes{BlockColumns: 250}}
+var inParts = solver.Tuning{RegionColumns: 130, ReducedColumns: 100, Sizes: dualtree.Sizes{BlockColumns: 250}}
 
 func TestSolveIsTheSameOnAnyNumberOfCores(t *testing.T) {
 	defer runtime.GOMAXPROCS(runtime.GOMAXPROCS(0))

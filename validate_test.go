@@ -10,7 +10,7 @@ import (
 	"testing"
 
 	"github.com/google/go-cmp/cmp"
-	"github.com/resall/resall/internal/memory"
+	"github.com/resall/resall/internal/input/memory"
 )
 
 func TestInvalidInputIsNamed(t *testing.T) {

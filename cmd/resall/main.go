@@ -14,7 +14,7 @@ import (
 
 	"github.com/resall/resall"
 	"github.com/resall/resall/cmd/resall/internal/table"
-	"github.com/resall/resall/internal/memory"
+	"github.com/resall/resall/internal/input/memory"
 )
 
 // The exit statuses.

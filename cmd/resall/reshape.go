@@ -8,7 +8,7 @@ import (
 	"github.com/resall/resall"
 	"github.com/resall/resall/cmd/resall/internal/erlang"
 	"github.com/resall/resall/cmd/resall/internal/series"
-	"github.com/resall/resall/internal/calendar"
+	"github.com/resall/resall/internal/input/calendar"
 )
 
 // reshape turns the demand that was read into the demand to plan for, as the flags ask, and says what each stage gives.

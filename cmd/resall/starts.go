@@ -8,7 +8,7 @@ import (
 	"github.com/resall/resall"
 	"github.com/resall/resall/cmd/resall/internal/cell"
 	"github.com/resall/resall/cmd/resall/internal/series"
-	"github.com/resall/resall/internal/calendar"
+	"github.com/resall/resall/internal/input/calendar"
 )
 
 // readStarts reads the column first of a line whose lengths are valid.

@@ -5,19 +5,19 @@ import (
 	"slices"
 
 	"github.com/resall/resall/internal/cover"
-	"github.com/resall/resall/internal/decomp"
+	"github.com/resall/resall/internal/solver/dualtree"
 	"github.com/resall/resall/internal/work"
 )
 
 // ascent is the operator that raises the bound of the dual decomposition.
 type ascent struct {
 	*Solver
-	d            *decomp.Decomposition // nil until it is built, and if it is not to be visited
+	d            *dualtree.Decomposition // nil until it is built, and if it is not to be visited
 	begun, dived bool
 	visitWork    int64 // of the last visit to the first block
 
-	inherited           *decomp.Decomposition // from a solve for another MaxWeight
-	inheritedMultiplier float64               // of the linear relaxation in that solve
+	inherited           *dualtree.Decomposition // from a solve for another MaxWeight
+	inheritedMultiplier float64                 // of the linear relaxation in that solve
 }
 
 const (
@@ -77,7 +77,7 @@ func (a *ascent) reuse() bool {
 func (a *ascent) build() {
 	// A tree starts with startPasses, after which it gains slowly. One that is not kept goes on as far as the work allows.
 	const startPasses, mostPasses = 4, 12
-	d := decomp.New(a.m, a.c, a.root.duals, a.Plan(), a.leastMultiplier(), a.opts.Portion*float64(a.quota()), a.opts.Tuning.Sizes)
+	d := dualtree.New(a.m, a.c, a.root.duals, a.Plan(), a.leastMultiplier(), a.opts.Portion*float64(a.quota()), a.opts.Tuning.Sizes)
 	if d == nil {
 		return
 	}
@@ -124,7 +124,7 @@ func (a *ascent) visit() {
 }
 
 // sideWindows returns tasks with the given work for the other workers, if the decomposition has only one block to busy them.
-func (a *ascent) sideWindows(d *decomp.Decomposition, units int64) []task {
+func (a *ascent) sideWindows(d *dualtree.Decomposition, units int64) []task {
 	if d.Blocks() > 1 || !a.uses(Windows) {
 		return nil
 	}
@@ -133,7 +133,7 @@ func (a *ascent) sideWindows(d *decomp.Decomposition, units int64) []task {
 
 // takeBound takes the decomposition's bound, and has its min-marginals guide the searches. They count for more, the less it leaves
 // of the linear relaxation's gap.
-func (a *ascent) takeBound(d *decomp.Decomposition) {
+func (a *ascent) takeBound(d *dualtree.Decomposition) {
 	const mostTrust = 10
 	a.raiseAt(d.Bound())
 	if !a.done() {
@@ -142,7 +142,7 @@ func (a *ascent) takeBound(d *decomp.Decomposition) {
 }
 
 // onBlocks returns a task for each block of a decomposition.
-func onBlocks(d *decomp.Decomposition, do func(m *work.Meter, i int)) []task {
+func onBlocks(d *dualtree.Decomposition, do func(m *work.Meter, i int)) []task {
 	tasks := make([]task, d.Blocks())
 	for i := range tasks {
 		tasks[i] = func(m *work.Meter) cover.Patch {
@@ -175,7 +175,7 @@ func (t treeDives) run(units int64) {
 		})
 		return
 	}
-	x, divers, rngs := make([]int64, len(t.c.Cols)), make([]decomp.Diver, d.Blocks()), make([]*rand.Rand, d.Blocks())
+	x, divers, rngs := make([]int64, len(t.c.Cols)), make([]dualtree.Diver, d.Blocks()), make([]*rand.Rand, d.Blocks())
 	for i := range rngs {
 		divers[i], rngs[i] = d.Diver(i), t.fork()
 	}

@@ -5,10 +5,10 @@ import (
 	"slices"
 
 	"github.com/resall/resall/internal/arith"
-	"github.com/resall/resall/internal/branch"
 	"github.com/resall/resall/internal/cover"
-	"github.com/resall/resall/internal/flow"
-	"github.com/resall/resall/internal/simplex"
+	"github.com/resall/resall/internal/solver/branch"
+	"github.com/resall/resall/internal/solver/flow"
+	"github.com/resall/resall/internal/solver/simplex"
 	"github.com/resall/resall/internal/work"
 )
 

@@ -4,9 +4,9 @@ import (
 	"slices"
 
 	"github.com/resall/resall/internal/cover"
-	"github.com/resall/resall/internal/flow"
-	"github.com/resall/resall/internal/simplex"
-	"github.com/resall/resall/internal/supply"
+	"github.com/resall/resall/internal/solver/flow"
+	"github.com/resall/resall/internal/solver/simplex"
+	"github.com/resall/resall/internal/solver/supply"
 )
 
 // A method is a way to solve the linear relaxation.

@@ -3,10 +3,10 @@ package solver
 import (
 	"math/rand/v2"
 
-	"github.com/resall/resall/internal/branch"
 	"github.com/resall/resall/internal/cover"
-	"github.com/resall/resall/internal/flow"
-	"github.com/resall/resall/internal/lns"
+	"github.com/resall/resall/internal/solver/branch"
+	"github.com/resall/resall/internal/solver/flow"
+	"github.com/resall/resall/internal/solver/lns"
 	"github.com/resall/resall/internal/work"
 )
 

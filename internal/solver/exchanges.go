@@ -2,7 +2,7 @@ package solver
 
 import (
 	"github.com/resall/resall/internal/cover"
-	"github.com/resall/resall/internal/exchange"
+	"github.com/resall/resall/internal/solver/exchange"
 	"github.com/resall/resall/internal/work"
 )
 

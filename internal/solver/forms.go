@@ -5,8 +5,8 @@ import (
 	"math"
 	"slices"
 
-	"github.com/resall/resall/internal/aggregate"
 	"github.com/resall/resall/internal/cover"
+	"github.com/resall/resall/internal/solver/aggregate"
 )
 
 // simplify relaxes the simpler forms that have not been tried, in turn, until one will do. It reports whether one does.

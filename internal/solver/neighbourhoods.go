@@ -5,7 +5,7 @@ import (
 	"math/rand/v2"
 
 	"github.com/resall/resall/internal/cover"
-	"github.com/resall/resall/internal/lns"
+	"github.com/resall/resall/internal/solver/lns"
 	"github.com/resall/resall/internal/work"
 )
 

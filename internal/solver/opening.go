@@ -2,7 +2,7 @@ package solver
 
 import (
 	"github.com/resall/resall/internal/cover"
-	"github.com/resall/resall/internal/lns"
+	"github.com/resall/resall/internal/solver/lns"
 	"github.com/resall/resall/internal/work"
 )
 

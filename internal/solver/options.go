@@ -3,7 +3,7 @@ package solver
 import (
 	"cmp"
 
-	"github.com/resall/resall/internal/decomp"
+	"github.com/resall/resall/internal/solver/dualtree"
 )
 
 // Options steer one solve.
@@ -55,7 +55,7 @@ type Tuning struct {
 	RegionColumns  int     // the most columns in a region, about
 	ReducedColumns int     // from which a problem is reduced
 	DenseWork      float64 // from which the simplex method gives way to the interior-point method
-	decomp.Sizes
+	dualtree.Sizes
 }
 
 func (t Tuning) withDefaults() Tuning {

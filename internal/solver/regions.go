@@ -7,7 +7,7 @@ import (
 
 	"github.com/resall/resall/internal/cover"
 	"github.com/resall/resall/internal/interval"
-	"github.com/resall/resall/internal/lns"
+	"github.com/resall/resall/internal/solver/lns"
 	"github.com/resall/resall/internal/work"
 )
 

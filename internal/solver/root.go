@@ -5,9 +5,9 @@ import (
 
 	"github.com/resall/resall/internal/arith"
 	"github.com/resall/resall/internal/cover"
-	"github.com/resall/resall/internal/knapsack"
-	"github.com/resall/resall/internal/mountain"
-	"github.com/resall/resall/internal/supply"
+	"github.com/resall/resall/internal/solver/knapsack"
+	"github.com/resall/resall/internal/solver/projection"
+	"github.com/resall/resall/internal/solver/supply"
 )
 
 // A root is the linear relaxation of a solver's whole problem, and what solving it has shown.
@@ -18,13 +18,13 @@ type root struct {
 	supply     supply.Search // in place of the relaxation, if that is the method
 	earlier    supply.Search // of the last solve in a series, until this one has its own
 
-	duals      *cover.Duals         // nil until it has been solved
-	bound      float64              // or -Inf
-	multiplier float64              // the best that is known, perhaps from another solve or from the decomposition; 0 if there is none
-	settled    bool                 // it had work enough, so searches can solve it again
-	work       int64                // that it took
-	mountain   *mountain.Projection // if the problem is a mountain
-	nearest    []int64              // its point at the nearest copies, until that has been polished
+	duals      *cover.Duals           // nil until it has been solved
+	bound      float64                // or -Inf
+	multiplier float64                // the best that is known, perhaps from another solve or from the decomposition; 0 if there is none
+	settled    bool                   // it had work enough, so searches can solve it again
+	work       int64                  // that it took
+	mountain   *projection.Projection // if the problem is a mountain
+	nearest    []int64                // its point at the nearest copies, until that has been polished
 }
 
 // multiplierSearch returns the search for the first bound of a problem like the solver's own.
@@ -75,7 +75,7 @@ func (s *Solver) solveRoot() {
 	}
 	s.root.multiplier = cmp.Or(s.root.multiplier, search.Guess)
 	if s.root.method.network() && s.c.Constrained() && !s.done() {
-		s.root.mountain = mountain.Project(s.m, s.c)
+		s.root.mountain = projection.Project(s.m, s.c)
 	}
 }
 

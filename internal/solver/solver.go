@@ -21,8 +21,8 @@ import (
 
 	"github.com/resall/resall/internal/arith"
 	"github.com/resall/resall/internal/cover"
-	"github.com/resall/resall/internal/lns"
-	"github.com/resall/resall/internal/simplex"
+	"github.com/resall/resall/internal/solver/lns"
+	"github.com/resall/resall/internal/solver/simplex"
 	"github.com/resall/resall/internal/work"
 )
 

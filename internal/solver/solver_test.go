@@ -7,13 +7,13 @@ import (
 	"strings"
 	"testing"
 
-	"github.com/resall/resall/internal/branch"
 	"github.com/resall/resall/internal/cover"
 	"github.com/resall/resall/internal/cover/covertest"
-	"github.com/resall/resall/internal/decomp"
-	"github.com/resall/resall/internal/flow"
 	"github.com/resall/resall/internal/interval"
-	"github.com/resall/resall/internal/simplex"
+	"github.com/resall/resall/internal/solver/branch"
+	"github.com/resall/resall/internal/solver/dualtree"
+	"github.com/resall/resall/internal/solver/flow"
+	"github.com/resall/resall/internal/solver/simplex"
 )
 
 // solve runs a solver as a caller does, with the defaults for the options that are 0.
@@ -73,7 +73,7 @@ func drawLeases(rng *rand.Rand, general bool) *cover.Problem {
 
 // Whichever forms and operators run, no bound contradicts the optimum, and a search for a proof ends at it.
 func TestEveryFormKeepsTheOptimum(t *testing.T) {
-	small := Tuning{ReducedColumns: 1, RegionColumns: 20, Sizes: decomp.Sizes{BlockColumns: 20}}
+	small := Tuning{ReducedColumns: 1, RegionColumns: 20, Sizes: dualtree.Sizes{BlockColumns: 20}}
 	for _, test := range []struct {
 		name   string // some step of some solve has it in its form, relaxation or name
 		tuning Tuning

@@ -4,7 +4,7 @@ import (
 	"math"
 
 	"github.com/resall/resall/internal/cover"
-	"github.com/resall/resall/internal/supply"
+	"github.com/resall/resall/internal/solver/supply"
 )
 
 // supplying is the operator that goes on with the search on the supply, where that is the relaxation.

@@ -10,7 +10,7 @@ import (
 	"strings"
 
 	"github.com/resall/resall/cmd/resall/internal/cell"
-	"github.com/resall/resall/internal/memory"
+	"github.com/resall/resall/internal/input/memory"
 )
 
 // Read returns the table of a source that has one of some layouts. The error is an [*Error].

@@ -1,0 +1,311 @@
+// Package rowgen runs the default solver on a cover that has too many links to write out.
+//
+// It starts from a cover with only some of them, whose bounds therefore hold, and asks a [Separator] for those that a point
+// breaks. First it does so for the points of the linear relaxation, which are cheap. Each is drawn towards the best point so far
+// before it is separated, which is known as the in-out method. Then it does so for the solver's plans, until one
+// breaks no link.
+package rowgen
+
+import (
+	"math"
+	"slices"
+
+	"github.com/resall/resall/internal/arith"
+	"github.com/resall/resall/internal/cover"
+	"github.com/resall/resall/internal/interval"
+	"github.com/resall/resall/internal/order"
+	"github.com/resall/resall/internal/solver"
+	"github.com/resall/resall/internal/solver/simplex"
+	"github.com/resall/resall/internal/work"
+)
+
+// A Cut says that the sum of coefficient times copies over some columns is at least Least.
+type Cut struct {
+	Columns      []int
+	Coefficients []float64
+	Least        float64
+}
+
+// excess returns by how much a point is short of the cut.
+func (c *Cut) excess(point []float64) float64 {
+	short := c.Least
+	for i, j := range c.Columns {
+		short -= c.Coefficients[i] * point[j]
+	}
+	return short
+}
+
+// A Separator knows the links that are left out. Most of them have a drop column, which makes up what the resources leave. Given the
+// resources of a point, it sets the other columns so that the drops are the least that keep those links, and returns links that hold
+// the drops there. If the resources break a link that has no drop, it returns such a link too, and the point is not valid. The
+// result is of no use if m stops.
+type Separator func(m *work.Meter, point []float64) (cuts []Cut, valid bool)
+
+// A Result is the best plan, or nil, and a cost that no plan is below.
+type Result struct {
+	Plan        []int64 // its drops are rounded up
+	Cost, Bound float64
+	Interrupted bool
+}
+
+// A search is the state of Solve.
+type search struct {
+	Result
+	m        *work.Meter
+	base     *cover.Problem
+	separate Separator
+	opts     solver.Options
+	cuts     []Cut
+	start    int64 // the meter's work at the outset
+	quota    float64
+}
+
+// Solve solves a cover without rows, from a first plan that need not be valid.
+func Solve(m *work.Meter, base *cover.Problem, separate Separator, opts solver.Options, first []int64) Result {
+	// An effort of 1 buys a fixed amount of work, and so many separations.
+	const fixedWork, separations = 6e8, 400
+	s := &search{Result: Result{Cost: math.Inf(1), Bound: base.Base}, m: m, base: base, separate: separate, opts: opts, start: m.Work()}
+	s.try(first)
+	s.quota = fixedWork + separations*float64(m.Work()-s.start)
+	if s.relax(); !s.done() {
+		s.branch()
+	}
+	s.Interrupted = m.Err() != nil && !s.answered()
+	return s.Result
+}
+
+// answered reports whether the search has all that was asked for.
+func (s *search) answered() bool {
+	const proven = arith.OptimalGap * 3 / 4 // which leaves a margin for the caller's own sum
+	return math.IsInf(s.Bound, 1) || s.Plan != nil && arith.RelativeGap(s.Cost, s.Bound) <= max(s.opts.Gap, proven)
+}
+
+// done reports whether it is time to stop. A search without a plan has at least an effort of 1.
+func (s *search) done() bool {
+	effort := s.opts.Effort
+	if s.Plan == nil {
+		effort = max(effort, 1)
+	}
+	return s.m.Err() != nil || s.answered() || !s.opts.Prove && float64(s.m.Work()-s.start) > effort*s.opts.Portion*s.quota
+}
+
+func (s *search) report() {
+	if s.opts.Report != nil && s.Plan != nil {
+		s.opts.Report(s.Cost, s.Bound)
+	}
+}
+
+func (s *search) raise(bound float64) {
+	if bound > s.Bound {
+		s.Bound = bound
+		s.report()
+	}
+}
+
+// cost returns the objective at a point.
+func (s *search) cost(point []float64) float64 {
+	sum := arith.NewSum(s.base.Base)
+	for j, copies := range point {
+		sum = sum.Plus(copies * s.base.Cols[j].Price)
+	}
+	return sum.Value()
+}
+
+// cutOff separates one point, which it completes, and keeps the cuts that another point breaks. It returns the cost of the first
+// point, or +Inf if that is not valid, and whether there are any such cuts.
+func (s *search) cutOff(at, other []float64) (cost float64, found bool) {
+	const tolerance = 1e-12
+	cuts, valid := s.separate(s.m, at)
+	if s.m.Err() != nil {
+		return math.Inf(1), false
+	}
+	for _, cut := range cuts {
+		if cut.excess(other) > tolerance*cut.Least {
+			s.cuts, found = append(s.cuts, cut), true
+		}
+	}
+	if !valid {
+		return math.Inf(1), found
+	}
+	return s.cost(at), found
+}
+
+// try takes the resources of x as a plan if they are valid and better. It reports whether x has broken a link that is new.
+func (s *search) try(x []int64) bool {
+	point := make([]float64, len(x))
+	for j, copies := range x {
+		point[j] = float64(copies)
+	}
+	cost, broken := s.cutOff(point, slices.Clone(point))
+	if cost < s.Cost {
+		x = slices.Clone(x)
+		for j := range x {
+			if point[j] != float64(x[j]) {
+				x[j] = min(int64(math.Ceil(point[j])), s.base.Cols[j].Limit)
+			}
+		}
+		if s.base.Slack(x).Kept() {
+			s.Plan, s.Cost = x, cost
+			s.tidy()
+			s.report()
+		}
+	}
+	return broken
+}
+
+// tidy tries the best plan without the waste that only the caller can see.
+func (s *search) tidy() {
+	if s.opts.Tidy == nil {
+		return
+	}
+	if x := s.opts.Tidy(s.Plan); s.m.Err() == nil && !slices.Equal(x, s.Plan) {
+		s.try(x)
+	}
+}
+
+// cover returns the base with the cuts as further links.
+func (s *search) cover() *cover.Problem {
+	c := &cover.Problem{Cols: slices.Clone(s.base.Cols), Base: s.base.Base, Links: slices.Clone(s.base.Links)}
+	terms := make([][]cover.Term, len(c.Cols))
+	for j := range terms {
+		terms[j] = slices.Clip(c.Cols[j].Terms())
+	}
+	for _, cut := range s.cuts {
+		s.m.Spend(4 * len(cut.Columns))
+		for i, j := range cut.Columns {
+			terms[j] = append(terms[j], cover.Term{Link: len(c.Links), Coefficient: -cut.Coefficients[i]})
+		}
+		c.Links = append(c.Links, -cut.Least)
+	}
+	for j := range terms {
+		c.Cols[j].SetShape(nil, terms[j])
+	}
+	return c
+}
+
+// scaled returns a cover without rows with one more column, and a row that only that column covers, at no price. The simplex method
+// takes its scale from the sizes and the needs, and so then counts a drop, whose copies are small, in thousands.
+func scaled(c *cover.Problem) *cover.Problem {
+	const size, need = 1 << 12, 10_000 << 12
+	s := *c
+	s.Need, s.Cols = []int64{need}, append(slices.Clone(c.Cols), cover.Column{Span: interval.Span{Hi: 1}, Size: need, Limit: 1})
+	for j := range c.Cols {
+		if !s.Cols[j].Drop {
+			s.Cols[j].Size = size
+		}
+	}
+	return &s
+}
+
+// relax adds cuts until the linear relaxation breaks none, and rounds its points to plans on the way.
+func (s *search) relax() {
+	// Cuts are sought at a share of the way from the best point to the relaxation's. The share grows while that finds better points.
+	const leastOutward, growth, roundingEvery = 0.05, 1.5, 12
+	// The simplex method may pass over a cut that is broken by less than its tolerance, so the rounds end when they have stopped gaining.
+	const patience = 20
+	outward, gained := 1.0, 0
+	var best []float64
+	lp, bestCost, kept := simplex.New(s.base), math.Inf(1), len(s.base.Cols)
+	for round := 1; !s.done(); round++ {
+		c := scaled(s.cover())
+		lp = lp.Extended(s.m, c)
+		relaxed := lp.Solve(s.m, c.Bounds(), cover.MultiplierSearch{Cutoff: math.Inf(1), Until: s.m.Work() + int64(s.quota)})
+		if relaxed.Bound() > s.Bound*(1+arith.CostTolerance) {
+			gained = round
+		}
+		if s.raise(relaxed.Bound()); !relaxed.Solved() || s.m.Err() != nil {
+			return
+		}
+		point := make([]float64, len(s.base.Cols))
+		for j := range point {
+			v := relaxed.Value(j, 0, c.Cols[j].Limit)
+			point[j] = float64(v.Floor) + v.Fraction
+		}
+		if len(s.cuts) > 2*kept {
+			s.forget(point, kept)
+			lp, kept = simplex.New(s.base), max(kept, len(s.cuts))+kept/16
+		}
+		found, before := false, bestCost
+		for _, share := range []float64{outward, 1} {
+			at := slices.Clone(point)
+			for j := range best {
+				at[j] = best[j] + share*(point[j]-best[j])
+			}
+			var cost float64
+			if cost, found = s.cutOff(at, point); cost < bestCost {
+				best, bestCost = at, cost
+			}
+			if found {
+				break
+			}
+		}
+		if bestCost < before*(1-arith.CostTolerance) {
+			outward, gained = min(outward*growth, 1), round
+		} else {
+			outward = max(outward/growth, leastOutward)
+		}
+		if !found || round > gained+patience || best != nil && arith.RelativeGap(bestCost, s.Bound) < arith.OptimalGap/4 {
+			s.try(s.rounded(point, math.Round))
+			return
+		}
+		if round%roundingEvery == 0 && best != nil {
+			s.try(s.rounded(best, math.Round))
+			s.try(s.rounded(best, math.Ceil))
+		}
+	}
+}
+
+// rounded returns a point at whole copies.
+func (s *search) rounded(point []float64, round func(float64) float64) []int64 {
+	x := make([]int64, len(point))
+	for j := range x {
+		x[j] = min(int64(round(point[j])), s.base.Cols[j].Limit)
+	}
+	return x
+}
+
+// forget keeps only so many of the cuts, those that are tightest at a point.
+func (s *search) forget(point []float64, keep int) {
+	slack := make([]order.Item, len(s.cuts))
+	for i := range s.cuts {
+		slack[i] = order.Item{Key: order.FloatKey(-s.cuts[i].excess(point) / s.cuts[i].Least), Index: i}
+	}
+	var kept []Cut
+	for _, item := range order.Sort(s.m, slack)[:keep] {
+		kept = append(kept, s.cuts[item.Index])
+	}
+	s.cuts = kept
+}
+
+// branch has the solver search the cover with the cuts so far, and adds those that its plan breaks. If it breaks none, the next
+// search gets twice the work.
+func (s *search) branch() {
+	// Below narrowGap there is only a proof to gain, which gets the work of proofWork.
+	const firstPortion, narrowGap, proofWork = 0.1, 1e-5, 3e8
+	if s.Plan != nil && arith.RelativeGap(s.Cost, s.Bound) < narrowGap {
+		s.start, s.quota = s.m.Work(), proofWork
+	}
+	opts := solver.Options{Effort: 1, Portion: firstPortion, Seed: s.opts.Seed, Workers: s.opts.Workers, Gap: s.opts.Gap, Stats: s.opts.Stats}
+	opts.Tuning.Without = ^solver.Branching // The other parts work on rows.
+	for !s.done() {
+		c := s.cover()
+		presolved := c.PresolveInPlace(s.m, c.Bounds())
+		if presolved == nil {
+			return
+		}
+		sv := solver.New(s.m, scaled(&presolved.Problem), opts)
+		if s.Plan != nil {
+			sv.Try(append(presolved.Crush(s.Plan), 1))
+		}
+		sv.Relax()
+		sv.Improve()
+		s.raise(sv.Bound())
+		switch {
+		case sv.Plan() != nil && s.try(presolved.Postsolve(sv.Plan()[:len(presolved.Cols)])):
+		case sv.Plan() != nil && arith.RelativeGap(sv.Cost(), sv.Bound()) <= max(opts.Gap, arith.OptimalGap):
+			return // No search can close what is left of the gap, which is the rounding of the drops.
+		default:
+			opts.Effort *= 2
+		}
+	}
+}
