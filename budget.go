@@ -90,7 +90,7 @@ func (b *spending) apart(left float64) bool {
 // search finds the highest service level, and then the cheapest plan for it. The probes on the way
 // stop as soon as they know on which side of the budget their optimum lies.
 func (b *spending) search() error {
-	b.Enough = max(b.most, math.SmallestNonzeroFloat64)
+	b.CostTarget = max(b.most, math.SmallestNonzeroFloat64)
 	if b.in.curve == nil { // the required jobs alone give a plan at once
 		for _, job := range b.in.jobs {
 			b.served = append(b.served, job.required)
@@ -122,7 +122,7 @@ func (b *spending) search() error {
 		// The copies on offer are the limit, not the money, so it matters how many jobs fit.
 		err = b.fitMore()
 	}
-	b.Enough, b.Portion = 0, max(1-b.spent/probeSolves, lastPortion)
+	b.CostTarget, b.Portion = 0, max(1-b.spent/probeSolves, lastPortion)
 	if err == nil {
 		_, err = b.try(b.left)
 	}

@@ -4,11 +4,11 @@ import (
 	"fmt"
 	"testing"
 
-	"github.com/resall/resall/internal/solver"
+	"github.com/resall/resall/internal/solver/tuning"
 )
 
 // WithTuning switches parts of the default solver off, or makes its thresholds small.
-func WithTuning(t solver.Tuning) Option {
+func WithTuning(t tuning.Tuning) Option {
 	return optionFunc(func(s *settings) error {
 		s.Tuning = t
 		return nil

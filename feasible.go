@@ -143,7 +143,7 @@ func (f fit) improved(m *work.Meter, in *instance, s settings) (fit, error) {
 	if f.requiredFit && in.k <= f.most {
 		// The half keeps a bound that is a whole number but for rounding on the right side.
 		deciding := s.probe()
-		deciding.Enough, deciding.Prove = float64(len(in.jobs)-in.k)+0.5, s.Prove
+		deciding.CostTarget, deciding.Prove = float64(len(in.jobs)-in.k)+0.5, s.Prove
 		var err error
 		f, err = f.searched(m, in, deciding)
 		if err != nil || f.most >= in.k {

@@ -91,7 +91,7 @@ func solveFrontier(m *work.Meter, n int, problem func(i int) Problem, s settings
 	// The series has an instance of its own, whose service level is the least.
 	se := newSeries(q.in.atLeast(least), q.fit.served, q.settings)
 	if len(points) > frontierSolves && s.Gap == 0 {
-		se.Content = frontierGap
+		se.TolerableGap = frontierGap
 	}
 	targets := make([]frontierPoint, len(points))
 	for at, i := range points {

@@ -11,7 +11,7 @@ import (
 	"strings"
 	"testing"
 
-	"github.com/resall/resall/internal/solver"
+	"github.com/resall/resall/internal/solver/tuning"
 )
 
 // A fuzzed reads values from bytes: mostly small ones, with extremes among them.
@@ -205,7 +205,7 @@ func FuzzOperators(f *testing.F) {
 		if err != nil {
 			return
 		}
-		tuning := solver.Tuning{Without: solver.Branching, RegionColumns: 5 + in.below(50)}
+		tuning := tuning.Tuning{Without: tuning.Branching, RegionColumns: 5 + in.below(50)}
 		tuning.BlockColumns, tuning.LongRows, tuning.ReducedColumns = 5+in.below(50), in.below(3), in.below(2)
 		searched, err := Solve(t.Context(), p, fuzzEffort, WithTuning(tuning))
 		if answered(t, err) {

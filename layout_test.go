@@ -12,7 +12,7 @@ import (
 
 	"github.com/google/go-cmp/cmp"
 	"github.com/google/go-cmp/cmp/cmpopts"
-	"github.com/resall/resall/internal/solver"
+	"github.com/resall/resall/internal/solver/tuning"
 )
 
 // The tiny problems of this file live on so many slots, and buy at most so many copies.
@@ -180,7 +180,7 @@ func TestShiftsAgainstExhaustiveSearch(t *testing.T) {
 			t.Fatalf("got %#v, and %v from that\n%+v", s, again, p)
 		}
 		// As if it were large, so that the limits are priced.
-		checkOptimal(t, p, solved(t, p, WithTuning(solver.Tuning{LongRows: 1}), WithEffort(1e-6), WithTargetGap(0)), best)
+		checkOptimal(t, p, solved(t, p, WithTuning(tuning.Tuning{LongRows: 1}), WithEffort(1e-6), WithTargetGap(0)), best)
 		first := solved(t, p, WithTargetGap(1))
 		placements, err := Assign(t.Context(), p, first)
 		if err := errors.Join(err, CheckAssignment(p, first, placements)); err != nil {

@@ -5,7 +5,7 @@ import (
 	"math/rand/v2"
 	"testing"
 
-	"github.com/resall/resall/internal/solver"
+	"github.com/resall/resall/internal/solver/tuning"
 	"github.com/resall/resall/internal/work"
 )
 
@@ -35,10 +35,10 @@ func spanningProblem(rng *rand.Rand, kind Kind, demand int64, burst bool) Proble
 // The search on the supply agrees with branch and bound on all columns.
 func TestSpanningResourcesAreSizedExactly(t *testing.T) {
 	rng := rand.New(rand.NewPCG(31, 31))
-	long := WithTuning(solver.Tuning{LongRows: 8})
+	long := WithTuning(tuning.Tuning{LongRows: 8})
 	for trial := range trials(400) {
 		p := spanningProblem(rng, jobKinds[trial%4], int64(trial%3*4), trial%5 < 2)
-		want := solved(t, p, WithTargetGap(0), WithTuning(solver.Tuning{Without: solver.LongColumns}))
+		want := solved(t, p, WithTargetGap(0), WithTuning(tuning.Tuning{Without: tuning.LongColumns}))
 		prove := WithTargetGap(0) // with short resources the method may be staged, which branches only for a proof
 		if len(p.Resources) <= 4 {
 			prove = nil

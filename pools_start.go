@@ -15,7 +15,7 @@ func (in *instance) takesTurns() bool {
 // plannedInTurn returns a plan of the raw cover that buys one kind of capacity after another, when so much may be left out. It is
 // nil unless that is likely to be a good start, and one that is wanted. The plan need not keep the limits.
 func (md *model) plannedInTurn(m *work.Meter, left float64, opts solver.Options) []int64 {
-	if !md.in.takesTurns() || opts.Gap == 1 || opts.Enough > 0 {
+	if !md.in.takesTurns() || opts.Gap == 1 || opts.CostTarget > 0 {
 		return nil
 	}
 	division := md.division

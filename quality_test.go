@@ -9,7 +9,7 @@ import (
 
 	"github.com/resall/resall"
 	"github.com/resall/resall/internal/families"
-	"github.com/resall/resall/internal/solver"
+	"github.com/resall/resall/internal/solver/tuning"
 )
 
 // A standard says how near a seeded problem's optimum the plan and the bound must be, in percent, at some
@@ -21,34 +21,34 @@ type standard struct {
 	optimum       float64
 	effort        float64
 	excess, slack float64
-	misses        solver.Part // without each of these it is not met
+	misses        tuning.Technique // without each of these it is not met
 }
 
 // The optima were proven by CBC 2.10.8, as "cbc FILE solve" on the dense form of WriteLP. An optimum of 0
 // stands for one that CBC does not prove, and the excess is then above the solver's own bound.
 var standards = []standard{
-	{"gpu", 2, 1500, 26418.53, 0.15, 0.3, 0.3, solver.Ascent},
-	{"gpu", 2, 1500, 26418.53, 0.05, 0.15, 0.2, solver.Reductions},
+	{"gpu", 2, 1500, 26418.53, 0.15, 0.3, 0.3, tuning.Ascent},
+	{"gpu", 2, 1500, 26418.53, 0.05, 0.15, 0.2, tuning.Reductions},
 	{"hpc", 1, 400, 785.96, 0.15, 1, 0.2, 0},
 	{"hpc", 1, 400, 785.96, 1, 0.1, 0.1, 0},
-	{"shifts", 2, 1500, 18802.95, 0.03, 0.15, 0.45, solver.Windows},
+	{"shifts", 2, 1500, 18802.95, 0.03, 0.15, 0.45, tuning.Windows},
 	{"lumpy", 1, 400, 1485.58, 1, 1, 6, 0},
 	{"lumpy", 2, 400, 2007.50, 1, 0.3, 3.2, 0},
-	{"lumpy", 1, 400, 1485.58, 0.15, 1, 8.5, solver.Windows},
-	{"lumpy", 1, 400, 1485.58, 0.15, 1, 8.5, solver.TreeDives},
-	{"mountain", 3, 400, 2536.63, 1, 0.3, 1, solver.Branching},
+	{"lumpy", 1, 400, 1485.58, 0.15, 1, 8.5, tuning.Windows},
+	{"lumpy", 1, 400, 1485.58, 0.15, 1, 8.5, tuning.TreeDives},
+	{"mountain", 3, 400, 2536.63, 1, 0.3, 1, tuning.Branching},
 	{"curve", 1, 400, 1474.00, 0.4, 0.3, 0.3, 0},
-	{"limits", 2, 400, 5667.59, 0.15, 0.4, 0.6, solver.Ascent},
+	{"limits", 2, 400, 5667.59, 0.15, 0.4, 0.6, tuning.Ascent},
 	{"reserved", 1, 400, 406618.56, 1, 0.001, 0.001, 0},
 	{"metered", 1, 400, 518585.9456, 1, 0, 0, 0},
 	{"fleet", 1, 400, 2604.64, 1, 0.7, 1.6, 0},
 	{"burst", 1, 400, 779.95, 1, 0.1, 0.5, 0},
 	{"sizes", 1, 60, 1474.48, 1, 0, 0, 0},
-	{"roster", 1, 36, 5462, 1, 0, 0, solver.Branching},
-	{"roster", 1, 400, 0, 0.5, 1, 0, solver.Rebuilds},
+	{"roster", 1, 36, 5462, 1, 0, 0, tuning.Branching},
+	{"roster", 1, 400, 0, 0.5, 1, 0, tuning.Rebuilds},
 	{"tours", 3, 21, 126645, 1, 0.1, 0.1, 0},
-	{"tours", 1, 168, 0, 0.1, 1.2, 0, solver.Dives},
-	{"cycle", 3, 1000, 16099.54, 0.15, 0.4, 0.6, solver.Branching},
+	{"tours", 1, 168, 0, 0.1, 1.2, 0, tuning.Dives},
+	{"cycle", 3, 1000, 16099.54, 0.15, 0.4, 0.6, tuning.Branching},
 	{"upfront", 1, 400, 6112.53, 0.4, 0.2, 0.6, 0},
 }
 
@@ -59,9 +59,9 @@ func familyProblem(name string, seed uint64, size int) resall.Problem {
 }
 
 // solve returns the excess and the slack without some parts, and whether they meet the standard.
-func (c standard) solve(t *testing.T, without solver.Part) (excess, slack float64, met bool) {
+func (c standard) solve(t *testing.T, without tuning.Technique) (excess, slack float64, met bool) {
 	const rounding = 1e-4
-	s := resall.Solved(t, familyProblem(c.family, c.seed, c.size), resall.WithEffort(c.effort), resall.WithTuning(solver.Tuning{Without: without}))
+	s := resall.Solved(t, familyProblem(c.family, c.seed, c.size), resall.WithEffort(c.effort), resall.WithTuning(tuning.Tuning{Without: without}))
 	optimum := cmp.Or(c.optimum, s.LowerBound)
 	excess, slack = 100*(s.Cost/optimum-1), 100*(1-s.LowerBound/optimum)
 	if min(excess, slack) < -rounding {
@@ -74,7 +74,7 @@ func TestQuality(t *testing.T) {
 	if testing.Short() || runtime.GOARCH != "amd64" {
 		t.Skip("a plan is the same only on one platform, and these take a few seconds")
 	}
-	var missed solver.Part
+	var missed tuning.Technique
 	for _, c := range standards {
 		t.Run(c.String(), func(t *testing.T) {
 			if excess, slack, met := c.solve(t, 0); !met {
@@ -89,7 +89,7 @@ func TestQuality(t *testing.T) {
 		})
 		missed |= c.misses
 	}
-	if operators := solver.Branching | solver.Ascent | solver.Windows | solver.TreeDives | solver.Dives | solver.Rebuilds | solver.Reductions; missed != operators {
+	if operators := tuning.Branching | tuning.Ascent | tuning.Windows | tuning.TreeDives | tuning.Dives | tuning.Rebuilds | tuning.Reductions; missed != operators {
 		t.Errorf("no standard misses the parts %b", operators&^missed)
 	}
 	for _, f := range families.All {

@@ -12,8 +12,7 @@ import (
 	"time"
 
 	"github.com/google/go-cmp/cmp"
-	"github.com/resall/resall/internal/solver"
-	"github.com/resall/resall/internal/solver/dualtree"
+	"github.com/resall/resall/internal/solver/tuning"
 )
 
 // searched returns problems that the first exact search does not finish, so that
@@ -24,7 +23,7 @@ func searched() []Problem {
 }
 
 // inParts cuts a problem of a few hundred jobs into regions and blocks, as a large one is.
-var inParts = solver.Tuning{RegionColumns: 130, ReducedColumns: 100, Sizes: dualtree.Sizes{BlockColumns: 250}}
+var inParts = tuning.Tuning{RegionColumns: 130, ReducedColumns: 100, BlockColumns: 250}
 
 func TestSolveIsTheSameOnAnyNumberOfCores(t *testing.T) {
 	defer runtime.GOMAXPROCS(runtime.GOMAXPROCS(0))

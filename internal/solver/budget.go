@@ -1,24 +1,22 @@
 package solver
 
-import "math"
+import (
+	"math"
 
-// A budget is a solver's own clock, which counts work.
-type budget struct {
-	columns int   // the size by which its work is allowed
-	start   int64 // the meter's work at the outset, moved on by all the work that is not the solver's own
-	paused  int64 // the meter's work when the solver last stopped
-
-	progress standing // when the gap last closed noticeably
-	runs     int      // of operators since then
-	ripe     bool     // an effort of 1 would have stopped the search by now
-}
-
-const (
-	// smallColumns is the size up to which branch and bound may well finish.
-	smallColumns = 300
-	// Under narrowGap little is left to gain, and from wideGap up a search has all its patience.
-	narrowGap, wideGap = 0.002, 0.01
+	"github.com/resall/resall/internal/solver/operator"
+	"github.com/resall/resall/internal/solver/relax"
 )
+
+// A budget is a solver's own clock, which counts work. The constants of this file were set on the public traces of
+// docs/performance.md, so that a default solve of a few thousand jobs ends in about a second.
+type budget struct {
+	start  int64 // the meter's work at the outset, moved on by all the work that is not the solver's own
+	paused int64 // the meter's work when the solver last stopped
+
+	progress    standing // when the gap last closed noticeably
+	runs        int      // of operators since then
+	usualIsOver bool     // an effort of 1 would have stopped the search by now
+}
 
 // spent returns the solver's work so far, with that of its subproblems.
 func (s *Solver) spent() int64 { return s.m.Work() - s.start }
@@ -32,20 +30,31 @@ func (s *Solver) resumeClock() (pause func()) {
 // quota returns the work that an effort of 1 buys. Two cores do about 450 million units a second.
 func (s *Solver) quota() int64 {
 	const (
-		// The fixed part rises with the columns between these two figures, and is all there at a thousand.
-		least, most = 100e6, 410e6
-		// Each column adds the first figure, and has no less than the second however many there are.
-		perColumn, leastEach = 2500, 6000
-		// A search whose steps solve a relaxation that is no plain flow takes about so many times the work. Where sizes differ, most steps
-		// are windows and trees instead.
+		leastFixed   = 100e6 // The smallest problem gets this fixed amount.
+		mostFixed    = 410e6 // The fixed amount rises to this with the columns.
+		fixedColumns = 1000  // It is all there at this many columns.
+		perColumn    = 2500  // Each column adds this to the fixed amount.
+		leastEach    = 6000  // However many columns there are, the quota is at least this for each.
+		// A search whose steps solve a relaxation that is no plain flow gets this many times the work. With large
+		// copies, most steps on a problem that is not small are windows and trees instead.
 		slower = 1.5
 	)
-	n := float64(s.columns)
-	quota := max(min(max(most*n/1000, least), most)+perColumn*n, leastEach*n)
-	if !s.root.method.network() && (s.root.method != dualSimplex || !s.lumpy || s.smallness() == 1) {
+	n, method := float64(s.traits.Columns), s.root.Method
+	quota := max(min(max(mostFixed*n/fixedColumns, leastFixed), mostFixed)+perColumn*n, leastEach*n)
+	mostlyWindows := method == relax.DualSimplex && s.traits.LargeCopies && !s.traits.Small()
+	if !method.Network() && !mostlyWindows {
 		quota *= slower
 	}
 	return int64(quota)
+}
+
+// roundWork returns the work of a usual round. A smaller portion has fewer rounds as well as shorter ones.
+func (s *Solver) roundWork() int64 {
+	const (
+		rounds    = 100 // A quota has enough rounds to be shared out among the operators.
+		perColumn = 700 // A round needs this work for each column to pay for its merge.
+	)
+	return max(int64(math.Sqrt(s.opts.Portion)*float64(s.quota())/rounds), perColumn*int64(len(s.c.Cols)))
 }
 
 // Spent returns the work done so far, as a multiple of what the effort allows a whole solve.
@@ -56,7 +65,10 @@ func (s *Solver) Spent() float64 {
 // allowed returns the work that an effort allows at the present gap. A gap of several percent earns more, and a larger
 // portion. A solve that has no plan at all to show gets an effort of at least 1.
 func (s *Solver) allowed(effort float64) float64 {
-	const stubbornGap, mostQuotas = 0.03, 2
+	const (
+		stubbornGap = 0.03 // The work grows with the gap from here.
+		mostQuotas  = 2    // It grows no further than this.
+	)
 	if s.outermost().Plan() == nil {
 		effort = max(effort, 1)
 	}
@@ -64,7 +76,8 @@ func (s *Solver) allowed(effort float64) float64 {
 	return effort * min(s.opts.Portion*stubborn, 1) * float64(s.quota()) * min((1+stubborn)/2, mostQuotas)
 }
 
-// overspent reports whether the effort is spent. A subproblem with fixed columns is one of many, which share their parent's.
+// overspent reports whether the effort is spent. A subproblem with fixed columns is one of many, which also share their
+// parent's effort.
 func (s *Solver) overspent() bool {
 	return !s.opts.Prove && float64(s.spent()) >= s.allowed(s.opts.Effort) || s.sharedEffortSpent()
 }
@@ -72,15 +85,12 @@ func (s *Solver) overspent() bool {
 // sharedEffortSpent reports whether the nearest solver above that has fixed some columns is overspent.
 func (s *Solver) sharedEffortSpent() bool {
 	for ; s.parent != nil; s = s.parent {
-		if s.part == 0 {
+		if s.technique == fixing {
 			return s.parent.overspent()
 		}
 	}
 	return false
 }
-
-// smallness is 1 for a problem that branch and bound may well finish, and falls towards 0 beyond.
-func (s *Solver) smallness() float64 { return min(1, smallColumns/float64(s.columns)) }
 
 // A standing is where a search is at some moment.
 type standing struct {
@@ -91,45 +101,50 @@ type standing struct {
 
 func (s *Solver) standing() standing { return standing{s.spent(), s.Cost(), s.bound, s.branched} }
 
-// closed returns the part of the gap that has been closed since some moment. Branch and bound has a gap of its own, since it may
-// be on its way to a proof while another bound is still higher.
+// closed returns the share of the gap that has been closed since some moment. Branch and bound has a gap of its own,
+// since it may be on its way to a proof while another bound is still higher.
 func (s *Solver) closed(since standing) float64 {
 	if s.Plan() == nil || math.IsInf(since.cost, 1) {
 		return 1
 	}
-	part := func(was, now float64) float64 { return 1 - (s.Cost()-now)/(since.cost-was) }
-	return max(part(since.bound, s.bound), part(since.branched, s.branched))
+	share := func(was, now float64) float64 { return 1 - (s.Cost()-now)/(since.cost-was) }
+	return max(share(since.bound, s.bound), share(since.branched, s.branched))
 }
 
-// progressed reports whether the gap has closed noticeably since some moment. Where all that matters is one cost, that
-// is to have come a part of the way to it, from either side.
+// progressed reports whether the gap has closed noticeably since some moment.
 func (s *Solver) progressed(since standing) bool {
 	const (
-		progress   = 5e-4 // as a share of the cost
-		boundWorth = 0.25 // only a cheaper plan saves money
-		partOfWay  = 0.3
+		noticeable = 5e-4 // This share of the cost is progress.
+		boundWorth = 0.25 // A higher bound counts for less, since only a cheaper plan saves money.
+		shareOfWay = 0.3  // With a target, progress is to come this share of the way to it, from either side.
 	)
 	saved, raised := since.cost-s.Cost(), s.bound-since.bound
-	if target := s.opts.Enough; target > 0 {
-		return saved > partOfWay*(since.cost-target) || raised > partOfWay*(target-since.bound)
+	if target := s.opts.CostTarget; target > 0 {
+		return saved > shareOfWay*(since.cost-target) || raised > shareOfWay*(target-since.bound)
 	}
 	closed := s.closed(since) * (since.cost - since.bound)
-	return max(saved+boundWorth*raised, boundWorth*closed) > progress*s.Cost()
+	return max(saved+boundWorth*raised, boundWorth*closed) > noticeable*s.Cost()
 }
 
-// stalled reports whether an effort would give up, since the gap has stopped closing. The wider the gap, the longer it waits. It
-// never gives up on a small problem, which may yet be proven, nor on a large one, whose few rounds each gain little.
+// stalled reports whether an effort would give up, since the gap has stopped closing. The wider the gap, the longer it
+// waits. It never gives up on a small problem, which may yet be proven, nor on a large one, whose few rounds each gain
+// little.
 func (s *Solver) stalled(effort float64) bool {
-	const leastPatience, mostPatience = 0.05, 0.4 // as shares of the work allowed
-	const leastRuns = 3                           // since one run can take all of that
-	gap, small := s.gap(), s.smallness()*s.smallness()
+	const (
+		leastPatience = 0.05 // On a narrow gap it waits for this share of the work allowed.
+		mostPatience  = 0.4  // On a wide gap it waits for this share.
+		leastRuns     = 3    // It also waits for this many runs, since one can take all of that work.
+	)
+	gap, large := s.gap(), s.traits.Regions > 1 && !s.traits.Banded
 	switch {
-	case small == 1 || s.Plan() == nil:
+	case s.traits.Small() || s.Plan() == nil:
 		return false
-	case gap*max(effort, 1) <= s.opts.Content:
+	case gap*max(effort, 1) <= s.opts.TolerableGap:
 		return true
-	case gap > narrowGap && s.runs < leastRuns, s.regionCount() > 1 && !s.banded && gap > narrowGap:
+	case gap > operator.NarrowGap && (s.runs < leastRuns || large):
 		return false
 	}
-	return float64(s.spent()-s.progress.work) >= s.allowed(effort)*max(min(gap/wideGap, 1)*mostPatience, leastPatience, small)
+	chance := s.traits.ProofChance()
+	patience := max(min(gap/operator.WideGap, 1)*mostPatience, leastPatience, chance*chance)
+	return float64(s.spent()-s.progress.work) >= s.allowed(effort)*patience
 }

@@ -7,16 +7,24 @@ import (
 
 	"github.com/resall/resall/internal/cover"
 	"github.com/resall/resall/internal/solver/aggregate"
+	"github.com/resall/resall/internal/solver/relax"
+	"github.com/resall/resall/internal/solver/tuning"
 )
 
 // simplify relaxes the simpler forms that have not been tried, in turn, until one will do. It reports whether one does.
 func (s *Solver) simplify() bool {
 	for _, form := range []struct {
-		part  Part
-		relax func() *Solver // returns nil if the form does not apply or will not do
-	}{{LazyLinks, s.relaxWithoutLinks}, {LazyGaps, s.relaxWithoutGaps}, {Aggregation, s.relaxAggregated}, {Weighing, s.relaxByWeight}, {Reductions, s.relaxReduced}} {
-		if s.uses(form.part) && s.tried&form.part == 0 && !s.done() {
-			s.tried |= form.part
+		technique tuning.Technique
+		relax     func() *Solver // returns nil if the form does not apply or will not do
+	}{
+		{tuning.LazyLinks, s.relaxWithoutLinks},
+		{tuning.LazyGaps, s.relaxWithoutGaps},
+		{tuning.Aggregation, s.relaxAggregated},
+		{tuning.Weighing, s.relaxByWeight},
+		{tuning.Reductions, s.relaxReduced},
+	} {
+		if s.opts.Tuning.Uses(form.technique) && s.tried&form.technique == fixing && !s.done() {
+			s.tried |= form.technique
 			s.inner = form.relax()
 		}
 		if s.inner != nil {
@@ -28,20 +36,20 @@ func (s *Solver) simplify() bool {
 
 // relaxForm relaxes a form that was presolved for any MaxWeight, and whose bounds hold from a floor up. If the last
 // solve of a series had such a form, it starts from what that has learnt.
-func (s *Solver) relaxForm(part Part, form *cover.Presolved, floor float64) *Solver {
-	sub := s.subproblem(part, form, form.WithMaxWeight(s.c.MaxWeight), s.opts)
-	sub.floor, sub.tried, sub.root.multiplier = floor, s.tried, s.root.multiplier
-	if last := s.forms[part]; last != nil && last.form == form {
+func (s *Solver) relaxForm(technique tuning.Technique, form *cover.Presolved, floor float64) *Solver {
+	sub := s.subproblem(technique, form, form.WithMaxWeight(s.c.MaxWeight), s.opts)
+	sub.floor, sub.tried, sub.boundMultiplier = floor, s.tried, s.boundMultiplier
+	if last := s.forms[technique]; last != nil && last.form == form {
 		hints := sub.hints
 		sub.Inherit(last)
 		sub.hints = hints
 	}
-	if part == Reductions { // which leaves the columns that are hardest
-		sub.columns = (s.columns + sub.columns) / 2
+	if technique == tuning.Reductions { // It leaves the columns that are hardest.
+		sub.traits.Columns = (s.traits.Columns + sub.traits.Columns) / 2
 	} else {
 		sub.offer = s.mend
 	}
-	s.remember(part, sub)
+	s.remember(technique, sub)
 	if s.origin != nil {
 		sub.Start(form.Crush(s.origin))
 	} else if s.Plan() != nil {
@@ -60,17 +68,19 @@ func (s *Solver) mend(x []int64) {
 }
 
 // remember keeps the solver of a form. The map may be shared with an earlier solver, so it is copied.
-func (s *Solver) remember(part Part, sub *Solver) {
-	forms := map[Part]*Solver{}
+func (s *Solver) remember(technique tuning.Technique, sub *Solver) {
+	forms := map[tuning.Technique]*Solver{}
 	maps.Copy(forms, s.forms)
-	forms[part], s.forms = sub, forms
+	forms[technique], s.forms = sub, forms
 }
 
 // relaxLazily relaxes a form that has all the problem's plans and more. It will do if its relaxation, or else its first
 // plan, makes no use of that freedom.
-func (s *Solver) relaxLazily(part Part, loosen func() *cover.Presolved, suits func(x []int64) bool) *Solver {
+func (s *Solver) relaxLazily(
+	technique tuning.Technique, loosen func() *cover.Presolved, suits func(x []int64) bool,
+) *Solver {
 	var form *cover.Presolved
-	if last := s.forms[part]; last != nil {
+	if last := s.forms[technique]; last != nil {
 		form = last.form.(*cover.Presolved)
 	} else {
 		form = loosen()
@@ -78,7 +88,7 @@ func (s *Solver) relaxLazily(part Part, loosen func() *cover.Presolved, suits fu
 	if form == nil {
 		return nil
 	}
-	sub := s.relaxForm(part, form, 0)
+	sub := s.relaxForm(technique, form, 0)
 	if s.done() || sub.Plan() != nil && !sub.refused {
 		return sub
 	}
@@ -92,7 +102,7 @@ func (s *Solver) relaxLazily(part Part, loosen func() *cover.Presolved, suits fu
 // nearest returns the point of the relaxation, rounded to the nearest copies, or nil if there is none.
 func (s *Solver) nearest() []int64 {
 	if s.inner == nil {
-		return s.root.nearest
+		return s.nearestPoint
 	}
 	if x := s.inner.nearest(); x != nil {
 		return s.inner.form.Postsolve(x)
@@ -109,7 +119,7 @@ func (s *Solver) relaxWithoutLinks() *Solver {
 		loose := s.c.WithMaxWeight(math.Inf(1)).WithoutLinks()
 		return loose.PresolveInPlace(s.m, loose.Bounds())
 	}
-	return s.relaxLazily(LazyLinks, loosen, func(x []int64) bool { return s.c.Slack(x).Kept() })
+	return s.relaxLazily(tuning.LazyLinks, loosen, func(x []int64) bool { return s.c.Slack(x).Kept() })
 }
 
 // relaxWithoutGaps fills the gaps of the columns that have any, if those are the fewer, so that they cost nothing until
@@ -137,13 +147,13 @@ func (s *Solver) relaxWithoutGaps() *Solver {
 		return loose.PresolveInPlace(s.m, b)
 	}
 	unused := func(x []int64) bool { return !slices.ContainsFunc(gapped, func(j int) bool { return x[j] > 0 }) }
-	return s.relaxLazily(LazyGaps, loosen, unused)
+	return s.relaxLazily(tuning.LazyGaps, loosen, unused)
 }
 
-// relaxAggregated merges the rows under the same long columns, where links or gaps rule out the aggregated flow. The form has the
-// side constraint in its prices, so it is relaxed at one multiplier after another.
+// relaxAggregated merges the rows under the same long columns, where links or gaps rule out the aggregated flow.
+// The form has the side constraint in its prices, so it is relaxed at one multiplier after another.
 func (s *Solver) relaxAggregated() (best *Solver) {
-	const meanRows = 4 // from which the smaller relaxation pays for the merging
+	const meanRows = 4 // Where this many rows merge into one, the smaller relaxation pays for the merging.
 	if !s.c.General() {
 		return nil
 	}
@@ -152,7 +162,7 @@ func (s *Solver) relaxAggregated() (best *Solver) {
 		return nil
 	}
 	search, opts := s.multiplierSearch(s.c), s.opts
-	opts.Gap, opts.Enough = 0, 0
+	opts.Gap, opts.CostTarget = 0, 0
 	if !s.c.Constrained() {
 		search.Guess = 0
 	} else if search.Guess == 0 {
@@ -164,8 +174,9 @@ func (s *Solver) relaxAggregated() (best *Solver) {
 		if form == nil {
 			return nil
 		}
-		sub := s.subproblem(Aggregation, form, &form.Problem, opts)
-		sub.floor, sub.offset, sub.tried = 0, multiplier*s.c.MaxWeight, LazyLinks|LazyGaps|Aggregation
+		sub := s.subproblem(tuning.Aggregation, form, &form.Problem, opts)
+		sub.floor, sub.offset = 0, multiplier*s.c.MaxWeight
+		sub.tried = tuning.LazyLinks | tuning.LazyGaps | tuning.Aggregation
 		if !s.c.Constrained() {
 			sub.offer = s.mend
 		}
@@ -173,24 +184,36 @@ func (s *Solver) relaxAggregated() (best *Solver) {
 		sub.paused = s.m.Work()
 		sub.Relax()
 		if best == nil || sub.parentBound > best.parentBound {
-			best, s.root.multiplier = sub, multiplier
+			best, s.boundMultiplier = sub, multiplier
 		}
 		x := sub.nearest()
 		if x == nil || !s.c.Constrained() {
 			break
 		}
 		x = form.Postsolve(x)
-		multiplier, more = bracket.Next(cover.Tangent{Multiplier: multiplier, Cost: s.c.Cost(x), Excess: s.c.Weight(x) - s.c.MaxWeight}, best.parentBound)
+		tangent := cover.Tangent{Multiplier: multiplier, Cost: s.c.Cost(x), Excess: s.c.Weight(x) - s.c.MaxWeight}
+		multiplier, more = bracket.Next(tangent, best.parentBound)
 	}
 	if best != nil && s.c.Constrained() && rows.Long() != nil {
-		best.offer, best.reported.cost = func(x []int64) { s.completeLong(rows.Long(), x) }, math.Inf(1)
+		best.offer = func(x []int64) { s.completeLong(rows.Long(), x) }
+		best.reported.cost = math.Inf(1) // Its plan is offered again, in this way.
 		best.report()
 	}
 	return best
 }
 
-// relaxByWeight looks for a first plan where the side constraint is in the way of a greedy one, by minimising the weight.
-// The simplex method has that constraint as a row, and so needs no help.
+// completeLong fixes some long columns at their copies in x, and takes the plainest plan for the rest, which is a
+// knapsack on each row.
+func (s *Solver) completeLong(long []int, x []int64) {
+	copies := make([]int64, len(long))
+	for i, j := range long {
+		copies[i] = x[j]
+	}
+	operatorHost{s}.Complete(long, copies)
+}
+
+// relaxByWeight looks for a first plan where the side constraint is in the way of a greedy one, by minimising the
+// weight. The simplex method has that constraint as a row, and so needs no help.
 func (s *Solver) relaxByWeight() *Solver {
 	if s.Plan() != nil || !s.c.Constrained() || s.c.General() {
 		return nil
@@ -201,9 +224,9 @@ func (s *Solver) relaxByWeight() *Solver {
 	}
 	opts := s.opts
 	// Weights are whole numbers, so the half only keeps rounding from deciding.
-	opts.Gap, opts.Content, opts.Enough = 0, 0, s.c.MaxWeight+0.5
-	sub := s.subproblem(Weighing, form, &form.Problem, opts)
-	s.remember(Weighing, sub)
+	opts.Gap, opts.TolerableGap, opts.CostTarget = 0, 0, s.c.MaxWeight+0.5
+	sub := s.subproblem(tuning.Weighing, form, &form.Problem, opts)
+	s.remember(tuning.Weighing, sub)
 	sub.Start(make([]int64, len(form.Cols)))
 	sub.paused = s.m.Work()
 	sub.Relax()
@@ -212,15 +235,16 @@ func (s *Solver) relaxByWeight() *Solver {
 
 // relaxReduced leaves out the drops that resources replace at a multiplier, the floor. On a log of many short jobs those
 // are most of the columns, and most rows go with them. The floor has to leave the searches room below the relaxation's
-// multiplier, which is only a guess at first, so it may take a second try. A proof with a side constraint needs all columns.
+// multiplier, which is only a guess at first, so it may take a second try.
 func (s *Solver) relaxReduced() *Solver {
 	const (
-		// The floor is set at these shares of a guessed multiplier and of a known one, and is kept while it is
-		// between the first and the last.
-		guessed, known, highest = 0.5, 0.75, 0.9
+		guessed = 0.5  // The floor is this share of a guessed multiplier. A lower one leaves too many drops.
+		known   = 0.75 // It is this share of a multiplier that is known.
+		highest = 0.9  // Above this share it leaves the searches too little room.
 	)
-	c := s.c
-	if !s.root.method.network() && s.root.method != dualSimplex || s.Plan() == nil || c.Divisible || len(c.Cols) < s.opts.Tuning.ReducedColumns || s.opts.Prove && c.Constrained() {
+	c, method := s.c, s.root.Method
+	needsAllColumns := s.opts.Prove && c.Constrained() || c.Divisible || len(c.Cols) < s.opts.Tuning.ReducedColumns
+	if !method.Network() && method != relax.DualSimplex || s.Plan() == nil || needsAllColumns {
 		return nil
 	}
 	suits := func(floor, multiplier float64) bool {
@@ -230,13 +254,13 @@ func (s *Solver) relaxReduced() *Solver {
 	if c.Constrained() {
 		multiplier = s.multiplierSearch(c).Guess
 		floor = known * multiplier
-		if s.root.multiplier == 0 {
+		if s.boundMultiplier == 0 {
 			floor = guessed * multiplier
 		}
 	}
 	for range 2 {
 		var form *cover.Presolved
-		if last := s.forms[Reductions]; last != nil && suits(last.floor, multiplier) {
+		if last := s.forms[tuning.Reductions]; last != nil && suits(last.floor, multiplier) {
 			form, floor = last.form.(*cover.Presolved), last.floor
 		} else {
 			form = c.Reduced(s.m, floor)
@@ -244,16 +268,17 @@ func (s *Solver) relaxReduced() *Solver {
 		if form == nil {
 			return nil
 		}
-		if method, _ := choose(form.WithMaxWeight(c.MaxWeight), s.opts.Tuning); method == supplySearch && floor > 0 {
-			return nil // a search on the supply has no one multiplier
+		reduced, _ := relax.Choose(form.WithMaxWeight(c.MaxWeight), s.opts.Tuning)
+		if reduced == relax.SupplySearch && floor > 0 {
+			return nil // A search on the supply has no one multiplier.
 		}
-		sub := s.relaxForm(Reductions, form, floor)
+		sub := s.relaxForm(tuning.Reductions, form, floor)
 		multiplier = sub.Slope()
 		if s.done() || suits(floor, multiplier) || sub.done() && floor <= multiplier {
 			return sub
 		}
 		// Fewer drops can only lower the relaxation's multiplier, so this floor is below the next one.
-		s.root.multiplier, floor = multiplier, known*multiplier
+		s.boundMultiplier, floor = multiplier, known*multiplier
 	}
 	return nil
 }

@@ -1,22 +1,26 @@
 package solver
 
 import (
-	"cmp"
+	"math"
 
-	"github.com/resall/resall/internal/solver/dualtree"
+	"github.com/resall/resall/internal/arith"
+	"github.com/resall/resall/internal/solver/tuning"
 )
 
 // Options steer one solve.
 type Options struct {
 	Effort  float64 // multiplies the work
-	Portion float64 // of the work that this solve gets, where a call makes several
+	Portion float64 // the share of the work that this solve gets, where a call makes several
 	Seed    uint64
 	Workers int
 
-	Gap     float64 // stop at this relative gap
-	Prove   bool    // go on until the gap is closed, whatever the effort
-	Enough  float64 // if positive, in place of Gap: stop on knowing whether some plan costs no more
-	Content float64 // a gap at which a problem too large to finish is not worth more rounds
+	Gap   float64 // The search stops at this relative gap.
+	Prove bool    // It goes on until the gap is closed, whatever the effort.
+	// CostTarget, if it is positive, takes the place of Gap. The search then stops as soon as it knows whether some plan
+	// costs no more than this.
+	CostTarget float64
+	// TolerableGap is a gap at which a problem that is too large to finish is not worth more rounds.
+	TolerableGap float64
 
 	// Tidy, if not nil, returns a plan without the waste that the cover does not show. Every best plan goes through it,
 	// so that what the caller makes of the last one can only get cheaper as the search goes on.
@@ -24,53 +28,17 @@ type Options struct {
 
 	Report func(cost, bound float64) // called, if not nil, when either has improved
 	Stats  *Stats                    // filled, if not nil
-	Tuning Tuning
+	Tuning tuning.Tuning
 }
 
-// A Part is a part of the search that tests can switch off.
-type Part uint
-
-// The simpler forms of a problem, the relaxations for long columns, and the operators.
-const (
-	LazyLinks Part = 1 << iota
-	LazyGaps
-	Aggregation
-	Weighing
-	Reductions
-	LongColumns
-	Branching
-	Ascent
-	TreeDives
-	Dives
-	Windows
-	Rebuilds
-	Exchanges
-	Cuts
-)
-
-// Tuning holds the settings that only tests change. The zero value is the default.
-type Tuning struct {
-	Without        Part
-	LongRows       int     // from which a column is long
-	RegionColumns  int     // the most columns in a region, about
-	ReducedColumns int     // from which a problem is reduced
-	DenseWork      float64 // from which the simplex method gives way to the interior-point method
-	dualtree.Sizes
+// Answered reports whether a cost and a bound are all that the options ask for. The cost is +Inf if there is no plan.
+func (o *Options) Answered(cost, bound float64) bool {
+	const proven = arith.OptimalGap * 3 / 4 // The caller sums the cost again, and needs a margin for rounding.
+	switch {
+	case o.CostTarget > 0:
+		return cost <= o.CostTarget || bound > o.CostTarget
+	case math.IsInf(cost, 1):
+		return math.IsInf(bound, 1)
+	}
+	return arith.RelativeGap(cost, bound) <= max(o.Gap, proven)
 }
-
-func (t Tuning) withDefaults() Tuning {
-	const (
-		longRows       = 4096      // from which the cycles through a column slow the network simplex badly
-		reducedColumns = 1000      // below which a proof is likely, and that takes all columns
-		regionColumns  = 30_000    // which a core keeps in its cache
-		denseWork      = 500e6     // about a second
-		blockColumns   = 16_000    // enough that few cross a block's edges
-		blockEntries   = 1_800_000 // which is 14 MB of tables
-	)
-	t.LongRows, t.RegionColumns, t.ReducedColumns = cmp.Or(t.LongRows, longRows), cmp.Or(t.RegionColumns, regionColumns), cmp.Or(t.ReducedColumns, reducedColumns)
-	t.DenseWork = cmp.Or(t.DenseWork, denseWork)
-	t.BlockColumns, t.BlockEntries = cmp.Or(t.BlockColumns, blockColumns), cmp.Or(t.BlockEntries, blockEntries)
-	return t
-}
-
-func (s *Solver) uses(p Part) bool { return s.opts.Tuning.Without&p == 0 }

@@ -2,16 +2,19 @@
 //
 // A caller makes a [Solver], gives it a first plan, and calls [Solver.Relax] and then [Solver.Improve].
 //
-// Relax first looks for a simpler form of the problem: without its links, without its gaps, with its rows merged, by weight
-// alone, or without the drops that resources replace. Such a form is a subproblem with a solver of its own, which passes its plans and bounds up.
-// If no simpler form will do, Relax solves the relaxation that [choose] names, for a first bound.
+// Relax first looks for a simpler form of the problem: without its links, without its gaps, with its rows merged, by
+// weight alone, or without the drops that resources replace. Such a form is a subproblem with a solver of its own, which
+// passes its plans and bounds up. If no simpler form will do, Relax solves the relaxation that [relax.Choose] names, for
+// a first bound.
 //
-// Improve rounds the relaxation to plans, and then runs operators in rounds until the gap is closed, the effort is spent, or
-// the gap has stopped closing. Each operator says what share of the work it should have, and the one that is furthest behind
-// its share runs next. Should the simpler form end without the answer, the solver goes on with the problem as it is.
+// Improve runs the operators of package [operator] in rounds, until the gap is closed, the effort is spent, or the gap
+// has stopped closing. Each operator says what share of the work it should have, and the one that is furthest behind its
+// share runs next. Should the simpler form end without the answer, the solver goes on with the problem as it is.
 //
 // The tasks of a round depend only on what earlier rounds found, and their results are merged in a fixed order, so the
 // plan is the same on any number of workers. Effort only decides after which round to stop.
+//
+// The other packages in this folder are the engines. Each has one method, and none of them knows the solver.
 package solver
 
 import (
@@ -21,8 +24,10 @@ import (
 
 	"github.com/resall/resall/internal/arith"
 	"github.com/resall/resall/internal/cover"
-	"github.com/resall/resall/internal/solver/lns"
-	"github.com/resall/resall/internal/solver/simplex"
+	"github.com/resall/resall/internal/solver/operator"
+	"github.com/resall/resall/internal/solver/relax"
+	"github.com/resall/resall/internal/solver/supply"
+	"github.com/resall/resall/internal/solver/tuning"
 	"github.com/resall/resall/internal/work"
 )
 
@@ -31,9 +36,8 @@ type Solver struct {
 	opts   Options
 	m      *work.Meter
 	c      *cover.Problem
+	traits operator.Traits
 	rng    *rand.Rand
-	lumpy  bool // some column has a size above 1, so whole copies can cost far more than the relaxation
-	banded bool // it is general and not lumpy, and its columns are short
 	budget
 	lineage
 
@@ -41,44 +45,56 @@ type Solver struct {
 	bound    float64
 	branched float64 // the bound of branch and bound alone
 	reported struct{ cost, bound float64 }
-	origin   []int64   // what the first plan was made from, unless a better plan was given
-	hints    [][]int64 // plans to polish when the relaxation is rounded
 
-	root       root
-	multiplier float64 // of the side constraint, for the searches
-	sampler    *lns.Sampler
-	marginals  []float32 // of the decomposition, which guide the searches once there are any
-	ascent     ascent
-	schedule   *schedule // nil until the relaxation has been rounded
+	root            relax.Root
+	multiplier      float64 // of the side constraint, for the searches
+	boundMultiplier float64 // the best that is known for a bound, perhaps from another solve; 0 if there is none
+
+	// These are what the search starts from.
+	origin        []int64   // what the first plan was made from, unless a better plan was given
+	nearestPoint  []int64   // of the relaxation, at the nearest copies
+	hints         [][]int64 // plans to polish when the relaxation is rounded
+	earlierSupply supply.Search
+	legacy        operator.Legacy
+
+	operators *operator.Set // nil until the search has begun
+	schedule  *schedule
 }
 
 // New returns a solver for a presolved problem.
 func New(m *work.Meter, c *cover.Problem, opts Options) *Solver {
-	opts.Tuning = opts.Tuning.withDefaults()
+	opts.Tuning = opts.Tuning.WithDefaults()
 	s := &Solver{
-		opts: opts, m: m, c: c, rng: rand.New(rand.NewPCG(opts.Seed, 0)), budget: budget{columns: len(c.Cols), start: m.Work(), paused: m.Work()},
-		best: cover.NewIncumbent(c).WithTarget(opts.Enough), bound: c.Base, root: root{bound: math.Inf(-1)},
+		opts: opts, m: m, c: c,
+		traits: operator.TraitsOf(c, opts.Tuning),
+		rng:    rand.New(rand.NewPCG(opts.Seed, 0)),
+		budget: budget{start: m.Work(), paused: m.Work()},
+		best:   cover.NewIncumbent(c).WithTarget(opts.CostTarget),
+		bound:  c.Base,
+		root:   relax.Root{Bound: math.Inf(-1)},
 	}
-	s.lumpy = slices.ContainsFunc(c.Cols, func(col cover.Column) bool { return col.Size > 1 })
-	s.banded = !s.lumpy && c.General() && banded(c)
-	s.reported.cost, s.ascent.Solver = s.Cost(), s
+	s.reported.cost = s.Cost()
 	return s
 }
 
 // Inherit takes over what a finished solver has learnt of the same problem at another MaxWeight.
 func (s *Solver) Inherit(from *Solver) {
-	s.root.multiplier, s.root.earlier, s.rng, s.forms = from.Slope(), from.root.supply, from.rng, from.forms
-	if from.root.relaxation != nil {
-		s.root.relaxation = from.root.relaxation.For(s.c)
+	s.boundMultiplier, s.rng = from.Slope(), from.rng
+	s.earlierSupply, s.forms, s.legacy = from.root.Supply, from.forms, from.legacy
+	if from.root.Relaxation != nil {
+		s.root.Relaxation = from.root.Relaxation.For(s.c)
 	}
-	s.ascent.inherit(&from.ascent)
+	if from.operators != nil {
+		s.legacy = from.operators.Legacy()
+	}
 	if from.Plan() != nil {
 		s.hints = append(s.hints, slices.Clone(from.Plan()))
 	}
 }
 
-// Start makes the first plan from x, which it keeps, by buying what covers most for its price, and adding weight only where nothing
-// is left to buy. If links are in the way, it buys what covers most for its share of them. It reports false if that gives no plan.
+// Start makes the first plan from x, which it keeps. It buys what covers most for its price, and adds weight only where
+// nothing is left to buy. If links are in the way, it buys what covers most for its share of them. It reports false if
+// that gives no plan.
 func (s *Solver) Start(x []int64) bool {
 	c := s.c
 	s.origin = x
@@ -99,7 +115,7 @@ func (s *Solver) Start(x []int64) bool {
 func (s *Solver) WarmStart(withDrops, purchases []int64) {
 	s.hints = append(s.hints, withDrops, purchases)
 	s.Try(withDrops)
-	if s.c.Divisible { // whose plans list no drops, since they follow from the purchases
+	if s.c.Divisible { // Its plans list no drops, since those follow from the purchases.
 		x := slices.Clone(purchases)
 		s.c.Settle(s.m, x)
 		s.Try(x)
@@ -118,12 +134,12 @@ func (s *Solver) Bound() float64 { return s.bound }
 // Slope returns what a unit more of MaxWeight saves in the relaxation, or 0 if that has not been solved.
 func (s *Solver) Slope() float64 {
 	switch {
-	case s.inner != nil && s.inner.part == Aggregation:
-		return s.root.multiplier
+	case s.inner != nil && s.inner.technique == tuning.Aggregation:
+		return s.boundMultiplier
 	case s.inner != nil:
 		return s.inner.Slope()
-	case s.root.duals != nil:
-		return s.root.duals.Multiplier()
+	case s.root.Duals != nil:
+		return s.root.Duals.Multiplier()
 	}
 	return 0
 }
@@ -177,17 +193,7 @@ func (s *Solver) tidy() {
 func (s *Solver) gap() float64 { return arith.RelativeGap(s.Cost(), s.bound) }
 
 // answered reports whether the solver has all that was asked for.
-func (s *Solver) answered() bool {
-	// The cost is summed again for the caller, which needs a margin for rounding.
-	const proven = arith.OptimalGap * 3 / 4
-	if enough := s.opts.Enough; enough > 0 {
-		return s.Cost() <= enough || s.bound > enough
-	}
-	if s.Plan() == nil {
-		return math.IsInf(s.bound, 1)
-	}
-	return s.gap() <= max(s.opts.Gap, proven)
-}
+func (s *Solver) answered() bool { return s.opts.Answered(s.Cost(), s.bound) }
 
 // Interrupted reports whether the meter stopped before the solver had its answer.
 func (s *Solver) Interrupted() bool { return s.m.Err() != nil && !s.answered() }
@@ -201,22 +207,15 @@ func (s *Solver) done() bool {
 func (s *Solver) Relax() {
 	defer s.resumeClock()()
 	s.report()
-	if s.Plan() == nil && s.m.Spend(16*len(s.c.Cols)) && (s.c.Excluded(s.c.Bounds()) || s.linksConflict()) {
+	if s.Plan() == nil && s.plainlyInfeasible() {
 		s.Raise(math.Inf(1))
 	}
 	s.relax()
 }
 
-// linksConflict reports whether the links alone are proven to leave no plan. Counted in copies and without the rows,
-// that shows however large or uneven the amounts are.
-func (s *Solver) linksConflict() bool {
-	const share = 50 // It may take one part in this many of the quota.
-	if len(s.c.Links) < 2 {
-		return false
-	}
-	links := s.c.WithoutRows()
-	search := cover.MultiplierSearch{Cutoff: math.Inf(1), Until: s.m.Work() + s.quota()/share}
-	return math.IsInf(simplex.New(links).Solve(s.m, links.Bounds(), search).Bound(), 1)
+// plainlyInfeasible reports whether one row, one link or the links together rule out every plan.
+func (s *Solver) plainlyInfeasible() bool {
+	return s.m.Spend(16*len(s.c.Cols)) && (s.c.Excluded(s.c.Bounds()) || s.linksConflict())
 }
 
 // relax relaxes the first simpler form that will do, and failing that the problem itself.
@@ -224,7 +223,7 @@ func (s *Solver) relax() {
 	if s.done() {
 		return
 	}
-	s.root.method, s.root.long = choose(s.c, s.opts.Tuning)
+	s.root.Method, s.root.Long = relax.Choose(s.c, s.opts.Tuning)
 	if !s.simplify() && !s.done() {
 		s.measure("relaxation", s.solveRoot)
 	}

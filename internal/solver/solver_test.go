@@ -11,9 +11,10 @@ import (
 	"github.com/resall/resall/internal/cover/covertest"
 	"github.com/resall/resall/internal/interval"
 	"github.com/resall/resall/internal/solver/branch"
-	"github.com/resall/resall/internal/solver/dualtree"
 	"github.com/resall/resall/internal/solver/flow"
+	"github.com/resall/resall/internal/solver/operator"
 	"github.com/resall/resall/internal/solver/simplex"
+	"github.com/resall/resall/internal/solver/tuning"
 )
 
 // solve runs a solver as a caller does, with the defaults for the options that are 0.
@@ -73,19 +74,19 @@ func drawLeases(rng *rand.Rand, general bool) *cover.Problem {
 
 // Whichever forms and operators run, no bound contradicts the optimum, and a search for a proof ends at it.
 func TestEveryFormKeepsTheOptimum(t *testing.T) {
-	small := Tuning{ReducedColumns: 1, RegionColumns: 20, Sizes: dualtree.Sizes{BlockColumns: 20}}
+	small := tuning.Tuning{ReducedColumns: 1, RegionColumns: 20, BlockColumns: 20}
 	for _, test := range []struct {
 		name   string // some step of some solve has it in its form, relaxation or name
-		tuning Tuning
+		tuning tuning.Tuning
 		draw   func(*rand.Rand) *cover.Problem
 	}{
-		{"reduced", Tuning{ReducedColumns: 1}, func(rng *rand.Rand) *cover.Problem { return drawLeases(rng, false) }},
-		{"without links", Tuning{ReducedColumns: 1}, func(rng *rand.Rand) *cover.Problem { return drawLeases(rng, true) }},
+		{"reduced", tuning.Tuning{ReducedColumns: 1}, func(rng *rand.Rand) *cover.Problem { return drawLeases(rng, false) }},
+		{"without links", tuning.Tuning{ReducedColumns: 1}, func(rng *rand.Rand) *cover.Problem { return drawLeases(rng, true) }},
 		{"without gaps", small, func(rng *rand.Rand) *cover.Problem { return drawLeases(rng, true) }},
-		{"aggregated", Tuning{}, func(rng *rand.Rand) *cover.Problem { return covertest.Commitments(rng, 15, 1+2*rng.Int64N(2)) }},
-		{"priced links", Tuning{LongRows: 2, Without: LazyLinks | Aggregation}, func(rng *rand.Rand) *cover.Problem { return drawLeases(rng, true) }},
-		{"by weight", Tuning{LongRows: 4}, drawFleet},
-		{"interior point", Tuning{DenseWork: 1}, func(rng *rand.Rand) *cover.Problem { return covertest.Tours(rng, 7, 40) }},
+		{"aggregated", tuning.Tuning{}, func(rng *rand.Rand) *cover.Problem { return covertest.Commitments(rng, 15, 1+2*rng.Int64N(2)) }},
+		{"priced links", tuning.Tuning{LongRows: 2, Without: tuning.LazyLinks | tuning.Aggregation}, func(rng *rand.Rand) *cover.Problem { return drawLeases(rng, true) }},
+		{"by weight", tuning.Tuning{LongRows: 4}, drawFleet},
+		{"interior point", tuning.Tuning{DenseWork: 1}, func(rng *rand.Rand) *cover.Problem { return covertest.Tours(rng, 7, 40) }},
 	} {
 		t.Run(test.name, func(t *testing.T) {
 			rng, stats, trials := rand.New(rand.NewPCG(1, 1)), &Stats{}, 25
@@ -94,10 +95,10 @@ func TestEveryFormKeepsTheOptimum(t *testing.T) {
 			}
 			for range trials {
 				c := witnessed(t, test.draw(rng))
-				for _, without := range []Part{0, Branching} {
-					tuning := test.tuning
-					tuning.Without |= without
-					if s := solve(c, Options{Effort: 0.002, Tuning: tuning, Stats: stats}, nil); !c.Valid(s.Plan()) {
+				for _, without := range []tuning.Technique{0, tuning.Branching} {
+					own := test.tuning
+					own.Without |= without
+					if s := solve(c, Options{Effort: 0.002, Tuning: own, Stats: stats}, nil); !c.Valid(s.Plan()) {
 						t.Fatalf("the plan %v is not valid\n%+v", s.Plan(), *c)
 					}
 				}
@@ -120,7 +121,7 @@ func TestInheritedSolvesKeepTheOptimum(t *testing.T) {
 		var last *Solver
 		for weight := 0.0; weight <= c.MaxWeight && c.Constrained(); weight += 2 {
 			at := witnessed(t, c.WithMaxWeight(weight))
-			if last = solve(at, Options{Effort: 0.002, Tuning: Tuning{ReducedColumns: 1}}, last); !at.Valid(last.Plan()) {
+			if last = solve(at, Options{Effort: 0.002, Tuning: tuning.Tuning{ReducedColumns: 1}}, last); !at.Valid(last.Plan()) {
 				t.Fatalf("the plan %v is not valid\n%+v", last.Plan(), *at)
 			}
 		}
@@ -168,18 +169,22 @@ func TestMoreEffortIsNeverWorse(t *testing.T) {
 }
 
 // A stub is an operator with a fixed share.
-type stub float64
+type stub struct {
+	name  string
+	share float64
+}
 
-func (o stub) share() float64 { return float64(o) }
-func (stub) run(int64)        {}
+func (o stub) Name() string   { return o.name }
+func (o stub) Share() float64 { return o.share }
+func (stub) Run(int64)        {}
 
 func TestScheduleSharesTheWork(t *testing.T) {
 	runs := func(closed map[string]float64) map[string]int {
-		sc, counts := &schedule{round: 10, slots: []*slot{{operator: stub(3), name: "a"}, {operator: stub(1), name: "b"}, {operator: stub(0), name: "off"}}}, map[string]int{}
+		sc, counts := newSchedule([]operator.Operator{stub{"a", 3}, stub{"b", 1}, stub{"off", 0}}, 10), map[string]int{}
 		for range 400 {
 			o, share := sc.next()
-			sc.charge(o, share, 10, closed[o.name])
-			counts[o.name]++
+			sc.charge(o, share, 10, closed[o.Name()])
+			counts[o.Name()]++
 		}
 		return counts
 	}
@@ -215,7 +220,7 @@ func TestAProblemOfLinksAloneIsSolved(t *testing.T) {
 		col.SetShape(nil, terms)
 		c.Cols = append(c.Cols, col)
 	}
-	if s := solve(c, Options{Effort: 0.05, Tuning: Tuning{Without: Branching}}, nil); !c.Valid(s.Plan()) || s.gap() > 0.2 {
+	if s := solve(c, Options{Effort: 0.05, Tuning: tuning.Tuning{Without: tuning.Branching}}, nil); !c.Valid(s.Plan()) || s.gap() > 0.2 {
 		t.Errorf("got %v..%v at %v", s.Bound(), s.Cost(), s.Plan())
 	}
 }

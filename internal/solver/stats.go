@@ -5,6 +5,8 @@ import (
 	"math"
 	"slices"
 	"strings"
+
+	"github.com/resall/resall/internal/solver/tuning"
 )
 
 // Stats says where the work of a solve went, and what it gained. It is for one solve at a time.
@@ -24,19 +26,6 @@ type Step struct {
 	Raised     float64 // in the form's bound
 }
 
-type statsKey struct{}
-
-// WithStats returns a context that asks the library's solves to fill some statistics.
-func WithStats(ctx context.Context, stats *Stats) context.Context {
-	return context.WithValue(ctx, statsKey{}, stats)
-}
-
-// StatsFrom returns the statistics that a context asks for, or nil.
-func StatsFrom(ctx context.Context) *Stats {
-	stats, _ := ctx.Value(statsKey{}).(*Stats)
-	return stats
-}
-
 // measure runs a step, and records its work and its gains.
 func (s *Solver) measure(name string, run func()) {
 	stats := s.opts.Stats
@@ -44,15 +33,19 @@ func (s *Solver) measure(name string, run func()) {
 		run()
 		return
 	}
-	step := Step{Form: s.path(), Relaxation: s.root.method.String(), Name: name}
-	at := slices.IndexFunc(stats.Steps, func(t Step) bool { return t.Form == step.Form && t.Relaxation == step.Relaxation && t.Name == name })
+	step := Step{Form: s.path(), Relaxation: s.root.Method.String(), Name: name}
+	at := slices.IndexFunc(stats.Steps, func(t Step) bool {
+		return t.Form == step.Form && t.Relaxation == step.Relaxation && t.Name == name
+	})
 	if at < 0 {
 		at, stats.Steps = len(stats.Steps), append(stats.Steps, step)
 	}
 	was, began := s.standing(), s.m.Work()-stats.total
 	run()
 	t, units := &stats.Steps[at], s.m.Work()-stats.total-began
-	t.Runs, t.Work, stats.total = t.Runs+1, t.Work+units, stats.total+units
+	t.Runs++
+	t.Work += units
+	stats.total += units
 	if !math.IsInf(was.cost, 1) {
 		t.Saved += was.cost - s.Cost()
 	}
@@ -66,8 +59,26 @@ func (s *Solver) path() string {
 	if s.parent == nil {
 		return ""
 	}
-	name := map[Part]string{
-		0: "with long columns fixed", LazyLinks: "without links", LazyGaps: "without gaps", Aggregation: "aggregated", Weighing: "by weight", Reductions: "reduced",
-	}[s.part]
+	name := map[tuning.Technique]string{
+		fixing:             "with long columns fixed",
+		tuning.LazyLinks:   "without links",
+		tuning.LazyGaps:    "without gaps",
+		tuning.Aggregation: "aggregated",
+		tuning.Weighing:    "by weight",
+		tuning.Reductions:  "reduced",
+	}[s.technique]
 	return strings.TrimPrefix(s.parent.path()+", "+name, ", ")
+}
+
+type statsKey struct{}
+
+// WithStats returns a context that asks the library's solves to fill some statistics.
+func WithStats(ctx context.Context, stats *Stats) context.Context {
+	return context.WithValue(ctx, statsKey{}, stats)
+}
+
+// StatsFrom returns the statistics that a context asks for, or nil.
+func StatsFrom(ctx context.Context) *Stats {
+	stats, _ := ctx.Value(statsKey{}).(*Stats)
+	return stats
 }

@@ -16,6 +16,7 @@ import (
 	"github.com/resall/resall/internal/order"
 	"github.com/resall/resall/internal/solver"
 	"github.com/resall/resall/internal/solver/simplex"
+	"github.com/resall/resall/internal/solver/tuning"
 	"github.com/resall/resall/internal/work"
 )
 
@@ -286,7 +287,7 @@ func (s *search) branch() {
 		s.start, s.quota = s.m.Work(), proofWork
 	}
 	opts := solver.Options{Effort: 1, Portion: firstPortion, Seed: s.opts.Seed, Workers: s.opts.Workers, Gap: s.opts.Gap, Stats: s.opts.Stats}
-	opts.Tuning.Without = ^solver.Branching // The other parts work on rows.
+	opts.Tuning.Without = ^tuning.Branching // The other parts work on rows.
 	for !s.done() {
 		c := s.cover()
 		presolved := c.PresolveInPlace(s.m, c.Bounds())

@@ -1,4 +1,4 @@
-package solver
+package relax
 
 import (
 	"slices"
@@ -6,6 +6,7 @@ import (
 
 	"github.com/resall/resall/internal/cover"
 	"github.com/resall/resall/internal/interval"
+	"github.com/resall/resall/internal/solver/tuning"
 )
 
 // rows is the number of rows in every problem of the table.
@@ -34,25 +35,25 @@ func TestChoose(t *testing.T) {
 		name   string
 		cols   [][]cover.Column
 		links  int
-		tuning Tuning
-		want   method
+		tuning tuning.Tuning
+		want   Method
 		long   int
 	}{
-		{"jobs and leases", [][]cover.Column{jobs, columns(5, 10, 1, lease)}, 0, Tuning{}, networkFlow, 0},
-		{"the same in many regions", [][]cover.Column{jobs, columns(5, 10, 1, lease)}, 0, Tuning{RegionColumns: 100}, blockedFlow, 0},
-		{"commitments beside hours", [][]cover.Column{hours, columns(100, 200, 1, cheap)}, 0, Tuning{}, aggregatedFlow, 3},
-		{"a fleet", [][]cover.Column{jobs, columns(1, rows, 1, lease)}, 0, Tuning{}, supplySearch, 1},
-		{"a fleet, with that method off", [][]cover.Column{jobs, columns(1, rows, 1, lease)}, 0, Tuning{Without: LongColumns}, networkFlow, 0},
-		{"leases with breaks", [][]cover.Column{jobs, columns(5, 10, 2, lease)}, 0, Tuning{}, dualSimplex, 0},
-		{"a limit", [][]cover.Column{jobs, columns(5, 10, 1, linked)}, 1, Tuning{}, dualSimplex, 0},
-		{"a limit on long columns", [][]cover.Column{hours, columns(1, 200, 1, linked)}, 1, Tuning{LongRows: 300}, pricedLinks, 0},
-		{"many such limits", [][]cover.Column{hours, columns(1, 200, 1, linked)}, 13, Tuning{LongRows: 300}, dualSimplex, 0},
-		{"few tours", [][]cover.Column{columns(1, 300, 20, cheap)}, 0, Tuning{}, dualSimplex, 0},
-		{"many tours", slices.Repeat([][]cover.Column{columns(1, 300, 20, cheap)}, 100), 0, Tuning{}, interiorPoint, 0},
+		{"jobs and leases", [][]cover.Column{jobs, columns(5, 10, 1, lease)}, 0, tuning.Tuning{}, NetworkFlow, 0},
+		{"the same in many regions", [][]cover.Column{jobs, columns(5, 10, 1, lease)}, 0, tuning.Tuning{RegionColumns: 100}, BlockedFlow, 0},
+		{"commitments beside hours", [][]cover.Column{hours, columns(100, 200, 1, cheap)}, 0, tuning.Tuning{}, AggregatedFlow, 3},
+		{"a fleet", [][]cover.Column{jobs, columns(1, rows, 1, lease)}, 0, tuning.Tuning{}, SupplySearch, 1},
+		{"a fleet, with that method off", [][]cover.Column{jobs, columns(1, rows, 1, lease)}, 0, tuning.Tuning{Without: tuning.LongColumns}, NetworkFlow, 0},
+		{"leases with breaks", [][]cover.Column{jobs, columns(5, 10, 2, lease)}, 0, tuning.Tuning{}, DualSimplex, 0},
+		{"a limit", [][]cover.Column{jobs, columns(5, 10, 1, linked)}, 1, tuning.Tuning{}, DualSimplex, 0},
+		{"a limit on long columns", [][]cover.Column{hours, columns(1, 200, 1, linked)}, 1, tuning.Tuning{LongRows: 300}, PricedLinks, 0},
+		{"many such limits", [][]cover.Column{hours, columns(1, 200, 1, linked)}, 13, tuning.Tuning{LongRows: 300}, DualSimplex, 0},
+		{"few tours", [][]cover.Column{columns(1, 300, 20, cheap)}, 0, tuning.Tuning{}, DualSimplex, 0},
+		{"many tours", slices.Repeat([][]cover.Column{columns(1, 300, 20, cheap)}, 100), 0, tuning.Tuning{}, InteriorPoint, 0},
 	} {
 		c := &cover.Problem{Need: slices.Repeat([]int64{5}, rows), Cols: slices.Concat(test.cols...), Links: make([]float64, test.links)}
 		slices.SortStableFunc(c.Cols, func(a, b cover.Column) int { return a.Lo - b.Lo })
-		if got, long := choose(c, test.tuning.withDefaults()); got != test.want || len(long) != test.long {
+		if got, long := Choose(c, test.tuning.WithDefaults()); got != test.want || len(long) != test.long {
 			t.Errorf("%s: got %v with %d long columns, want %v with %d", test.name, got, len(long), test.want, test.long)
 		}
 	}
