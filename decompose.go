@@ -68,7 +68,8 @@ type mountainGrouping struct {
 func fewestRanges(m *work.Meter, jobs []interval.Span, rows int) mountainGrouping {
 	jobs, peaks := onPeaks(m, jobs, rows)
 	best := mountainGrouping{ranges: math.MaxInt}
-	for _, group := range []func(*work.Meter, []interval.Span, int) mountainGrouping{groupByTree, groupByLength, groupByLayer} {
+	type grouper func(*work.Meter, []interval.Span, int) mountainGrouping
+	for _, group := range []grouper{groupByTree, groupByLength, groupByLayer} {
 		if best.ranges <= 1 || m.Err() != nil {
 			break
 		}

@@ -36,9 +36,9 @@ type LSPCSolution struct {
 // optimum (Theorem 5).
 //
 // The error is an [*InputError], an [*InfeasibleError], or an
-// [*UnsupportedError] if the table could take more than 512 MiB or 1e11 steps.
-// There is no answer before the end, so if ctx ends first the error wraps
-// ctx.Err().
+// [*UnsupportedError] if the table would take more than 512 MiB, or more than
+// about 100 s when ctx has no deadline. There is no answer before the end, so
+// if ctx ends first the error wraps ctx.Err().
 //
 // Time and memory grow with the demands, not with their logarithm. Take T
 // slots, m resources, a largest demand H, long resources of up to R slots (not
@@ -52,9 +52,10 @@ func SolveLSPC(ctx context.Context, p LSPCProblem) (LSPCSolution, error) {
 		if err != nil {
 			return LSPCSolution{}, err
 		}
-		var size tableSize
+		size := tableSize{limits: callerPaperLimits(ctx, 0, 1)}
 		table := planSLRA(m, &size, p.Demands, longs, p.K, p.K)
-		if err := size.refusal(m); err != nil {
+		forecast := func() float64 { return table.forecast(m, shorts) }
+		if err := size.refusal(m, forecast, p.cause(&size)); err != nil {
 			return LSPCSolution{}, err
 		}
 		table.fill(m, shorts)
@@ -71,6 +72,20 @@ func SolveLSPC(ctx context.Context, p LSPCProblem) (LSPCSolution, error) {
 		}
 		return s, nil
 	})
+}
+
+// cause says what makes the table of a valid problem large.
+func (p LSPCProblem) cause(size *tableSize) tableCause {
+	var total int64
+	for _, d := range p.Demands {
+		total += d
+	}
+	const shape = "the table grows with the slots (%d), the most of them under a long resource that does not span " +
+		"all (%d), the largest demand (%d), and the lesser of K (%d) and the demand left uncovered (%d)"
+	return tableCause{
+		shape:      fmt.Sprintf(shape, len(p.Demands), size.longest, size.highest, p.K, total-p.K),
+		moreMemory: ", so use fewer slots or a larger unit of demand",
+	}
 }
 
 // verify checks that a solution buys what it says that it covers, and that this is K units of the demand.
@@ -99,7 +114,8 @@ func (p LSPCProblem) offers(m *work.Meter) (shorts, longs []offer, err error) {
 		return nil, nil, err
 	}
 	if p.K < 0 || p.K > total {
-		return nil, nil, invalidAmount("K", p.K, fmt.Sprintf("must be between 0 and the sum of the demands, %d", total))
+		rule := fmt.Sprintf("must be between 0 and the sum of the demands, %d", total)
+		return nil, nil, invalidAmount("K", p.K, rule)
 	}
 	const short = "short resource"
 	shorts, err = slotOffers(m, short, p.Short, len(p.Demands), 1)
@@ -113,7 +129,8 @@ func (p LSPCProblem) offers(m *work.Meter) (shorts, longs []offer, err error) {
 	supply := slotSupplies(longs, len(p.Demands))
 	for i, r := range p.Short {
 		if r.End-1 != r.Start {
-			return nil, nil, invalidAmount("End", r.End, fmt.Sprintf("must be one more than Start, %d", r.Start)).of(short, i, r.ID)
+			rule := fmt.Sprintf("must be one more than Start, %d", r.Start)
+			return nil, nil, invalidAmount("End", r.End, rule).of(short, i, r.ID)
 		}
 		if shorts[i].Len() > 0 {
 			supply[r.Start] = max(supply[r.Start], r.Capacity)

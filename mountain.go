@@ -2,6 +2,7 @@ package resall
 
 import (
 	"context"
+	"fmt"
 	"math"
 	"slices"
 
@@ -57,10 +58,38 @@ func newMountainSolver(m *work.Meter, jobs []interval.Span, offers []offer, rows
 	}
 }
 
-// mountainSteps estimates from above the steps of trying some candidates.
-func mountainSteps(candidates float64, jobs, offers, rows int) float64 {
+// candidateSteps estimates from above the steps of trying one candidate.
+func candidateSteps(jobs, offers, rows int) float64 {
 	const perJob = 8 // marking it, and adding it to the need
-	return candidates * (perJob*float64(jobs) + localRatioSteps(rows, offers))
+	return perJob*float64(jobs) + localRatioSteps(rows, offers)
+}
+
+// forecast tries a sample of evenly spaced candidates. It returns the least of their costs,
+// and the steps that choose is likely to take. The results are of no use if m stops.
+func (s *mountainSolver) forecast(m *work.Meter, count, sample int) (cost, steps float64) {
+	const (
+		poseSteps  = 0.6 // for each unit of work that pose counts
+		coverSteps = 2.0 // and for each unit that local ratio counts
+	)
+	candidates := len(s.jobs) - count + 1
+	sample = min(sample, candidates)
+	cost = math.Inf(1)
+	for i := 0; i < sample && m.Err() == nil; i++ {
+		early := int((float64(i) + 0.5) * float64(candidates) / float64(sample))
+		s.pose(m, count, max(early-1, 0))
+		s.need, s.previous = s.previous, s.need
+		began := m.Work()
+		s.pose(m, count, early)
+		posed := m.Work()
+		if c, found := s.coverPosed(m); found {
+			cost = min(cost, c.cost)
+		}
+		steps += poseSteps * float64(posed-began)
+		if early == 0 || !slices.Equal(s.need, s.previous) {
+			steps += coverSteps * float64(m.Work()-posed)
+		}
+	}
+	return cost, steps * float64(candidates) / float64(sample)
 }
 
 // choose returns the best candidate that serves count jobs. It calls improved,
@@ -122,13 +151,22 @@ func (s *mountainSolver) coverPosed(m *work.Meter) (ratioCover, bool) {
 }
 
 // solveOneMountain serves k of the jobs of a feasible instance that is a mountain.
-func solveOneMountain(m *work.Meter, in *instance) (outcome, error) {
-	var size tableSize
-	size.add(0, mountainSteps(float64(len(in.jobs)-in.k+1), len(in.jobs), len(in.resources), len(in.load)))
-	if err := size.refusal(m); err != nil {
+func solveOneMountain(m *work.Meter, in *instance, limits paperLimits) (outcome, error) {
+	const sample = 32 // enough candidates for their mean to be steady
+	s := newMountainSolver(m, in.jobSpans(), in.resources, len(in.load))
+	spare := len(in.jobs) - in.k
+	each := candidateSteps(len(in.jobs), len(in.resources), len(in.load))
+	size := tableSize{limits: limits}
+	size.addSteps(each*float64(spare+1), each*sample)
+	forecast := func() float64 {
+		_, steps := s.forecast(m, in.k, sample)
+		return steps
+	}
+	const shape = "the time grows with the jobs that may be dropped (%d), all the jobs (%d) and the resources (%d)"
+	cause := tableCause{shape: fmt.Sprintf(shape, spare, len(in.jobs), len(in.resources))}
+	if err := size.refusal(m, forecast, cause); err != nil {
 		return outcome{}, err
 	}
-	s := newMountainSolver(m, in.jobSpans(), in.resources, len(in.load))
 	o := outcome{plan: in.idlePlan()}
 	best := s.choose(m, in.k, func(c ratioCover) {
 		copy(o.served, s.served)

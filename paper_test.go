@@ -4,10 +4,12 @@ import (
 	"context"
 	"errors"
 	"fmt"
+	"math"
 	"math/rand/v2"
 	"reflect"
 	"runtime"
 	"slices"
+	"strings"
 	"testing"
 	"time"
 
@@ -62,19 +64,19 @@ func withLongLeases(p Problem) Problem {
 
 func TestPaperRefusesLargeInputBeforeAllocating(t *testing.T) {
 	for name, p := range map[string]Problem{
-		"long leases":    withLongLeases(workload(Partial, 2000, 800, 3)),
+		"long leases":    withLongLeases(workload(Partial, 4000, 1600, 3)),
 		"high mountains": twoPaperMountains(10_000),
-		"one mountain":   paperMountain(60_000, 20_000),
+		"one mountain":   paperMountain(100_000, 20_000),
 	} {
 		in, m := compressed(t, p), work.NewMeter(context.Background())
 		var before, after runtime.MemStats
 		runtime.ReadMemStats(&before)
-		_, err := solvePaper(m, in, 1)
+		_, err := solvePaper(m, in, defaultPaperLimits(1))
 		runtime.ReadMemStats(&after)
 		if e := (*UnsupportedError)(nil); !errors.As(err, &e) || !e.TooLarge {
 			t.Errorf("%s: got %v, want a refusal for size", name, err)
 		}
-		if bytes := after.TotalAlloc - before.TotalAlloc; bytes > 32<<20 || m.Work() > 1e8 || paperFactor(m, in) == 0 {
+		if bytes := after.TotalAlloc - before.TotalAlloc; bytes > 32<<20 || m.Work() > 1e9 || paperFactor(m, in) == 0 {
 			t.Errorf("%s: %d bytes, %d work and a factor of %v", name, bytes, m.Work(), paperFactor(m, in))
 		}
 		p.K = 0
@@ -84,11 +86,103 @@ func TestPaperRefusesLargeInputBeforeAllocating(t *testing.T) {
 	}
 }
 
+// weeklyLeases returns unit jobs over a month, with hourly, daily and weekly leases.
+func weeklyLeases(jobs int) Problem { return leased(rand.New(rand.NewPCG(1, 1)), Partial, jobs, 30) }
+
+// tooLargeReason returns the reason of a refusal for size.
+func tooLargeReason(t *testing.T, err error) string {
+	t.Helper()
+	var e *UnsupportedError
+	if !errors.As(err, &e) || !e.TooLarge {
+		t.Fatalf("got %v, want a refusal for size", err)
+	}
+	return e.Reason
+}
+
+func TestCallerPaperLimitsReplaceTheCaps(t *testing.T) {
+	timed, cancel := context.WithTimeout(t.Context(), time.Hour)
+	defer cancel()
+	for _, c := range []struct{ got, want paperLimits }{
+		{callerPaperLimits(t.Context(), 0, 3), defaultPaperLimits(3)},
+		{callerPaperLimits(t.Context(), 1000, 1), paperLimits{1000, paperSteps, 1}},
+		{callerPaperLimits(timed, 0, 1), paperLimits{paperBytes, math.Inf(1), 1}},
+		{callerPaperLimits(timed, math.MaxInt64, 1), paperLimits{math.MaxInt64, math.Inf(1), 1}},
+	} {
+		if c.got != c.want {
+			t.Errorf("got %+v, want %+v", c.got, c.want)
+		}
+	}
+}
+
+func TestPaperRunsUntilADeadline(t *testing.T) {
+	p := twoPaperMountains(5000)
+	_, err := Solve(t.Context(), p, WithMethod(Paper))
+	tooLargeReason(t, err)
+	_, err = Solve(t.Context(), p, WithMethod(Paper), WithTimeLimit(300*time.Millisecond))
+	if !errors.Is(err, context.DeadlineExceeded) {
+		t.Errorf("got %v, want a run that ends at its deadline", err)
+	}
+}
+
+func TestPaperRefusalNamesTheMemoryThatIsEnough(t *testing.T) {
+	in := compressed(t, weeklyLeases(1000))
+	solveWithin := func(bytes int64) (outcome, error) {
+		return solvePaper(work.NewMeter(t.Context()), in, callerPaperLimits(t.Context(), bytes, 1))
+	}
+	_, err := solveWithin(2e6)
+	reason := tooLargeReason(t, err)
+	var megabytes int64
+	if _, err := fmt.Sscanf(reason, "its tables would take %d MB, and the limit is 2 MB", &megabytes); err != nil {
+		t.Fatalf("%v: %s", err, reason)
+	}
+	for _, part := range []string{"WithMemoryLimit", "longest resource", "largest peak", "dropped (100)"} {
+		if !strings.Contains(reason, part) {
+			t.Errorf("%q is not in %q", part, reason)
+		}
+	}
+	_, err = solveWithin((megabytes - 1) * 1e6)
+	tooLargeReason(t, err)
+	want, _ := solveWithin(math.MaxInt64)
+	if got, err := solveWithin((megabytes + 1) * 1e6); err != nil || !reflect.DeepEqual(got, want) {
+		t.Errorf("the memory that was asked for gave another plan, or the error %v", err)
+	}
+}
+
+func TestPaperForecastDecidesWhenTheWorstCaseIsTooSlow(t *testing.T) {
+	in, m := compressed(t, weeklyLeases(1000)), work.NewMeter(t.Context())
+	size := tableSize{limits: defaultPaperLimits(1)}
+	jobs := in.jobSpans()
+	solvers, windows := planRanges(m, &size, in, fewestRanges(m, jobs, len(in.load)).arrange(m, jobs))
+	likely := forecastRanges(m, solvers, windows)
+	if likely > size.steps/2 {
+		t.Fatalf("the forecast is %g steps, and the worst case only %g", likely, size.steps)
+	}
+	want, _ := solvePaper(m, in, defaultPaperLimits(1))
+	if got, err := solvePaper(m, in, paperLimits{paperBytes, likely, 1}); err != nil || !reflect.DeepEqual(got, want) {
+		t.Errorf("the forecast changed the plan, or gave the error %v", err)
+	}
+	_, err := solvePaper(m, in, paperLimits{paperBytes, likely / 2, 1})
+	reason := tooLargeReason(t, err)
+	for _, part := range []string{"about " + formatSteps(likely), "limit is " + formatSteps(likely/2), "deadline"} {
+		if !strings.Contains(reason, part) {
+			t.Errorf("%q is not in %q", part, reason)
+		}
+	}
+	// The forecast can be stopped at any point, and is then no ground for a refusal.
+	small := compressed(t, weeklyLeases(300))
+	atEachLook(func(ctx context.Context, ended func() bool) {
+		_, err := solvePaper(work.NewMeter(ctx), small, paperLimits{paperBytes, 1, 1})
+		if errors.Is(err, context.Canceled) != ended() {
+			t.Fatalf("got %v, and the context has ended: %v", err, ended())
+		}
+	})
+}
+
 func TestPaperPlanIgnoresWorkers(t *testing.T) {
 	p := workload(Partial, 2000, 800, 10)
 	in := compressed(t, p)
 	want := checkedPaper(t, p, WithWorkers(1))
-	o, err := solvePaper(work.NewMeter(context.Background()), in, 8)
+	o, err := solvePaper(work.NewMeter(context.Background()), in, defaultPaperLimits(8))
 	if err != nil || !reflect.DeepEqual(in.solution(o), want) {
 		t.Errorf("eight workers gave another answer, or the error %v", err)
 	}
@@ -108,7 +202,7 @@ func TestPaperStopsAtAnyPoint(t *testing.T) {
 	} {
 		in, plans := compressed(t, c.p), 0
 		judge := func(m *work.Meter) {
-			o, err := solvePaper(m, in, 2)
+			o, err := solvePaper(m, in, defaultPaperLimits(2))
 			switch {
 			case err != nil && (m.Err() == nil || !errors.Is(err, context.Canceled)):
 				t.Fatalf("%s: %v", name, err)
@@ -174,6 +268,7 @@ func BenchmarkPaperPartial(b *testing.B) {
 	}{
 		{"short-leases", []int{2000, 45_000}, func(n int) Problem { return workload(Partial, n, n*2/5, 10) }},
 		{"long-leases", []int{1000, 2000}, func(n int) Problem { return withLongLeases(workload(Partial, n, n*2/5, 10)) }},
+		{"weekly-leases", []int{3000, 10_000}, weeklyLeases},
 		{"two-mountains", []int{2000}, func(n int) Problem { return twoPaperMountains(n / 2) }},
 		{"one-mountain", []int{2000, 100_000}, func(n int) Problem { return paperMountain(n, 300) }},
 	} {
@@ -210,7 +305,8 @@ func BenchmarkPaperDeafness(b *testing.B) {
 			var longest []time.Duration
 			for b.Loop() {
 				ctx := &stopwatch{Context: b.Context(), last: time.Now()}
-				if _, err := solvePaper(work.NewMeter(ctx), in, 1); err != nil && !errors.Is(err, ErrUnsupported) {
+				_, err := solvePaper(work.NewMeter(ctx), in, defaultPaperLimits(1))
+				if err != nil && !errors.Is(err, ErrUnsupported) {
 					b.Fatal(err)
 				}
 				longest = append(longest, max(ctx.longest, time.Since(ctx.last)))

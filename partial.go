@@ -2,6 +2,7 @@ package resall
 
 import (
 	"context"
+	"fmt"
 	"math"
 	"slices"
 
@@ -14,13 +15,15 @@ import (
 // mountain ranges, prices every count in each, and shares k among them by
 // dynamic programming. Each range buys for itself, and needs no more than the
 // optimum does for its part of the optimum's jobs, hence the factor of 384·L.
-func solveByRanges(m *work.Meter, in *instance, workers int) (outcome, error) {
+func solveByRanges(m *work.Meter, in *instance, limits paperLimits) (outcome, error) {
 	jobs := in.jobSpans()
-	solvers, windows, err := planRanges(m, in, fewestRanges(m, jobs, len(in.load)).arrange(m, jobs))
-	if err != nil {
+	size := tableSize{limits: limits}
+	solvers, windows := planRanges(m, &size, in, fewestRanges(m, jobs, len(in.load)).arrange(m, jobs))
+	forecast := func() float64 { return forecastRanges(m, solvers, windows) }
+	if err := size.refusal(m, forecast, rangesCause(&size, in)); err != nil {
 		return outcome{}, err
 	}
-	m.Each(workers, len(solvers), func(i int, m *work.Meter) { solvers[i].fill(m) })
+	m.Each(limits.workers, len(solvers), func(i int, m *work.Meter) { solvers[i].fill(m) })
 	if m.Err() != nil {
 		return outcome{}, stopped(m)
 	}
@@ -43,26 +46,47 @@ func solveByRanges(m *work.Meter, in *instance, workers int) (outcome, error) {
 	return o, nil
 }
 
-// planRanges returns a solver for each range, and the counts that matter for
-// the ranges up to it together, unless they are too large.
-func planRanges(m *work.Meter, in *instance, ranges [][]mountainJobs) (solvers []*rangeSolver, windows []interval.Span, err error) {
-	var size tableSize
+// planRanges returns a solver for each range, and the counts that matter for the ranges
+// up to it together. It adds their work to size, and they are of no use if that is refused.
+func planRanges(
+	m *work.Meter, size *tableSize, in *instance, ranges [][]mountainJobs,
+) (solvers []*rangeSolver, windows []interval.Span) {
 	spare, total, before := len(in.jobs)-in.k, 0, 1
-	for _, mountains := range ranges {
+	for i := 0; i < len(ranges) && m.Err() == nil; i++ {
 		held := 0
-		for _, peak := range mountains {
+		for _, peak := range ranges[i] {
 			held += len(peak.jobs)
 		}
 		total += held
 		own, together := minplus.Window(held, 0, spare, in.k), minplus.Window(total, 0, spare, in.k)
-		size.add(float64(together.Len()), float64(before)*float64(own.Len()))
-		solvers, windows = append(solvers, planRange(m, &size, in, mountains, own)), append(windows, together)
-		if err := size.refusal(m); err != nil {
-			return nil, nil, err
-		}
+		size.addWords(allocatedWords(float64(together.Len())))
+		size.addSteps(slraEverySplitSteps*float64(before)*float64(own.Len()), 0)
+		solvers = append(solvers, planRange(m, size, in, ranges[i], own))
+		windows = append(windows, together)
 		before = together.Len()
 	}
-	return solvers, windows, stopped(m)
+	return solvers, windows
+}
+
+// forecastRanges returns the likely steps of filling the tables and of sharing k
+// among them. The result is of no use if m stops.
+func forecastRanges(m *work.Meter, solvers []*rangeSolver, windows []interval.Span) (steps float64) {
+	before := interval.Span{Lo: 0, Hi: 1}
+	for i, s := range solvers {
+		steps += s.forecast(m) + joinSteps(windows[i], before, s.table.window(0, len(s.mountains), 0))
+		before = windows[i]
+	}
+	return steps
+}
+
+// rangesCause says what makes the tables of a partial cover large. The caller knows a mountain as a peak.
+func rangesCause(size *tableSize, in *instance) tableCause {
+	const shape = "the tables grow with the peaks of the load that the longest resource spans (%d), the jobs in the " +
+		"largest peak (%d), and the lesser of the jobs to serve (%d) and those that may be dropped (%d)"
+	return tableCause{
+		shape:      fmt.Sprintf(shape, size.longest, size.highest, in.k, len(in.jobs)-in.k),
+		moreMemory: " unless WithMemoryLimit sets another",
+	}
 }
 
 // shareCount returns the least cost of k jobs from all the curves, and how many

@@ -25,9 +25,20 @@ const (
 	rangeFactor = splitFactor * mountainFactor * lspcFactor
 )
 
-// partWords is the memory of one part of a resource and of its origin, with
-// the spare capacity that append leaves.
-const partWords = 9
+const (
+	// partWords is the memory of one part of a resource and of its origin, with
+	// the spare capacity that append leaves.
+	partWords = 14
+	// shortWords is the same for a short resource and its candidate.
+	shortWords = partWords
+	// narrowWords is the memory of the two lists of a mountain's narrow parts.
+	narrowWords = 6
+	// trialSpacing is how many counts a forecast tries one by one. After
+	// them, each count that it tries is higher than the last by this fraction of it.
+	trialSpacing = 16
+	// rangeTrials is how many candidates it tries for each. A few will do, as there are many counts.
+	rangeTrials = 4
+)
 
 // resourceParts are parts of the instance's resources.
 type resourceParts struct {
@@ -53,20 +64,24 @@ type rangeSolver struct {
 }
 
 // planRange cuts the resources, and adds to size the rest of the
-// work. The solver is of no use if that passes its limits or m stops.
-func planRange(m *work.Meter, size *tableSize, in *instance, mountains []mountainJobs, counts interval.Span) *rangeSolver {
+// work. The solver is of no use if size is refused.
+func planRange(
+	m *work.Meter, size *tableSize, in *instance, mountains []mountainJobs, counts interval.Span,
+) *rangeSolver {
 	s := &rangeSolver{in: in, mountains: mountains, narrow: make([]resourceParts, len(mountains))}
-	if !s.splitResources(m, size) {
-		return nil
-	}
+	s.splitResources(m, size)
 	most := counts.Hi - 1
 	demands := make([]int64, len(mountains))
 	for t, peak := range mountains {
 		demands[t] = int64(len(peak.jobs))
+		size.addWords(narrowWords)
 		if offers := len(s.narrow[t].offers); offers > 0 {
 			// Count c has d-c+1 candidates, and one more is run for the plan.
 			d, top := float64(len(peak.jobs)), float64(min(len(peak.jobs), most))
-			size.add(partWords*top, mountainSteps(top*(d-(top-1)/2)+1, len(peak.jobs), offers, peak.Len()))
+			each := candidateSteps(len(peak.jobs), offers, peak.Len())
+			trials := min(top, trialSpacing*(1+math.Log(top+1))) * min(d, rangeTrials)
+			size.addWords(shortWords * top)
+			size.addSteps(each*(top*(d-(top-1)/2)+1), each*trials)
 		}
 	}
 	s.table = planSLRA(m, size, demands, s.wide.offers, int64(counts.Lo), int64(most))
@@ -75,17 +90,19 @@ func planRange(m *work.Meter, size *tableSize, in *instance, mountains []mountai
 
 // splitResources is the first step. The wide part takes every mountain that the
 // resource spans in full, and a narrow part each one that it only enters.
-func (s *rangeSolver) splitResources(m *work.Meter, size *tableSize) bool {
+func (s *rangeSolver) splitResources(m *work.Meter, size *tableSize) {
+	endsAfter := func(p mountainJobs, row int) int { return p.Hi - row }
+	startsAfter := func(p mountainJobs, row int) int { return p.Lo - row }
 	for i, r := range s.in.resources {
-		if !m.Spend(64) || !size.add(0, 64) {
-			return false
+		if !m.Spend(64) || size.unfinished {
+			return
 		}
 		if r.Len() == 0 {
 			continue
 		}
 		var met interval.Span
-		met.Lo, _ = slices.BinarySearchFunc(s.mountains, r.Lo+1, func(p mountainJobs, row int) int { return p.Hi - row })
-		met.Hi, _ = slices.BinarySearchFunc(s.mountains, r.Hi, func(p mountainJobs, row int) int { return p.Lo - row })
+		met.Lo, _ = slices.BinarySearchFunc(s.mountains, r.Lo+1, endsAfter)
+		met.Hi, _ = slices.BinarySearchFunc(s.mountains, r.Hi, startsAfter)
 		cutNarrow := func(t int) bool {
 			peak := s.mountains[t].Span
 			part := interval.Span{Lo: max(r.Lo, peak.Lo) - peak.Lo, Hi: min(r.Hi, peak.Hi) - peak.Lo}
@@ -93,7 +110,7 @@ func (s *rangeSolver) splitResources(m *work.Meter, size *tableSize) bool {
 				return false
 			}
 			s.narrow[t].add(s.in, i, part)
-			size.add(partWords, 0)
+			size.hold(partWords)
 			return true
 		}
 		if met.Len() > 0 && cutNarrow(met.Lo) {
@@ -104,10 +121,9 @@ func (s *rangeSolver) splitResources(m *work.Meter, size *tableSize) bool {
 		}
 		if met.Len() > 0 {
 			s.wide.add(s.in, i, met)
-			size.add(partWords, 0)
+			size.hold(partWords)
 		}
 	}
-	return true
 }
 
 // narrowSolver poses one mountain with only its narrow parts.
@@ -132,11 +148,36 @@ func (s *rangeSolver) fill(m *work.Meter) {
 			if math.IsInf(best.cost, 1) {
 				break // nor can more be served
 			}
-			s.shorts = append(s.shorts, offer{Span: interval.Span{Lo: t, Hi: t + 1}, capacity: int64(count), cost: best.cost})
+			s.shorts = append(s.shorts, shortOffer(t, count, best.cost))
 			s.early = append(s.early, best.early)
 		}
 	}
 	s.table.fill(m, s.shorts)
+}
+
+func shortOffer(slot, count int, cost float64) offer {
+	return offer{Span: interval.Span{Lo: slot, Hi: slot + 1}, capacity: int64(count), cost: cost}
+}
+
+// forecast returns the steps that fill is likely to take. It tries a sample of
+// each mountain's candidates, whose costs then stand in for the short resources.
+// The result is of no use if m stops.
+func (s *rangeSolver) forecast(m *work.Meter) (steps float64) {
+	var shorts []offer
+	for t := 0; t < len(s.mountains) && m.Spend(8); t++ {
+		if len(s.narrow[t].offers) == 0 {
+			continue
+		}
+		ms, top := s.narrowSolver(m, t), s.table.demands[t]
+		for last := 0; last < top && m.Err() == nil; {
+			count := min(last+1+last/trialSpacing, top)
+			cost, each := ms.forecast(m, count, rangeTrials)
+			shorts = append(shorts, shortOffer(t, count, cost))
+			steps += each * float64(count-last)
+			last = count
+		}
+	}
+	return steps + s.table.forecast(m, shorts)
 }
 
 // serve adds to a plan at least count jobs of the range, and the copies that

@@ -32,7 +32,8 @@ func TestRangeServesEveryCountFromOneTable(t *testing.T) {
 		if len(ranges) != 1 {
 			t.Fatalf("%d ranges\n%+v", len(ranges), p)
 		}
-		s := planRange(m, new(tableSize), in, ranges[0], interval.Span{Lo: 0, Hi: len(p.Jobs) + 1})
+		size := tableSize{limits: defaultPaperLimits(1)}
+		s := planRange(m, &size, in, ranges[0], interval.Span{Lo: 0, Hi: len(p.Jobs) + 1})
 		s.fill(m)
 		for p.K = 0; p.K <= len(p.Jobs); p.K++ {
 			best, cost := optimum(p), s.table.counts().At(p.K)

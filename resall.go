@@ -85,7 +85,8 @@ func newLocalRatio(m *work.Meter, offers []offer, rows int) *localRatio {
 			forSale[i] = localratio.Offer{Span: r.Span, Capacity: r.capacity, Cost: r.cost}
 		}
 	}
-	return &localRatio{offers: offers, prices: localratio.NewPriceTree(m, forSale), deficits: interval.NewAddTree(rows)}
+	prices := localratio.NewPriceTree(m, forSale)
+	return &localRatio{offers: offers, prices: prices, deficits: interval.NewAddTree(rows)}
 }
 
 // cover reports false if the offers cannot cover the need, or if m stops

@@ -164,7 +164,7 @@ func TestResAllTellsTheLeastPricesApart(t *testing.T) {
 func paperWork(t testing.TB, p Problem) int64 {
 	t.Helper()
 	m := work.NewMeter(context.Background())
-	if _, err := solvePaper(m, compressed(t, p), 1); err != nil {
+	if _, err := solvePaper(m, compressed(t, p), defaultPaperLimits(1)); err != nil {
 		t.Fatal(err)
 	}
 	return m.Work()

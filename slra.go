@@ -29,6 +29,10 @@ import (
 // cuts ends in blocks, so it is enough to cut off the last block, and the only
 // ranges reached are the blocks and the prefixes [0, b). A resource that spans
 // every slot does not make blocks: its place is in the outermost E3.
+//
+// A slot whose demand is h or less costs nothing at height h. So a block with such
+// a slot at either end has the costs of the block without it, for counts that are
+// higher by that demand, and is not stored. Most heights of most blocks are of this kind.
 
 // An slraTable holds M for the ranges that can be reached. It is made by
 // planSLRA, and answers counts and trace after fill.
@@ -37,59 +41,94 @@ type slraTable struct {
 	longs       []offer // on slots
 	spare, most int     // as for minplus.Window
 
-	height   int     // H, the largest demand
-	spanned  bool    // some long resource spans every slot
-	reach    []int   // [a, b) is a block when b <= reach[a]
-	earliest []int   // and so when a >= earliest[b]
-	under    []int32 // for each h, prefix sums over the slots of min(demand, h)
+	height   int   // H, the largest demand
+	spanned  bool  // some long resource spans every slot
+	reach    []int // [a, b) is a block when b <= reach[a]
+	earliest []int // and so when a >= earliest[b]
+
+	levels []slraLevel // by h, and then by the edges before, between and after the slots
+	rows   []slraRow   // by a
 
 	shorts   []offer
 	shortFor [][]int         // for each slot and capacity, the cheapest short that has it, or -1
-	states   [][][]slraState // by a, b-a-1 and h, for the heights that leave something to pay for
+	states   [][][]slraState // by a, b-a-1 and h, for the heights that are stored
+	leastCut []int32         // by h and b, the cut of the next state to be filled
+	cuts     []int           // the buffer of cutsWorthTrying
 	nothing  [1]float64      // the costs of a height that leaves nothing
 }
 
-// An slraState is M(a, b, ·, h).
+// An slraLevel describes the slots on either side of an edge, at one height.
+type slraLevel struct {
+	under    int32 // the units before the edge that lie under the height
+	next     int32 // the first slot after the edge whose demand is above the height, or else the last edge
+	previous int32 // the end of the last such slot before the edge, or else 0
+}
+
+// An slraRow counts what is stored for the ranges that start at one slot.
+type slraRow struct{ states, costs int }
+
+// An slraState is M(a, b, ·, h). A block of several slots is worth cutting off
+// whole only if, for some count, E3 is cheaper than every time-cut of it.
 type slraState struct {
 	minplus.Curve
-	uncut bool // for some count no cut is as cheap, so it is worth cutting off whole
+	// cut is the least t > a for which the block [t, b) has several slots and is worth cutting off whole
+	// at this height, or else 0. The state of that block names the next, and so on.
+	cut int32
 }
 
 // The sizes, in words, of what an slraTable keeps beside the costs.
 const (
-	slraStateWords = 5
-	slraRangeWords = 3
-	slraSlotWords  = 12
+	slraStateWords = 5  // an slraState
+	slraRangeWords = 3  // the slice of a range's states
+	slraSlotWords  = 22 // a slot's entries in the table's lists and in a cover
+	slraLevelWords = 6  // for a slot and a height: an slraLevel, a cut, a price, a short and a buffered cost
+	slraTableWords = 64 // the slraTable itself
+)
+
+// The steps of filling an slraTable.
+const (
+	slraPriceSteps = 3  // a division, for the price of a height
+	slraCostSteps  = 15 // allocating a cost, starting it from E3 and comparing it with E3 again
+	slraLongSteps  = 1  // trying E3 for one count and height
+	slraStateSteps = 20 // looking up a state
+	slraJoinSteps  = 80 // starting a convolution, whose two sides are seldom in the cache
+	slraCountSteps = 4  // one count of either side of a convolution, for the ragged tiles at its edges
+	// slraSplitSteps is one split in a convolution that skips a usual share of its tiles.
+	slraSplitSteps = 0.3
+	// slraEverySplitSteps is one split in a convolution that skips none.
+	slraEverySplitSteps = 0.6
 )
 
 // planSLRA returns an empty table for the counts from least to most, where
 // 0 <= least <= most <= the sum of the demands. It adds to size the cost of
-// filling it. The table is of no use if that passes its limits or m stops.
+// filling it. The table is of no use if size is refused.
 func planSLRA(m *work.Meter, size *tableSize, demands []int64, longs []offer, least, most int64) *slraTable {
 	var height int64
 	for _, d := range demands {
 		height = max(height, min(d, most))
+		size.highest = max(size.highest, d)
 	}
-	// The prefix sums, the prices and the shorts each take up to a word for
-	// every slot and height. Within those limits, all counts fit 32 bits.
-	slots := float64(len(demands))
-	if !size.add((slots+1)*(3*float64(height+1)+slraSlotWords), (slots+1)*float64(len(longs))) {
+	for _, r := range longs {
+		if r.Len() < len(demands) {
+			size.longest = max(size.longest, r.Len())
+		}
+	}
+	// No count is above the number of levels, so all of them fit 32 bits if that does.
+	edges := float64(len(demands) + 1)
+	levels := edges * (float64(height) + 1)
+	size.overflows = size.overflows || levels > math.MaxInt32
+	if !size.hold(slraTableWords + edges*slraSlotWords + levels*slraLevelWords) {
 		return nil
 	}
-	t := &slraTable{demands: make([]int, len(demands)), longs: longs, spare: -int(least), most: int(most), height: int(height)}
+	t := &slraTable{demands: make([]int, len(demands)), longs: longs, height: int(height)}
+	t.spare, t.most = -int(least), int(most)
 	for s, d := range demands {
 		t.demands[s] = int(min(d, most))
 		t.spare += t.demands[s]
 	}
 	t.findBlocks()
-	t.under = make([]int32, (t.height+1)*(len(demands)+1))
-	for h := 1; h <= t.height && m.Spend(len(demands)); h++ {
-		sums := t.under[h*(len(demands)+1):]
-		for s, d := range t.demands {
-			sums[s+1] = sums[s] + int32(min(d, h))
-		}
-	}
-	t.estimate(m, size)
+	t.findLevels(m)
+	t.measure(m, size)
 	return t
 }
 
@@ -112,6 +151,29 @@ func (t *slraTable) findBlocks() {
 	}
 }
 
+func (t *slraTable) findLevels(m *work.Meter) {
+	slots := len(t.demands)
+	t.levels = make([]slraLevel, (t.height+1)*(slots+1))
+	for h := 0; h <= t.height && m.Spend(2*slots); h++ {
+		edges := t.level(h)
+		for s, d := range t.demands {
+			edges[s+1] = slraLevel{under: edges[s].under + int32(min(d, h)), previous: edges[s].previous}
+			if d > h {
+				edges[s+1].previous = int32(s + 1)
+			}
+		}
+		edges[slots].next = int32(slots)
+		for s, d := range slices.Backward(t.demands) {
+			edges[s].next = edges[s+1].next
+			if d > h {
+				edges[s].next = int32(s)
+			}
+		}
+	}
+}
+
+func (t *slraTable) level(h int) []slraLevel { return t.levels[h*(len(t.demands)+1):] }
+
 // lastEnd returns the greatest b for which [a, b) is reached.
 func (t *slraTable) lastEnd(a int) int {
 	if a == 0 {
@@ -120,12 +182,15 @@ func (t *slraTable) lastEnd(a int) int {
 	return t.reach[a]
 }
 
-// heights returns how many heights are reached for [a, b), whose largest demand is top.
+// heights returns how many heights are stored for [a, b), whose largest demand is top.
 func (t *slraTable) heights(a, b, top int) int {
-	if b > t.reach[a] && !t.spanned {
-		return min(top, 1)
+	switch {
+	case b <= t.reach[a]:
+		return min(t.demands[a], t.demands[b-1])
+	case t.spanned:
+		return top
 	}
-	return top
+	return min(top, 1)
 }
 
 // firstCut returns the least t for which [t, b) is a block inside [a, b).
@@ -138,44 +203,114 @@ func (t *slraTable) triesLong(a, b int) bool {
 
 // free returns the units of [a, b) that lie under a height.
 func (t *slraTable) free(a, b, h int) int {
-	sums := t.under[h*(len(t.demands)+1):]
-	return int(sums[b] - sums[a])
+	edges := t.level(h)
+	return int(edges[b].under - edges[a].under)
 }
 
 func (t *slraTable) window(a, b, h int) interval.Span {
 	return minplus.Window(t.free(a, b, t.height), t.free(a, b, h), t.spare, t.most)
 }
 
-// estimate walks the states as fill will, in constant time each.
-func (t *slraTable) estimate(m *work.Meter, size *tableSize) {
-	const (
-		perPrice = 4  // a division
-		perCut   = 20 // looking up the two curves
-	)
-	for _, r := range t.longs {
-		size.add(0, perPrice*float64(r.Len())*float64(t.height+1))
+// eachRange calls visit with each range that is reached and starts at a, its
+// largest demand and its number of stored heights, until visit returns false.
+func (t *slraTable) eachRange(a int, visit func(b, top, heights int) bool) {
+	top := 0
+	for b := a + 1; b <= t.lastEnd(a); b++ {
+		top = max(top, t.demands[b-1])
+		if !visit(b, top, t.heights(a, b, top)) {
+			return
+		}
 	}
-	for a := range t.demands {
-		for b, top := a+1, 0; b <= t.lastEnd(a); b++ {
-			top = max(top, t.demands[b-1])
-			if !size.add(slraRangeWords, float64(t.height)) || !m.Spend(4) {
-				return
-			}
-			cut, widest := t.firstCut(a, b), float64(t.window(a, b, 0).Len())
-			for h := range t.heights(a, b, top) {
-				steps := perPrice * widest
+}
+
+// measure counts what fill will store, in constant time for each state, and adds that to
+// size. For the steps it assumes the worst, which is that every block is worth cutting off whole.
+func (t *slraTable) measure(m *work.Meter, size *tableSize) {
+	t.rows = make([]slraRow, len(t.demands))
+	size.addSteps(t.priceSteps(), 2*t.priceSteps())
+	for a := 0; a < len(t.demands) && m.Err() == nil && size.counting(); a++ {
+		var states, costs, steps, trialSteps float64
+		t.eachRange(a, func(b, top, heights int) bool {
+			cut := t.firstCut(a, b)
+			cuts := float64(b - cut)
+			states += float64(heights)
+			steps += t.rangeSteps(a, b, top, heights)
+			trialSteps += float64(top)*slraStateSteps + float64(heights)*cuts*slraJoinSteps
+			for h := range heights {
+				costs += float64(t.window(a, b, h).Len())
 				if cut < b {
 					// The two sides of a cut share the units above h.
 					half := float64(t.free(a, b, t.height)-t.free(a, b, h))/2 + 1
 					left, right := float64(t.window(a, b-1, h).Len()), float64(t.window(cut, b, h).Len())
-					steps += float64(b-cut) * (perCut + perPrice*right + min(left*right, half*half))
-				}
-				if !size.add(slraStateWords+float64(t.window(a, b, h).Len()), steps) || !m.Spend(32) {
-					return
+					splits := min(left*right, half*half)
+					steps += cuts * (slraJoinSteps + slraCountSteps*(left+right) + slraEverySplitSteps*splits)
 				}
 			}
-		}
+			size.counted += 1 + float64(heights)
+			return m.Spend(4 + 8*heights)
+		})
+		ranges := float64(t.lastEnd(a) - a)
+		size.addWords(allocatedWords(ranges*slraRangeWords) + allocatedWords(states*slraStateWords))
+		size.addWords(allocatedWords(costs))
+		size.addSteps(steps+slraCostSteps*costs, trialSteps)
+		t.rows[a] = slraRow{int(states), int(costs)}
 	}
+}
+
+// priceSteps returns the steps of heightPrices, for all the slots.
+func (t *slraTable) priceSteps() (steps float64) {
+	for _, r := range t.longs {
+		steps += float64(len(t.demands)) + slraPriceSteps*float64(r.Len())*float64(t.height)
+	}
+	return steps
+}
+
+// rangeSteps returns the steps of pricing [a, b) and of its case E3.
+func (t *slraTable) rangeSteps(a, b, top, heights int) float64 {
+	if !t.triesLong(a, b) {
+		return 0
+	}
+	steps := float64(t.height)
+	if heights > 0 {
+		// The windows shrink to one count on the way up, and the average is under half of the widest.
+		steps += float64(top) * (slraStateSteps + slraLongSteps*float64(t.window(a, b, 0).Len())/2)
+	}
+	return steps
+}
+
+// forecast returns the steps that fill is likely to take with short resources like the
+// given ones. That depends on how many blocks are worth cutting off whole, which a trial
+// finds out: it fills a table for just one count, the whole demand. The result is of no use if m stops.
+func (t *slraTable) forecast(m *work.Meter, shorts []offer) float64 {
+	trial := *t
+	trial.spare, trial.most = 0, t.free(0, len(t.demands), t.height)
+	trial.rows = slices.Clone(t.rows)
+	for a, row := range t.rows {
+		trial.rows[a].costs = row.states
+	}
+	trial.fill(m, shorts)
+	steps := t.priceSteps()
+	for a := 0; a < len(t.demands) && m.Err() == nil; a++ {
+		steps += slraCostSteps * float64(t.rows[a].costs)
+		t.eachRange(a, func(b, top, heights int) bool {
+			steps += t.rangeSteps(a, b, top, heights)
+			for h := range heights {
+				cuts := trial.cutsWorthTrying(a, b, h)
+				for _, cut := range cuts {
+					steps += joinSteps(t.window(a, b, h), t.window(a, cut, h), t.window(cut, b, h))
+				}
+				m.Spend(16 * len(cuts))
+			}
+			return m.Spend(4)
+		})
+	}
+	return steps
+}
+
+// joinSteps returns the likely steps of a convolution, given its three windows.
+func joinSteps(whole, left, right interval.Span) float64 {
+	counts := float64(left.Len() + right.Len())
+	return slraJoinSteps + slraCountSteps*counts + slraSplitSteps*minplus.Splits(whole, left, right)
 }
 
 // fill computes the table with the given short resources, each on one slot or
@@ -183,28 +318,115 @@ func (t *slraTable) estimate(m *work.Meter, size *tableSize) {
 func (t *slraTable) fill(m *work.Meter, shorts []offer) {
 	t.rankShorts(m, shorts)
 	t.states = make([][][]slraState, len(t.demands))
-	var prices, withLong []float64
+	t.leastCut = make([]int32, len(t.levels))
+	longest := 0
+	for a, end := range t.reach {
+		longest = max(longest, end-a)
+	}
+	t.cuts = make([]int, 0, longest)
+	width := t.height + 1
+	prices := make([]float64, longest*width)
+	withLong := make([]float64, min(t.spare, t.most)+1)
 	for a := len(t.demands) - 1; a >= 0 && m.Err() == nil; a-- {
-		t.states[a] = make([][]slraState, t.lastEnd(a)-a)
-		first := a + 1 // the b of the first row of prices
-		prices = t.heightPrices(m, prices, a, interval.Span{Lo: first, Hi: t.reach[a] + 1})
-		for b, top := a+1, 0; b <= t.lastEnd(a) && m.Spend(8); b++ {
-			top = max(top, t.demands[b-1])
-			states := make([]slraState, t.heights(a, b, top))
-			t.states[a][b-a-1] = states
-			for h := 0; h < len(states) && m.Err() == nil; h++ {
-				states[h] = t.withoutLong(m, a, b, h)
+		t.allocateRow(m, a)
+		t.heightPrices(m, prices, a, interval.Span{Lo: a + 1, Hi: t.reach[a] + 1})
+		t.eachRange(a, func(b, top, _ int) bool {
+			var price []float64
+			switch {
+			case b <= t.reach[a]:
+				price = prices[(b-a-1)*width:][:top+1]
+			case t.triesLong(a, b):
+				t.heightPrices(m, prices, a, interval.Span{Lo: b, Hi: b + 1})
+				price = prices[:top+1]
 			}
-			if !t.triesLong(a, b) || top == 0 || m.Err() != nil {
-				continue
+			if m.Spend(8) {
+				t.fillRange(m, a, b, price, withLong)
 			}
-			if b > t.reach[a] {
-				first, prices = b, t.heightPrices(m, prices, a, interval.Span{Lo: b, Hi: b + 1})
-			}
-			withLong = slices.Grow(withLong[:0], len(states[0].Cost))[:len(states[0].Cost)]
-			t.addLong(m, a, b, prices[(b-first)*(t.height+1):], withLong)
+			return m.Err() == nil
+		})
+	}
+}
+
+// allocateRow makes the states of the ranges that start at a. They share their
+// memory, so that little is lost to the rounding of small allocations.
+func (t *slraTable) allocateRow(m *work.Meter, a int) {
+	t.states[a] = make([][]slraState, t.lastEnd(a)-a)
+	states, costs := make([]slraState, t.rows[a].states), make([]float64, t.rows[a].costs)
+	t.eachRange(a, func(b, _, heights int) bool {
+		for h := range heights {
+			window := t.window(a, b, h)
+			states[h].Curve = minplus.Curve{First: window.Lo, Cost: costs[:window.Len()]}
+			costs = costs[window.Len():]
+		}
+		t.states[a][b-a-1], states = states[:heights], states[heights:]
+		return m.Spend(4 + 4*heights)
+	})
+}
+
+// fillRange computes the states of [a, b) from the top down. The prices are by height, up to the
+// largest demand of the range, and there are none if no long resource is tried on it.
+func (t *slraTable) fillRange(m *work.Meter, a, b int, price, buffer []float64) {
+	states := t.states[a][b-a-1]
+	if len(states) == 0 {
+		return
+	}
+	// For each count, withLong holds the best E3 above the current height.
+	withLong := minplus.Curve{First: states[0].First, Cost: buffer[:len(states[0].Cost)]}
+	minplus.Forbid(withLong.Cost)
+	for h := max(len(states), len(price)-1) - 1; h >= 0 && m.Spend(2*len(withLong.Cost)); h-- {
+		if g := h + 1; g < len(price) {
+			withLong.Undercut(price[g], t.state(a, b, g))
+		}
+		if h < len(states) {
+			t.fillState(m, a, b, h, withLong.Cost[states[h].First-withLong.First:])
 		}
 	}
+}
+
+// fillState computes M(a, b, ·, h), given the case E3 for each of its counts.
+func (t *slraTable) fillState(m *work.Meter, a, b, h int, withLong []float64) {
+	s := &t.states[a][b-a-1][h]
+	leastCut := &t.leastCut[h*(len(t.demands)+1)+b]
+	s.cut = *leastCut
+	switch {
+	case s.End()-1 <= t.free(a, b, h):
+		s.Cost[0] = 0
+	case b == a+1:
+		for i := range s.Cost {
+			s.Cost[i] = min(t.shortCost(a, s.First+i-h), withLong[i])
+		}
+	default:
+		// Starting from E3 lets the convolutions skip most splits. Starting
+		// just above it shows afterwards whether any cut was as cheap.
+		for i, cost := range withLong {
+			s.Cost[i] = math.Nextafter(cost, math.Inf(1))
+		}
+		// The late cuts come first, since they are most often the best.
+		for _, cut := range slices.Backward(t.cutsWorthTrying(a, b, h)) {
+			if !m.Spend(16) {
+				return
+			}
+			s.Convolve(m, t.state(a, cut, h), t.state(cut, b, h))
+		}
+		for i, cost := range withLong {
+			if cost < s.Cost[i] {
+				s.Cost[i], *leastCut = cost, int32(a)
+			}
+		}
+	}
+}
+
+// cutsWorthTrying returns, in ascending order, the time-cuts of a stored state whose
+// last block is one slot or is worth cutting off whole. The next call overwrites them.
+func (t *slraTable) cutsWorthTrying(a, b, h int) []int {
+	t.cuts = t.cuts[:0]
+	for cut := t.stored(a, b, h).cut; cut > 0; cut = t.stored(int(cut), b, h).cut {
+		t.cuts = append(t.cuts, int(cut))
+	}
+	if b > a+1 {
+		t.cuts = append(t.cuts, b-1)
+	}
+	return t.cuts
 }
 
 func (t *slraTable) rankShorts(m *work.Meter, shorts []offer) {
@@ -240,11 +462,11 @@ func (t *slraTable) shortCost(slot, lack int) float64 {
 	return math.Inf(1)
 }
 
-// heightPrices returns price(a, b, g), in a row of H+1 heights for each b of
-// ends. It reuses the buffer.
-func (t *slraTable) heightPrices(m *work.Meter, buffer []float64, a int, ends interval.Span) []float64 {
+// heightPrices writes price(a, b, g) to the start of a buffer, in a row of H+1
+// heights for each b of ends.
+func (t *slraTable) heightPrices(m *work.Meter, buffer []float64, a int, ends interval.Span) {
 	width := t.height + 1
-	prices := slices.Grow(buffer[:0], ends.Len()*width)[:ends.Len()*width]
+	prices := buffer[:ends.Len()*width]
 	for row := 0; row < len(prices) && m.Spend(width); row += width {
 		minplus.Forbid(prices[row:][:width])
 	}
@@ -259,56 +481,29 @@ func (t *slraTable) heightPrices(m *work.Meter, buffer []float64, a int, ends in
 	for at := len(prices) - width - 1; at >= 0 && m.Spend(1); at-- {
 		prices[at] = min(prices[at], prices[at+width])
 	}
-	return prices
+}
+
+// stored returns the state of a range that is reached, or nil if that height is not stored.
+func (t *slraTable) stored(a, b, h int) *slraState {
+	if states := t.states[a][b-a-1]; h < len(states) {
+		return &states[h]
+	}
+	return nil
 }
 
 // state returns M(a, b, ·, h) for a range and height that are reached.
-func (t *slraTable) state(a, b, h int) slraState {
-	if states := t.states[a][b-a-1]; h < len(states) {
-		return states[h]
+func (t *slraTable) state(a, b, h int) minplus.Curve {
+	if s := t.stored(a, b, h); s != nil {
+		return s.Curve
 	}
-	return slraState{minplus.Curve{First: t.window(a, b, h).Lo, Cost: t.nothing[:]}, b == a+1}
-}
-
-// withoutLong returns the better of the cases E1 and E2.
-func (t *slraTable) withoutLong(m *work.Meter, a, b, h int) slraState {
-	s := slraState{minplus.NewCurve(t.window(a, b, h)), b == a+1}
-	m.Spend(len(s.Cost))
-	switch {
-	case s.End()-1 <= t.free(a, b, h):
-		s.Cost[0] = 0
-	case b == a+1:
-		for i := range s.Cost {
-			s.Cost[i] = t.shortCost(a, s.First+i-h)
-		}
-	default:
-		for cut := t.firstCut(a, b); cut < b && m.Spend(4); cut++ {
-			if last := t.state(cut, b, h); last.uncut {
-				s.Convolve(m, t.state(a, cut, h).Curve, last.Curve)
-			}
-		}
+	window := t.window(a, b, h)
+	if window.Hi-1 <= t.free(a, b, h) {
+		return minplus.Curve{First: window.Lo, Cost: t.nothing[:]}
 	}
-	return s
-}
-
-// addLong adds the case E3 to the states of [a, b), from the top down. The
-// buffer holds, for each count of height 0, the best E3 above the current height.
-func (t *slraTable) addLong(m *work.Meter, a, b int, price, buffer []float64) {
-	states := t.states[a][b-a-1]
-	withLong := minplus.Curve{First: states[0].First, Cost: buffer}
-	minplus.Forbid(withLong.Cost)
-	for h := len(states) - 1; h >= 0 && m.Spend(4*len(buffer)); h-- {
-		above := t.state(a, b, h+1)
-		for i, cost := range withLong.Cost {
-			withLong.Cost[i] = min(cost, price[h+1]+above.At(withLong.First+i))
-		}
-		s := &states[h]
-		for i, cost := range withLong.Cost[s.First-withLong.First:] {
-			if cost < s.Cost[i] {
-				s.Cost[i], s.uncut = cost, true
-			}
-		}
-	}
+	// The range is a block, and its costs are those of the block without the free slots at its ends.
+	edges := t.level(h)
+	inner := t.stored(int(edges[a].next), int(edges[b].previous), h)
+	return minplus.Curve{First: window.Lo, Cost: inner.Cost[:window.Len()]}
 }
 
 // counts returns the cost of the cheapest SLRA cover of each planned count.
@@ -316,7 +511,7 @@ func (t *slraTable) counts() minplus.Curve {
 	if len(t.demands) == 0 {
 		return minplus.Curve{First: 0, Cost: t.nothing[:]}
 	}
-	return t.state(0, len(t.demands), 0).Curve
+	return t.state(0, len(t.demands), 0)
 }
 
 // An slraCover is the purchase behind one cost of an slraTable.
@@ -367,11 +562,11 @@ func (t *slraTable) traceRange(m *work.Meter, c slraCover, a, b, q, h int) {
 func (t *slraTable) bestCut(m *work.Meter, a, b, q, h int) (cost float64, cut, last int) {
 	cost = math.Inf(1)
 	for at := t.firstCut(a, b); at < b; at++ {
-		right := t.state(at, b, h).Curve
+		right := t.state(at, b, h)
 		if !m.Spend(4 * len(right.Cost)) {
 			break
 		}
-		if sum, second := minplus.BestSplit(t.state(a, at, h).Curve, right, q); sum < cost {
+		if sum, second := minplus.BestSplit(t.state(a, at, h), right, q); sum < cost {
 			cost, cut, last = sum, at, second
 		}
 	}
@@ -389,10 +584,10 @@ type longChoice struct {
 // bestLong returns the cheapest E3, and of one resource's equals the highest.
 func (t *slraTable) bestLong(m *work.Meter, a, b, q, h int) longChoice {
 	best := longChoice{cost: math.Inf(1)}
-	if !t.triesLong(a, b) {
+	if !t.triesLong(a, b) || !m.Spend(b-a) {
 		return best
 	}
-	top := int64(len(t.states[a][b-a-1]))
+	top := int64(slices.Max(t.demands[a:b]))
 	for i := 0; i < len(t.longs) && m.Spend(1); i++ {
 		r := &t.longs[i]
 		if r.Lo > a || r.Hi < b {

@@ -4,7 +4,9 @@ import (
 	"context"
 	"math"
 	"math/rand/v2"
+	"runtime"
 	"slices"
+	"strings"
 	"testing"
 
 	"github.com/resall/resall/internal/interval"
@@ -90,7 +92,7 @@ func checkSLRATable(t *testing.T, p LSPCProblem, want []float64, least, most int
 	if err != nil {
 		t.Fatal(err)
 	}
-	var budget tableSize
+	budget := tableSize{limits: defaultPaperLimits(1)}
 	table := planSLRA(m, &budget, p.Demands, longs, int64(least), int64(most))
 	table.fill(m, shorts)
 	if words := slraWords(table); float64(words) > budget.words {
@@ -133,6 +135,114 @@ func TestSLRATableIsOptimal(t *testing.T) {
 	})
 }
 
+// plainSLRA returns the cost of each count by the recurrence as it stands, with every range, height and cut.
+func plainSLRA(p LSPCProblem) []float64 {
+	top := slices.Max(p.Demands)
+	known := map[[3]int64][]float64{}
+	var costs func(a, b, h int64) []float64
+	costs = func(a, b, h int64) []float64 {
+		if c, ok := known[[3]int64{a, b, h}]; ok {
+			return c
+		}
+		var total, free int64
+		for _, d := range p.Demands[a:b] {
+			total, free = total+d, free+min(d, h)
+		}
+		c := slices.Repeat([]float64{math.Inf(1)}, int(total)+1)
+		clear(c[:free+1])
+		for _, r := range p.Short {
+			for q := int64(0); b == a+1 && r.Start == a && q <= min(total, h+r.Capacity); q++ {
+				c[q] = min(c[q], r.Cost)
+			}
+		}
+		for cut := a + 1; cut < b; cut++ {
+			right := costs(cut, b, h)
+			for i, first := range costs(a, cut, h) {
+				for j, second := range right {
+					c[i+j] = min(c[i+j], first+second)
+				}
+			}
+		}
+		for _, r := range p.Long {
+			for g := h + 1; r.Start <= a && b <= r.End && g <= top; g++ {
+				for q, rest := range costs(a, b, g) {
+					c[q] = min(c[q], float64((g+r.Capacity-1)/r.Capacity)*r.Cost+rest)
+				}
+			}
+		}
+		known[[3]int64{a, b, h}] = c
+		return c
+	}
+	return costs(0, int64(len(p.Demands)), 0)
+}
+
+func TestSLRATableMatchesThePlainRecurrence(t *testing.T) {
+	// These windows are wide enough for a convolution to skip tiles. Whole prices keep the sums exact.
+	rng := rand.New(rand.NewPCG(4, 2))
+	for range trials(100) {
+		slots := 8 + rng.IntN(12)
+		p := LSPCProblem{
+			Demands: drawSlotDemands(rng, slots, 9),
+			Short:   drawSlotResources(rng, 60, slots, 1),
+			Long:    drawSlotResources(rng, 20, slots, slots),
+		}
+		want := plainSLRA(p)
+		a, b := rng.IntN(len(want)), rng.IntN(len(want))
+		checkSLRATable(t, p, want, min(a, b), max(a, b))
+	}
+}
+
+func TestSLRARefusesAbsurdSizesWithNoCaps(t *testing.T) {
+	const slots = 50_000
+	for name, c := range map[string]struct {
+		demands []int64
+		limit   int64
+		want    string
+	}{
+		"high":            {[]int64{MaxAmount / 2, MaxAmount / 2}, math.MaxInt64, "no memory limit allows"},
+		"high and wide":   {slices.Repeat([]int64{slots}, slots), math.MaxInt64, "no memory limit allows"},
+		"beyond counting": {slices.Repeat([]int64{20}, slots), paperBytes, "more than"},
+	} {
+		var total int64
+		for _, d := range c.demands {
+			total += d
+		}
+		m, size := work.NewMeter(t.Context()), tableSize{limits: paperLimits{c.limit, math.Inf(1), 1}}
+		longs := []offer{{Span: interval.Span{Lo: 1, Hi: len(c.demands)}, capacity: 1}}
+		planSLRA(m, &size, c.demands, longs, total/2, total/2)
+		if reason := tooLargeReason(t, size.refusal(m, nil, tableCause{})); !strings.Contains(reason, c.want) {
+			t.Errorf("%s: got %q, want %q in it", name, reason, c.want)
+		}
+	}
+	size := tableSize{limits: paperLimits{math.MaxInt64, math.Inf(1), 1}}
+	size.addWords(mostTableBytes)
+	reason := tooLargeReason(t, size.refusal(work.NewMeter(t.Context()), nil, tableCause{}))
+	if !strings.Contains(reason, "the process can have only") {
+		t.Errorf("got %q for more memory than there is", reason)
+	}
+}
+
+func TestSLRAMemoryEstimateIsCloseFromAbove(t *testing.T) {
+	rng := rand.New(rand.NewPCG(4, 3))
+	for _, c := range []struct{ slots, height, span int }{{2000, 4, 3}, {100, 6, 90}, {12, 100, 8}} {
+		demands, total := make([]int64, c.slots), int64(0)
+		var longs []offer
+		for s := range demands {
+			demands[s] = 1 + rng.Int64N(int64(c.height))
+			total += demands[s]
+			longs = append(longs, offer{Span: interval.Span{Lo: s, Hi: min(s+c.span, c.slots)}, capacity: 2, cost: 1})
+		}
+		m, size := work.NewMeter(t.Context()), tableSize{limits: defaultPaperLimits(1)}
+		var before, after runtime.MemStats
+		runtime.ReadMemStats(&before)
+		planSLRA(m, &size, demands, longs, total-100, total-100).fill(m, nil)
+		runtime.ReadMemStats(&after)
+		if ratio := size.words * wordBytes / float64(after.TotalAlloc-before.TotalAlloc); ratio < 1 || ratio > 2 {
+			t.Errorf("%+v: the estimate is %.2f times what was allocated", c, ratio)
+		}
+	}
+}
+
 func TestSLRAStoresOnlyWhatItReaches(t *testing.T) {
 	// With resources of three slots, and one of all, the ranges reached grow
 	// with the slots and not with their square.
@@ -142,7 +252,7 @@ func TestSLRAStoresOnlyWhatItReaches(t *testing.T) {
 		longs = append(longs, offer{Span: interval.Span{Lo: s, Hi: s + 3}, capacity: 2, cost: 5})
 	}
 	m := work.NewMeter(context.Background())
-	table := planSLRA(m, new(tableSize), slices.Repeat([]int64{3}, slots), longs, 590, 590)
+	table := planSLRA(m, &tableSize{limits: defaultPaperLimits(1)}, slices.Repeat([]int64{3}, slots), longs, 590, 590)
 	table.fill(m, nil)
 	ranges := len(slices.Concat(table.states...))
 	if words := slraWords(table); ranges > 4*slots || words > ranges*(slraRangeWords+3*(slraStateWords+11)) {

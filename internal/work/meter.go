@@ -38,6 +38,9 @@ var errSpent = errors.New("the work allowed is spent")
 // Within returns a meter of its own that watches the same context, and also stops after about so much work.
 func (m *Meter) Within(units int64) *Meter { return &Meter{ctx: m.ctx, most: units} }
 
+// Context returns the context that m watches.
+func (m *Meter) Context() context.Context { return m.ctx }
+
 // Work returns the units counted so far.
 func (m *Meter) Work() int64 { return m.work }
 
