@@ -7,7 +7,9 @@ import (
 	"strings"
 
 	"github.com/resall/resall/cmd/resall/internal/cell"
+	"github.com/resall/resall/cmd/resall/internal/phrase"
 	"github.com/resall/resall/cmd/resall/internal/series"
+	"github.com/resall/resall/cmd/resall/internal/timeline"
 )
 
 // An account says what was read, and what the user should check.
@@ -57,7 +59,7 @@ func (t tally) count(reason string) int {
 func (t tally) String() string {
 	parts := make([]string, len(t))
 	for i, c := range t {
-		parts[i] = grouped(c.rows) + " " + c.reason
+		parts[i] = phrase.Grouped(c.rows) + " " + c.reason
 	}
 	return strings.Join(parts, ", ")
 }
@@ -72,7 +74,7 @@ func (s *sheet) sayRows() {
 	if s.format.name != "" {
 		text += ", as " + s.format.name
 	}
-	text += fmt.Sprintf(": %s of %s used", grouped(used), counted(all, "row"))
+	text += fmt.Sprintf(": %s of %s used", phrase.Grouped(used), phrase.Counted(all, "row"))
 	if s.changed != nil {
 		text += fmt.Sprintf(" (%s)", s.changed)
 	}
@@ -111,19 +113,19 @@ func (s *sheet) unusedHeaders() string {
 }
 
 // sayOffers says when each offer starts, and what it comes to for a unit and an hour.
-func (s *sheet) sayOffers(a *axis, lines []priceLine) {
+func (s *sheet) sayOffers(a *timeline.Axis, lines []priceLine) {
 	const most = 20
 	for _, l := range lines[:min(most, len(lines))] {
-		when := "at " + a.moment(l.firsts[0])
+		when := "at " + a.Moment(l.firsts[0])
 		if _, isWindow := cell.ReadWindow(s.Cell(l.row, "first")); isWindow {
-			when = fmt.Sprintf("%d a %s, in the window %s", len(l.firsts), map[int64]string{day: "day", week: "week"}[series.Micros(l.Every)], s.Cell(l.row, "first"))
+			when = fmt.Sprintf("%d a %s, in the window %s", len(l.firsts), map[int64]string{series.Day: "day", series.Week: "week"}[series.Micros(l.Every)], s.Cell(l.row, "first"))
 		} else if l.starts > 1 {
-			when = fmt.Sprintf("every %s from %s", termText(l.Every), a.moment(l.firsts[0]))
+			when = fmt.Sprintf("every %s from %s", phrase.Term(l.Every), a.Moment(l.firsts[0]))
 		}
-		s.say("offer", fmt.Sprintf("%s: %s for %s; %s, %s; %s for a unit and an hour", l.ID, roundNumber(float64(l.Capacity)*s.o.quantum()), termText(l.Length),
-			counted(l.starts, "start"), when, rateText(l.rate(s.o.quantum()))))
+		s.say("offer", fmt.Sprintf("%s: %s for %s; %s, %s; %s for a unit and an hour", l.ID, phrase.Rounded(float64(l.Capacity)*s.o.quantum()), phrase.Term(l.Length),
+			phrase.Counted(l.starts, "start"), when, rateText(l.rate(s.o.quantum()))))
 	}
 	if len(lines) > most {
-		s.say("offer", fmt.Sprintf("... and %s more", grouped(len(lines)-most)))
+		s.say("offer", fmt.Sprintf("... and %s more", phrase.Grouped(len(lines)-most)))
 	}
 }

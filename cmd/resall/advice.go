@@ -7,8 +7,10 @@ import (
 	"time"
 
 	"github.com/resall/resall/cmd/resall/internal/cell"
+	"github.com/resall/resall/cmd/resall/internal/phrase"
 	"github.com/resall/resall/cmd/resall/internal/series"
 	"github.com/resall/resall/cmd/resall/internal/table"
+	"github.com/resall/resall/cmd/resall/internal/timeline"
 )
 
 // unused returns the first column that is not used and fits, if there is one.
@@ -27,7 +29,7 @@ func says(header string, words ...string) bool {
 var hourWords = []string{"h", "hr", "hrs", "hour", "hours"}
 
 // adviseOnJobs warns where a file of jobs very likely means something other than what was read.
-func (s *sheet) adviseOnJobs(a *axis) {
+func (s *sheet) adviseOnJobs(a *timeline.Axis) {
 	size, sized := s.unused(func(u table.Unused) bool {
 		return cell.IsNumber(u.FirstValue) && !says(u.Header, "id", "number", "no", "index", "line", "row") && len(cell.Words(u.Header)) > 0
 	})
@@ -35,24 +37,24 @@ func (s *sheet) adviseOnJobs(a *axis) {
 		s.warn("it has no column demand, so every job counts as 1; name one as in -columns 'demand=%s'", size.Header)
 	}
 	if s.leftOut.count(blankDemand) > 0 && s.format.name == "" {
-		s.warn("the column %s is blank for %s, which are left out", s.Header("demand"), counted(s.leftOut.count(blankDemand), "job"))
+		s.warn("the column %s is blank for %s, which are left out", s.Header("demand"), phrase.Counted(s.leftOut.count(blankDemand), "job"))
 	}
 	if s.leftOut.count(noLength) > 0 && isDay(s.Cell(s.rows[0], "end")) && isDay(s.Cell(s.rows[0], "start")) {
 		s.warn("a job ends as the day in the column %s begins, so those that start on that day are left out", s.Header("end"))
 	}
 	if s.changed.count(roundedUp) > 0 && !given(s.o.unit) {
-		s.warn("the demand of %s is not whole, and is rounded up; -unit 0.01 counts it in parts", counted(s.changed.count(roundedUp), "job"))
+		s.warn("the demand of %s is not whole, and is rounded up; -unit 0.01 counts it in parts", phrase.Counted(s.changed.count(roundedUp), "job"))
 	}
 	if at := slices.IndexFunc(s.rows, func(r table.Row) bool { return s.SaysTotal(r) && cell.IsTotal(s.Cell(r, "id")) }); at >= 0 {
 		s.warn("line %d is read as a job; if it is a total, give -where '%s!=%s'", s.Line(s.rows[at]), s.Header("id"), s.Cell(s.rows[at], "id"))
 	}
-	if date, dated := s.unused(func(u table.Unused) bool { return isDay(u.FirstValue) }); dated && a.notation == clock && !a.weekly {
+	if date, dated := s.unused(func(u table.Unused) bool { return isDay(u.FirstValue) }); dated && a.Notation == timeline.Clock && !a.Weekly {
 		s.warn("all its jobs are taken to be on one day; if %s has their dates, give -columns 'date=%[1]s'", date.Header)
 	}
 }
 
 // adviseOnSamples warns where rows were added up that very likely should not be.
-func (s *sheet) adviseOnSamples(a *axis, samples []sample) {
+func (s *sheet) adviseOnSamples(a *timeline.Axis, samples []sample) {
 	if s.changed.count(addedToOthers) == 0 || s.format.name != "" {
 		return
 	}
@@ -65,12 +67,12 @@ func (s *sheet) adviseOnSamples(a *axis, samples []sample) {
 	}); ok && isDay(s.Cell(s.rows[0], "time")) {
 		s.warn("the rows of each day are added up; if %s has their times, give -columns 'time=%[1]s,date=%s'", finer.Header, s.Header("time"))
 	}
-	if date, ok := s.unused(func(u table.Unused) bool { return cell.IsDate(u.FirstValue) || says(u.Header, "date", "day", "week") }); ok && a.notation != dates {
+	if date, ok := s.unused(func(u table.Unused) bool { return cell.IsDate(u.FirstValue) || says(u.Header, "date", "day", "week") }); ok && a.Notation != timeline.Dates {
 		s.warn("rows with one time are added up, whatever their %s; give that as a date with -columns 'date=%[1]s', or pick one with -where", date.Header)
 	}
-	for i := 1; i < len(samples) && a.notation == dates && s.o.zone == nil; i++ {
-		if samples[i].rows == 2*samples[i-1].rows && mayGoBack(a.date(samples[i].Start)) {
-			s.warn("%s has twice the rows of the time before, and they add up; if the clocks went back then, give -zone", a.date(samples[i].Start).Format("2006-01-02 15:04"))
+	for i := 1; i < len(samples) && a.Notation == timeline.Dates && s.o.zone == nil; i++ {
+		if samples[i].rows == 2*samples[i-1].rows && mayGoBack(a.Date(samples[i].Start)) {
+			s.warn("%s has twice the rows of the time before, and they add up; if the clocks went back then, give -zone", a.Date(samples[i].Start).Format("2006-01-02 15:04"))
 			return
 		}
 	}
@@ -93,7 +95,7 @@ func (s *sheet) adviseOnMeaning(samples []sample) {
 	})
 	switch {
 	case s.o.handleTime > 0 && hours > 1:
-		s.warn("-handle-time takes calls to come evenly through each step of %s, which hides the busy hours", lengthText(samples[0].End-samples[0].Start))
+		s.warn("-handle-time takes calls to come evenly through each step of %s, which hides the busy hours", phrase.Length(samples[0].End-samples[0].Start))
 	case s.unitHours > 0:
 	case hours != 1 && (billed || wholeDays || says(header, "usage", "consumed", "billed") && says(header, "amount", "quantity") || says(header, hourWords...)):
 		s.warn("the column %s is read as units that are held throughout each step; if it is unit-hours, give -unit-hours", header)
@@ -106,15 +108,15 @@ func (s *sheet) adviseOnMeaning(samples []sample) {
 }
 
 // adviseOnSpan warns where the times of a curve very likely call for -period or -fold.
-func (s *sheet) adviseOnSpan(a *axis, curve series.Curve) {
+func (s *sheet) adviseOnSpan(a *timeline.Axis, curve series.Curve) {
 	if count := s.changed.count(shownTwice); count > 0 {
-		s.warn("the clocks of %v show the time of %s twice, and it is read as the first; write the offsets to say otherwise", a.zone, counted(count, "row"))
+		s.warn("the clocks of %v show the time of %s twice, and it is read as the first; write the offsets to say otherwise", a.Zone, phrase.Counted(count, "row"))
 	}
 	first, last := curve[0], curve[len(curve)-1]
-	switch wraps := last.End > a.cycle() || last.End == a.cycle() && first.Start == 0 && first.Float() > 0 && last.Float() > 0; {
-	case a.notation == clock && a.period == 0 && wraps:
-		s.warn("its demand runs through midnight, but time does not repeat; give -period %s if it should", lengthText(a.cycle()))
-	case a.period > 0 && s.o.fold == "" && a.last-a.first > a.period && (a.notation != clock || a.weekly && a.period < week || s.Has("time")):
+	switch wraps := last.End > a.Cycle() || last.End == a.Cycle() && first.Start == 0 && first.Float() > 0 && last.Float() > 0; {
+	case a.Notation == timeline.Clock && a.Period == 0 && wraps:
+		s.warn("its demand runs through midnight, but time does not repeat; give -period %s if it should", phrase.Length(a.Cycle()))
+	case a.Period > 0 && s.o.fold == "" && a.Last-a.First > a.Period && (a.Notation != timeline.Clock || a.Weekly && a.Period < series.Week || s.Has("time")):
 		s.warn("it spans more than the period, so the demands of times a period apart add up; -fold mean or -fold peak makes a typical period of them")
 	}
 }

@@ -7,7 +7,9 @@ import (
 	"slices"
 
 	"github.com/resall/resall/cmd/resall/internal/cell"
+	"github.com/resall/resall/cmd/resall/internal/phrase"
 	"github.com/resall/resall/cmd/resall/internal/series"
+	"github.com/resall/resall/cmd/resall/internal/timeline"
 )
 
 // readDemand returns the demand of a sheet over time, with a description of its steps. A quantity over a step, such as
@@ -17,11 +19,11 @@ func readDemand(s *sheet, t *timeReader) (n needs, steps string, err error) {
 	if err != nil {
 		return nil, "", err
 	}
-	s.adviseOnSamples(t.axis, samples)
+	s.adviseOnSamples(t.Axis, samples)
 	if t.ownEnds(s) {
-		steps, err = s.ownSteps(t.axis, samples)
+		steps, err = s.ownSteps(t.Axis, samples)
 	} else {
-		samples, steps, err = s.onGrid(t.axis, samples)
+		samples, steps, err = s.onGrid(t.Axis, samples)
 	}
 	if err != nil {
 		return nil, "", err
@@ -79,27 +81,27 @@ func (s *sheet) dropNegative(n needs) {
 		}
 	}
 	if count > 0 {
-		s.warn("the column %s comes to less than zero in %s, which count as zero", s.Header("demand"), counted(count, "step"))
+		s.warn("the column %s comes to less than zero in %s, which count as zero", s.Header("demand"), phrase.Counted(count, "step"))
 	}
 }
 
 // ownSteps settles the ends of samples that have their own, and describes their lengths. If every end falls short of
 // the next start by at least a second, a minute or a day, and one by just that, the ends are inclusive, as in 08:00-08:29.
-func (s *sheet) ownSteps(a *axis, samples []sample) (string, error) {
+func (s *sheet) ownSteps(a *timeline.Axis, samples []sample) (string, error) {
 	gap := int64(math.MaxInt64)
 	for i := 1; i < len(samples); i++ {
 		if samples[i].Start > samples[i-1].Start {
-			gap = min(gap, series.Wall(samples[i].Start, a.clocks())-series.Wall(samples[i-1].End, a.clocks()))
+			gap = min(gap, series.Wall(samples[i].Start, a.Clocks())-series.Wall(samples[i-1].End, a.Clocks()))
 		}
 	}
-	if a.notation == numbers || gap != second && gap != minute && (gap != day || series.Wall(samples[0].End, a.clocks())%day != 0 || s.format.name != "") {
+	if a.Notation == timeline.Numbers || gap != series.Second && gap != series.Minute && (gap != series.Day || series.Wall(samples[0].End, a.Clocks())%series.Day != 0 || s.format.name != "") {
 		gap = 0
 	}
 	shortest, longest := int64(math.MaxInt64), int64(0)
 	for i := range samples {
 		next := &samples[i]
-		if gap == day {
-			next.End = a.atClock(next.End, 1, 0)
+		if gap == series.Day {
+			next.End = a.AtClock(next.End, 1, 0)
 		} else {
 			next.End += gap
 		}
@@ -108,9 +110,9 @@ func (s *sheet) ownSteps(a *axis, samples []sample) (string, error) {
 		}
 		shortest, longest = min(shortest, next.End-next.Start), max(longest, next.End-next.Start)
 	}
-	text := "in steps of " + lengthText(shortest)
+	text := "in steps of " + phrase.Length(shortest)
 	if shortest < longest {
-		text += " to " + lengthText(longest)
+		text += " to " + phrase.Length(longest)
 	}
 	if gap > 0 {
 		text += ", each including its end"
@@ -120,7 +122,7 @@ func (s *sheet) ownSteps(a *axis, samples []sample) (string, error) {
 
 // onGrid gives each sample the start and the end of its step, and describes the steps. Where samples at different times
 // share a step, quantities add up, and of levels the greatest holds.
-func (s *sheet) onGrid(a *axis, samples []sample) ([]sample, string, error) {
+func (s *sheet) onGrid(a *timeline.Axis, samples []sample) ([]sample, string, error) {
 	inferred, quantities := series.Micros(s.o.step) == 0, s.unitHours > 0
 	times, before := make([]int64, len(samples)), len(samples)
 	for i := range samples {
@@ -129,8 +131,8 @@ func (s *sheet) onGrid(a *axis, samples []sample) ([]sample, string, error) {
 	if times = slices.Compact(times); inferred && len(times) == 1 {
 		return nil, "", s.fault("it has only one time, which shows no step; give -step")
 	}
-	g := series.NewGrid(times, s.o.step, a.clocks(), a.notation == dates)
-	step := termText(g.Step)
+	g := series.NewGrid(times, s.o.step, a.Clocks(), a.Notation == timeline.Dates)
+	step := phrase.Term(g.Step)
 	switch first := s.Cell(samples[0].row, "time"); {
 	case g.Fit == series.Scattered && inferred:
 		off := times[g.FirstOff(times)]
@@ -160,13 +162,13 @@ func (s *sheet) onGrid(a *axis, samples []sample) ([]sample, string, error) {
 		s.warn("several of its times lie in one -step, and the greatest demand holds there; to add them up as unit-hours, give -unit-hours")
 	}
 	all := g.Index(times[len(times)-1]) - g.Index(times[0]) + 1
-	text := fmt.Sprintf("in %s of %s", counted(all, "step"), step)
+	text := fmt.Sprintf("in %s of %s", phrase.Counted(all, "step"), step)
 	present := samples // one for each step
 	if s.pools != nil {
 		present = slices.CompactFunc(slices.Clone(samples), func(a, b sample) bool { return a.Start == b.Start })
 	}
 	if missing := all - int64(len(present)); missing > 0 {
-		text += fmt.Sprintf(" (%s missing, as zero)", grouped(missing))
+		text += fmt.Sprintf(" (%s missing, as zero)", phrase.Grouped(missing))
 		if !s.IsGrid() && !keepsHours(present, a) && !passesMidnight(present, a) {
 			s.warn("%d of %d steps of %s are missing, and count as zero; -step gives another step", missing, all, step)
 		}
@@ -183,12 +185,12 @@ func greater(a, b series.Amount) series.Amount {
 
 // keepsHours reports whether samples come at the same times of every day, or of every week, as when a call centre is
 // closed at night. Steps that are missing between them are then no surprise.
-func keepsHours(samples []sample, a *axis) bool {
-	first, last := series.Wall(samples[0].Start, a.clocks()), series.Wall(samples[len(samples)-1].Start, a.clocks())
-	return slices.ContainsFunc([]int64{day, week}, func(cycle int64) bool {
+func keepsHours(samples []sample, a *timeline.Axis) bool {
+	first, last := series.Wall(samples[0].Start, a.Clocks()), series.Wall(samples[len(samples)-1].Start, a.Clocks())
+	return slices.ContainsFunc([]int64{series.Day, series.Week}, func(cycle int64) bool {
 		phases, expected := map[int64]bool{}, int64(0)
 		for _, s := range samples {
-			if phase := series.Modulo(series.Wall(s.Start, a.clocks())-first, cycle); !phases[phase] {
+			if phase := series.Modulo(series.Wall(s.Start, a.Clocks())-first, cycle); !phases[phase] {
 				phases[phase] = true
 				expected += (last-first-phase)/cycle + 1
 			}
@@ -199,12 +201,12 @@ func keepsHours(samples []sample, a *axis) bool {
 
 // passesMidnight reports whether samples at times of the clock follow each other through midnight without a gap, and
 // cover at most half of their day or week, as those of a night do.
-func passesMidnight(samples []sample, a *axis) bool {
+func passesMidnight(samples []sample, a *timeline.Axis) bool {
 	gaps := 0
 	for i := 1; i < len(samples); i++ {
 		if samples[i].Start > samples[i-1].End {
 			gaps++
 		}
 	}
-	return a.notation == clock && gaps == 1 && samples[0].Start+a.cycle() == samples[len(samples)-1].End && 2*len(samples) <= int(a.cycle()/(samples[0].End-samples[0].Start))
+	return a.Notation == timeline.Clock && gaps == 1 && samples[0].Start+a.Cycle() == samples[len(samples)-1].End && 2*len(samples) <= int(a.Cycle()/(samples[0].End-samples[0].Start))
 }

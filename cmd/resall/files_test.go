@@ -245,7 +245,7 @@ func FuzzFiles(f *testing.F) {
 		if e := (*table.Error)(nil); err != nil && !errors.As(err, &e) {
 			t.Fatalf("the error names no file: %v", err)
 		}
-		if err = resall.Check(in.Problem, resall.Solution{Cost: math.NaN()}); in.axis != nil && !errors.Is(err, resall.ErrViolation) && !strings.Contains(err.Error(), "overflows") {
+		if err = resall.Check(in.Problem, resall.Solution{Cost: math.NaN()}); in.Axis != nil && !errors.Is(err, resall.ErrViolation) && !strings.Contains(err.Error(), "overflows") {
 			t.Fatalf("the problem is not valid: %v", err)
 		}
 	})

@@ -180,7 +180,7 @@ func (o *options) check(set []string) error {
 		return usageError("give -prices with either -jobs or -demand, or a problem in JSON")
 	case len(goals) > 1:
 		return usageError(fmt.Sprintf("-%s and -%s ask different questions", goals[0], goals[1]))
-	case series.Micros(o.period)%second != 0:
+	case series.Micros(o.period)%series.Second != 0:
 		return usageError("-period must be a whole number of seconds")
 	case o.megabytes < 1 || o.megabytes > 1<<20:
 		return usageError("-max-mb must be from 1 to 1048576")

@@ -7,12 +7,13 @@ import (
 	"strings"
 
 	"github.com/resall/resall"
+	"github.com/resall/resall/cmd/resall/internal/timeline"
 )
 
 // An input is a problem with what it takes to speak of it in the user's terms.
 type input struct {
 	resall.Problem
-	axis   *axis
+	Axis   *timeline.Axis
 	unit   float64 // of demand
 	label  string  // what the demand counts
 	places []int   // of each job among those of the file; nil if they are in its order
@@ -20,8 +21,8 @@ type input struct {
 
 // toTicks turns the times of the demand, and the period, from microseconds into the library's.
 func (in *input) toTicks() {
-	tick := in.axis.tick
-	in.Period = in.axis.period / tick
+	tick := in.Axis.Tick
+	in.Period = in.Axis.Period / tick
 	for i := range in.Jobs {
 		in.Jobs[i].Start /= tick
 		in.Jobs[i].End /= tick
@@ -58,7 +59,7 @@ func (e infeasibility) Error() string {
 	text := "no plan exists: all that is on offer is short"
 	for at, s := range e.Shortfalls[:min(shown, len(e.Shortfalls))] {
 		start, end := e.in.stretch(s.Start, s.End)
-		text += fmt.Sprintf(" by %s%s from %s to %s,", e.in.amount(s.Amount), e.where(at), e.in.axis.text(start, false), e.in.axis.text(end, false))
+		text += fmt.Sprintf(" by %s%s from %s to %s,", e.in.amount(s.Amount), e.where(at), e.in.Axis.Text(start, false), e.in.Axis.Text(end, false))
 	}
 	if more := len(e.Shortfalls) - shown; more > 0 {
 		text += fmt.Sprintf(" and at %d more times,", more)
@@ -90,7 +91,7 @@ func (e infeasibility) where(shortfall int) string {
 
 // stretch returns an interval of a result, which with a period lies within it, in the times of the demand.
 func (in input) stretch(start, end int64) (int64, int64) {
-	return in.axis.unfolded(start), in.axis.unfolded(start) + end - start
+	return in.Axis.Unfolded(start), in.Axis.Unfolded(start) + end - start
 }
 
 // amount writes a demand or a capacity in the user's unit.

@@ -51,14 +51,14 @@ func readJobs(s *sheet, t *timeReader) ([]resall.Job, []int, error) {
 	if !j.closeEnds() {
 		return nil, nil, s.fault("its jobs span no time")
 	}
-	s.adviseOnJobs(t.axis)
+	s.adviseOnJobs(t.Axis)
 	return j.jobs, j.choices, nil
 }
 
 // durationUnit returns the microseconds that a plain number counts as a duration, or 0 if nothing says.
 func (t *timeReader) durationUnit(s *sheet) float64 {
-	if t.unit > 0 && !t.serial {
-		return t.unit
+	if t.Unit > 0 && !t.serial {
+		return t.Unit
 	}
 	unit, _ := cell.Term(s.o.timeUnit)
 	return float64(series.Micros(unit))
@@ -81,7 +81,7 @@ func (j *jobReader) readJob(r *record) {
 		job.ID = "line " + strconv.Itoa(r.Line(r.row))
 	}
 	job.Start, job.End = j.readSpan(r)
-	if j.period > 0 && r.o.fold == "" && (job.Start == openStart || job.End == openEnd || job.End-job.Start > j.period) {
+	if j.Period > 0 && r.o.fold == "" && (job.Start == openStart || job.End == openEnd || job.End-job.Start > j.Period) {
 		r.fail("end", errors.New("the job is longer than the period"))
 	}
 	choice := r.choice()
@@ -155,20 +155,20 @@ func (j *jobReader) closeEnds() bool {
 	for _, job := range j.jobs {
 		for _, t := range []int64{job.Start, job.End} {
 			if t != openStart && t != openEnd {
-				j.cover(t, t)
+				j.Cover(t, t)
 			}
 		}
 	}
-	if j.first >= j.last {
+	if j.First >= j.Last {
 		return false
 	}
 	for i := range j.jobs {
 		// A job that is open at one end and has the file's extreme at the other lasts a second.
 		job := &j.jobs[i]
-		job.Start, job.End = min(max(job.Start, j.first), job.End-j.tick), max(min(job.End, j.last), job.Start+j.tick)
+		job.Start, job.End = min(max(job.Start, j.First), job.End-j.Tick), max(min(job.End, j.Last), job.Start+j.Tick)
 	}
 	for _, job := range j.jobs {
-		j.cover(job.Start, job.End)
+		j.Cover(job.Start, job.End)
 	}
 	return true
 }

@@ -8,8 +8,10 @@ import (
 	"time"
 
 	"github.com/resall/resall/cmd/resall/internal/cell"
+	"github.com/resall/resall/cmd/resall/internal/phrase"
 	"github.com/resall/resall/cmd/resall/internal/series"
 	"github.com/resall/resall/cmd/resall/internal/table"
+	"github.com/resall/resall/cmd/resall/internal/timeline"
 )
 
 // An epoch is a way to write a date as a number.
@@ -19,9 +21,9 @@ type epoch struct {
 }
 
 var epochs = map[string]epoch{
-	"unix":    {second, 0, 9e8, 4.1e9},
-	"unix-ms": {second / 1000, 0, 9e11, 4.1e12},
-	"serial":  {day, -25_569 * day, 36_000, 73_000},
+	"unix":    {series.Second, 0, 9e8, 4.1e9},
+	"unix-ms": {series.Second / 1000, 0, 9e11, 4.1e12},
+	"serial":  {series.Day, -25_569 * series.Day, 36_000, 73_000},
 }
 
 // A spelling turns a time that is written in digits alone into one with separators, and reports whether it could.
@@ -40,8 +42,8 @@ func hourOfDay(text string) (string, bool) {
 
 // newTimeReader finds how some columns write times: the notation from their first cell, and for plain numbers the unit.
 func newTimeReader(s *sheet, keys ...string) (*timeReader, error) {
-	a := &axis{zone: cmp.Or(s.zone, time.UTC), tick: second, first: math.MaxInt64, last: math.MinInt64, period: series.Micros(s.o.period)}
-	t := &timeReader{axis: a, ranged: s.hasRanges(), spell: s.spelling(keys), leastOffset: math.MaxInt, mostOffset: math.MinInt}
+	a := &timeline.Axis{Zone: cmp.Or(s.zone, time.UTC), Tick: series.Second, First: math.MaxInt64, Last: math.MinInt64, Period: series.Micros(s.o.period)}
+	t := &timeReader{Axis: a, ranged: s.hasRanges(), spell: s.spelling(keys), leastOffset: math.MaxInt, mostOffset: math.MinInt}
 	least, most := math.Inf(1), math.Inf(-1)
 	for _, r := range s.rows {
 		for _, key := range keys {
@@ -54,16 +56,16 @@ func newTimeReader(s *sheet, keys ...string) (*timeReader, error) {
 			switch _, weekday, isClock := cell.TimeOfWeek(text); {
 			case least <= most:
 			case isClock:
-				a.notation, a.weekly = clock, weekday >= 0
+				a.Notation, a.Weekly = timeline.Clock, weekday >= 0
 				return t, nil
 			case cell.IsDate(text):
-				a.notation = dates
+				a.Notation = timeline.Dates
 				return t, nil
 			}
 		}
 	}
 	if least > most && !cell.IsNumber(s.Cell(s.rows[0], keys[0])) {
-		a.notation = dates // so that the first row is refused as no date
+		a.Notation = timeline.Dates // so that the first row is refused as no date
 		return t, nil
 	}
 	return t, t.chooseUnit(s, keys, least, most)
@@ -88,7 +90,7 @@ func (s *sheet) hasRanges() bool {
 			start, _ := s.order.Date(from, time.UTC)
 			end, _, _ := cell.TimeOfWeek(until)
 			earlier, _, _ := cell.TimeOfWeek(firstUntil)
-			return err != nil || until != firstUntil && series.Modulo(start.UnixMicro(), day) == earlier.Microseconds() && end > earlier
+			return err != nil || until != firstUntil && series.Modulo(start.UnixMicro(), series.Day) == earlier.Microseconds() && end > earlier
 		}
 	}
 	return false
@@ -161,24 +163,24 @@ func (t *timeReader) chooseUnit(s *sheet, keys []string, least, most float64) er
 	onTheClock := most >= 100 && s.all(keys, onFiveMinutes)
 	switch e, named := epochs[unit]; {
 	case named:
-		t.notation, t.unit, t.origin, t.serial = dates, e.unit, int64(e.origin), unit == "serial"
+		t.Notation, t.Unit, t.origin, t.serial = timeline.Dates, e.unit, int64(e.origin), unit == "serial"
 	case spellings[unit] != nil:
 		return s.fault("its times are not written as -time-unit %s says", unit)
 	case unit != "":
 		term, _ := cell.Term(unit)
-		t.unit = float64(series.Micros(term))
+		t.Unit = float64(series.Micros(term))
 		if !s.origin.IsZero() {
-			t.notation, t.origin = dates, s.origin.UnixMicro()
+			t.Notation, t.origin = timeline.Dates, s.origin.UnixMicro()
 		}
 	case most > mostHours:
-		return s.fault("its times are plain numbers up to %s, of no known unit; give -time-unit s, h or the like, or serial for a spreadsheet's dates", plainNumber(most))
+		return s.fault("its times are plain numbers up to %s, of no known unit; give -time-unit s, h or the like, or serial for a spreadsheet's dates", phrase.Plain(most))
 	case onTheClock && s.Has("time") && (least >= 100 || most >= 2300):
 		return s.fault("its times, from %v to %v, may be times of day or hours; give -time-unit hhmm or -time-unit h", least, most)
 	case onTheClock:
-		t.unit = hour
+		t.Unit = series.Hour
 		s.warn("times are plain numbers, and are read as hours; -time-unit hhmm reads them as times of day")
 	default:
-		t.unit = hour
+		t.Unit = series.Hour
 		s.warn("times are plain numbers, and are read as hours; -time-unit says otherwise")
 	}
 	return nil

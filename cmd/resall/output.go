@@ -34,9 +34,9 @@ func write(results []result, o *options, out io.Writer) (files []outputFile, err
 		_, err = io.WriteString(out, results[0].report())
 	}
 	if err == nil && o.csv != "" && o.csv != "-" {
-		var table bytes.Buffer
-		err = writeCSV(&table, results, frontier)
-		files = append(files, outputFile{o.csv, table.Bytes()})
+		var rows bytes.Buffer
+		err = writeCSV(&rows, results, frontier)
+		files = append(files, outputFile{o.csv, rows.Bytes()})
 	}
 	if err == nil && o.plot != "" {
 		var picture bytes.Buffer
@@ -68,7 +68,7 @@ func (r result) named() []purchase {
 	all := make([]purchase, len(r.plan.Purchases))
 	for i, b := range r.plan.Purchases {
 		res := r.Resources[b.Resource]
-		all[i] = purchase{b, r.name(b.Resource), r.axis.text(res.Start, true), r.axis.text(res.End, true), float64(b.Copies) * res.Cost, r.usage.PurchaseUtilisation[i]}
+		all[i] = purchase{b, r.name(b.Resource), r.Axis.Text(res.Start, true), r.Axis.Text(res.End, true), float64(b.Copies) * res.Cost, r.usage.PurchaseUtilisation[i]}
 	}
 	return all
 }
@@ -106,7 +106,7 @@ type document struct {
 }
 
 func (r result) document() document {
-	u, a := r.usage, r.axis
+	u, a := r.usage, r.Axis
 	d := document{
 		Solution: r.plan, Purchases: r.named(), DroppedIDs: r.droppedIDs(),
 		Gap: r.plan.Gap(), Coverage: u.Coverage, Utilisation: u.Utilisation, OnDemandCost: u.OnDemandCost, Saving: u.Saving,
@@ -114,7 +114,7 @@ func (r result) document() document {
 	d.Served, d.Dropped = r.inFileOrder(d.Served), r.inFileOrder(d.Dropped)
 	for _, l := range r.plan.Uncovered {
 		start, end := r.stretch(l.Start, l.End)
-		d.Uncovered = append(d.Uncovered, shortfall{json.Number(a.number(start)), json.Number(a.number(end)), json.Number(r.amount(l.Demand)), a.text(start, true), a.text(end, true)})
+		d.Uncovered = append(d.Uncovered, shortfall{json.Number(a.Number(start)), json.Number(a.Number(end)), json.Number(r.amount(l.Demand)), a.Text(start, true), a.Text(end, true)})
 	}
 	return d
 }

@@ -15,6 +15,7 @@ import (
 	"github.com/resall/resall"
 	"github.com/resall/resall/cmd/resall/internal/cell"
 	"github.com/resall/resall/cmd/resall/internal/series"
+	"github.com/resall/resall/cmd/resall/internal/timeline"
 )
 
 var pale, dark = color.RGBA{R: 0x8c, G: 0xbe, B: 0xe6, A: 0xff}, color.RGBA{R: 0x0a, G: 0x28, B: 0x5a, A: 0xff}
@@ -94,7 +95,7 @@ func (r result) drawPlan(p *plot.Plot) {
 		return
 	}
 	r.drawSteps(p, steps, "demand", func(s resall.Step) int64 { return s.Demand })
-	if r.axis.notation == numbers {
+	if r.Axis.Notation == timeline.Numbers {
 		p.X.Label.Text = "time"
 	}
 	p.X.Tick.Marker = plot.TickerFunc(r.timeTicks)
@@ -103,9 +104,9 @@ func (r result) drawPlan(p *plot.Plot) {
 // drawnSteps returns some steps of a plan as they are drawn. With a period, they start where the demand does.
 func (r result) drawnSteps(measured []resall.Step) []resall.Step {
 	steps := measured
-	if r.axis.period > 0 {
+	if r.Axis.Period > 0 {
 		steps = nil
-		end := r.axis.first/r.axis.tick + r.Period
+		end := r.Axis.First/r.Axis.Tick + r.Period
 		for _, s := range measured {
 			s.Start, s.End = r.stretch(s.Start, s.End)
 			if over := s; s.End > end {
@@ -141,24 +142,24 @@ func (r result) outline(steps []resall.Step, amount func(resall.Step) int64) *pl
 // timeTicks marks some round numbers, or some whole hours, days or months.
 func (r result) timeTicks(from, to float64) (ticks []plot.Tick) {
 	const most = 8
-	a := r.axis
-	if a.notation == numbers {
-		scale := a.unit / float64(a.tick)
+	a := r.Axis
+	if a.Notation == timeline.Numbers {
+		scale := a.Unit / float64(a.Tick)
 		ticks = plot.DefaultTicks{}.Ticks(from/scale, to/scale)
 		for i := range ticks {
 			ticks[i].Value *= scale
 		}
 		return ticks
 	}
-	first, last := int64(from)*a.tick, int64(to)*a.tick
-	grid := series.Aligned(first, tickStep((last-first)/most), a.clocks())
+	first, last := int64(from)*a.Tick, int64(to)*a.Tick
+	grid := series.Aligned(first, tickStep((last-first)/most), a.Clocks())
 	for step := int64(0); grid.At(step) <= last; step++ {
-		label := a.moment(grid.At(step))
-		if series.Micros(grid.Step) >= day {
+		label := a.Moment(grid.At(step))
+		if series.Micros(grid.Step) >= series.Day {
 			label = strings.TrimSuffix(label, " 00:00")
 		}
 		if grid.At(step) >= first {
-			ticks = append(ticks, plot.Tick{Value: float64(grid.At(step) / a.tick), Label: strings.Replace(label, " ", "\n", 1)})
+			ticks = append(ticks, plot.Tick{Value: float64(grid.At(step) / a.Tick), Label: strings.Replace(label, " ", "\n", 1)})
 		}
 	}
 	return ticks

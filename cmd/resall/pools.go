@@ -8,6 +8,7 @@ import (
 	"strings"
 
 	"github.com/resall/resall"
+	"github.com/resall/resall/cmd/resall/internal/phrase"
 	"github.com/resall/resall/cmd/resall/internal/table"
 )
 
@@ -121,16 +122,16 @@ func (in *reading) sayPools() {
 	const most = 20
 	var parts []string
 	for _, pool := range in.input.Pools[:min(most, len(in.input.Pools))] {
-		parts = append(parts, fmt.Sprintf("%s by %s", pool.ID, grouped(len(pool.Jobs)+len(pool.Levels)+len(pool.Metered))))
+		parts = append(parts, fmt.Sprintf("%s by %s", pool.ID, phrase.Grouped(len(pool.Jobs)+len(pool.Levels)+len(pool.Metered))))
 	}
 	if more := len(in.input.Pools) - most; more > 0 {
-		parts = append(parts, grouped(more)+" more pools")
+		parts = append(parts, phrase.Grouped(more)+" more pools")
 	}
 	open := 0
 	for _, choice := range in.choices {
 		open += 1 - min(choice, 1)
 	}
-	parts = append(parts, "any by "+grouped(open))
+	parts = append(parts, "any by "+phrase.Grouped(open))
 	in.say("pools", fmt.Sprintf("of %s, accepted: %s", in.input.demandSize(), strings.Join(parts, ", ")))
 }
 

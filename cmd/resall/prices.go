@@ -12,6 +12,7 @@ import (
 	"github.com/resall/resall/cmd/resall/internal/cell"
 	"github.com/resall/resall/cmd/resall/internal/series"
 	"github.com/resall/resall/cmd/resall/internal/table"
+	"github.com/resall/resall/cmd/resall/internal/timeline"
 )
 
 // A priceLine is a row of a price list. Its offer repeats from each of its first starts.
@@ -40,7 +41,7 @@ func readPrices(s *sheet, t *timeReader) (lines []priceLine, err error) {
 			s.leftOut.add("with a max of 0", 1)
 			return
 		}
-		l.MaxCopies, l.starts = max(l.MaxCopies, 0), l.count(t.axis)
+		l.MaxCopies, l.starts = max(l.MaxCopies, 0), l.count(t.Axis)
 		size += float64(l.starts) * float64(max(len(l.Breaks), 1))
 		if size > resall.MaxIntervals {
 			r.fail("every", fmt.Errorf("with this line the price list comes to %.0f starts or breaks, and the limit is %d; let it start less often", size, resall.MaxIntervals))
@@ -93,9 +94,9 @@ func (t *timeReader) readPriceLine(r *record) priceLine {
 		key, reason string
 	}{
 		{l.ID == "", "name", "it is empty"},
-		{length < second || length%second != 0, "length", "it must be a positive, whole number of seconds"},
-		{every < second || every%second != 0, "every", "it must be a positive, whole number of seconds"},
-		{t.period > 0 && length > t.period, "length", "it is longer than the period"},
+		{length < series.Second || length%series.Second != 0, "length", "it must be a positive, whole number of seconds"},
+		{every < series.Second || every%series.Second != 0, "every", "it must be a positive, whole number of seconds"},
+		{t.Period > 0 && length > t.Period, "length", "it is longer than the period"},
 		{l.Capacity <= 0 || capacity.Fraction != 0, "capacity", "it must be a positive multiple of the unit, which is 1 unless -unit gives another"},
 		{l.MaxCopies >= 0 && l.MinCopies > l.MaxCopies, "min", "it is above max"},
 	} {
@@ -114,8 +115,8 @@ func (r *record) byRate() bool { return !r.Has("cost") || r.text("cost") == "" &
 
 // offerLength reads a length of time. Where times are plain numbers, it may be one too.
 func (t *timeReader) offerLength(r *record, key, text string) resall.Term {
-	if t.notation == numbers {
-		return r.length(key, text, t.unit)
+	if t.Notation == timeline.Numbers {
+		return r.length(key, text, t.Unit)
 	}
 	return r.length(key, text, 0)
 }
@@ -137,10 +138,10 @@ func (t *timeReader) readBreaks(r *record) (breaks []resall.Pause) {
 		if word[at] == '-' {
 			length -= after
 		}
-		if after%second != 0 || length%second != 0 {
+		if after%series.Second != 0 || length%series.Second != 0 {
 			r.fail("breaks", errors.New("a break must be in whole seconds"))
 		}
-		breaks = append(breaks, resall.Pause{After: after / second, Length: length / second})
+		breaks = append(breaks, resall.Pause{After: after / series.Second, Length: length / series.Second})
 	}
 	return breaks
 }

@@ -9,7 +9,9 @@ import (
 	"time"
 
 	"github.com/resall/resall"
+	"github.com/resall/resall/cmd/resall/internal/phrase"
 	"github.com/resall/resall/cmd/resall/internal/series"
+	"github.com/resall/resall/cmd/resall/internal/timeline"
 )
 
 // A reading takes the files of a run to a problem. The offers are built last and apart, since a short price list may
@@ -76,8 +78,8 @@ func (in *reading) read() error {
 	if in.prices.leftOut != nil {
 		in.prices.sayRows()
 	}
-	in.prices.sayOffers(times.axis, in.lines)
-	in.prices.adviseOnPrices(times.axis, in.lines, curve)
+	in.prices.sayOffers(times.Axis, in.lines)
+	in.prices.adviseOnPrices(times.Axis, in.lines, curve)
 	in.saySize("building", in.starts())
 	return nil
 }
@@ -91,7 +93,7 @@ func (in *reading) openPrices() (err error) {
 }
 
 func (in *reading) readJSON() error {
-	in.input = input{axis: &axis{unit: 1, tick: 1, zone: time.UTC}, unit: 1, label: "units"}
+	in.input = input{Axis: &timeline.Axis{Unit: 1, Tick: 1, Zone: time.UTC}, unit: 1, label: "units"}
 	if err := in.source(in.o.problem).Stream(func(r io.Reader) (err error) {
 		in.input.Problem, err = resall.ReadProblem(r)
 		return err
@@ -108,8 +110,8 @@ func (in *reading) readJSON() error {
 
 // readNeeds sets the kind, the period, and the jobs or levels, and returns their demand over time.
 func (in *reading) readNeeds(s *sheet, t *timeReader) (curve series.Curve, err error) {
-	o, p, a := in.o, &in.input, t.axis
-	p.axis, p.unit, p.label = a, o.quantum(), s.demandLabel()
+	o, p, a := in.o, &in.input, t.Axis
+	p.Axis, p.unit, p.label = a, o.quantum(), s.demandLabel()
 	var steps string
 	var needs needs
 	if o.demand != "" {
@@ -118,16 +120,16 @@ func (in *reading) readNeeds(s *sheet, t *timeReader) (curve series.Curve, err e
 		p.Jobs, in.choices, err = readJobs(s, t)
 		p.Jobs, p.places = sortJobs(p.Jobs)
 		in.choices = inOrder(in.choices, p.places)
-		needs, steps = s.needsOf(p.Jobs, in.choices), "in "+counted(len(p.Jobs), "job")
+		needs, steps = s.needsOf(p.Jobs, in.choices), "in "+phrase.Counted(len(p.Jobs), "job")
 	}
 	if err != nil {
 		return nil, err
 	}
 	curve = needs.total()
-	a.span(curve)
+	a.Span(curve)
 	s.sayRows()
 	s.sayColumns()
-	s.say("demand", fmt.Sprintf("%s to %s, %s; %s", a.moment(a.first), a.moment(a.last), steps, s.peak(a, curve, true)))
+	s.say("demand", fmt.Sprintf("%s to %s, %s; %s", a.Moment(a.First), a.Moment(a.Last), steps, s.peak(a, curve, true)))
 	s.adviseOnSpan(a, curve)
 	curve, err = s.reshape(a, needs, curve)
 	if err != nil {
@@ -135,7 +137,7 @@ func (in *reading) readNeeds(s *sheet, t *timeReader) (curve series.Curve, err e
 	}
 	reshaped := o.fold != "" || series.Micros(o.ahead) > 0
 	if needs.size() > resall.MaxIntervals && (o.demand != "" || reshaped) {
-		return nil, s.fault("its demand comes to %s steps, and the limit is %s", grouped(needs.size()), grouped(resall.MaxIntervals))
+		return nil, s.fault("its demand comes to %s steps, and the limit is %s", phrase.Grouped(needs.size()), phrase.Grouped(resall.MaxIntervals))
 	}
 	const perPiece = 72 // bytes, for its level, that level metered, and the sums that the notices take
 	if err := s.reserve(int64(needs.size()), "steps of demand", perPiece); err != nil {
@@ -155,7 +157,7 @@ func (in *reading) readNeeds(s *sheet, t *timeReader) (curve series.Curve, err e
 	}
 	p.toTicks()
 	if given(o.onDemand) {
-		p.meter(o.onDemand * p.unit * float64(a.tick) / hour)
+		p.meter(o.onDemand * p.unit * float64(a.Tick) / series.Hour)
 	}
 	return curve, nil
 }
@@ -181,15 +183,15 @@ func (in *reading) starts() (count int64) {
 }
 
 func (in *reading) saySize(label string, resources int64) {
-	in.say(label, fmt.Sprintf("%s and %s", in.input.demandSize(), counted(resources, "resource")))
+	in.say(label, fmt.Sprintf("%s and %s", in.input.demandSize(), phrase.Counted(resources, "resource")))
 }
 
 // demandSize says how many jobs or levels there are.
 func (in input) demandSize() string {
 	if len(in.Jobs) > 0 {
-		return counted(len(in.Jobs), "job")
+		return phrase.Counted(len(in.Jobs), "job")
 	}
-	return counted(len(in.Levels)+len(in.Metered), "level") + " of demand"
+	return phrase.Counted(len(in.Levels)+len(in.Metered), "level") + " of demand"
 }
 
 // build adds the resources of the price list to the input.
@@ -204,7 +206,7 @@ func (in *reading) build() error {
 	for _, l := range in.lines {
 		var invalid *resall.InputError
 		first := len(in.input.Resources)
-		switch err := l.addTo(&in.input.Problem, in.input.axis); {
+		switch err := l.addTo(&in.input.Problem, in.input.Axis); {
 		case errors.As(err, &invalid) && strings.HasSuffix(invalid.Field, "a break"):
 			return in.prices.Fault(l.row, "breaks", "breaks must lie apart within the length, and leave some of it")
 		case err != nil:

@@ -10,6 +10,7 @@ import (
 
 	"github.com/resall/resall"
 	"github.com/resall/resall/cmd/resall/internal/cell"
+	"github.com/resall/resall/cmd/resall/internal/phrase"
 	"github.com/resall/resall/cmd/resall/internal/series"
 	"github.com/resall/resall/cmd/resall/internal/table"
 )
@@ -120,7 +121,7 @@ func (r *record) length(key, text string, unit float64) resall.Term {
 		}
 		switch {
 		case named.Months+named.Days > 0 && v >= 0:
-			text = plainNumber(v) + r.units[key]
+			text = phrase.Plain(v) + r.units[key]
 		case unit > 0 && v >= 0 && v*unit < math.MaxInt64/1000:
 			return resall.Term{Clock: time.Duration(math.Round(v*unit)) * time.Microsecond}
 		case unit == 0:

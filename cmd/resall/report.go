@@ -9,6 +9,7 @@ import (
 	"strings"
 
 	"github.com/resall/resall"
+	"github.com/resall/resall/cmd/resall/internal/phrase"
 )
 
 // name returns what the user calls a resource.
@@ -29,7 +30,7 @@ func (r result) purchases() string {
 	rows := [][]string{{"buy", "of", "from", "to", "cost", "busy"}}
 	for _, p := range r.listed()[:min(most, len(r.plan.Purchases))] {
 		res := r.Resources[p.Resource]
-		rows = append(rows, []string{fmt.Sprint(p.Copies), p.Name, r.axis.text(res.Start, false), r.axis.text(res.End, false), money(p.Cost), percent(p.Utilisation)})
+		rows = append(rows, []string{fmt.Sprint(p.Copies), p.Name, r.Axis.Text(res.Start, false), r.Axis.Text(res.End, false), money(p.Cost), phrase.Percent(p.Utilisation)})
 	}
 	if more := len(r.plan.Purchases) - most; more > 0 {
 		return aligned(rows) + fmt.Sprintf("... and %d more, which -csv and -json list\n", more)
@@ -64,7 +65,7 @@ func (r result) pools() string {
 	}
 	rows := [][]string{{"pool", "coverage", "utilisation"}}
 	for i, u := range r.usage.Pools[:min(most, len(r.usage.Pools))] {
-		rows = append(rows, []string{r.poolName(i), percent(u.Coverage), percent(u.Utilisation)})
+		rows = append(rows, []string{r.poolName(i), phrase.Percent(u.Coverage), phrase.Percent(u.Utilisation)})
 	}
 	if more := len(r.usage.Pools) - most; more > 0 {
 		return aligned(rows) + fmt.Sprintf("... and %d more\n\n", more)
@@ -82,10 +83,10 @@ func (r result) summary() string {
 	case resall.PrizeCollecting:
 		rows[0][1] += fmt.Sprintf(" = %s bought + %s in penalties", money(s.ResourceCost), money(s.PenaltyCost))
 	}
-	gap := fmt.Sprintf("%s: no plan costs less than %s", percent(s.Gap()), money(s.LowerBound))
+	gap := fmt.Sprintf("%s: no plan costs less than %s", phrase.Percent(s.Gap()), money(s.LowerBound))
 	switch s.Status {
 	case resall.Optimal:
-		gap = percent(0) + ": proven optimal"
+		gap = phrase.Percent(0) + ": proven optimal"
 	case resall.Interrupted:
 		gap += "; the search was stopped early"
 	}
@@ -93,7 +94,7 @@ func (r result) summary() string {
 	if len(r.Jobs) > 0 {
 		rows = append(rows, []string{"jobs", fmt.Sprintf("%d of %d served%s", len(s.Served), len(r.Jobs), r.dropped())})
 	}
-	return aligned(append(rows, []string{"coverage", percent(u.Coverage) + " of the demand"}, []string{"utilisation", percent(u.Utilisation) + " of the capacity"}))
+	return aligned(append(rows, []string{"coverage", phrase.Percent(u.Coverage) + " of the demand"}, []string{"utilisation", phrase.Percent(u.Utilisation) + " of the capacity"}))
 }
 
 // dropped names the first few jobs that are not served.
@@ -119,7 +120,7 @@ func (r result) droppedIDs() (ids []string) {
 func frontierReport(points []result) string {
 	rows := [][]string{{"serve", "cost", "gap", "coverage", "utilisation", "status"}}
 	for _, r := range points {
-		rows = append(rows, []string{percent(r.share), money(r.plan.Cost), percent(r.plan.Gap()), percent(r.usage.Coverage), percent(r.usage.Utilisation), r.plan.Status.String()})
+		rows = append(rows, []string{phrase.Percent(r.share), money(r.plan.Cost), phrase.Percent(r.plan.Gap()), phrase.Percent(r.usage.Coverage), phrase.Percent(r.usage.Utilisation), r.plan.Status.String()})
 	}
 	return aligned(rows)
 }

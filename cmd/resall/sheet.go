@@ -10,6 +10,7 @@ import (
 
 	"github.com/resall/resall"
 	"github.com/resall/resall/cmd/resall/internal/cell"
+	"github.com/resall/resall/cmd/resall/internal/phrase"
 	"github.com/resall/resall/cmd/resall/internal/table"
 )
 
@@ -173,7 +174,7 @@ func (s *sheet) warn(format string, args ...any) {
 // reserve returns an error unless so many bytes for each of so many things fit in memory.
 func (s *sheet) reserve(count int64, things string, each int64) error {
 	if err := table.Reserve(count * each); err != nil {
-		return s.fault("with %s %s, %v", grouped(count), things, err)
+		return s.fault("with %s %s, %v", phrase.Grouped(count), things, err)
 	}
 	return nil
 }

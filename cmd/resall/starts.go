@@ -8,6 +8,7 @@ import (
 	"github.com/resall/resall"
 	"github.com/resall/resall/cmd/resall/internal/cell"
 	"github.com/resall/resall/cmd/resall/internal/series"
+	"github.com/resall/resall/cmd/resall/internal/timeline"
 	"github.com/resall/resall/internal/calendar"
 )
 
@@ -20,21 +21,21 @@ func (t *timeReader) readStarts(r *record, l *priceLine) {
 	since, weekday, isClock := cell.TimeOfWeek(text)
 	switch window, isWindow := cell.ReadWindow(text); {
 	case text == "":
-		l.firsts = []int64{t.first - series.Modulo(t.first, second)}
-	case (isWindow || isClock) && t.notation == numbers:
+		l.firsts = []int64{t.First - series.Modulo(t.First, series.Second)}
+	case (isWindow || isClock) && t.Notation == timeline.Numbers:
 		r.fail("first", errors.New("it must be a plain number, as the times are"))
 	case isWindow:
 		t.readWindow(r, l, window)
-	case isClock && t.notation == dates:
-		l.firsts = []int64{t.firstAt(weekday, since, l)}
+	case isClock && t.Notation == timeline.Dates:
+		l.firsts = []int64{firstAt(t.Axis, weekday, since, l)}
 	default:
 		first, _ := t.read(r, "first", text)
 		l.firsts = []int64{first}
 	}
-	if slices.ContainsFunc(l.firsts, func(first int64) bool { return first%second != 0 }) {
+	if slices.ContainsFunc(l.firsts, func(first int64) bool { return first%series.Second != 0 }) {
 		r.fail("first", errors.New("it must be a whole second"))
 	}
-	l.firsts = slices.DeleteFunc(l.firsts, func(first int64) bool { return first >= t.until(first) })
+	l.firsts = slices.DeleteFunc(l.firsts, func(first int64) bool { return first >= t.StartsUntil(first) })
 	if len(l.firsts) == 0 {
 		r.fail("first", errors.New("it is after the last demand"))
 	}
@@ -43,7 +44,7 @@ func (t *timeReader) readStarts(r *record, l *priceLine) {
 // readWindow gives a line a first start at each end of a window and every so often in between. Each then repeats daily,
 // or weekly if the window names its days.
 func (t *timeReader) readWindow(r *record, l *priceLine, w cell.Window) {
-	apart := time.Duration(min(series.Micros(l.Every), day)) * time.Microsecond
+	apart := time.Duration(min(series.Micros(l.Every), series.Day)) * time.Microsecond
 	l.Every = resall.Term{Days: 1}
 	if w.Days[0] >= 0 {
 		l.Every.Days = 7
@@ -51,59 +52,48 @@ func (t *timeReader) readWindow(r *record, l *priceLine, w cell.Window) {
 	switch {
 	case w.From < w.Until && (r.text("every") == "" || apart > w.Until-w.From || apart < time.Minute):
 		r.fail("first", errors.New("a window of starts needs the time between them in the column every, such as 30m, and at least 1m"))
-	case t.notation == clock && !t.weekly && w.Days[0] >= 0:
+	case t.Notation == timeline.Clock && !t.Weekly && w.Days[0] >= 0:
 		r.fail("first", errors.New("it names days, and the times of the demand do not"))
-	case t.period%series.Micros(l.Every) != 0:
+	case t.Period%series.Micros(l.Every) != 0:
 		r.fail("first", errors.New("the period must be whole days for a window of starts, and whole weeks if the window names its days"))
 	}
 	for _, weekday := range w.Days {
 		for since := w.From; since <= w.Until && since < w.From+24*time.Hour && r.fault == nil; since += apart {
-			l.firsts = append(l.firsts, t.firstAt(weekday, since, l))
+			l.firsts = append(l.firsts, firstAt(t.Axis, weekday, since, l))
 		}
 	}
 }
 
 // firstAt returns the first start of a line at a time of the day, or of the week unless the weekday is -1. That is the
 // last such time before the demand, or the next if no start until then would meet the demand.
-func (a *axis) firstAt(weekday int, since time.Duration, l *priceLine) int64 {
+func firstAt(a *timeline.Axis, weekday int, since time.Duration, l *priceLine) int64 {
 	days, cycle := 0, 1
 	if weekday >= 0 {
-		days, cycle = weekday-(int(a.date(a.first).Weekday())+6)%7, 7
+		days, cycle = weekday-(int(a.Date(a.First).Weekday())+6)%7, 7
 	}
-	for a.atClock(a.first, days, since) > a.first {
+	for a.AtClock(a.First, days, since) > a.First {
 		days -= cycle
 	}
-	if a.atClock(a.first, days, since)+series.Micros(l.Length) <= a.first && series.Micros(l.Every) >= int64(cycle)*day {
+	if a.AtClock(a.First, days, since)+series.Micros(l.Length) <= a.First && series.Micros(l.Every) >= int64(cycle)*series.Day {
 		days += cycle
 	}
-	return a.atClock(a.first, days, since)
+	return a.AtClock(a.First, days, since)
 }
-
-// until returns the whole second from which a line of the price list has no more starts, given its first.
-func (a *axis) until(first int64) int64 {
-	if a.period > 0 {
-		return first + a.period
-	}
-	return a.last + series.Modulo(-a.last, second)
-}
-
-// onCalendar reports whether offers follow the calendar.
-func (a *axis) onCalendar() bool { return a.notation == dates && a.period == 0 }
 
 // count returns the number of starts of a line.
-func (l priceLine) count(a *axis) (starts int64) {
+func (l priceLine) count(a *timeline.Axis) (starts int64) {
 	for _, first := range l.firsts {
-		if every := calendar.Term(l.Every); a.onCalendar() && every.Valid() {
-			starts += int64(calendar.Schedule{First: a.date(first), Length: every, Every: every}.Count(a.date(a.until(first))))
+		if every := calendar.Term(l.Every); a.OnCalendar() && every.Valid() {
+			starts += int64(calendar.Schedule{First: a.Date(first), Length: every, Every: every}.Count(a.Date(a.StartsUntil(first))))
 		} else {
-			starts += (a.until(first)-first-1)/series.Micros(l.Every) + 1
+			starts += (a.StartsUntil(first)-first-1)/series.Micros(l.Every) + 1
 		}
 	}
 	return starts
 }
 
 // addTo adds the resources of a line, in the library's time.
-func (l priceLine) addTo(p *resall.Problem, a *axis) error {
+func (l priceLine) addTo(p *resall.Problem, a *timeline.Axis) error {
 	resources, breaks := len(p.Resources), len(p.Breaks)
 	var all []int
 	for _, first := range l.firsts {
@@ -116,12 +106,12 @@ func (l priceLine) addTo(p *resall.Problem, a *axis) error {
 		}
 	}
 	for i := resources; i < len(p.Resources); i++ {
-		p.Resources[i].Start *= second / a.tick
-		p.Resources[i].End *= second / a.tick
+		p.Resources[i].Start *= series.Second / a.Tick
+		p.Resources[i].End *= series.Second / a.Tick
 	}
 	for i := breaks; i < len(p.Breaks); i++ {
-		p.Breaks[i].Start *= second / a.tick
-		p.Breaks[i].End *= second / a.tick
+		p.Breaks[i].Start *= series.Second / a.Tick
+		p.Breaks[i].End *= series.Second / a.Tick
 	}
 	if l.maxTotal >= 0 {
 		p.Limits = append(p.Limits, resall.Limit{ID: "max_total of " + l.ID, Resources: all, Bound: float64(l.maxTotal)})
@@ -130,13 +120,13 @@ func (l priceLine) addTo(p *resall.Problem, a *axis) error {
 }
 
 // addFrom adds the resources from one first start, in seconds.
-func (l priceLine) addFrom(first int64, p *resall.Problem, a *axis) ([]int, error) {
-	if a.onCalendar() {
-		l.First, l.Until = a.date(first), a.date(a.until(first))
+func (l priceLine) addFrom(first int64, p *resall.Problem, a *timeline.Axis) ([]int, error) {
+	if a.OnCalendar() {
+		l.First, l.Until = a.Date(first), a.Date(a.StartsUntil(first))
 		return p.AddCalendarOffer(l.CalendarOffer)
 	}
 	return p.AddOffer(resall.Offer{
-		ID: l.ID, First: first / second, Until: a.until(first) / second, Length: series.Micros(l.Length) / second, Every: series.Micros(l.Every) / second,
+		ID: l.ID, First: first / series.Second, Until: a.StartsUntil(first) / series.Second, Length: series.Micros(l.Length) / series.Second, Every: series.Micros(l.Every) / series.Second,
 		Breaks: l.Breaks, Capacity: l.Capacity, Cost: l.Cost + l.HourlyCost*l.openHours(), MinCopies: l.MinCopies, MaxCopies: l.MaxCopies,
 	})
 }

@@ -6,6 +6,7 @@ import (
 	"time"
 
 	"github.com/resall/resall"
+	"github.com/resall/resall/cmd/resall/internal/phrase"
 )
 
 // A statusLine keeps one line of a terminal up to date, once a run has taken long enough to wonder. Work that Ctrl-C
@@ -34,7 +35,7 @@ func (l *statusLine) show(format string, args ...any) {
 func (l *statusLine) showSearch(p resall.Progress) {
 	bound := "with no bound yet"
 	if p.LowerBound > 0 || p.Cost == 0 {
-		bound = fmt.Sprintf("within %s of optimal", percent(resall.Solution{Cost: p.Cost, LowerBound: p.LowerBound}.Gap()))
+		bound = fmt.Sprintf("within %s of optimal", phrase.Percent(resall.Solution{Cost: p.Cost, LowerBound: p.LowerBound}.Gap()))
 	}
 	l.show("%.1fs  cost %s, %s; Ctrl-C takes this plan", p.Elapsed.Seconds(), money(p.Cost), bound)
 }

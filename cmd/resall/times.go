@@ -9,11 +9,12 @@ import (
 	"github.com/resall/resall/cmd/resall/internal/cell"
 	"github.com/resall/resall/cmd/resall/internal/series"
 	"github.com/resall/resall/cmd/resall/internal/table"
+	"github.com/resall/resall/cmd/resall/internal/timeline"
 )
 
 // A timeReader reads the times of one run, in microseconds.
 type timeReader struct {
-	*axis
+	*timeline.Axis
 	origin int64 // of plain numbers
 	serial bool  // they count on the wall clock
 	ranged bool  // a time of a series also gives its end
@@ -55,20 +56,20 @@ func (t *timeReader) read(r *record, key, text string) (at, again int64) {
 		r.fail(key, errors.New("it is empty"))
 		return 0, 0
 	}
-	if t.notation == clock {
+	if t.Notation == timeline.Clock {
 		since, weekday, ok := cell.TimeOfWeek(text)
-		if !ok || weekday >= 0 && !t.weekly {
+		if !ok || weekday >= 0 && !t.Weekly {
 			r.fail(key, fmt.Errorf("%.40q is not a time like the first, such as 06:00 or Mon 06:00", text))
 		}
-		return int64(max(weekday, 0))*day + since.Microseconds(), 0
+		return int64(max(weekday, 0))*series.Day + since.Microseconds(), 0
 	}
 	var d cell.Date
 	var err error
 	switch {
-	case t.notation == dates && (t.unit == 0 || cell.IsDate(text)):
-		d, err = r.order.Date(text, t.zone)
+	case t.Notation == timeline.Dates && (t.Unit == 0 || cell.IsDate(text)):
+		d, err = r.order.Date(text, t.Zone)
 	case t.serial:
-		d, err = cell.InZone(time.UnixMicro(t.readNumber(r, key, text)).UTC(), t.zone)
+		d, err = cell.InZone(time.UnixMicro(t.readNumber(r, key, text)).UTC(), t.Zone)
 	default:
 		return t.readNumber(r, key, text), 0
 	}
@@ -81,14 +82,14 @@ func (t *timeReader) read(r *record, key, text string) (at, again int64) {
 }
 
 func (t *timeReader) readNumber(r *record, key, text string) int64 {
-	at, _, err := r.mark.Scaled(text, t.unit)
+	at, _, err := r.mark.Scaled(text, t.Unit)
 	r.fail(key, err)
 	if math.Abs(float64(at)) > series.Farthest {
 		r.fail(key, fmt.Errorf("%.40q is out of range", text))
 		return 0
 	}
-	if t.unit >= hour { // a day or an hour in decimals, such as 0.333333, is not exact
-		at = int64(math.Round(float64(at)/second)) * second
+	if t.Unit >= series.Hour { // a day or an hour in decimals, such as 0.333333, is not exact
+		at = int64(math.Round(float64(at)/series.Second)) * series.Second
 	}
 	return at + t.origin
 }
@@ -97,23 +98,23 @@ func (t *timeReader) readNumber(r *record, key, text string) int64 {
 // the first such time from the start on.
 func (t *timeReader) readEnd(r *record, key, text string, start int64) int64 {
 	since, weekday, isClock := cell.TimeOfWeek(text)
-	if isClock && weekday < 0 && (t.notation == dates || t.weekly) {
-		if end := t.atClock(start, 0, since); end >= start {
+	if isClock && weekday < 0 && (t.Notation == timeline.Dates || t.Weekly) {
+		if end := t.AtClock(start, 0, since); end >= start {
 			return end
 		}
-		return t.atClock(start, 1, since)
+		return t.AtClock(start, 1, since)
 	}
 	end, again := t.read(r, key, text)
 	switch {
 	case end >= start:
-	case t.notation == clock && t.period > 0:
-		end += min(t.period, t.cycle())
-	case t.notation == clock:
-		end += t.cycle()
+	case t.Notation == timeline.Clock && t.Period > 0:
+		end += min(t.Period, t.Cycle())
+	case t.Notation == timeline.Clock:
+		end += t.Cycle()
 	default:
 		end += again
 	}
-	if end < start && t.notation == dates && start-end < hour && r.o.zone == nil {
+	if end < start && t.Notation == timeline.Dates && start-end < series.Hour && r.o.zone == nil {
 		r.fail(key, fmt.Errorf("%.40q is before the start; if the clocks went back in between, give -zone", text))
 	} else if end < start {
 		r.fail(key, fmt.Errorf("%.40q is before the start", text))
@@ -124,6 +125,6 @@ func (t *timeReader) readEnd(r *record, key, text string, start int64) int64 {
 // settleZone takes the dates' common offset for the zone, if none was given, once they have all been read.
 func (t *timeReader) settleZone(o *options) {
 	if o.zone == nil && t.leastOffset == t.mostOffset && t.mostOffset != 0 {
-		t.zone = time.FixedZone("", t.mostOffset)
+		t.Zone = time.FixedZone("", t.mostOffset)
 	}
 }

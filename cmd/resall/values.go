@@ -145,7 +145,7 @@ func readLength(text string) (resall.Term, error) {
 
 func readAhead(text string) (resall.Term, error) {
 	t, err := readLength(text)
-	if length := series.Micros(t); err == nil && (length < hour || length > 100*series.Year || length%second != 0) {
+	if length := series.Micros(t); err == nil && (length < series.Hour || length > 100*series.Year || length%series.Second != 0) {
 		err = errors.New("must be from 1h to 100y; months are written as in 6mo")
 	}
 	return t, err
@@ -154,7 +154,7 @@ func readAhead(text string) (resall.Term, error) {
 // readDuration reads a length of time of up to a day. It takes no 3:30, which may be minutes or hours.
 func readDuration(text string) (time.Duration, error) {
 	t, err := cell.Term(strings.ToLower(text))
-	if err != nil || series.Micros(t) > day || strings.Count(text, ":") == 1 {
+	if err != nil || series.Micros(t) > series.Day || strings.Count(text, ":") == 1 {
 		return 0, errors.New("must be a length with its unit, such as 20s or 3m30s")
 	}
 	return time.Duration(series.Micros(t)) * time.Microsecond, nil
