@@ -48,7 +48,7 @@ func BenchmarkRead(b *testing.B) {
 				b.Fatal("the run cannot be set up:", err)
 			}
 			for b.Loop() {
-				if _, err := readInput(b.Context(), o, console{log: io.Discard}); err != nil {
+				if _, err := readModel(b.Context(), o, console{log: io.Discard}); err != nil {
 					b.Fatal(err)
 				}
 			}

@@ -23,7 +23,7 @@ import (
 	"golang.org/x/text/encoding/unicode"
 
 	"github.com/resall/resall"
-	"github.com/resall/resall/cmd/resall/internal/table"
+	"github.com/resall/resall/cmd/resall/internal/read"
 )
 
 const (
@@ -241,8 +241,8 @@ func FuzzFiles(f *testing.F) {
 		if err != nil {
 			t.Fatal(err)
 		}
-		in, err := readInput(t.Context(), o, console{in: strings.NewReader(data), log: io.Discard})
-		if e := (*table.Error)(nil); err != nil && !errors.As(err, &e) {
+		in, err := readModel(t.Context(), o, console{in: strings.NewReader(data), log: io.Discard})
+		if err != nil && !read.IsFault(err) {
 			t.Fatalf("the error names no file: %v", err)
 		}
 		if err = resall.Check(in.Problem, resall.Solution{Cost: math.NaN()}); in.Axis != nil && !errors.Is(err, resall.ErrViolation) && !strings.Contains(err.Error(), "overflows") {

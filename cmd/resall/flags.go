@@ -6,79 +6,17 @@ import (
 	"fmt"
 	"io"
 	"math"
-	"os"
-	"path/filepath"
 	"slices"
-	"strings"
-	"time"
 
-	"golang.org/x/text/encoding"
-
-	"github.com/resall/resall"
 	"github.com/resall/resall/cmd/resall/internal/cell"
-	"github.com/resall/resall/cmd/resall/internal/erlang"
 	"github.com/resall/resall/cmd/resall/internal/series"
-	"github.com/resall/resall/cmd/resall/internal/table"
 )
 
 const synopsis = `usage: resall plan (-jobs FILE | -demand FILE) -prices FILE [flags]
        resall plan [flags] problem.json
 `
 
-// A usageError is a command line that is not valid.
-type usageError string
-
 func (e usageError) Error() string { return string(e) + "; see resall plan -h" }
-
-// options holds the flags. A number that was not given is NaN.
-type options struct {
-	jobs, demand, prices, problem string
-
-	serve, onDemand, budget float64
-	frontier                []float64
-	period                  resall.Term
-	limit                   time.Duration
-	effort                  float64
-
-	unitHours  bool
-	ahead      resall.Term
-	growth     float64
-	fold       series.Fold
-	handleTime time.Duration
-	answer     erlang.Target
-
-	columns           map[string]string
-	where             []condition
-	encoding          encoding.Encoding
-	skipBad, openEnds bool
-	mark              cell.Mark
-	order             cell.Order
-	zone              *time.Location
-	timeUnit          string
-	step              resall.Term
-	unit              float64
-	megabytes         int64
-
-	json      bool
-	csv, plot string
-}
-
-func given(v float64) bool { return !math.IsNaN(v) }
-
-// quantum returns the amount that the library counts as 1.
-func (o *options) quantum() float64 {
-	if given(o.unit) {
-		return o.unit
-	}
-	return 1
-}
-
-// asksForShare reports whether the question lets a part of the demand go unserved.
-func (o *options) asksForShare() bool { return given(o.serve) || given(o.budget) || o.frontier != nil }
-
-// fileFlags are those that have no meaning for a problem in JSON.
-var fileFlags = []string{"jobs", "demand", "prices", "on-demand", "period", "columns", "where", "skip-bad", "open-ended", "decimal", "dates", "zone", "time-unit", "step", "unit",
-	"encoding", "unit-hours", "ahead", "growth", "fold", "handle-time", "answer"}
 
 func (o *options) flags() *flag.FlagSet {
 	f := flag.NewFlagSet("resall plan", flag.ContinueOnError)
@@ -122,7 +60,7 @@ func (o *options) flags() *flag.FlagSet {
 
 // parseArgs reads a command line. If that asks for help, it writes it and returns flag.ErrHelp.
 func parseArgs(args []string, help io.Writer) (*options, error) {
-	o := &options{serve: math.NaN(), onDemand: math.NaN(), budget: math.NaN(), unit: math.NaN(), effort: 1, columns: map[string]string{}}
+	o := &options{serve: math.NaN(), onDemand: math.NaN(), budget: math.NaN(), effort: 1, columns: map[string]string{}}
 	f := o.flags()
 	f.SetOutput(io.Discard)
 	if len(args) > 0 && slices.Contains([]string{"help", "-h", "-help", "--help"}, args[0]) {
@@ -154,57 +92,4 @@ func parseArgs(args []string, help io.Writer) (*options, error) {
 		}
 	})
 	return o, o.check(set)
-}
-
-// check returns what is wrong with the flags together, given the names of those that are set.
-func (o *options) check(set []string) error {
-	among := func(names ...string) []string {
-		return slices.DeleteFunc(slices.Clone(set), func(name string) bool { return !slices.Contains(names, name) })
-	}
-	has := func(name string) bool { return slices.Contains(set, name) }
-	for _, p := range [][2]string{{"growth", "ahead"}, {"fold", "period"}, {"handle-time", "answer"}, {"answer", "handle-time"},
-		{"step", "demand"}, {"unit-hours", "demand"}, {"handle-time", "demand"}, {"open-ended", "jobs"}} {
-		if has(p[0]) && !has(p[1]) && o.problem == "" {
-			return usageError(fmt.Sprintf("-%s needs -%s", p[0], p[1]))
-		}
-	}
-	for _, p := range [][2]string{{"ahead", "period"}, {"unit-hours", "handle-time"}} {
-		if has(p[0]) && has(p[1]) {
-			return usageError(fmt.Sprintf("-%s does not go with -%s", p[0], p[1]))
-		}
-	}
-	switch goals := among("serve", "on-demand", "budget", "frontier"); {
-	case o.problem != "" && len(among(fileFlags...)) > 0:
-		return usageError(fmt.Sprintf("-%s does not go with a problem in JSON, %q", among(fileFlags...)[0], o.problem))
-	case o.problem == "" && ((o.jobs == "") == (o.demand == "") || o.prices == ""):
-		return usageError("give -prices with either -jobs or -demand, or a problem in JSON")
-	case len(goals) > 1:
-		return usageError(fmt.Sprintf("-%s and -%s ask different questions", goals[0], goals[1]))
-	case series.Micros(o.period)%series.Second != 0:
-		return usageError("-period must be a whole number of seconds")
-	case o.megabytes < 1 || o.megabytes > 1<<20:
-		return usageError("-max-mb must be from 1 to 1048576")
-	case o.prices == "-" && (o.jobs == "-" || o.demand == "-"):
-		return usageError("only one file can be standard input")
-	case o.csv == "-" && o.json:
-		return usageError("-csv - and -json both write to standard output")
-	case o.plot != "" && !slices.Contains([]string{".png", ".svg", ".pdf"}, strings.ToLower(filepath.Ext(o.plot))):
-		return usageError("the file of -plot must end in .png, .svg or .pdf")
-	}
-	return o.checkOutputs()
-}
-
-// checkOutputs keeps a slip from writing over an input.
-func (o *options) checkOutputs() error {
-	for _, output := range []string{o.csv, o.plot} {
-		for _, input := range []string{o.jobs, o.demand, o.prices, o.problem} {
-			file, _ := table.SplitName(input)
-			a, aErr := os.Stat(output)
-			b, bErr := os.Stat(file)
-			if aErr == nil && bErr == nil && os.SameFile(a, b) {
-				return usageError(fmt.Sprintf("%q is both read and written", output))
-			}
-		}
-	}
-	return nil
 }

@@ -13,7 +13,8 @@ import (
 	"time"
 
 	"github.com/resall/resall"
-	"github.com/resall/resall/cmd/resall/internal/table"
+	"github.com/resall/resall/cmd/resall/internal/read"
+	"github.com/resall/resall/cmd/resall/internal/report"
 	"github.com/resall/resall/internal/memory"
 )
 
@@ -33,7 +34,14 @@ type console struct {
 	patience time.Duration // before progress is shown there
 }
 
-func (c console) warn(text string) { _, _ = fmt.Fprintln(c.log, "resall: "+printable(text)) }
+func (c console) warn(text string) { _, _ = fmt.Fprintln(c.log, "resall: "+report.Printable(text)) }
+
+func (c console) printAccount(account *read.Account) {
+	_, _ = io.WriteString(c.log, report.Facts(account))
+	for _, notice := range account.Notices {
+		c.warn(notice)
+	}
+}
 
 func main() {
 	ctx, stop := signal.NotifyContext(context.Background(), os.Interrupt)
@@ -56,11 +64,10 @@ func run(ctx context.Context, args []string, c console) int {
 	}
 	c.warn(strings.TrimPrefix(err.Error(), "resall: "))
 	var usage usageError
-	var file *table.Error
 	switch {
 	case errors.Is(err, resall.ErrInfeasible):
 		return infeasible
-	case errors.As(err, &usage), errors.As(err, &file), errors.Is(err, resall.ErrInvalid):
+	case errors.As(err, &usage), read.IsFault(err), errors.Is(err, resall.ErrInvalid):
 		return badInput
 	}
 	return failed

@@ -15,14 +15,15 @@ import (
 
 	"github.com/resall/resall"
 	"github.com/resall/resall/cmd/resall/internal/cell"
-	"github.com/resall/resall/cmd/resall/internal/erlang"
+	"github.com/resall/resall/cmd/resall/internal/pose"
+	"github.com/resall/resall/cmd/resall/internal/read"
 	"github.com/resall/resall/cmd/resall/internal/series"
 )
 
 // into returns the function that reads the value of a flag into a place.
-func into[T any](place *T, read func(string) (T, error)) func(string) error {
+func into[T any](place *T, parse func(string) (T, error)) func(string) error {
 	return func(text string) (err error) {
-		*place, err = read(text)
+		*place, err = parse(text)
 		return err
 	}
 }
@@ -64,8 +65,8 @@ func (o *options) addColumns(text string) error {
 	pairs, err := readPairs(text, "KEY=HEADER or KEY=NUMBER")
 	for _, p := range pairs {
 		switch _, again := o.columns[p.name]; {
-		case !slices.Contains(columnKeys(), p.name):
-			return fmt.Errorf("it has the key %q, and the keys are %s", p.name, strings.Join(columnKeys(), ", "))
+		case !slices.Contains(read.ColumnKeys(), p.name):
+			return fmt.Errorf("it has the key %q, and the keys are %s", p.name, strings.Join(read.ColumnKeys(), ", "))
 		case again:
 			return fmt.Errorf("%q is given twice", p.name)
 		}
@@ -168,14 +169,14 @@ func readHandleTime(text string) (time.Duration, error) {
 	return d, err
 }
 
-func readAnswer(text string) (erlang.Target, error) {
+func readAnswer(text string) (pose.Target, error) {
 	shareText, withinText, _ := strings.Cut(text, "/")
 	share, shareErr := readShare(shareText)
 	within, withinErr := readDuration(withinText)
 	if shareErr != nil || withinErr != nil || share == 0 || share == 1 {
-		return erlang.Target{}, errors.New("must be a share under 100% and a wait, such as 80%/20s")
+		return pose.Target{}, errors.New("must be a share under 100% and a wait, such as 80%/20s")
 	}
-	return erlang.Target{Share: share, Within: within}, nil
+	return pose.Target{Share: share, Within: within}, nil
 }
 
 func readTimeLimit(text string) (time.Duration, error) {
@@ -188,7 +189,7 @@ func readTimeLimit(text string) (time.Duration, error) {
 
 func readTimeUnit(text string) (string, error) {
 	text = strings.ToLower(text)
-	if _, named := epochs[text]; named || spellings[text] != nil {
+	if read.IsTimeNotation(text) {
 		return text, nil
 	}
 	if text != "" && (text[0] < '0' || text[0] > '9') {
@@ -212,4 +213,23 @@ func readEncoding(text string) (encoding.Encoding, error) {
 		}
 	}
 	return nil, errors.New("must be a code page such as windows-1251, iso-8859-2, cp850, shift_jis or gbk")
+}
+
+// addConditions reads a value of -where.
+func (o *options) addConditions(text string) error {
+	const form = "HEADER=VALUE or HEADER!=VALUE"
+	pairs, err := readPairs(text, form)
+	for _, p := range pairs {
+		header, negated := strings.CutSuffix(p.name, "!")
+		if header == "" || strings.ContainsAny(header[len(header)-1:], "<>~") {
+			return fmt.Errorf("must be %s, as there are no other comparisons", form)
+		}
+		header = strings.TrimSpace(header)
+		at := slices.IndexFunc(o.where, func(c read.Condition) bool { return c.Header == header && c.Negated == negated })
+		if at < 0 {
+			at, o.where = len(o.where), append(o.where, read.Condition{Header: header, Negated: negated})
+		}
+		o.where[at].Values = append(o.where[at].Values, strings.TrimPrefix(p.value, "="))
+	}
+	return err
 }

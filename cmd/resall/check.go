@@ -1,0 +1,70 @@
+package main
+
+import (
+	"fmt"
+	"os"
+	"path/filepath"
+	"slices"
+	"strings"
+
+	"github.com/resall/resall/cmd/resall/internal/read"
+	"github.com/resall/resall/cmd/resall/internal/series"
+)
+
+// A usageError is a command line that is not valid.
+type usageError string
+
+// fileFlags are those that have no meaning for a problem in JSON.
+var fileFlags = []string{"jobs", "demand", "prices", "on-demand", "period", "columns", "where", "skip-bad", "open-ended", "decimal", "dates", "zone", "time-unit", "step", "unit", "encoding", "unit-hours", "ahead", "growth", "fold", "handle-time", "answer"}
+
+// check returns what is wrong with the flags together, given the names of those that are set.
+func (o *options) check(set []string) error {
+	among := func(names ...string) []string {
+		return slices.DeleteFunc(slices.Clone(set), func(name string) bool { return !slices.Contains(names, name) })
+	}
+	has := func(name string) bool { return slices.Contains(set, name) }
+	for _, p := range [][2]string{{"growth", "ahead"}, {"fold", "period"}, {"handle-time", "answer"}, {"answer", "handle-time"},
+		{"step", "demand"}, {"unit-hours", "demand"}, {"handle-time", "demand"}, {"open-ended", "jobs"}} {
+		if has(p[0]) && !has(p[1]) && o.problem == "" {
+			return usageError(fmt.Sprintf("-%s needs -%s", p[0], p[1]))
+		}
+	}
+	for _, p := range [][2]string{{"ahead", "period"}, {"unit-hours", "handle-time"}} {
+		if has(p[0]) && has(p[1]) {
+			return usageError(fmt.Sprintf("-%s does not go with -%s", p[0], p[1]))
+		}
+	}
+	switch goals := among("serve", "on-demand", "budget", "frontier"); {
+	case o.problem != "" && len(among(fileFlags...)) > 0:
+		return usageError(fmt.Sprintf("-%s does not go with a problem in JSON, %q", among(fileFlags...)[0], o.problem))
+	case o.problem == "" && ((o.jobs == "") == (o.demand == "") || o.prices == ""):
+		return usageError("give -prices with either -jobs or -demand, or a problem in JSON")
+	case len(goals) > 1:
+		return usageError(fmt.Sprintf("-%s and -%s ask different questions", goals[0], goals[1]))
+	case series.Micros(o.period)%series.Second != 0:
+		return usageError("-period must be a whole number of seconds")
+	case o.megabytes < 1 || o.megabytes > 1<<20:
+		return usageError("-max-mb must be from 1 to 1048576")
+	case o.prices == "-" && (o.jobs == "-" || o.demand == "-"):
+		return usageError("only one file can be standard input")
+	case o.csv == "-" && o.json:
+		return usageError("-csv - and -json both write to standard output")
+	case o.plot != "" && !slices.Contains([]string{".png", ".svg", ".pdf"}, strings.ToLower(filepath.Ext(o.plot))):
+		return usageError("the file of -plot must end in .png, .svg or .pdf")
+	}
+	return o.checkOutputs()
+}
+
+// checkOutputs keeps a slip from writing over an input.
+func (o *options) checkOutputs() error {
+	for _, output := range []string{o.csv, o.plot} {
+		for _, input := range []string{o.jobs, o.demand, o.prices, o.problem} {
+			a, aErr := os.Stat(output)
+			b, bErr := os.Stat(read.Path(input))
+			if aErr == nil && bErr == nil && os.SameFile(a, b) {
+				return usageError(fmt.Sprintf("%q is both read and written", output))
+			}
+		}
+	}
+	return nil
+}

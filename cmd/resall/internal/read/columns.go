@@ -1,0 +1,137 @@
+package read
+
+import (
+	"slices"
+	"strings"
+
+	"github.com/resall/resall/cmd/resall/internal/cell"
+	"github.com/resall/resall/cmd/resall/internal/read/table"
+)
+
+// named returns the matches for some headers that are taken at their word.
+func named(headers ...string) []table.Match { return []table.Match{{Headers: headers}} }
+
+// orGuess adds a match for a column whose first value fits, under one of some headers or else as the only such column.
+func orGuess(matches []table.Match, fits func(string) bool, headers ...string) []table.Match {
+	return append(matches, table.Match{Headers: headers, Fits: fits})
+}
+
+// The columns of files that no program has laid out. A date, where there is one, goes in front of a time of day.
+var (
+	jobColumns = []table.Column{
+		{Key: "start", Required: true, Fits: isTime, Units: true, Matches: orGuess(named("start"), isTime, "start time", "started", "started at", "start at", "begin", "from", "start date")},
+		{Key: "end", Required: true, Or: "duration", Fits: isTime, Units: true,
+			Matches: orGuess(named("end"), isTime, "end time", "ended", "ended at", "end at", "finish", "finished", "finished at", "stop", "to", "until", "end date")},
+		{Key: "duration", Units: true, Matches: orGuess(named("duration"), isLength, "elapsed", "run time", "length", "hours", "minutes", "seconds")},
+		{Key: "date", Matches: orGuess(nil, isDay, "start date", "date", "day", "weekday")},
+		{Key: "end_date", Matches: orGuess(nil, isDay, "end date")},
+		{Key: "demand", Fits: cell.IsNumber, Units: true, Matches: named("demand")},
+		{Key: "penalty", Units: true, Matches: named("penalty")},
+		{Key: "id", Matches: named("id")},
+		{Key: "required", Matches: named("required")},
+	}
+
+	timeColumn = table.Column{Key: "time", Required: true, Fits: isTime, Units: true, Matches: []table.Match{
+		{Headers: []string{"time", "timestamp"}},
+		{Headers: []string{"interval", "interval start", "start time", "start", "from", "time of day", "time slot", "slot", "period", "half hour", "hour"}, Fits: cell.IsClock},
+		{Headers: []string{"hour", "hr", "hour of day", "hour ending"}, Fits: isTimeOfDay},
+		{Headers: []string{"date"}},
+		{Headers: []string{"date time", "interval start", "start time", "start", "start date", "hour", "day", "week", "month", "period"}, Fits: isTime},
+		{Fits: cell.IsClock},
+		{Fits: func(text string) bool { return isTime(text) && !cell.IsNumber(text) }},
+	}}
+	dateColumn    = table.Column{Key: "date", Fits: isDay, Matches: orGuess(orGuess(nil, isDay, "date", "start date", "day", "weekday"), isDay)}
+	demandColumn  = table.Column{Key: "demand", Required: true, Fits: cell.IsNumber, Units: true, Matches: orGuess(orGuess(named("demand"), nil, "calls offered", "offered calls", "offered", "calls"), cell.IsNumber)}
+	demandColumns = []table.Column{timeColumn, dateColumn, demandColumn, {Key: "end"}}
+	spanColumns   = []table.Column{
+		{Key: "time", Required: true, Fits: isTime, Matches: named("start", "from", "start time", "interval start")},
+		{Key: "end", Required: true, Matches: named("end", "to", "end time", "interval end")},
+		dateColumn, demandColumn,
+	}
+
+	priceColumns = []table.Column{
+		{Key: "length", Required: true, Fits: isLength, Units: true, Matches: orGuess(named("length"), isLength, "term", "duration")},
+		{Key: "name", Required: true, Matches: orGuess(named("name"), nil, "offer", "shift")},
+		{Key: "capacity", Fits: cell.IsNumber, Units: true, Matches: named("capacity")},
+		{Key: "rate", Units: true, Matches: named("rate", "hourly rate")},
+		{Key: "cost", Required: true, Or: "rate", Fits: cell.IsNumber, Units: true, Matches: named("cost", "price")},
+		{Key: "every", Units: true, Matches: named("every")},
+		{Key: "first", Matches: named("first")},
+		{Key: "breaks", Matches: named("breaks")},
+		{Key: "min", Matches: named("min")},
+		{Key: "max", Matches: named("max")},
+		{Key: "max_total", Matches: named("max_total")},
+	}
+)
+
+// gridRows returns the column that labels the rows of a grid.
+func gridRows(key string, fits func(string) bool) table.Column {
+	return table.Column{Key: key, Required: true, Fits: fits, Matches: []table.Match{{Headers: []string{key, "interval", "hour", "day", "1"}, Fits: fits}}}
+}
+
+// gridColumns returns the column that the headers of a grid make.
+func gridColumns(key string, fits func(string) bool) table.Column {
+	return table.Column{Key: key, Required: true, Fits: fits, Across: "demand"}
+}
+
+func isTime(text string) bool {
+	from, _ := cell.Range(text)
+	from, _ = cell.FromCompact(from)
+	_, _, ok := cell.TimeOfWeek(from)
+	return ok || cell.IsDate(from) || cell.IsNumber(text)
+}
+
+// isTimeOfDay reports whether a cell is a time of day, perhaps as an hour or like 0830.
+func isTimeOfDay(text string) bool {
+	_, digits := cell.FromHHMM(text)
+	return digits || cell.IsClock(text)
+}
+
+func isDay(text string) bool {
+	_, ok := cell.Day(text)
+	return ok
+}
+
+func isLength(text string) bool {
+	_, err := cell.Term(strings.ToLower(text))
+	return err == nil || cell.IsNumber(text)
+}
+
+// ColumnKeys returns the keys that -columns takes.
+func ColumnKeys() (keys []string) {
+	keys = []string{"pool"}
+	for _, c := range slices.Concat(jobColumns, demandColumns, priceColumns) {
+		keys = append(keys, c.Key)
+	}
+	return slices.Compact(slices.Sorted(slices.Values(keys)))
+}
+
+// layout returns a format's layout with the headers that -columns gives, which must then be there, and with a column
+// for each condition of -where.
+func (f format) layout(renamed map[string]string, where []Condition) table.Layout {
+	l := f.Layout
+	l.Columns = nil
+	for _, c := range f.Columns {
+		header := renamed[c.Key]
+		switch {
+		case c.Across != "" && (header != "" || renamed[c.Across] != ""):
+			c.Fits = func(string) bool { return false } // the user wants one column, and not the grid
+		case c.Key == "demand" && header != "" && f.container != nil:
+			c.Matches, c.Required = named(slices.Compact([]string{header, f.container(header)})...), true
+		case header != "":
+			c.Matches, c.Required, c.Or = named(header), true, ""
+		case c.Key == "cost" && renamed["rate"] != "":
+			continue
+		}
+		l.Columns = append(l.Columns, c)
+	}
+	if header := renamed["pool"]; header != "" { // The other file may have the usual header.
+		l.Columns = append(l.Columns, table.Column{Key: "pool", Matches: named(header, "pool"), Required: true})
+	} else if f.Fields == nil {
+		l.Columns = append(l.Columns, table.Column{Key: "pool", Matches: named("pool")})
+	}
+	for _, c := range where {
+		l.Columns = append(l.Columns, table.Column{Key: c.key(), Matches: named(c.Header), Required: true})
+	}
+	return l
+}

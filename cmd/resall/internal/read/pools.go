@@ -1,0 +1,117 @@
+package read
+
+import (
+	"cmp"
+	"fmt"
+	"maps"
+	"slices"
+	"strings"
+
+	"github.com/resall/resall/cmd/resall/internal/read/table"
+)
+
+// Pools holds the pools that a price list names, and the choices among them that rows make. A choice is the pools that
+// a row of demand accepts, or that an offer is in. Choice 0 names none; demand that makes it accepts any resource.
+type Pools struct {
+	Names   []string // the names as the price list first writes them, in alphabetical order
+	Choices [][]int  // the pools of each choice, as indices into Names
+
+	index   map[string]int // the index of each name, in lower case
+	ofCell  map[string]int // the choice of each text that has been read
+	ofPools map[string]int // the choice of each list of pools, as fmt writes it
+}
+
+// poolNames returns the names in a cell such as "V100|T4".
+func poolNames(text string) (names []string) {
+	for name := range strings.SplitSeq(text, "|") {
+		if name = strings.TrimSpace(name); name != "" {
+			names = append(names, name)
+		}
+	}
+	return names
+}
+
+// newPools returns the pools of a price list.
+func newPools(prices *sheet) *Pools {
+	b := &Pools{index: map[string]int{}, Choices: [][]int{nil}, ofCell: map[string]int{}, ofPools: map[string]int{fmt.Sprint([]int{}): 0}}
+	written := map[string]string{}
+	for _, row := range slices.Backward(prices.rows) {
+		for _, name := range poolNames(prices.value(row, "pool")) {
+			written[strings.ToLower(name)] = name
+		}
+	}
+	for _, key := range slices.Sorted(maps.Keys(written)) {
+		b.index[key], b.Names = len(b.Names), append(b.Names, written[key])
+	}
+	return b
+}
+
+// choice returns the choice that a row makes, which is 0 if there are no pools.
+func (r *record) choice() int {
+	b := r.pools
+	if b == nil {
+		return 0
+	}
+	text := r.text("pool")
+	if choice, known := b.ofCell[text]; known {
+		return choice
+	}
+	var pools []int
+	for _, name := range poolNames(text) {
+		pool, known := b.index[strings.ToLower(name)]
+		if !known {
+			r.fail("pool", fmt.Errorf("no price has the pool %.40q; the price list has %.200s", name, cmp.Or(strings.Join(b.Names, ", "), "none")))
+			return 0
+		}
+		pools = append(pools, pool)
+	}
+	slices.Sort(pools)
+	pools = slices.Compact(pools)
+	key := fmt.Sprint(pools)
+	if _, known := b.ofPools[key]; !known {
+		b.ofPools[key], b.Choices = len(b.Choices), append(b.Choices, pools)
+	}
+	b.ofCell[text] = b.ofPools[key]
+	return b.ofCell[text]
+}
+
+// compare orders two choices by their pools, so that a problem does not depend on the order of the rows.
+func (b *Pools) compare(x, y int) int {
+	if x == y {
+		return 0
+	}
+	return slices.Compare(b.Choices[x], b.Choices[y])
+}
+
+// text writes a choice as a cell would.
+func (b *Pools) text(choice int) string {
+	var names []string
+	for _, pool := range b.Choices[choice] {
+		names = append(names, b.Names[pool])
+	}
+	return strings.Join(names, "|")
+}
+
+// ignorePools takes the column of pools, if the sheet has one, for one that is not used.
+func (s *sheet) ignorePools() {
+	if s.Has("pool") {
+		s.Unused = append(s.Unused, table.Unused{Header: s.Header("pool"), FirstValue: s.Cell(s.rows[0], "pool")})
+	}
+}
+
+// nameApart adds their pools to the names of lines that have one name in different pools.
+func (b *Pools) nameApart(lines []Offer) {
+	first, shared := map[string]int{}, map[string]bool{}
+	for _, l := range lines {
+		if choice, seen := first[l.ID]; !seen {
+			first[l.ID] = l.Choice
+		} else if choice != l.Choice {
+			shared[l.ID] = true
+		}
+	}
+	for i, l := range lines {
+		if shared[l.ID] && l.Choice != 0 {
+			lines[i].ID += " (" + b.text(l.Choice) + ")"
+		}
+	}
+}

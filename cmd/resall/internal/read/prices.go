@@ -1,0 +1,190 @@
+package read
+
+import (
+	"cmp"
+	"errors"
+	"fmt"
+	"math"
+	"slices"
+	"strings"
+
+	"github.com/resall/resall"
+	"github.com/resall/resall/cmd/resall/internal/cell"
+	"github.com/resall/resall/cmd/resall/internal/read/table"
+	"github.com/resall/resall/cmd/resall/internal/series"
+	"github.com/resall/resall/cmd/resall/internal/timeline"
+)
+
+// A PriceList is the offers of a file, in an order that does not depend on that of the rows.
+type PriceList struct {
+	File
+	Offers     []Offer
+	Pools      *Pools // nil unless both files have the column
+	RateHeader string // the header of the column of rates, or ""
+
+	table *table.Table
+}
+
+// Starts returns the number of starts of all the offers, each of which becomes a resource.
+func (p *PriceList) Starts() (count int64) {
+	for _, l := range p.Offers {
+		count += l.Starts
+	}
+	return count
+}
+
+// Fault returns the error for an offer's cell in the column with some key, or for its whole row if the key is "".
+func (p *PriceList) Fault(l Offer, key, reason string) error {
+	return p.table.Fault(l.row, key, reason)
+}
+
+// An Offer is a row of a price list. It repeats from each of Firsts, and its First and Until are not set.
+type Offer struct {
+	resall.CalendarOffer
+	Firsts   []int64 // the first starts, in microseconds; a window of starts has several
+	Starts   int64   // the number of starts in all
+	MaxTotal int64   // the most copies over all its starts, or -1
+	Choice   int     // the pools that it is in, as an index into the Choices of [Pools]
+
+	FirstCell                   string // the text in the column first
+	HasFirst, HasEvery, HasRate bool   // whether the row has a value in these columns
+
+	row table.Row
+}
+
+// readPrices returns the lines of a price list that offer anything, in an order that does not depend on that of the rows.
+func readPrices(s *sheet, t *timeReader) (lines []Offer, err error) {
+	const perLine = 600 // bytes
+	if err := cmp.Or(s.checkPriceUnits(), s.Reserve(int64(len(s.rows)), "offers", perLine)); err != nil {
+		return nil, err
+	}
+	size := 0.0
+	err = s.each(func(r *record) {
+		l := t.readOffer(r)
+		if r.fault != nil {
+			return
+		}
+		if l.MaxCopies == 0 { // to the library, 0 would mean any number
+			s.leftOut.add("with a max of 0", 1)
+			return
+		}
+		l.MaxCopies, l.Starts = max(l.MaxCopies, 0), l.count(t.Axis)
+		size += float64(l.Starts) * float64(max(len(l.Breaks), 1))
+		if size > resall.MaxIntervals {
+			r.fail("every", fmt.Errorf("with this line the price list comes to %.0f starts or breaks, and the limit is %d; let it start less often", size, resall.MaxIntervals))
+		}
+		lines = append(lines, l)
+	})
+	if s.pools != nil {
+		s.pools.nameApart(lines)
+	}
+	slices.SortStableFunc(lines, func(a, b Offer) int {
+		return cmp.Or(cmp.Compare(series.Micros(b.Length), series.Micros(a.Length)), cmp.Compare(a.ID, b.ID), cmp.Compare(a.Firsts[0], b.Firsts[0]),
+			cmp.Compare(a.Cost, b.Cost), cmp.Compare(a.HourlyCost, b.HourlyCost))
+	})
+	return lines, err
+}
+
+// checkPriceUnits refuses a header such as "Price (per month)", whose unit says that it is not what its name says.
+func (s *sheet) checkPriceUnits() error {
+	for _, key := range []string{"cost", "rate"} {
+		_, unit := cell.Heading(s.Header(key))
+		words := slices.DeleteFunc(cell.Words(unit), func(word string) bool { return !cell.IsTimeUnit(word) || len(word) == 1 && word != "h" })
+		if len(words) > 0 && s.o.Columns[key] == "" && (key == "cost" || !says(words[0], hourWords...)) {
+			return s.Faultf("the column %s is a price for some time; give -columns 'rate=%[1]s' if it is for one unit and an hour, or 'cost=%[1]s' if it is for a whole copy", s.Header(key))
+		}
+	}
+	return nil
+}
+
+func (t *timeReader) readOffer(r *record) Offer {
+	l := Offer{row: r.row, MaxTotal: r.count("max_total"), Choice: r.choice()}
+	l.FirstCell = r.Cell(r.row, "first")
+	l.HasFirst, l.HasEvery, l.HasRate = r.text("first") != "", r.text("every") != "", r.text("rate") != ""
+	l.ID, l.MinCopies, l.MaxCopies = r.Cell(r.row, "name"), max(r.count("min"), 0), r.count("max")
+	l.Length = t.offerLength(r, "length", r.text("length"))
+	l.Every = l.Length
+	if l.HasEvery {
+		l.Every = t.offerLength(r, "every", r.text("every"))
+	}
+	capacity := r.amount("capacity", "1")
+	if r.Has("capacity") {
+		capacity = r.amount("capacity", r.Cell(r.row, "capacity"))
+	}
+	l.Capacity, l.Breaks = capacity.Whole, t.readBreaks(r)
+	if r.byRate() {
+		l.HourlyCost = r.price("rate") * float64(l.Capacity) * r.o.unit()
+	} else {
+		l.Cost = r.price("cost")
+	}
+	length, every := series.Micros(l.Length), series.Micros(l.Every)
+	for _, c := range []struct {
+		bad         bool
+		key, reason string
+	}{
+		{l.ID == "", "name", "it is empty"},
+		{length < series.Second || length%series.Second != 0, "length", "it must be a positive, whole number of seconds"},
+		{every < series.Second || every%series.Second != 0, "every", "it must be a positive, whole number of seconds"},
+		{t.Period > 0 && length > t.Period, "length", "it is longer than the period"},
+		{l.Capacity <= 0 || capacity.Fraction != 0, "capacity", "it must be a positive multiple of the unit, which is 1 unless -unit gives another"},
+		{l.MaxCopies >= 0 && l.MinCopies > l.MaxCopies, "min", "it is above max"},
+	} {
+		if c.bad {
+			r.fail(c.key, errors.New(c.reason))
+		}
+	}
+	if r.fault == nil {
+		t.readStarts(r, &l)
+	}
+	return l
+}
+
+// byRate reports whether a line of the price list has a rate in place of a cost.
+func (r *record) byRate() bool { return !r.Has("cost") || r.text("cost") == "" && r.text("rate") != "" }
+
+// offerLength reads a length of time. Where times are plain numbers, it may be one too.
+func (t *timeReader) offerLength(r *record, key, text string) resall.Term {
+	if t.Notation == timeline.Numbers {
+		return r.length(key, text, t.Unit)
+	}
+	return r.length(key, text, 0)
+}
+
+// readBreaks reads breaks such as "2h+15m 4h-5h": from so long after the start, for so long or until then.
+func (t *timeReader) readBreaks(r *record) (breaks []resall.Pause) {
+	if r.text("breaks") == "" {
+		return nil
+	}
+	text := strings.NewReplacer(" + ", "+", " - ", "-", ";", " ", ", ", " ").Replace(r.text("breaks"))
+	read := func(text string) int64 { return series.Micros(t.offerLength(r, "breaks", strings.ToLower(text))) }
+	for word := range strings.FieldsSeq(text) {
+		at := strings.IndexAny(word, "+-")
+		if at < 0 {
+			r.fail("breaks", fmt.Errorf("%.40q is not a break such as 4h+30m, for half an hour from four hours after the start", word))
+			return nil
+		}
+		after, length := read(word[:at]), read(word[at+1:])
+		if word[at] == '-' {
+			length -= after
+		}
+		if after%series.Second != 0 || length%series.Second != 0 {
+			r.fail("breaks", errors.New("a break must be in whole seconds"))
+		}
+		breaks = append(breaks, resall.Pause{After: after / series.Second, Length: length / series.Second})
+	}
+	return breaks
+}
+
+// OpenHours returns the hours of a copy outside its breaks, off the calendar.
+func (l Offer) OpenHours() float64 {
+	seconds := cell.Seconds(l.Length)
+	for _, pause := range l.Breaks {
+		seconds -= float64(pause.Length)
+	}
+	return math.Max(seconds, 1) / 3600
+}
+
+// UnitRate returns what one unit of capacity costs for an hour, given the amount that the library counts as 1.
+func (l Offer) UnitRate(unit float64) float64 {
+	return (l.Cost/l.OpenHours() + l.HourlyCost) / (float64(l.Capacity) * unit)
+}

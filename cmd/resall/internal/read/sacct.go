@@ -1,0 +1,147 @@
+package read
+
+import (
+	"cmp"
+	"fmt"
+	"regexp"
+	"slices"
+	"strconv"
+	"strings"
+
+	"github.com/resall/resall/cmd/resall/internal/read/table"
+)
+
+// sacct is what Slurm's sacct prints, with or without --parsable. A job's steps follow it as rows of their own, under
+// IDs such as 17.batch. A job that has not started has None or Unknown for its start.
+var sacct = format{
+	name: "Slurm's sacct",
+	Layout: table.Layout{
+		Marks: func(h *table.Header) bool {
+			return h.Has("AllocCPUS", "NCPUS", "AllocTRES", "AllocNodes") || h.Has("JobID", "JobIDRaw") && (h.Delimiter == '|' || h.Delimiter == table.Ruled)
+		},
+		FreeText: []string{"JobName", "Constraints", "SubmitLine", "Comment"},
+		Columns: []table.Column{
+			{Key: "start", Matches: named("Start"), Required: true, Fits: isTime},
+			{Key: "end", Matches: named("End"), Required: true, Or: "duration"},
+			{Key: "duration", Matches: named("Elapsed", "ElapsedRaw")},
+			{Key: "demand", Matches: named("demand", "AllocCPUS", "NCPUS", "AllocTRES")},
+			{Key: "id", Matches: named("id", "JobID", "JobIDRaw")},
+			{Key: "job", Matches: named("JobIDRaw", "JobID")},
+			{Key: "resources", Matches: named("AllocTRES")},
+			{Key: "penalty", Matches: named("penalty")},
+			{Key: "required", Matches: named("required")},
+		},
+	},
+	rules: []rule{
+		when("job", isJobStep, "of job steps"),
+		{"of jobs that never started", func(s *sheet) func(table.Row) bool {
+			return func(r table.Row) bool { return s.value(r, "start") == "" && s.Cell(r, "start") != "" }
+		}},
+	},
+	units: map[string]string{"duration": "s"},
+	container: func(demand string) string {
+		if trackable.MatchString(demand) {
+			return "AllocTRES"
+		}
+		return demand
+	},
+	prepare: func(s *sheet) error {
+		chooseResource(s)
+		return refuseCutCells(s)
+	},
+	translate: func(s *sheet, _ table.Row, key, text string) string {
+		switch {
+		case key == "demand" && s.resource != "" && text != "":
+			return countIn(text, s.resource)
+		case key == "duration" && strings.Count(text, ":") == 1:
+			return "0:" + text // Elapsed may leave out the hours, but never the seconds.
+		}
+		return text
+	},
+}
+
+// sacctAsDemand refuses a log under -demand, where its steps would add to their jobs.
+var sacctAsDemand = format{
+	Layout: table.Layout{
+		Marks:    func(h *table.Header) bool { return sacct.Marks(h) && h.Has("JobID", "JobIDRaw") && !h.Has("time") },
+		FreeText: sacct.FreeText,
+		Columns:  []table.Column{{Key: "start", Matches: named("Start"), Required: true, Fits: isTime}},
+	},
+	prepare: func(s *sheet) error { return s.Faultf("it is a log of jobs from sacct; give it as -jobs") },
+}
+
+// bareSteps leaves out the steps in what sacct prints with --noheader.
+var bareSteps = rule{"of job steps", func(s *sheet) func(table.Row) bool {
+	return func(r table.Row) bool { return s.Delimiter == '|' && isJobStep(s.Cell(r, "id")) }
+}}
+
+var (
+	jobStep = regexp.MustCompile(`^\d[\d_+]*\.`)
+	// trackable matches the names by which a user may ask for a resource in AllocTRES.
+	trackable = regexp.MustCompile(`(?i)^(cpus?|gpus?|gpu:.+|node|billing|(gres|license)/.+)$`)
+)
+
+func isJobStep(id string) bool { return strings.Contains(id, ".") && jobStep.MatchString(id) }
+
+// chooseResource settles what is counted if the demand is AllocTRES: what -columns names, or else GPUs if any job has
+// them, and otherwise CPUs. It warns where the user may want another count.
+func chooseResource(s *sheet) {
+	const gpu = "gres/gpu"
+	asked, header := strings.ToLower(s.o.Columns["demand"]), s.Header("demand")
+	listed, own := strings.EqualFold(header, "AllocTRES"), strings.EqualFold(header, "demand")
+	hasGPUs := slices.ContainsFunc(s.rows, func(r table.Row) bool { return countIn(s.Cell(r, "resources"), gpu) != "0" })
+	switch {
+	case listed && trackable.MatchString(asked):
+		s.resource = cmp.Or(map[string]string{"cpus": "cpu", "gpus": gpu, "gpu": gpu}[asked], asked)
+		if strings.HasPrefix(asked, "gpu:") {
+			s.resource = "gres/" + asked
+		}
+	case listed && hasGPUs:
+		s.resource = gpu
+		s.Warnf("the demand is the GPUs in %s; -columns demand=cpu counts CPUs, and demand=gpu confirms GPUs", header)
+	case listed:
+		s.resource = "cpu"
+	case header == "":
+		s.Warnf("every job counts as 1; add AllocCPUS or AllocTRES to the --format of sacct, or name a column with -columns demand=HEADER")
+	case hasGPUs && asked == "" && !own:
+		s.Warnf("the demand is %s, but some jobs have GPUs; -columns demand=gpu counts those", header)
+	}
+	if !s.Has("job") && !s.Has("id") && !own {
+		s.Warnf("without the column JobID, the steps of a job count as jobs; add it, or run sacct with --allocations")
+	}
+}
+
+// refuseCutCells returns an error for a cell that sacct has cut to the width of its column, and so ends in a plus.
+func refuseCutCells(s *sheet) error {
+	if s.Delimiter != table.Ruled {
+		return nil
+	}
+	for _, r := range s.rows {
+		for _, key := range []string{"job", "start", "end", "demand"} {
+			if text := s.Cell(r, key); strings.HasSuffix(text, "+") {
+				return s.Fault(r, key, fmt.Sprintf("%q is cut short; run sacct with --parsable2", text))
+			}
+		}
+	}
+	return nil
+}
+
+// countIn returns the count of a resource in a list such as cpu=8,gres/gpu=2, or "0" if the list does not have it.
+// Slurm lists GPUs both by type and in all, so the types are added up only where the list has no such total.
+func countIn(list, resource string) string {
+	ofTypes := 0
+	for item := range strings.SplitSeq(list, ",") {
+		name, count, _ := strings.Cut(strings.TrimSpace(item), "=")
+		if strings.EqualFold(name, resource) {
+			return count
+		}
+		if kind, _, _ := strings.Cut(name, ":"); strings.EqualFold(kind, resource) {
+			n, err := strconv.Atoi(count)
+			if err != nil {
+				return count // which is then reported as no number
+			}
+			ofTypes += n
+		}
+	}
+	return strconv.Itoa(ofTypes)
+}

@@ -1,0 +1,172 @@
+package read
+
+import (
+	"fmt"
+	"iter"
+	"maps"
+	"slices"
+	"strings"
+	"time"
+
+	"github.com/resall/resall"
+	"github.com/resall/resall/cmd/resall/internal/cell"
+	"github.com/resall/resall/cmd/resall/internal/read/table"
+)
+
+// A sheet is a table with its format, the rows that are to be read, and the way in which it writes numbers and dates.
+type sheet struct {
+	*table.Table
+	File
+	o         *Options
+	pools     *Pools // nil unless both files have the column
+	format    format
+	rows      []table.Row
+	skippable bool // -skip-bad applies to it
+
+	mark      cell.Mark
+	order     cell.Order
+	units     map[string]string // of time, for the columns whose header or format gives one
+	origin    time.Time         // the date of the time 0, if the file gives one
+	zone      *time.Location    // of -zone or of the file, or nil
+	unitHours float64           // that a demand of 1 stands for if a row is a quantity over its step, or else 0
+	resource  string            // that is counted, if the column of the demand lists several
+
+	leftOut tally // the rows that are not used
+	changed tally // the rows that are used in a way that the user should know of
+}
+
+// source returns a file with the limits on its size.
+func (in *Reader) source(name string) table.Source {
+	return table.Source{Name: name, Stdin: in.o.Stdin, Megabytes: in.o.Megabytes, Encoding: in.o.Encoding, Progress: func(reached string) {
+		in.o.Progress("reading " + name + ": " + reached)
+	}}
+}
+
+// openSheet reads a file in one of some formats, and leaves out the rows that its rules or the conditions exclude.
+func (in *Reader) openSheet(name string, formats []format, where []Condition) (*sheet, error) {
+	layouts := make([]table.Layout, len(formats))
+	for i, f := range formats {
+		layouts[i] = f.layout(in.o.Columns, where)
+	}
+	source := in.source(name)
+	source.Lines = resall.MaxIntervals
+	t, err := source.Read(layouts)
+	if err != nil {
+		return nil, err
+	}
+	s := &sheet{Table: t, File: File{t.Name, in.account}, o: &in.o, format: formats[t.Layout], mark: in.o.Mark, order: in.o.Order, units: timeUnits(t), zone: in.o.Zone}
+	maps.Copy(s.units, s.format.units)
+	if in.o.UnitHours || in.o.Calls {
+		s.unitHours = 1
+	}
+	s.rows = slices.AppendSeq(make([]table.Row, 0, t.Len()), t.Rows())
+	if t.Len() == 0 {
+		return nil, s.Faultf("it has no rows below its header")
+	}
+	if t.Guessed {
+		s.Warnf("it is not UTF-8, and is read as Windows-1252; -encoding names another code page")
+	}
+	if t.Headless && s.format.Fields != nil && s.format.name == "" {
+		s.Warnf("it has no header, and its columns are taken to be %s; -columns KEY=NUMBER says otherwise", strings.Join(s.format.Fields, ", "))
+	}
+	s.learn()
+	s.leftOut.add("repeating the header", t.Repeats)
+	for _, r := range s.format.rules {
+		s.apply(r)
+	}
+	if len(s.rows) == 0 {
+		return nil, s.nothingLeft()
+	}
+	for _, c := range where {
+		if err := s.pick(c); err != nil {
+			return nil, err
+		}
+	}
+	if s.format.prepare != nil {
+		return s, s.format.prepare(s)
+	}
+	return s, nil
+}
+
+// apply leaves out the rows that a rule holds of. A row whose cells cannot be told apart stays, to be reported.
+func (s *sheet) apply(r rule) {
+	holds, before := r.test(s), len(s.rows)
+	s.rows = slices.DeleteFunc(s.rows, func(row table.Row) bool { return s.Check(row) == nil && holds(row) })
+	s.leftOut.add(r.reason, before-len(s.rows))
+}
+
+// learn takes the decimal mark and the order of dates from the first cells that show them.
+func (s *sheet) learn() {
+	present := func(keys ...string) []string {
+		return slices.DeleteFunc(keys, func(key string) bool { return !s.Has(key) })
+	}
+	dateKeys := present("start", "end", "time", "first", "date", "end_date")
+	numberKeys := present("start", "end", "time", "first", "demand", "penalty", "length", "every", "capacity", "cost", "rate", "duration")
+	doubtful := false // a comma in a number, which a file with commas between its cells seldom has
+	for r := range s.Rows() {
+		for i := 0; i < len(dateKeys) && s.order == ""; i++ {
+			s.order = cell.ShownOrder(s.Cell(r, dateKeys[i]))
+		}
+		for i := 0; i < len(numberKeys) && s.mark == 0; i++ {
+			if text := s.Cell(r, numberKeys[i]); (strings.Contains(text, ".") || strings.Contains(text, ",")) && !strings.ContainsAny(text, ":=") && !cell.IsDate(text) {
+				s.mark, doubtful = cell.Shown(text), doubtful || strings.Contains(text, ",")
+			}
+		}
+	}
+	if s.mark == 0 && (s.Delimiter == ',' || s.format.name != "" && s.Delimiter != ';') && !doubtful {
+		s.mark = '.'
+	}
+}
+
+// value returns the text of a cell, or "" if that stands for no value.
+func (s *sheet) value(r table.Row, key string) string {
+	text := s.Cell(r, key)
+	switch {
+	case cell.IsBlank(text):
+		return ""
+	case s.format.translate != nil:
+		return s.format.translate(s, r, key, text)
+	}
+	return text
+}
+
+// distinct returns the first few different values in a column, in any letter case.
+func (s *sheet) distinct(key string, rows iter.Seq[table.Row]) (values []string) {
+	const most = 13
+	for r := range rows {
+		text := s.Cell(r, key)
+		if !slices.ContainsFunc(values, func(value string) bool { return strings.EqualFold(value, text) }) {
+			values = append(values, text)
+		}
+		if len(values) == most {
+			return append(values[:most-1], "...")
+		}
+	}
+	return values
+}
+
+// timeUnits returns the unit of time that the header of a column gives, by its key.
+func timeUnits(t *table.Table) map[string]string {
+	units := map[string]string{}
+	for _, key := range []string{"time", "start", "duration", "length", "every"} {
+		name, unit := cell.Heading(t.Header(key))
+		if unit == "" && key != "time" && key != "start" {
+			unit = name
+		}
+		if cell.IsTimeUnit(unit) {
+			units[key] = strings.ToLower(unit)
+		}
+	}
+	return units
+}
+
+func (s *sheet) nothingLeft() error { return s.Faultf("all its rows are left out: %s", s.leftOut) }
+
+// quoted writes some values of a file as a list.
+func quoted(values []string) string {
+	parts := make([]string, len(values))
+	for i, value := range values {
+		parts[i] = fmt.Sprintf("%.40q", value)
+	}
+	return strings.Join(parts, ", ")
+}

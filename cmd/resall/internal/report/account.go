@@ -1,0 +1,51 @@
+package report
+
+import (
+	"fmt"
+
+	"github.com/resall/resall/cmd/resall/internal/cell"
+	"github.com/resall/resall/cmd/resall/internal/phrase"
+	"github.com/resall/resall/cmd/resall/internal/pose"
+	"github.com/resall/resall/cmd/resall/internal/read"
+	"github.com/resall/resall/cmd/resall/internal/series"
+	"github.com/resall/resall/cmd/resall/internal/timeline"
+)
+
+// Facts returns the facts of an account as a table.
+func Facts(account *read.Account) string {
+	rows := make([][]string, len(account.Facts))
+	for i, fact := range account.Facts {
+		rows[i] = []string{fact.Label, fact.Text}
+	}
+	return aligned(rows)
+}
+
+// DescribeSize says how much demand a model has, and how many resources it has or is about to get.
+func DescribeSize(m *pose.Model, resources int64) string {
+	return m.DemandSize() + " and " + phrase.Counted(resources, "resource")
+}
+
+// DescribeOffers adds to the account when each offer starts, and what it comes to for a unit and an hour.
+func DescribeOffers(list *read.PriceList, d *read.Demand) {
+	const most = 20
+	for _, l := range list.Offers[:min(most, len(list.Offers))] {
+		capacity := phrase.Rounded(float64(l.Capacity) * d.Unit)
+		list.Say("offer", fmt.Sprintf("%s: %s for %s; %s, %s; %s for a unit and an hour",
+			l.ID, capacity, phrase.Term(l.Length),
+			phrase.Counted(l.Starts, "start"), whenItStarts(l, d.Axis), rateText(l.UnitRate(d.Unit))))
+	}
+	if more := len(list.Offers) - most; more > 0 {
+		list.Say("offer", fmt.Sprintf("... and %s more", phrase.Grouped(more)))
+	}
+}
+
+func whenItStarts(l read.Offer, a *timeline.Axis) string {
+	if _, isWindow := cell.ReadWindow(l.FirstCell); isWindow {
+		cycle := map[int64]string{series.Day: "day", series.Week: "week"}[series.Micros(l.Every)]
+		return fmt.Sprintf("%d a %s, in the window %s", len(l.Firsts), cycle, l.FirstCell)
+	}
+	if l.Starts > 1 {
+		return fmt.Sprintf("every %s from %s", phrase.Term(l.Every), a.Moment(l.Firsts[0]))
+	}
+	return "at " + a.Moment(l.Firsts[0])
+}

@@ -1,0 +1,41 @@
+package report
+
+import (
+	"encoding/csv"
+	"io"
+	"strconv"
+	"strings"
+)
+
+func writeCSV(w io.Writer, results []result, frontier bool) error {
+	if frontier {
+		return csv.NewWriter(w).WriteAll(frontierRows(results))
+	}
+	return csv.NewWriter(w).WriteAll(results[0].purchaseRows())
+}
+
+func (r result) purchaseRows() [][]string {
+	rows := [][]string{{"name", "start", "end", "copies", "capacity", "cost", "utilisation"}}
+	for _, p := range r.listed() {
+		rows = append(rows, []string{inert(p.Name), p.From, p.To, strconv.FormatInt(p.Copies, 10), r.Amount(r.Resources[p.Resource].Capacity), decimal(p.Cost), decimal(p.Utilisation)})
+	}
+	return rows
+}
+
+func frontierRows(points []result) [][]string {
+	rows := [][]string{{"share", "cost", "lower_bound", "coverage", "utilisation", "status"}}
+	for _, r := range points {
+		rows = append(rows, []string{decimal(r.Asked), decimal(r.Plan.Cost), decimal(r.Plan.LowerBound), decimal(r.usage.Coverage), decimal(r.usage.Utilisation), r.Plan.Status.String()})
+	}
+	return rows
+}
+
+// inert returns text that a spreadsheet does not take for a formula.
+func inert(text string) string {
+	if start := strings.TrimSpace(text); start != "" && strings.ContainsRune("=+-@＝＋－＠", []rune(start)[0]) {
+		return "'" + Printable(text)
+	}
+	return Printable(text)
+}
+
+func decimal(v float64) string { return strconv.FormatFloat(v, 'g', 12, 64) }
