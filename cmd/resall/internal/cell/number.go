@@ -147,7 +147,10 @@ func (m Mark) Number(text string) (float64, error) {
 // Scaled reads a number and returns it times a factor, rounded to the nearest whole number within ±2⁶², and whether
 // that is exact. A whole number times a whole factor keeps all its digits.
 func (m Mark) Scaled(text string, factor float64) (n int64, exact bool, err error) {
-	const most, rounding = 1 << 62, 1e-14
+	const (
+		most     = 1 << 62 // leaves room to add two results in an int64
+		rounding = 1e-14   // the relative error that is put down to the arithmetic
+	)
 	v, err := m.Number(text)
 	if err != nil {
 		return 0, false, err

@@ -13,7 +13,7 @@ import (
 )
 
 // readDemand returns the demand of a sheet over time, with a description of its steps. A quantity over a step, such as
-// unit-hours or calls, becomes so much an hour.
+// unit-hours or calls, is divided by the hours of the step.
 func readDemand(s *sheet, t *timeReader) (n Needs, steps string, err error) {
 	samples, err := readSamples(s, t)
 	if err != nil {
@@ -169,7 +169,7 @@ func (s *sheet) onGrid(a *timeline.Axis, samples []sample) ([]sample, string, er
 	}
 	if missing := all - int64(len(present)); missing > 0 {
 		text += fmt.Sprintf(" (%s missing, as zero)", phrase.Grouped(missing))
-		if !s.IsGrid() && !keepsHours(present, a) && !passesMidnight(present, a) {
+		if !s.IsGrid() && !hasOpeningHours(present, a) && !passesMidnight(present, a) {
 			s.Warnf("%d of %d steps of %s are missing, and count as zero; -step gives another step", missing, all, step)
 		}
 	}
@@ -183,9 +183,9 @@ func greater(a, b series.Amount) series.Amount {
 	return a
 }
 
-// keepsHours reports whether samples come at the same times of every day, or of every week, as when a call centre is
+// hasOpeningHours reports whether samples come at the same times of every day, or of every week, as when a call centre is
 // closed at night. Steps that are missing between them are then no surprise.
-func keepsHours(samples []sample, a *timeline.Axis) bool {
+func hasOpeningHours(samples []sample, a *timeline.Axis) bool {
 	first, last := series.Wall(samples[0].Start, a.Clocks()), series.Wall(samples[len(samples)-1].Start, a.Clocks())
 	return slices.ContainsFunc([]int64{series.Day, series.Week}, func(cycle int64) bool {
 		phases, expected := map[int64]bool{}, int64(0)

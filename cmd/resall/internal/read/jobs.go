@@ -14,8 +14,10 @@ import (
 	"github.com/resall/resall/cmd/resall/internal/series"
 )
 
-// The start and the end of a job that is open.
-const openStart, openEnd = math.MinInt64, math.MaxInt64
+const (
+	openStart = math.MinInt64 // stands for the start of a job that has none, until the first time is known
+	openEnd   = math.MaxInt64 // stands for the end of a job that has none, until the last time is known
+)
 
 // The reasons under which rows are counted that also give a notice.
 const (

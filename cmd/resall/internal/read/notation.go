@@ -96,8 +96,8 @@ func (s *sheet) hasRanges() bool {
 	return false
 }
 
-// all reports whether some columns have a time, and a spelling takes each of them.
-func (s *sheet) all(keys []string, spell spelling) (some bool) {
+// allSpelt reports whether some columns have a time, and a spelling takes each of them.
+func (s *sheet) allSpelt(keys []string, spell spelling) (some bool) {
 	for _, r := range s.rows {
 		for _, key := range keys {
 			text := s.value(r, key)
@@ -135,13 +135,13 @@ func (s *sheet) spelling(keys []string) spelling {
 	switch {
 	case spellings[s.o.TimeUnit] != nil:
 		return spellings[s.o.TimeUnit]
-	case s.Has("date") && s.all(keys, hourOfDay):
+	case s.Has("date") && s.allSpelt(keys, hourOfDay):
 		return hourOfDay
 	case s.o.TimeUnit != "" || s.units[keys[0]] != "":
-	case s.all(keys, notUnix):
+	case s.allSpelt(keys, notUnix):
 		return cell.FromCompact
-	case s.Has("date") && s.all(keys, onFiveMinutes) && some(func(text string) bool { return len(text) >= len("hmm") }),
-		s.all(keys, padded) && some(func(text string) bool { return strings.HasPrefix(text, "0") }):
+	case s.Has("date") && s.allSpelt(keys, onFiveMinutes) && some(func(text string) bool { return len(text) >= len("hmm") }),
+		s.allSpelt(keys, padded) && some(func(text string) bool { return strings.HasPrefix(text, "0") }):
 		return cell.FromHHMM
 	}
 	return asWritten
@@ -160,7 +160,7 @@ func (t *timeReader) chooseUnit(s *sheet, keys []string, least, most float64) er
 	if unit == "" && s.units[keys[0]] != "" {
 		unit = "1" + s.units[keys[0]]
 	}
-	onTheClock := most >= 100 && s.all(keys, onFiveMinutes)
+	onTheClock := most >= 100 && s.allSpelt(keys, onFiveMinutes)
 	switch e, named := epochs[unit]; {
 	case named:
 		t.Notation, t.Unit, t.origin, t.serial = timeline.Dates, e.unit, int64(e.origin), unit == "serial"

@@ -99,19 +99,19 @@ func (s *sheet) ignorePools() {
 	}
 }
 
-// nameApart adds their pools to the names of lines that have one name in different pools.
-func (b *Pools) nameApart(lines []Offer) {
+// nameApart adds their pools to the names of offers that have one name in different pools.
+func (b *Pools) nameApart(offers []Offer) {
 	first, shared := map[string]int{}, map[string]bool{}
-	for _, l := range lines {
-		if choice, seen := first[l.ID]; !seen {
-			first[l.ID] = l.Choice
-		} else if choice != l.Choice {
-			shared[l.ID] = true
+	for _, offer := range offers {
+		if choice, seen := first[offer.ID]; !seen {
+			first[offer.ID] = offer.Choice
+		} else if choice != offer.Choice {
+			shared[offer.ID] = true
 		}
 	}
-	for i, l := range lines {
-		if shared[l.ID] && l.Choice != 0 {
-			lines[i].ID += " (" + b.text(l.Choice) + ")"
+	for i, offer := range offers {
+		if shared[offer.ID] && offer.Choice != 0 {
+			offers[i].ID += " (" + b.text(offer.Choice) + ")"
 		}
 	}
 }

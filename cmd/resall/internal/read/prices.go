@@ -27,15 +27,15 @@ type PriceList struct {
 
 // Starts returns the number of starts of all the offers, each of which becomes a resource.
 func (p *PriceList) Starts() (count int64) {
-	for _, l := range p.Offers {
-		count += l.Starts
+	for _, offer := range p.Offers {
+		count += offer.Starts
 	}
 	return count
 }
 
 // Fault returns the error for an offer's cell in the column with some key, or for its whole row if the key is "".
-func (p *PriceList) Fault(l Offer, key, reason string) error {
-	return p.table.Fault(l.row, key, reason)
+func (p *PriceList) Fault(offer Offer, key, reason string) error {
+	return p.table.Fault(offer.row, key, reason)
 }
 
 // An Offer is a row of a price list. It repeats from each of Firsts, and its First and Until are not set.
@@ -52,37 +52,37 @@ type Offer struct {
 	row table.Row
 }
 
-// readPrices returns the lines of a price list that offer anything, in an order that does not depend on that of the rows.
-func readPrices(s *sheet, t *timeReader) (lines []Offer, err error) {
-	const perLine = 600 // bytes
-	if err := cmp.Or(s.checkPriceUnits(), s.Reserve(int64(len(s.rows)), "offers", perLine)); err != nil {
+// readPrices returns the offers of a price list that may be bought, in an order that does not depend on that of the rows.
+func readPrices(s *sheet, t *timeReader) (offers []Offer, err error) {
+	const perOffer = 600 // bytes
+	if err := cmp.Or(s.checkPriceUnits(), s.Reserve(int64(len(s.rows)), "offers", perOffer)); err != nil {
 		return nil, err
 	}
 	size := 0.0
 	err = s.each(func(r *record) {
-		l := t.readOffer(r)
+		offer := t.readOffer(r)
 		if r.fault != nil {
 			return
 		}
-		if l.MaxCopies == 0 { // to the library, 0 would mean any number
+		if offer.MaxCopies == 0 { // to the library, 0 would mean any number
 			s.leftOut.add("with a max of 0", 1)
 			return
 		}
-		l.MaxCopies, l.Starts = max(l.MaxCopies, 0), l.count(t.Axis)
-		size += float64(l.Starts) * float64(max(len(l.Breaks), 1))
+		offer.MaxCopies, offer.Starts = max(offer.MaxCopies, 0), offer.count(t.Axis)
+		size += float64(offer.Starts) * float64(max(len(offer.Breaks), 1))
 		if size > resall.MaxIntervals {
 			r.fail("every", fmt.Errorf("with this line the price list comes to %.0f starts or breaks, and the limit is %d; let it start less often", size, resall.MaxIntervals))
 		}
-		lines = append(lines, l)
+		offers = append(offers, offer)
 	})
 	if s.pools != nil {
-		s.pools.nameApart(lines)
+		s.pools.nameApart(offers)
 	}
-	slices.SortStableFunc(lines, func(a, b Offer) int {
+	slices.SortStableFunc(offers, func(a, b Offer) int {
 		return cmp.Or(cmp.Compare(series.Micros(b.Length), series.Micros(a.Length)), cmp.Compare(a.ID, b.ID), cmp.Compare(a.Firsts[0], b.Firsts[0]),
 			cmp.Compare(a.Cost, b.Cost), cmp.Compare(a.HourlyCost, b.HourlyCost))
 	})
-	return lines, err
+	return offers, err
 }
 
 // checkPriceUnits refuses a header such as "Price (per month)", whose unit says that it is not what its name says.
@@ -98,48 +98,48 @@ func (s *sheet) checkPriceUnits() error {
 }
 
 func (t *timeReader) readOffer(r *record) Offer {
-	l := Offer{row: r.row, MaxTotal: r.count("max_total"), Choice: r.choice()}
-	l.FirstCell = r.Cell(r.row, "first")
-	l.HasFirst, l.HasEvery, l.HasRate = r.text("first") != "", r.text("every") != "", r.text("rate") != ""
-	l.ID, l.MinCopies, l.MaxCopies = r.Cell(r.row, "name"), max(r.count("min"), 0), r.count("max")
-	l.Length = t.offerLength(r, "length", r.text("length"))
-	l.Every = l.Length
-	if l.HasEvery {
-		l.Every = t.offerLength(r, "every", r.text("every"))
+	offer := Offer{row: r.row, MaxTotal: r.count("max_total"), Choice: r.choice()}
+	offer.FirstCell = r.Cell(r.row, "first")
+	offer.HasFirst, offer.HasEvery, offer.HasRate = r.text("first") != "", r.text("every") != "", r.text("rate") != ""
+	offer.ID, offer.MinCopies, offer.MaxCopies = r.Cell(r.row, "name"), max(r.count("min"), 0), r.count("max")
+	offer.Length = t.offerLength(r, "length", r.text("length"))
+	offer.Every = offer.Length
+	if offer.HasEvery {
+		offer.Every = t.offerLength(r, "every", r.text("every"))
 	}
 	capacity := r.amount("capacity", "1")
 	if r.Has("capacity") {
 		capacity = r.amount("capacity", r.Cell(r.row, "capacity"))
 	}
-	l.Capacity, l.Breaks = capacity.Whole, t.readBreaks(r)
+	offer.Capacity, offer.Breaks = capacity.Whole, t.readBreaks(r)
 	if r.byRate() {
-		l.HourlyCost = r.price("rate") * float64(l.Capacity) * r.o.unit()
+		offer.HourlyCost = r.price("rate") * float64(offer.Capacity) * r.o.unit()
 	} else {
-		l.Cost = r.price("cost")
+		offer.Cost = r.price("cost")
 	}
-	length, every := series.Micros(l.Length), series.Micros(l.Every)
+	length, every := series.Micros(offer.Length), series.Micros(offer.Every)
 	for _, c := range []struct {
 		bad         bool
 		key, reason string
 	}{
-		{l.ID == "", "name", "it is empty"},
+		{offer.ID == "", "name", "it is empty"},
 		{length < series.Second || length%series.Second != 0, "length", "it must be a positive, whole number of seconds"},
 		{every < series.Second || every%series.Second != 0, "every", "it must be a positive, whole number of seconds"},
 		{t.Period > 0 && length > t.Period, "length", "it is longer than the period"},
-		{l.Capacity <= 0 || capacity.Fraction != 0, "capacity", "it must be a positive multiple of the unit, which is 1 unless -unit gives another"},
-		{l.MaxCopies >= 0 && l.MinCopies > l.MaxCopies, "min", "it is above max"},
+		{offer.Capacity <= 0 || capacity.Fraction != 0, "capacity", "it must be a positive multiple of the unit, which is 1 unless -unit gives another"},
+		{offer.MaxCopies >= 0 && offer.MinCopies > offer.MaxCopies, "min", "it is above max"},
 	} {
 		if c.bad {
 			r.fail(c.key, errors.New(c.reason))
 		}
 	}
 	if r.fault == nil {
-		t.readStarts(r, &l)
+		t.readStarts(r, &offer)
 	}
-	return l
+	return offer
 }
 
-// byRate reports whether a line of the price list has a rate in place of a cost.
+// byRate reports whether an offer has a rate in place of a cost.
 func (r *record) byRate() bool { return !r.Has("cost") || r.text("cost") == "" && r.text("rate") != "" }
 
 // offerLength reads a length of time. Where times are plain numbers, it may be one too.
@@ -150,7 +150,7 @@ func (t *timeReader) offerLength(r *record, key, text string) resall.Term {
 	return r.length(key, text, 0)
 }
 
-// readBreaks reads breaks such as "2h+15m 4h-5h": from so long after the start, for so long or until then.
+// readBreaks reads breaks such as "2h+15m 4h-5h". Each gives its time from the start of the offer, and then its length after a plus or its end after a minus.
 func (t *timeReader) readBreaks(r *record) (breaks []resall.Pause) {
 	if r.text("breaks") == "" {
 		return nil
@@ -176,15 +176,15 @@ func (t *timeReader) readBreaks(r *record) (breaks []resall.Pause) {
 }
 
 // OpenHours returns the hours of a copy outside its breaks, off the calendar.
-func (l Offer) OpenHours() float64 {
-	seconds := cell.Seconds(l.Length)
-	for _, pause := range l.Breaks {
+func (offer Offer) OpenHours() float64 {
+	seconds := cell.Seconds(offer.Length)
+	for _, pause := range offer.Breaks {
 		seconds -= float64(pause.Length)
 	}
 	return math.Max(seconds, 1) / 3600
 }
 
 // UnitRate returns what one unit of capacity costs for an hour, given the amount that the library counts as 1.
-func (l Offer) UnitRate(unit float64) float64 {
-	return (l.Cost/l.OpenHours() + l.HourlyCost) / (float64(l.Capacity) * unit)
+func (offer Offer) UnitRate(unit float64) float64 {
+	return (offer.Cost/offer.OpenHours() + offer.HourlyCost) / (float64(offer.Capacity) * unit)
 }

@@ -12,14 +12,14 @@ import (
 // A sample is the demand at one time. Its End is its Start unless the file gives one.
 type sample struct {
 	series.Piece
-	row    table.Row // the first that gives it
-	rows   int32     // that have a value
-	choice int32     // of pools
+	row    table.Row // the first row that gives it
+	rows   int32     // the number of its rows that have a value
+	choice int32     // its choice of pools
 }
 
 // A repeat is a sample at a time that the clocks show twice.
 type repeat struct {
-	index int   // among the samples
+	index int   // its index among the samples
 	again int64 // how much later the second time is
 	run   int   // the samples at other times before it
 }
@@ -51,7 +51,7 @@ func readSamples(s *sheet, t *timeReader) ([]sample, error) {
 		return nil, err
 	}
 	t.settleZone(s.o)
-	s.partRepeats(samples, repeats)
+	s.splitRepeats(samples, repeats)
 	slices.SortFunc(samples, func(a, b sample) int {
 		if a.Start != b.Start {
 			return cmp.Compare(a.Start, b.Start)
@@ -86,10 +86,10 @@ func (t *timeReader) readSample(r *record) (s sample, again int64) {
 	return s, again
 }
 
-// partRepeats moves half of the rows at a time that the clocks show twice to the second such time, if that time has
+// splitRepeats moves half of the rows at a time that the clocks show twice to the second such time, if that time has
 // about twice the usual rows. Rows that stand together are halved, and rows of several series one after the other
 // take turns.
-func (s *sheet) partRepeats(samples []sample, repeats map[int64][]repeat) {
+func (s *sheet) splitRepeats(samples []sample, repeats map[int64][]repeat) {
 	if len(repeats) == 0 {
 		return
 	}

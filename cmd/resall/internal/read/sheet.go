@@ -21,15 +21,15 @@ type sheet struct {
 	pools     *Pools // nil unless both files have the column
 	format    format
 	rows      []table.Row
-	skippable bool // -skip-bad applies to it
+	skippable bool // whether -skip-bad applies to it
 
 	mark      cell.Mark
 	order     cell.Order
-	units     map[string]string // of time, for the columns whose header or format gives one
+	units     map[string]string // the unit of time of each column whose header or format gives one
 	origin    time.Time         // the date of the time 0, if the file gives one
-	zone      *time.Location    // of -zone or of the file, or nil
-	unitHours float64           // that a demand of 1 stands for if a row is a quantity over its step, or else 0
-	resource  string            // that is counted, if the column of the demand lists several
+	zone      *time.Location    // the zone of -zone or of the file, or nil
+	unitHours float64           // what a demand of 1 stands for if a row is a quantity over its step, or else 0
+	resource  string            // the one that is counted, if the column of the demand lists several
 
 	leftOut tally // the rows that are not used
 	changed tally // the rows that are used in a way that the user should know of
@@ -69,7 +69,7 @@ func (in *Reader) openSheet(name string, formats []format, where []Condition) (*
 	if t.Headless && s.format.Fields != nil && s.format.name == "" {
 		s.Warnf("it has no header, and its columns are taken to be %s; -columns KEY=NUMBER says otherwise", strings.Join(s.format.Fields, ", "))
 	}
-	s.learn()
+	s.learnNotation()
 	s.leftOut.add("repeating the header", t.Repeats)
 	for _, r := range s.format.rules {
 		s.apply(r)
@@ -95,8 +95,8 @@ func (s *sheet) apply(r rule) {
 	s.leftOut.add(r.reason, before-len(s.rows))
 }
 
-// learn takes the decimal mark and the order of dates from the first cells that show them.
-func (s *sheet) learn() {
+// learnNotation takes the decimal mark and the order of dates from the first cells that show them.
+func (s *sheet) learnNotation() {
 	present := func(keys ...string) []string {
 		return slices.DeleteFunc(keys, func(key string) bool { return !s.Has(key) })
 	}

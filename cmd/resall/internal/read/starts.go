@@ -12,8 +12,8 @@ import (
 	"github.com/resall/resall/internal/calendar"
 )
 
-// readStarts reads the column first of a line whose lengths are valid.
-func (t *timeReader) readStarts(r *record, l *Offer) {
+// readStarts reads the column first of an offer whose lengths are valid.
+func (t *timeReader) readStarts(r *record, offer *Offer) {
 	text := r.text("first")
 	if text != "" {
 		text, _ = t.spell(text)
@@ -21,52 +21,52 @@ func (t *timeReader) readStarts(r *record, l *Offer) {
 	since, weekday, isClock := cell.TimeOfWeek(text)
 	switch window, isWindow := cell.ReadWindow(text); {
 	case text == "":
-		l.Firsts = []int64{t.First - series.Modulo(t.First, series.Second)}
+		offer.Firsts = []int64{t.First - series.Modulo(t.First, series.Second)}
 	case (isWindow || isClock) && t.Notation == timeline.Numbers:
 		r.fail("first", errors.New("it must be a plain number, as the times are"))
 	case isWindow:
-		t.readWindow(r, l, window)
+		t.readWindow(r, offer, window)
 	case isClock && t.Notation == timeline.Dates:
-		l.Firsts = []int64{firstAt(t.Axis, weekday, since, l)}
+		offer.Firsts = []int64{firstAt(t.Axis, weekday, since, offer)}
 	default:
 		first, _ := t.read(r, "first", text)
-		l.Firsts = []int64{first}
+		offer.Firsts = []int64{first}
 	}
-	if slices.ContainsFunc(l.Firsts, func(first int64) bool { return first%series.Second != 0 }) {
+	if slices.ContainsFunc(offer.Firsts, func(first int64) bool { return first%series.Second != 0 }) {
 		r.fail("first", errors.New("it must be a whole second"))
 	}
-	l.Firsts = slices.DeleteFunc(l.Firsts, func(first int64) bool { return first >= t.StartsUntil(first) })
-	if len(l.Firsts) == 0 {
+	offer.Firsts = slices.DeleteFunc(offer.Firsts, func(first int64) bool { return first >= t.StartsUntil(first) })
+	if len(offer.Firsts) == 0 {
 		r.fail("first", errors.New("it is after the last demand"))
 	}
 }
 
-// readWindow gives a line a first start at each end of a window and every so often in between. Each then repeats daily,
+// readWindow gives an offer first starts from one end of a window to the other, its Every apart. Each then repeats daily,
 // or weekly if the window names its days.
-func (t *timeReader) readWindow(r *record, l *Offer, w cell.Window) {
-	apart := time.Duration(min(series.Micros(l.Every), series.Day)) * time.Microsecond
-	l.Every = resall.Term{Days: 1}
+func (t *timeReader) readWindow(r *record, offer *Offer, w cell.Window) {
+	apart := time.Duration(min(series.Micros(offer.Every), series.Day)) * time.Microsecond
+	offer.Every = resall.Term{Days: 1}
 	if w.Days[0] >= 0 {
-		l.Every.Days = 7
+		offer.Every.Days = 7
 	}
 	switch {
 	case w.From < w.Until && (r.text("every") == "" || apart > w.Until-w.From || apart < time.Minute):
 		r.fail("first", errors.New("a window of starts needs the time between them in the column every, such as 30m, and at least 1m"))
 	case t.Notation == timeline.Clock && !t.Weekly && w.Days[0] >= 0:
 		r.fail("first", errors.New("it names days, and the times of the demand do not"))
-	case t.Period%series.Micros(l.Every) != 0:
+	case t.Period%series.Micros(offer.Every) != 0:
 		r.fail("first", errors.New("the period must be whole days for a window of starts, and whole weeks if the window names its days"))
 	}
 	for _, weekday := range w.Days {
 		for since := w.From; since <= w.Until && since < w.From+24*time.Hour && r.fault == nil; since += apart {
-			l.Firsts = append(l.Firsts, firstAt(t.Axis, weekday, since, l))
+			offer.Firsts = append(offer.Firsts, firstAt(t.Axis, weekday, since, offer))
 		}
 	}
 }
 
-// firstAt returns the first start of a line at a time of the day, or of the week unless the weekday is -1. That is the
+// firstAt returns the first start of an offer at a time of the day, or of the week unless the weekday is -1. That is the
 // last such time before the demand, or the next if no start until then would meet the demand.
-func firstAt(a *timeline.Axis, weekday int, since time.Duration, l *Offer) int64 {
+func firstAt(a *timeline.Axis, weekday int, since time.Duration, offer *Offer) int64 {
 	days, cycle := 0, 1
 	if weekday >= 0 {
 		days, cycle = weekday-(int(a.Date(a.First).Weekday())+6)%7, 7
@@ -74,19 +74,19 @@ func firstAt(a *timeline.Axis, weekday int, since time.Duration, l *Offer) int64
 	for a.AtClock(a.First, days, since) > a.First {
 		days -= cycle
 	}
-	if a.AtClock(a.First, days, since)+series.Micros(l.Length) <= a.First && series.Micros(l.Every) >= int64(cycle)*series.Day {
+	if a.AtClock(a.First, days, since)+series.Micros(offer.Length) <= a.First && series.Micros(offer.Every) >= int64(cycle)*series.Day {
 		days += cycle
 	}
 	return a.AtClock(a.First, days, since)
 }
 
-// count returns the number of starts of a line.
-func (l Offer) count(a *timeline.Axis) (starts int64) {
-	for _, first := range l.Firsts {
-		if every := calendar.Term(l.Every); a.OnCalendar() && every.Valid() {
+// count returns the number of starts of an offer.
+func (offer Offer) count(a *timeline.Axis) (starts int64) {
+	for _, first := range offer.Firsts {
+		if every := calendar.Term(offer.Every); a.OnCalendar() && every.Valid() {
 			starts += int64(calendar.Schedule{First: a.Date(first), Length: every, Every: every}.Count(a.Date(a.StartsUntil(first))))
 		} else {
-			starts += (a.StartsUntil(first)-first-1)/series.Micros(l.Every) + 1
+			starts += (a.StartsUntil(first)-first-1)/series.Micros(offer.Every) + 1
 		}
 	}
 	return starts

@@ -15,12 +15,12 @@ import (
 // A timeReader reads the times of one run, in microseconds.
 type timeReader struct {
 	*timeline.Axis
-	origin int64 // of plain numbers
-	serial bool  // they count on the wall clock
-	ranged bool  // a time of a series also gives its end
+	origin int64 // the time that the plain number 0 stands for
+	serial bool  // whether plain numbers count on the wall clock
+	ranged bool  // whether a time of a series also gives its end
 	spell  spelling
 
-	leastOffset, mostOffset int // of the dates that have been read, in seconds
+	leastOffset, mostOffset int // the range of the offsets of the dates that have been read, in seconds
 }
 
 // stamp returns the text of a time, with its date in front if that has a column of its own, and the end if the time is

@@ -28,24 +28,24 @@ func DescribeSize(m *pose.Model, resources int64) string {
 // DescribeOffers adds to the account when each offer starts, and what it comes to for a unit and an hour.
 func DescribeOffers(list *read.PriceList, d *read.Demand) {
 	const most = 20
-	for _, l := range list.Offers[:min(most, len(list.Offers))] {
-		capacity := phrase.Rounded(float64(l.Capacity) * d.Unit)
+	for _, offer := range list.Offers[:min(most, len(list.Offers))] {
+		capacity := phrase.Rounded(float64(offer.Capacity) * d.Unit)
 		list.Say("offer", fmt.Sprintf("%s: %s for %s; %s, %s; %s for a unit and an hour",
-			l.ID, capacity, phrase.Term(l.Length),
-			phrase.Counted(l.Starts, "start"), whenItStarts(l, d.Axis), rateText(l.UnitRate(d.Unit))))
+			offer.ID, capacity, phrase.Term(offer.Length),
+			phrase.Counted(offer.Starts, "start"), whenItStarts(offer, d.Axis), rateText(offer.UnitRate(d.Unit))))
 	}
 	if more := len(list.Offers) - most; more > 0 {
 		list.Say("offer", fmt.Sprintf("... and %s more", phrase.Grouped(more)))
 	}
 }
 
-func whenItStarts(l read.Offer, a *timeline.Axis) string {
-	if _, isWindow := cell.ReadWindow(l.FirstCell); isWindow {
-		cycle := map[int64]string{series.Day: "day", series.Week: "week"}[series.Micros(l.Every)]
-		return fmt.Sprintf("%d a %s, in the window %s", len(l.Firsts), cycle, l.FirstCell)
+func whenItStarts(offer read.Offer, a *timeline.Axis) string {
+	if _, isWindow := cell.ReadWindow(offer.FirstCell); isWindow {
+		cycle := map[int64]string{series.Day: "day", series.Week: "week"}[series.Micros(offer.Every)]
+		return fmt.Sprintf("%d a %s, in the window %s", len(offer.Firsts), cycle, offer.FirstCell)
 	}
-	if l.Starts > 1 {
-		return fmt.Sprintf("every %s from %s", phrase.Term(l.Every), a.Moment(l.Firsts[0]))
+	if offer.Starts > 1 {
+		return fmt.Sprintf("every %s from %s", phrase.Term(offer.Every), a.Moment(offer.Firsts[0]))
 	}
-	return "at " + a.Moment(l.Firsts[0])
+	return "at " + a.Moment(offer.Firsts[0])
 }

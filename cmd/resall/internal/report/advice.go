@@ -37,37 +37,37 @@ func AdviseOnDemand(d *read.Demand, folded bool) {
 // AdviseOnPrices warns where a price list very likely means something other than what was read, given the demand as it
 // has been posed. Each kind of notice names the first offer that it holds of.
 func AdviseOnPrices(list *read.PriceList, d *read.Demand, q pose.Question) {
-	a, lines := d.Axis, list.Offers
+	a, offers := d.Axis, list.Offers
 	first := func(holds func(read.Offer) bool) (read.Offer, bool) {
-		if at := slices.IndexFunc(lines, holds); at >= 0 {
-			return lines[at], true
+		if at := slices.IndexFunc(offers, holds); at >= 0 {
+			return offers[at], true
 		}
 		return read.Offer{}, false
 	}
-	if l, ok := first(func(l read.Offer) bool { return l.Cost > 0 && l.HasRate }); ok {
-		list.Warnf("%s has both a cost and a rate, and the column %s is not used; leave the cost empty to pay by the rate", l.ID, list.RateHeader)
+	if offer, ok := first(func(offer read.Offer) bool { return offer.Cost > 0 && offer.HasRate }); ok {
+		list.Warnf("%s has both a cost and a rate, and the column %s is not used; leave the cost empty to pay by the rate", offer.ID, list.RateHeader)
 	}
-	if l, ok := first(func(l read.Offer) bool { return outlasts(l, a, q) }); ok {
-		list.Warnf("%s lasts %s and the demand only %s, so most of it would go unused; -ahead %[2]s plans for that long from the end of the data", l.ID, phrase.Term(l.Length), phrase.Length(a.Last-a.First))
+	if offer, ok := first(func(offer read.Offer) bool { return outlasts(offer, a, q) }); ok {
+		list.Warnf("%s lasts %s and the demand only %s, so most of it would go unused; -ahead %[2]s plans for that long from the end of the data", offer.ID, phrase.Term(offer.Length), phrase.Length(a.Last-a.First))
 	}
-	if l, ok := first(goesRoundTheClock); ok {
-		list.Warnf("%s starts at %s and again every %s, round the clock; if it starts only then, write %s in the column every", l.ID, l.FirstCell, phrase.Term(l.Every), phrase.Length(firstCycle(l)))
+	if offer, ok := first(goesRoundTheClock); ok {
+		list.Warnf("%s starts at %s and again every %s, round the clock; if it starts only then, write %s in the column every", offer.ID, offer.FirstCell, phrase.Term(offer.Every), phrase.Length(firstCycle(offer)))
 	}
-	if l, ok := first(missesTheDemand(a, d.Total)); ok {
-		list.Warnf("%s may start only every %s from %s, which fits the demand badly; if it may start at other times, write 1mo or 1d in the column every", l.ID, phrase.Term(l.Every), a.Moment(l.Firsts[0]))
+	if offer, ok := first(missesTheDemand(a, d.Total)); ok {
+		list.Warnf("%s may start only every %s from %s, which fits the demand badly; if it may start at other times, write 1mo or 1d in the column every", offer.ID, phrase.Term(offer.Every), a.Moment(offer.Firsts[0]))
 	}
 	adviseOnRates(list, d.Unit, q.Price)
 }
 
 // outlasts reports whether a commitment is much longer than the demand.
-func outlasts(l read.Offer, a *timeline.Axis, q pose.Question) bool {
-	length := series.Micros(l.Length)
-	return a.Period == 0 && l.UnitRate(1) > 0 && l.MinCopies == 0 && length > (a.Last-a.First)/4*5 && (length >= longTerm || q.Goal == pose.PayOnDemand && length >= series.Week)
+func outlasts(offer read.Offer, a *timeline.Axis, q pose.Question) bool {
+	length := series.Micros(offer.Length)
+	return a.Period == 0 && offer.UnitRate(1) > 0 && offer.MinCopies == 0 && length > (a.Last-a.First)/4*5 && (length >= longTerm || q.Goal == pose.PayOnDemand && length >= series.Week)
 }
 
 // firstCycle returns the day or the week in which the column first gives a time, or 0 if it gives no such time.
-func firstCycle(l read.Offer) int64 {
-	switch _, weekday, ok := cell.TimeOfWeek(l.FirstCell); {
+func firstCycle(offer read.Offer) int64 {
+	switch _, weekday, ok := cell.TimeOfWeek(offer.FirstCell); {
 	case !ok:
 		return 0
 	case weekday < 0:
@@ -76,20 +76,23 @@ func firstCycle(l read.Offer) int64 {
 	return series.Week
 }
 
-// goesRoundTheClock reports whether a line looks like a shift at a fixed time, but repeats back to back.
-func goesRoundTheClock(l read.Offer) bool {
-	length := series.Micros(l.Length)
-	return !l.HasEvery && length > series.Hour && length < firstCycle(l) && l.Starts > 1
+// goesRoundTheClock reports whether an offer looks like a shift at a fixed time, but repeats back to back.
+func goesRoundTheClock(offer read.Offer) bool {
+	length := series.Micros(offer.Length)
+	return !offer.HasEvery && length > series.Hour && length < firstCycle(offer) && offer.Starts > 1
 }
 
 // missesTheDemand returns a test of whether a commitment that has only its default starts would meet much more demand
 // from another.
 func missesTheDemand(a *timeline.Axis, curve series.Curve) func(read.Offer) bool {
-	const tries, better = 100, 1.25
+	const (
+		tries  = 100  // the other starts that are tried, spread evenly over the demand
+		better = 1.25 // the factor by which one of them must meet more demand to be worth a notice
+	)
 	unitHours := curve.UnitHours()
-	return func(l read.Offer) bool {
-		length, span := series.Micros(l.Length), a.Last-a.First
-		if l.HasEvery || l.HasFirst || length < longTerm || length >= span || span/length > tries {
+	return func(offer read.Offer) bool {
+		length, span := series.Micros(offer.Length), a.Last-a.First
+		if offer.HasEvery || offer.HasFirst || length < longTerm || length >= span || span/length > tries {
 			return false
 		}
 		var offered, best float64
@@ -106,7 +109,7 @@ func missesTheDemand(a *timeline.Axis, curve series.Curve) func(read.Offer) bool
 
 // adviseOnRates warns of a price for a unit and an hour that is far from that on demand, or from those of other offers.
 func adviseOnRates(list *read.PriceList, unit, onDemand float64) {
-	paid := slices.DeleteFunc(slices.Clone(list.Offers), func(l read.Offer) bool { return l.UnitRate(1) == 0 || l.MinCopies > 0 })
+	paid := slices.DeleteFunc(slices.Clone(list.Offers), func(offer read.Offer) bool { return offer.UnitRate(1) == 0 || offer.MinCopies > 0 })
 	if len(paid) == 0 {
 		return
 	}

@@ -18,7 +18,10 @@ import (
 	"github.com/resall/resall/cmd/resall/internal/timeline"
 )
 
-var pale, dark = color.RGBA{R: 0x8c, G: 0xbe, B: 0xe6, A: 0xff}, color.RGBA{R: 0x0a, G: 0x28, B: 0x5a, A: 0xff}
+var (
+	pale = color.RGBA{R: 0x8c, G: 0xbe, B: 0xe6, A: 0xff} // for areas, and for the lower bound
+	dark = color.RGBA{R: 0x0a, G: 0x28, B: 0x5a, A: 0xff} // for the lines of capacity and cost
+)
 
 // draw writes a picture, in the format png, svg or pdf. Below a plan comes a panel for each of its first few pools.
 func draw(w io.Writer, format string, results []result, frontier bool) error {
@@ -32,7 +35,10 @@ func draw(w io.Writer, format string, results []result, frontier bool) error {
 			panels = append(panels, results[0].poolPanel(pool, panels[0]))
 		}
 	}
-	const height, margin = 4 * vg.Inch, vg.Inch / 8
+	const (
+		height = 4 * vg.Inch // of one panel
+		margin = vg.Inch / 8 // around each panel, and twice on the right, where the last label overhangs
+	)
 	canvas, err := vgdraw.NewFormattedCanvas(10*vg.Inch, vg.Length(len(panels))*height, format)
 	if err != nil {
 		return err
@@ -165,7 +171,7 @@ func (r result) timeTicks(from, to float64) (ticks []plot.Tick) {
 	return ticks
 }
 
-// tickStep returns a round length of time that is at least so many microseconds.
+// tickStep returns a round length of time that is no shorter than least, which is in microseconds.
 func tickStep(least int64) resall.Term {
 	for text := range strings.FieldsSeq("1s 10s 1m 5m 15m 30m 1h 2h 3h 6h 12h 1d 2d 1w 2w 1mo 2mo 3mo 6mo") {
 		if step, _ := cell.Term(text); series.Micros(step) >= least {

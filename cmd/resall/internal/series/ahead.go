@@ -26,7 +26,7 @@ func (c Curve) Project(until int64, zone *time.Location) Projection {
 	return p
 }
 
-// later returns a time so many lengths of the history later.
+// later returns t moved on by rounds times the length of the history.
 func (p Projection) later(t int64, rounds int) int64 {
 	return time.UnixMicro(t).In(p.zone).AddDate(0, 0, 7*p.Weeks*rounds).UnixMicro()
 }

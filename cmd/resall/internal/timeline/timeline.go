@@ -125,7 +125,7 @@ func (a *Axis) Span(curve series.Curve) {
 	}
 }
 
-// StartsUntil returns the whole second from which a line of the price list has no more starts, given its first.
+// StartsUntil returns the whole second from which an offer has no more starts, given its first.
 func (a *Axis) StartsUntil(first int64) int64 {
 	if a.Period > 0 {
 		return first + a.Period

@@ -17,7 +17,8 @@ const (
 	sampleLines    = 30 // below a header, in which the first value of each column is sought
 )
 
-// A search looks for the header that fits one of some layouts with the least doubt, and for the first of equals.
+// A search looks for the header that fits one of some layouts with the least doubt, which is a score of how much had
+// to be guessed. Of equals it takes the first.
 type search struct {
 	lines         []string
 	layouts       []Layout
@@ -34,9 +35,9 @@ func findHeader(lines []string, layouts []Layout) (*fit, *Error) {
 		}
 	}
 	switch f := s.best; {
-	case f != nil && f.twin > 0:
-		first := slices.Index(f.unitless, f.unitless[f.twin])
-		return nil, &Error{Line: f.line, Column: f.twin + 1, Header: f.cells[f.twin], Reason: fmt.Sprintf("column %d has the same header; choose one with -columns KEY=NUMBER", first+1)}
+	case f != nil && f.duplicate > 0:
+		first := slices.Index(f.unitless, f.unitless[f.duplicate])
+		return nil, &Error{Line: f.line, Column: f.duplicate + 1, Header: f.cells[f.duplicate], Reason: fmt.Sprintf("column %d has the same header; choose one with -columns KEY=NUMBER", first+1)}
 	case f != nil:
 		return f, nil
 	case s.nearest == nil:
@@ -115,7 +116,7 @@ func (s *search) tryLine(at int, syntax syntax) {
 	}
 }
 
-// counting returns so many numbers in a row, as text.
+// counting returns count consecutive numbers from first on, as text.
 func counting(first, count int) []string {
 	numbers := make([]string, count)
 	for i := range numbers {

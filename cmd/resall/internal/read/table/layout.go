@@ -89,13 +89,13 @@ func (h *Header) Has(names ...string) bool {
 // A fit is where the columns of a layout stand under a header.
 type fit struct {
 	*Header
-	layout  int
-	places  map[string]int // by key
-	across  []int          // the places of a grid's values
-	grid    Column
-	missing []string // the names of the required columns that are not there
-	doubt   int      // how much had to be guessed
-	twin    int      // the place of a header that repeats that of a column, or 0
+	layout    int
+	places    map[string]int // by key
+	across    []int          // the places of a grid's values
+	grid      Column
+	missing   []string // the names of the required columns that are not there
+	doubt     int      // how much had to be guessed
+	duplicate int      // the place of a header that repeats that of a column, or 0
 }
 
 // fit finds the columns of a layout. No guess takes a place that an earlier column has.
@@ -137,7 +137,7 @@ func (f *fit) find(c Column, byValue bool) {
 		}
 		f.places[c.Key] = found[0]
 		if len(found) > 1 && !guess && f.alike(found[0], found[1]) {
-			f.twin = found[1]
+			f.duplicate = found[1]
 		}
 		if c.Required {
 			f.doubt += min(rank, 1)

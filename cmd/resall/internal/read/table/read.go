@@ -218,7 +218,10 @@ func (r *reader) store(n note, cells []string) error {
 // closeBlock adds the block that is being filled to the table. Whenever the blocks have doubled, it checks that the
 // rest of the file will fit in memory too.
 func (r *reader) closeBlock() error {
-	const perEnd, perNote = 4, 12
+	const (
+		perEnd  = 4  // the bytes of a uint32
+		perNote = 12 // the bytes of a note, with its padding
+	)
 	t, b := r.table, r.filling
 	t.blocks = append(t.blocks, block{string(r.cellText), slices.Clone(b.ends), slices.Clone(b.notes)})
 	t.rows += len(b.notes)
@@ -231,7 +234,7 @@ func (r *reader) closeBlock() error {
 	return Reserve(int64(float64(r.held)/r.bytes.share()) - r.held)
 }
 
-// Reserve returns an error unless so many more bytes fit in memory. It does not count on what the heap has freed, since
+// Reserve returns an error unless need more bytes fit in memory. It does not count on what the heap has freed, since
 // that lies in pieces, and a long list needs its room in one.
 func Reserve(need int64) error {
 	const small = 32 << 20

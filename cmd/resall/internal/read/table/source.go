@@ -21,9 +21,9 @@ type Source struct {
 	// Name is a path, or - for Stdin. After a # it may name one file of a zip archive or one sheet of a workbook.
 	Name      string
 	Stdin     io.Reader
-	Megabytes int64                // that it may unpack to
-	Lines     int                  // that a table may have
-	Encoding  encoding.Encoding    // of text that is not Unicode; nil means Windows-1252
+	Megabytes int64                // the size to which it may unpack
+	Lines     int                  // the most lines that a table may have
+	Encoding  encoding.Encoding    // the code page of text that is not Unicode; nil means Windows-1252
 	Progress  func(reached string) // is told how far the reading has come
 }
 
@@ -46,7 +46,7 @@ func (s Source) fault(err error) error {
 	return &Error{File: s.Name, Reason: strings.TrimPrefix(err.Error(), "resall: ")}
 }
 
-// checkSize returns an error if so many bytes or lines are too many.
+// checkSize returns an error if the size in bytes or the number of lines is over its limit.
 func (s Source) checkSize(size int64, lines int) error {
 	switch {
 	case size > s.Megabytes<<20:

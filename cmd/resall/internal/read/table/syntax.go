@@ -25,7 +25,12 @@ type syntax struct {
 	starts    []int // of the columns, if they are Ruled
 }
 
-var ruler, dashes = regexp.MustCompile(`^ *-+( +-+)+ *$`), regexp.MustCompile(`-+`)
+var (
+	// ruler matches the line of dashes under a header of fixed widths.
+	ruler = regexp.MustCompile(`^ *-+( +-+)+ *$`)
+	// dashes matches the part of that line under one column.
+	dashes = regexp.MustCompile(`-+`)
+)
 
 // syntaxes returns the ways in which a line may be split, given the line below it.
 func syntaxes(line, below string) (all []syntax) {

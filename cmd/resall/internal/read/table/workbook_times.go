@@ -15,7 +15,10 @@ import (
 
 // A workbook stores a date or a time as a number of days, and only the format of its cell says so. The rows that excelize
 // streams do not tell their formats, so the formats are replaced by ones that put these marks in front of the number.
-const dateMark, clockMark = "\ue000", "\ue001"
+const (
+	dateMark  = "\ue000" // marks a date, with or without a time of day
+	clockMark = "\ue001" // marks a time of day or a duration
+)
 
 // markedRows is the number of rows of a sheet that are read with their formats. Applying a format is slow, so the later
 // rows are read as they are stored, and each cell is taken to be of the kind of those above it.
@@ -43,7 +46,10 @@ func (c timeColumns) learn(column int, text string) string {
 
 // format writes out a number in a column of dates or times, to the second.
 func (c timeColumns) format(column int, text string) string {
-	const secondsOfDay, lastDay = 24 * 3600, 2_958_465 // the end of the year 9999
+	const (
+		secondsOfDay = 24 * 3600
+		lastDay      = 2_958_465 // the end of the year 9999
+	)
 	if c.marks[column] == "" {
 		return text
 	}
