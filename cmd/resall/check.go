@@ -14,8 +14,19 @@ import (
 // A usageError is a command line that is not valid.
 type usageError string
 
-// fileFlags are those that have no meaning for a problem in JSON.
-var fileFlags = []string{"jobs", "demand", "prices", "on-demand", "period", "columns", "where", "skip-bad", "open-ended", "decimal", "dates", "zone", "time-unit", "step", "unit", "encoding", "unit-hours", "ahead", "growth", "fold", "handle-time", "answer"}
+func (e usageError) Error() string { return string(e) + "; see resall plan -h" }
+
+// fileFlags are the flags that have no meaning for a problem in JSON.
+var fileFlags = []string{
+	"jobs", "demand", "prices", "on-demand", "period", "columns", "where", "skip-bad", "open-ended", "decimal", "dates",
+	"zone", "time-unit", "step", "unit", "encoding", "unit-hours", "ahead", "growth", "fold", "handle-time", "answer",
+}
+
+// flagNeeds lists the flags that have a meaning only with another.
+var flagNeeds = []struct{ flag, needs string }{
+	{"growth", "ahead"}, {"fold", "period"}, {"handle-time", "answer"}, {"answer", "handle-time"},
+	{"step", "demand"}, {"unit-hours", "demand"}, {"handle-time", "demand"}, {"open-ended", "jobs"},
+}
 
 // check returns what is wrong with the flags together, given the names of those that are set.
 func (o *options) check(set []string) error {
@@ -23,10 +34,9 @@ func (o *options) check(set []string) error {
 		return slices.DeleteFunc(slices.Clone(set), func(name string) bool { return !slices.Contains(names, name) })
 	}
 	has := func(name string) bool { return slices.Contains(set, name) }
-	for _, p := range [][2]string{{"growth", "ahead"}, {"fold", "period"}, {"handle-time", "answer"}, {"answer", "handle-time"},
-		{"step", "demand"}, {"unit-hours", "demand"}, {"handle-time", "demand"}, {"open-ended", "jobs"}} {
-		if has(p[0]) && !has(p[1]) && o.problem == "" {
-			return usageError(fmt.Sprintf("-%s needs -%s", p[0], p[1]))
+	for _, p := range flagNeeds {
+		if has(p.flag) && !has(p.needs) && o.problem == "" {
+			return usageError(fmt.Sprintf("-%s needs -%s", p.flag, p.needs))
 		}
 	}
 	for _, p := range [][2]string{{"ahead", "period"}, {"unit-hours", "handle-time"}} {

@@ -16,14 +16,23 @@ const synopsis = `usage: resall plan (-jobs FILE | -demand FILE) -prices FILE [f
        resall plan [flags] problem.json
 `
 
-func (e usageError) Error() string { return string(e) + "; see resall plan -h" }
-
 func (o *options) flags() *flag.FlagSet {
 	f := flag.NewFlagSet("resall plan", flag.ContinueOnError)
+	o.addFileFlags(f)
+	o.addQuestionFlags(f)
+	o.addReshapingFlags(f)
+	o.addReadingFlags(f)
+	o.addOutputFlags(f)
+	return f
+}
+
+func (o *options) addFileFlags(f *flag.FlagSet) {
 	f.StringVar(&o.jobs, "jobs", "", "a `file` with the columns start and end or duration, and perhaps demand, penalty, id, required and pool; or from sacct, or in SWF; - is standard input")
 	f.StringVar(&o.demand, "demand", "", "a `file` with the columns time, demand and perhaps pool, a grid of weekdays, or a FOCUS bill")
 	f.StringVar(&o.prices, "prices", "", "a `file` with the columns name, length, and cost or rate, and perhaps capacity, every, first, breaks, min, max, max_total and pool")
+}
 
+func (o *options) addQuestionFlags(f *flag.FlagSet) {
 	f.Func("serve", "the `share` of the jobs, or of the demand, to serve, such as 95% (default all)", into(&o.serve, readShare))
 	f.Func("on-demand", "the `price` of one unit for an hour, paid for whatever is not covered", into(&o.onDemand, readAmount))
 	f.Func("budget", "serve as much as this `sum` pays for", into(&o.budget, readAmount))
@@ -31,14 +40,18 @@ func (o *options) flags() *flag.FlagSet {
 	f.Func("period", "the `length` after which time repeats, such as 1w", into(&o.period, readLength))
 	f.Func("time-limit", "stop the search after this `duration`, such as 30s", into(&o.limit, readTimeLimit))
 	f.Func("effort", "a `factor` on the work of the search (default 1)", into(&o.effort, readPositive))
+}
 
+func (o *options) addReshapingFlags(f *flag.FlagSet) {
 	f.BoolVar(&o.unitHours, "unit-hours", false, "take a row of demand for a quantity over its step, such as the machine-hours of a day")
 	f.Func("ahead", "plan for this `length` from the end of the data, such as 1y, by repeating its last whole weeks", into(&o.ahead, readAhead))
 	f.Func("growth", "the `share` by which demand grows in a year of -ahead, such as 20%", into(&o.growth, readGrowth))
 	f.Func("fold", "make one typical -period of many, by their `mean` or peak", into(&o.fold, choice(map[string]series.Fold{"mean": series.Mean, "peak": series.Peak})))
 	f.Func("handle-time", "take the demand for calls in each step, each of which holds an agent for this `duration`, such as 3m", into(&o.handleTime, readHandleTime))
 	f.Func("answer", "with -handle-time, the `target` for Erlang C: a share of the calls and their longest wait, such as 80%/20s", into(&o.answer, readAnswer))
+}
 
+func (o *options) addReadingFlags(f *flag.FlagSet) {
 	f.Func("columns", "the `headers` or numbers of columns that have other names, such as start=pickup,end=3", o.addColumns)
 	f.Func("where", "use only the rows with these `values`, such as region=2,type!=spot; type=a,type=b takes either", o.addConditions)
 	f.Func("encoding", "the `code page` of a file that is not Unicode, such as windows-1251 (default windows-1252)", into(&o.encoding, readEncoding))
@@ -51,11 +64,12 @@ func (o *options) flags() *flag.FlagSet {
 	f.Func("step", "the `length` for which a row of demand holds (default inferred)", into(&o.step, readLength))
 	f.Func("unit", "count demand and capacity in this `amount`, such as 0.001, rounding demand up", into(&o.unit, readPositive))
 	f.Int64Var(&o.megabytes, "max-mb", 256, "refuse a file of more `megabytes`, when unpacked")
+}
 
+func (o *options) addOutputFlags(f *flag.FlagSet) {
 	f.BoolVar(&o.json, "json", false, "print one JSON object")
 	f.StringVar(&o.csv, "csv", "", "write the purchases, or the frontier, to this `file`; - is standard output")
 	f.StringVar(&o.plot, "plot", "", "draw the plan, or the frontier, in this PNG, SVG or PDF `file`")
-	return f
 }
 
 // parseArgs reads a command line. If that asks for help, it writes it and returns flag.ErrHelp.
@@ -70,7 +84,8 @@ func parseArgs(args []string, help io.Writer) (*options, error) {
 		return nil, usageError("the only command is plan")
 	}
 	for len(args) > 0 {
-		switch err := f.Parse(args[1:]); {
+		err := f.Parse(args[1:])
+		switch {
 		case errors.Is(err, flag.ErrHelp):
 			_, _ = fmt.Fprint(help, synopsis+"\n")
 			f.SetOutput(help)

@@ -26,12 +26,15 @@ const (
 	infeasible
 )
 
+// patience is how long a run takes before its progress is shown.
+const patience = 400 * time.Millisecond
+
 // A console is where a run reads and writes.
 type console struct {
 	in       io.Reader
 	out, log io.Writer
-	terminal bool          // log is one
-	patience time.Duration // before progress is shown there
+	terminal bool          // whether log is a terminal
+	patience time.Duration // how long to wait before progress is shown there
 }
 
 func (c console) warn(text string) { _, _ = fmt.Fprintln(c.log, "resall: "+report.Printable(text)) }
@@ -48,12 +51,16 @@ func main() {
 	context.AfterFunc(ctx, stop) // so that a second Ctrl-C ends the program
 	// Garbage is collected in time, so that what fits in memory does not fail for the garbage beside it.
 	debug.SetMemoryLimit(min(debug.SetMemoryLimit(-1), memory.Available()/5*4))
-	info, err := os.Stderr.Stat()
-	c := console{in: os.Stdin, out: os.Stdout, log: os.Stderr, terminal: err == nil && info.Mode()&os.ModeCharDevice != 0, patience: 400 * time.Millisecond}
+	c := console{in: os.Stdin, out: os.Stdout, log: os.Stderr, terminal: isTerminal(os.Stderr), patience: patience}
 	os.Exit(run(ctx, os.Args[1:], c))
 }
 
-// run returns the exit status.
+func isTerminal(f *os.File) bool {
+	info, err := f.Stat()
+	return err == nil && info.Mode()&os.ModeCharDevice != 0
+}
+
+// run carries out a command line, and returns the exit status.
 func run(ctx context.Context, args []string, c console) int {
 	o, err := parseArgs(args, c.out)
 	if err == nil {

@@ -28,7 +28,8 @@ func (l *statusLine) show(text string) {
 	if l.closed || time.Now().Before(l.due) {
 		return
 	}
-	l.shown, l.due = true, time.Now().Add(l.c.patience/4)
+	l.shown = true
+	l.due = time.Now().Add(l.c.patience / 4)
 	_, _ = fmt.Fprint(l.c.log, "\r\x1b[K", report.Printable(text))
 }
 

@@ -45,7 +45,8 @@ type pair struct{ name, value string }
 func readPairs(text, form string) (pairs []pair, err error) {
 	for part := range strings.SplitSeq(text, ",") {
 		name, value, ok := strings.Cut(part, "=")
-		switch name = strings.ToLower(strings.TrimSpace(name)); {
+		name = strings.ToLower(strings.TrimSpace(name))
+		switch {
 		case ok && name != "":
 			pairs = append(pairs, pair{name, value})
 		case ok || pairs == nil:
@@ -146,7 +147,8 @@ func readLength(text string) (resall.Term, error) {
 
 func readAhead(text string) (resall.Term, error) {
 	t, err := readLength(text)
-	if length := series.Micros(t); err == nil && (length < series.Hour || length > 100*series.Year || length%series.Second != 0) {
+	length := series.Micros(t)
+	if err == nil && (length < series.Hour || length > 100*series.Year || length%series.Second != 0) {
 		err = errors.New("must be from 1h to 100y; months are written as in 6mo")
 	}
 	return t, err
@@ -225,9 +227,11 @@ func (o *options) addConditions(text string) error {
 			return fmt.Errorf("must be %s, as there are no other comparisons", form)
 		}
 		header = strings.TrimSpace(header)
-		at := slices.IndexFunc(o.where, func(c read.Condition) bool { return c.Header == header && c.Negated == negated })
+		same := func(c read.Condition) bool { return c.Header == header && c.Negated == negated }
+		at := slices.IndexFunc(o.where, same)
 		if at < 0 {
-			at, o.where = len(o.where), append(o.where, read.Condition{Header: header, Negated: negated})
+			at = len(o.where)
+			o.where = append(o.where, read.Condition{Header: header, Negated: negated})
 		}
 		o.where[at].Values = append(o.where[at].Values, strings.TrimPrefix(p.value, "="))
 	}

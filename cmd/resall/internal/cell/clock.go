@@ -22,7 +22,9 @@ var (
 // readClock returns the time since midnight, given the groups of clockPattern.
 func readClock(f []string) (time.Duration, bool) {
 	hour, minute, second := number(f[0]), number(f[1]), number(f[2])
-	ok := minute < 60 && second < 60 && (hour < 24 || hour == 24 && minute+second == 0) && (f[4] == "" || 1 <= hour && hour <= 12)
+	withinDay := hour < 24 || hour == 24 && minute+second == 0
+	fitsAmPm := f[4] == "" || 1 <= hour && hour <= 12
+	ok := minute < 60 && second < 60 && withinDay && fitsAmPm
 	if f[4] != "" {
 		hour %= 12
 	}

@@ -18,14 +18,18 @@ const (
 
 var (
 	// The groups of fullDate are the three parts of the date with the first separator, the clock, and the offset.
-	fullDate = newPattern(`^(?:` + weekdayPattern + `,? )?(\d{1,4}|[a-z]{3,9})([-/. ]) ?(\d{1,2}|[a-z]{3,9})[-/., ]+(\d{1,4})` +
+	fullDate = newPattern(`^(?:` + weekdayPattern + `,? )?` +
+		`(\d{1,4}|[a-z]{3,9})([-/. ]) ?(\d{1,2}|[a-z]{3,9})[-/., ]+(\d{1,4})` +
 		`(?:(?:t|,? )` + clockPattern + ` ?(z|utc|gmt|[-+]\d\d(?::?\d\d)?)?(?: utc)?)?$`)
 	yearAndMonth = newPattern(`^(\d{4})[-/ m](\d\d?|[a-z]{3,9})$`)
 	monthAndYear = newPattern(`^(?:(\d\d?)[-/]|([a-z]{3,9})\.?[-/, ]*)(\d{4})$`)
 	shortMonth   = newPattern(`^([a-z]{3,9})(?:-| ?')(\d\d)$`)
 	compactDate  = newPattern(`^(\d{4})(\d\d)(?:(\d\d)(?:[t ]?(\d\d)(\d\d)?(\d\d)?(z)?)?)?$`)
 
-	months = []string{"january", "february", "march", "april", "may", "june", "july", "august", "september", "october", "november", "december"}
+	months = []string{
+		"january", "february", "march", "april", "may", "june",
+		"july", "august", "september", "october", "november", "december",
+	}
 )
 
 // monthNumber returns the month that some digits or a name stand for, or 0.
@@ -164,7 +168,9 @@ func readISO(text string) (wall time.Time, inUTC, ok bool) {
 	}
 	year, month, day, hour, minute, second := parts[0], parts[1], parts[2], parts[3], parts[4], parts[5]
 	wall = time.Date(year, time.Month(month), day, hour, minute, second, 0, time.UTC)
-	return wall, inUTC, year > 0 && 1 <= month && month <= 12 && hour < 24 && minute < 60 && second < 60 && wall.Day() == day
+	validDay := year > 0 && 1 <= month && month <= 12 && wall.Day() == day
+	validClock := hour < 24 && minute < 60 && second < 60
+	return wall, inUTC, validDay && validClock
 }
 
 func (o Order) anyDate(text string, zone *time.Location) (Date, error) {

@@ -33,8 +33,9 @@ var (
 func isCurrency(word string) bool {
 	_, err := currency.ParseISO(word)
 	sign := strings.Trim(word, "ABCDEFGHIJKLMNOPQRSTUVWXYZ ")
-	return err == nil || sign != "" && strings.TrimFunc(sign, func(r rune) bool { return unicode.Is(unicode.Sc, r) }) == "" ||
-		isAmong(word, []string{"kr", "zł", "Kč", "Fr", "Ft", "Rs"})
+	isSymbol := func(r rune) bool { return unicode.Is(unicode.Sc, r) }
+	isSign := sign != "" && strings.TrimFunc(sign, isSymbol) == ""
+	return err == nil || isSign || isAmong(word, []string{"kr", "zł", "Kč", "Fr", "Ft", "Rs"})
 }
 
 // Currency splits a sum such as "$5" or "5 EUR" into its number and its currency, which is "" if it has none.
@@ -155,7 +156,8 @@ func (m Mark) Scaled(text string, factor float64) (n int64, exact bool, err erro
 	if err != nil {
 		return 0, false, err
 	}
-	if v *= factor; !(math.Abs(v) <= most) {
+	v *= factor
+	if !(math.Abs(v) <= most) {
 		return 0, false, fmt.Errorf("%.40q is out of range", text)
 	}
 	if math.Abs(v) > 1<<53 && factor == math.Trunc(factor) {

@@ -16,6 +16,9 @@ var (
 	elapsedTime = newPattern(`^(?:(\d+)(?:-| days?,? ))?(\d+):(\d\d)(?::(\d\d(?:\.\d+)?))?$`)
 )
 
+// usualMonths are the counts of months in which terms are sold. Before a capital M they may be months or minutes.
+var usualMonths = []int{1, 2, 3, 4, 6, 9, 12, 18, 24, 36, 48}
+
 // TimeUnit returns the length of a unit of time such as h or Minutes, or the zero Term for any other word.
 func TimeUnit(word string) resall.Term {
 	switch strings.ToLower(word) {
@@ -45,7 +48,8 @@ func IsTimeUnit(word string) bool { return TimeUnit(word) != resall.Term{} }
 // Term reads a length of time such as 8h, 1h30m, 1d, 2 weeks, 1mo, 1y, 8:30 or 2-08:30:00.
 func Term(text string) (t resall.Term, err error) {
 	const most = 100 * 365 * 24 * time.Hour // on the clock, and as many days, months or years as it has hours
-	if count, ok := strings.CutSuffix(text, "M"); ok && slices.Contains([]int{1, 2, 3, 4, 6, 9, 12, 18, 24, 36, 48}, number(strings.TrimSpace(count))) {
+	count, capitalM := strings.CutSuffix(text, "M")
+	if capitalM && slices.Contains(usualMonths, number(strings.TrimSpace(count))) {
 		return t, &AmbiguousError{fmt.Sprintf("%q may be months or minutes; write %smo or %[2]smin", text, count)}
 	}
 	rest := folded(text)
@@ -63,10 +67,13 @@ func Term(text string) (t resall.Term, err error) {
 		months := n * float64(unit.Months)
 		days, partOfDay := math.Modf(n * float64(unit.Days))
 		clock := n*float64(unit.Clock) + partOfDay*float64(24*time.Hour)
-		if clock > float64(most-t.Clock) || months != math.Floor(months) || float64(t.Months+t.Days)+months+days > most.Hours() {
+		tooLong := clock > float64(most-t.Clock) || float64(t.Months+t.Days)+months+days > most.Hours()
+		if tooLong || months != math.Floor(months) {
 			return t, fmt.Errorf("%.40q is too long, or has part of a month", text)
 		}
-		t.Months, t.Days, t.Clock = t.Months+int(months), t.Days+int(days), t.Clock+time.Duration(math.Round(clock))
+		t.Months += int(months)
+		t.Days += int(days)
+		t.Clock += time.Duration(math.Round(clock))
 	}
 	return t, nil
 }

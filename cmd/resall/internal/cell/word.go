@@ -29,7 +29,10 @@ func IsTotal(text string) bool {
 	}
 	text = strings.TrimRight(text, ":*")
 	first, _, several := strings.Cut(text, " ")
-	return isAmong(strings.TrimSuffix(first, ":"), totalLabels) || several && isAmong(text[strings.LastIndexByte(text, ' ')+1:], totalLabels)
+	if isAmong(strings.TrimSuffix(first, ":"), totalLabels) {
+		return true
+	}
+	return several && isAmong(text[strings.LastIndexByte(text, ' ')+1:], totalLabels)
 }
 
 // Bool reads a yes or a no. An empty cell is a no.
@@ -45,7 +48,8 @@ func Bool(text string) (bool, error) {
 
 // Words returns the runs of letters in a header, in lower case. A capital after a small letter starts a word.
 func Words(header string) []string {
-	return strings.FieldsFunc(strings.ToLower(hump.ReplaceAllString(header, "$1 $2")), func(r rune) bool { return !unicode.IsLetter(r) })
+	spaced := strings.ToLower(hump.ReplaceAllString(header, "$1 $2"))
+	return strings.FieldsFunc(spaced, func(r rune) bool { return !unicode.IsLetter(r) })
 }
 
 var (
@@ -60,7 +64,8 @@ func Heading(header string) (name, unit string) {
 	if f := bracketed.FindStringSubmatch(header); f != nil {
 		return f[1], f[2]
 	}
-	if f := lastWord.FindStringSubmatch(header); f != nil && (IsTimeUnit(f[2]) || isCurrency(f[2]) || strings.EqualFold(f[2], "utc")) {
+	f := lastWord.FindStringSubmatch(header)
+	if f != nil && (IsTimeUnit(f[2]) || isCurrency(f[2]) || strings.EqualFold(f[2], "utc")) {
 		return f[1], f[2]
 	}
 	return header, ""

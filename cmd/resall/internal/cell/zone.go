@@ -30,7 +30,8 @@ func Zone(text string) (*time.Location, error) {
 	if seconds, ok := readOffset(text); ok && -farthest <= seconds && seconds <= farthest {
 		return time.FixedZone(text, seconds), nil
 	}
-	capitalised := zoneWord.ReplaceAllStringFunc(strings.ToLower(strings.ReplaceAll(text, " ", "_")), func(word string) string {
+	lower := strings.ToLower(strings.ReplaceAll(text, " ", "_"))
+	capitalised := zoneWord.ReplaceAllStringFunc(lower, func(word string) string {
 		if word == "us" || word == "utc" || word == "gmt" {
 			return strings.ToUpper(word)
 		}

@@ -56,7 +56,8 @@ func Length(length int64) string {
 	text := ""
 	for i, unit := range []int64{series.Day, series.Hour, series.Minute} {
 		if length >= unit {
-			text, length = text+fmt.Sprint(length/unit, "dhm"[i:i+1]), length%unit
+			text += fmt.Sprint(length/unit, "dhm"[i:i+1])
+			length %= unit
 		}
 	}
 	if length > 0 || text == "" {

@@ -22,7 +22,8 @@ func (s poser) levels(n read.Needs) (levels []resall.Level, choices []int) {
 			if p.Shortfall() > 0 {
 				rounded++
 			}
-			added, total = added+p.Shortfall()*p.Hours(), total+p.Float()*p.Hours()
+			added += p.Shortfall() * p.Hours()
+			total += p.Float() * p.Hours()
 		}
 		for s.Pools != nil && len(choices) < len(levels) {
 			choices = append(choices, one.Choice)

@@ -54,7 +54,8 @@ func addOffer(offer read.Offer, p *resall.Problem, a *timeline.Axis) error {
 		p.Breaks[i].End *= series.Second / a.Tick
 	}
 	if offer.MaxTotal >= 0 {
-		p.Limits = append(p.Limits, resall.Limit{ID: "max_total of " + offer.ID, Resources: all, Bound: float64(offer.MaxTotal)})
+		limit := resall.Limit{ID: "max_total of " + offer.ID, Resources: all, Bound: float64(offer.MaxTotal)}
+		p.Limits = append(p.Limits, limit)
 	}
 	return nil
 }
@@ -66,7 +67,15 @@ func addFrom(offer read.Offer, first int64, p *resall.Problem, a *timeline.Axis)
 		return p.AddCalendarOffer(offer.CalendarOffer)
 	}
 	return p.AddOffer(resall.Offer{
-		ID: offer.ID, First: first / series.Second, Until: a.StartsUntil(first) / series.Second, Length: series.Micros(offer.Length) / series.Second, Every: series.Micros(offer.Every) / series.Second,
-		Breaks: offer.Breaks, Capacity: offer.Capacity, Cost: offer.Cost + offer.HourlyCost*offer.OpenHours(), MinCopies: offer.MinCopies, MaxCopies: offer.MaxCopies,
+		ID:        offer.ID,
+		First:     first / series.Second,
+		Until:     a.StartsUntil(first) / series.Second,
+		Length:    series.Micros(offer.Length) / series.Second,
+		Every:     series.Micros(offer.Every) / series.Second,
+		Breaks:    offer.Breaks,
+		Capacity:  offer.Capacity,
+		Cost:      offer.Cost + offer.HourlyCost*offer.OpenHours(),
+		MinCopies: offer.MinCopies,
+		MaxCopies: offer.MaxCopies,
 	})
 }

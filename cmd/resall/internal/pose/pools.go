@@ -43,7 +43,8 @@ func (m *Model) describePools(choices []int) string {
 	const most = 20
 	var parts []string
 	for _, pool := range m.Pools[:min(most, len(m.Pools))] {
-		parts = append(parts, fmt.Sprintf("%s by %s", pool.ID, phrase.Grouped(len(pool.Jobs)+len(pool.Levels)+len(pool.Metered))))
+		accepting := len(pool.Jobs) + len(pool.Levels) + len(pool.Metered)
+		parts = append(parts, fmt.Sprintf("%s by %s", pool.ID, phrase.Grouped(accepting)))
 	}
 	if more := len(m.Pools) - most; more > 0 {
 		parts = append(parts, phrase.Grouped(more)+" more pools")

@@ -60,6 +60,7 @@ func (s poser) runStage(next stage) error {
 	return nil
 }
 
+// fold makes one typical period of the demand.
 func (s poser) fold(a *timeline.Axis, curve series.Curve) (series.Curve, string, error) {
 	const perPiece = 128 // bytes
 	if err := s.Reserve(int64(len(curve)), "steps to fold", perPiece); err != nil {
@@ -72,15 +73,18 @@ func (s poser) fold(a *timeline.Axis, curve series.Curve) (series.Curve, string,
 	if a.Notation == timeline.Dates { // The clocks do not change within a typical period.
 		a.Zone = time.FixedZone(a.Date(a.First).Zone())
 	}
-	return folded, fmt.Sprintf("the %s of %.3g periods of %s", s.o.Fold, float64(a.Last-a.First)/float64(a.Period), phrase.Term(s.o.Period)), nil
+	periods := float64(a.Last-a.First) / float64(a.Period)
+	return folded, fmt.Sprintf("the %s of %.3g periods of %s", s.o.Fold, periods, phrase.Term(s.o.Period)), nil
 }
 
+// ahead repeats the last whole weeks of the demand into the future.
 func (s poser) ahead(a *timeline.Axis, curve series.Curve) (series.Curve, string, error) {
 	const perPiece = 64 // bytes
 	until := a.Last + series.Micros(s.o.Ahead)
 	if a.Notation == timeline.Dates {
 		term := calendar.Term(s.o.Ahead)
-		until = calendar.Schedule{First: time.UnixMicro(a.Last).In(a.Zone), Length: term, Every: term}.At(1, 0) * series.Second
+		schedule := calendar.Schedule{First: time.UnixMicro(a.Last).In(a.Zone), Length: term, Every: term}
+		until = schedule.At(1, 0) * series.Second
 	}
 	p := curve.Project(until, a.Clocks())
 	switch {

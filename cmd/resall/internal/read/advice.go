@@ -30,7 +30,8 @@ var hourWords = []string{"h", "hr", "hrs", "hour", "hours"}
 // adviseOnJobs warns where a file of jobs very likely means something other than what was read.
 func (s *sheet) adviseOnJobs(a *timeline.Axis) {
 	size, sized := s.unused(func(u table.Unused) bool {
-		return cell.IsNumber(u.FirstValue) && !says(u.Header, "id", "number", "no", "index", "line", "row") && len(cell.Words(u.Header)) > 0
+		isSerial := says(u.Header, "id", "number", "no", "index", "line", "row")
+		return cell.IsNumber(u.FirstValue) && !isSerial && len(cell.Words(u.Header)) > 0
 	})
 	if !s.Has("demand") && sized && s.format.name == "" {
 		s.Warnf("it has no column demand, so every job counts as 1; name one as in -columns 'demand=%s'", size.Header)
@@ -44,10 +45,12 @@ func (s *sheet) adviseOnJobs(a *timeline.Axis) {
 	if s.changed.count(roundedUp) > 0 && s.o.Unit == 0 {
 		s.Warnf("the demand of %s is not whole, and is rounded up; -unit 0.01 counts it in parts", phrase.Counted(s.changed.count(roundedUp), "job"))
 	}
-	if at := slices.IndexFunc(s.rows, func(r table.Row) bool { return s.SaysTotal(r) && cell.IsTotal(s.Cell(r, "id")) }); at >= 0 {
+	namedTotal := func(r table.Row) bool { return s.SaysTotal(r) && cell.IsTotal(s.Cell(r, "id")) }
+	if at := slices.IndexFunc(s.rows, namedTotal); at >= 0 {
 		s.Warnf("line %d is read as a job; if it is a total, give -where '%s!=%s'", s.Line(s.rows[at]), s.Header("id"), s.Cell(s.rows[at], "id"))
 	}
-	if date, dated := s.unused(func(u table.Unused) bool { return isDay(u.FirstValue) }); dated && a.Notation == timeline.Clock && !a.Weekly {
+	date, dated := s.unused(func(u table.Unused) bool { return isDay(u.FirstValue) })
+	if dated && a.Notation == timeline.Clock && !a.Weekly {
 		s.Warnf("all its jobs are taken to be on one day; if %s has their dates, give -columns 'date=%[1]s'", date.Header)
 	}
 }
@@ -57,16 +60,14 @@ func (s *sheet) adviseOnSamples(a *timeline.Axis, samples []sample) {
 	if s.changed.count(addedToOthers) == 0 || s.format.name != "" {
 		return
 	}
-	isTotal := func(r table.Row) bool { return s.SaysTotal(r) }
-	if at := slices.IndexFunc(s.rows, isTotal); at >= 0 && slices.ContainsFunc(s.rows, func(r table.Row) bool { return !isTotal(r) }) {
+	isOrdinary := func(r table.Row) bool { return !s.SaysTotal(r) }
+	if at := slices.IndexFunc(s.rows, s.SaysTotal); at >= 0 && slices.ContainsFunc(s.rows, isOrdinary) {
 		s.Warnf("line %d looks like a total, and is added to the other rows of its time; -where 'HEADER!=Total' leaves such rows out", s.Line(s.rows[at]))
 	}
-	if finer, ok := s.unused(func(u table.Unused) bool {
-		return cell.IsClock(u.FirstValue) || says(u.Header, "interval", "slot", "minute", "hour") && isTimeOfDay(u.FirstValue)
-	}); ok && isDay(s.Cell(s.rows[0], "time")) {
+	if finer, ok := s.unused(hasTimesOfDay); ok && isDay(s.Cell(s.rows[0], "time")) {
 		s.Warnf("the rows of each day are added up; if %s has their times, give -columns 'time=%[1]s,date=%s'", finer.Header, s.Header("time"))
 	}
-	if date, ok := s.unused(func(u table.Unused) bool { return cell.IsDate(u.FirstValue) || says(u.Header, "date", "day", "week") }); ok && a.Notation != timeline.Dates {
+	if date, ok := s.unused(hasDays); ok && a.Notation != timeline.Dates {
 		s.Warnf("rows with one time are added up, whatever their %s; give that as a date with -columns 'date=%[1]s', or pick one with -where", date.Header)
 	}
 	for i := 1; i < len(samples) && a.Notation == timeline.Dates && s.o.Zone == nil; i++ {
@@ -75,6 +76,16 @@ func (s *sheet) adviseOnSamples(a *timeline.Axis, samples []sample) {
 			return
 		}
 	}
+}
+
+// hasTimesOfDay reports whether a column looks like times of day.
+func hasTimesOfDay(u table.Unused) bool {
+	return cell.IsClock(u.FirstValue) || says(u.Header, "interval", "slot", "minute", "hour") && isTimeOfDay(u.FirstValue)
+}
+
+// hasDays reports whether a column looks like dates, days or weeks.
+func hasDays(u table.Unused) bool {
+	return cell.IsDate(u.FirstValue) || says(u.Header, "date", "day", "week")
 }
 
 // mayGoBack reports whether a time lies in a night of the week and of the year in which countries put their clocks back.
@@ -89,14 +100,15 @@ func (s *sheet) adviseOnMeaning(samples []sample) {
 	_, billed := s.unused(func(u table.Unused) bool {
 		return says(u.Header, "unit", "units", "uom") && says(u.FirstValue, hourWords...)
 	})
-	wholeDays := s.o.OnDemand && hours == 24 && len(samples) >= 7 && !says(header, "demand") && !slices.ContainsFunc(samples, func(next sample) bool {
-		return math.Mod(next.Float()*s.o.unit(), 24) != 0
-	})
+	partOfDay := func(next sample) bool { return math.Mod(next.Float()*s.o.unit(), 24) != 0 }
+	daily := hours == 24 && len(samples) >= 7
+	wholeDays := s.o.OnDemand && daily && !says(header, "demand") && !slices.ContainsFunc(samples, partOfDay)
+	namedUsage := says(header, "usage", "consumed", "billed") && says(header, "amount", "quantity")
 	switch {
 	case s.o.Calls && hours > 1:
 		s.Warnf("-handle-time takes calls to come evenly through each step of %s, which hides the busy hours", phrase.Length(samples[0].End-samples[0].Start))
 	case s.unitHours > 0:
-	case hours != 1 && (billed || wholeDays || says(header, "usage", "consumed", "billed") && says(header, "amount", "quantity") || says(header, hourWords...)):
+	case hours != 1 && (billed || wholeDays || namedUsage || says(header, hourWords...)):
 		s.Warnf("the column %s is read as units that are held throughout each step; if it is unit-hours, give -unit-hours", header)
 	case says(header, "calls", "contacts", "chats", "offered"):
 		s.Warnf("the column %s is read as agents; if it is calls, give -handle-time and -answer", header)
@@ -117,7 +129,8 @@ func (s *sheet) adviseOnPriceColumns() {
 func (s *sheet) adviseOnCurrencies() {
 	var currencies []string
 	for _, r := range s.rows {
-		if _, name := cell.Currency(s.Cell(r, "cost") + s.Cell(r, "rate")); name != "" && !slices.Contains(currencies, name) && len(currencies) < 4 {
+		_, name := cell.Currency(s.Cell(r, "cost") + s.Cell(r, "rate"))
+		if name != "" && !slices.Contains(currencies, name) && len(currencies) < 4 {
 			currencies = append(currencies, name)
 		}
 	}

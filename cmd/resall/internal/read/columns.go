@@ -48,6 +48,8 @@ var (
 		{Key: "end", Required: true, Matches: named("end", "to", "end time", "interval end")},
 		dateColumn, demandColumn,
 	}
+	daysAcrossColumns  = []table.Column{gridRows("time", isTimeOfDay), gridColumns("date", isDay)}
+	timesAcrossColumns = []table.Column{gridRows("date", isDay), gridColumns("time", isTimeOfDay)}
 
 	priceColumns = []table.Column{
 		{Key: "length", Required: true, Fits: isLength, Units: true, Matches: orGuess(named("length"), isLength, "term", "duration")},
@@ -66,7 +68,8 @@ var (
 
 // gridRows returns the column that labels the rows of a grid.
 func gridRows(key string, fits func(string) bool) table.Column {
-	return table.Column{Key: key, Required: true, Fits: fits, Matches: []table.Match{{Headers: []string{key, "interval", "hour", "day", "1"}, Fits: fits}}}
+	matches := orGuess(nil, fits, key, "interval", "hour", "day", "1")
+	return table.Column{Key: key, Required: true, Fits: fits, Matches: matches}
 }
 
 // gridColumns returns the column that the headers of a grid make.

@@ -42,7 +42,11 @@ func isEmpty(text string) bool { return text == "" }
 func totals(fits func(string) bool, keys ...string) rule {
 	return rule{"of totals", func(s *sheet) func(table.Row) bool {
 		return func(r table.Row) bool {
-			return s.SaysTotal(r) && (cell.IsTotal(s.Cell(r, "date")) || !slices.ContainsFunc(keys, func(key string) bool { return fits(s.Cell(r, key)) }))
+			if !s.SaysTotal(r) {
+				return false
+			}
+			hasValue := func(key string) bool { return fits(s.Cell(r, key)) }
+			return cell.IsTotal(s.Cell(r, "date")) || !slices.ContainsFunc(keys, hasValue)
 		}
 	}}
 }
@@ -51,7 +55,8 @@ func totals(fits func(string) bool, keys ...string) rule {
 func bareTotals(keys ...string) rule {
 	const rounding = 1e-6
 	return rule{"of totals", func(s *sheet) func(table.Row) bool {
-		if len(s.rows) < 3 || slices.ContainsFunc(keys, func(key string) bool { return s.value(s.rows[len(s.rows)-1], key) != "" }) {
+		lastHas := func(key string) bool { return s.value(s.rows[len(s.rows)-1], key) != "" }
+		if len(s.rows) < 3 || slices.ContainsFunc(keys, lastHas) {
 			return func(table.Row) bool { return false }
 		}
 		var sum, demand float64
@@ -78,8 +83,8 @@ var (
 	demandFormats = []format{
 		{Layout: table.Layout{Columns: demandColumns}, rules: demandRules},
 		{Layout: table.Layout{Columns: spanColumns}, rules: demandRules},
-		{Layout: table.Layout{Columns: []table.Column{gridRows("time", isTimeOfDay), gridColumns("date", isDay)}}, rules: demandRules},
-		{Layout: table.Layout{Columns: []table.Column{gridRows("date", isDay), gridColumns("time", isTimeOfDay)}}, rules: demandRules},
+		{Layout: table.Layout{Columns: daysAcrossColumns}, rules: demandRules},
+		{Layout: table.Layout{Columns: timesAcrossColumns}, rules: demandRules},
 		headless(demandColumns, demandRules, "time", "demand"),
 		headless(demandColumns, demandRules, "date", "time", "demand"),
 		focus,

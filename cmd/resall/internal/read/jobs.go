@@ -98,7 +98,8 @@ func (j *jobReader) readJob(r *record) {
 	case job.Start == job.End:
 		r.leftOut.add(noLength, 1)
 	default:
-		if j.jobs = append(j.jobs, job); r.pools != nil {
+		j.jobs = append(j.jobs, job)
+		if r.pools != nil {
 			j.choices = append(j.choices, choice)
 		}
 		if demand.Shortfall() > 0 && r.Has("demand") {
@@ -167,7 +168,9 @@ func (j *jobReader) closeEnds() bool {
 	for i := range j.jobs {
 		// A job that is open at one end and has the file's extreme at the other lasts a second.
 		job := &j.jobs[i]
-		job.Start, job.End = min(max(job.Start, j.First), job.End-j.Tick), max(min(job.End, j.Last), job.Start+j.Tick)
+		start := min(max(job.Start, j.First), job.End-j.Tick)
+		end := max(min(job.End, j.Last), job.Start+j.Tick)
+		job.Start, job.End = start, end
 	}
 	for _, job := range j.jobs {
 		j.Cover(job.Start, job.End)

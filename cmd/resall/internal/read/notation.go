@@ -90,7 +90,8 @@ func (s *sheet) hasRanges() bool {
 			start, _ := s.order.Date(from, time.UTC)
 			end, _, _ := cell.TimeOfWeek(until)
 			earlier, _, _ := cell.TimeOfWeek(firstUntil)
-			return err != nil || until != firstUntil && series.Modulo(start.UnixMicro(), series.Day) == earlier.Microseconds() && end > earlier
+			followsFirst := series.Modulo(start.UnixMicro(), series.Day) == earlier.Microseconds()
+			return err != nil || until != firstUntil && followsFirst && end > earlier
 		}
 	}
 	return false

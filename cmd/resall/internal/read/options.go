@@ -28,7 +28,7 @@ type Options struct {
 	Mark     cell.Mark         // the decimal mark
 	Order    cell.Order        // the order of the day and the month
 	Zone     *time.Location    // the zone of dates without an offset
-	TimeUnit string            // what a plain number counts as a time: a length such as 1h, or one for which [IsTimeNotation] holds
+	TimeUnit string            // what a plain number counts as a time: a length, or see [IsTimeNotation]
 
 	Step      resall.Term // the length for which a row of demand holds
 	Unit      float64     // the amount of demand or capacity that counts as 1

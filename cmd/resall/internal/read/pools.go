@@ -24,7 +24,8 @@ type Pools struct {
 // poolNames returns the names in a cell such as "V100|T4".
 func poolNames(text string) (names []string) {
 	for name := range strings.SplitSeq(text, "|") {
-		if name = strings.TrimSpace(name); name != "" {
+		name = strings.TrimSpace(name)
+		if name != "" {
 			names = append(names, name)
 		}
 	}
@@ -41,7 +42,8 @@ func newPools(prices *sheet) *Pools {
 		}
 	}
 	for _, key := range slices.Sorted(maps.Keys(written)) {
-		b.index[key], b.Names = len(b.Names), append(b.Names, written[key])
+		b.index[key] = len(b.Names)
+		b.Names = append(b.Names, written[key])
 	}
 	return b
 }
@@ -69,7 +71,8 @@ func (r *record) choice() int {
 	pools = slices.Compact(pools)
 	key := fmt.Sprint(pools)
 	if _, known := b.ofPools[key]; !known {
-		b.ofPools[key], b.Choices = len(b.Choices), append(b.Choices, pools)
+		b.ofPools[key] = len(b.Choices)
+		b.Choices = append(b.Choices, pools)
 	}
 	b.ofCell[text] = b.ofPools[key]
 	return b.ofCell[text]

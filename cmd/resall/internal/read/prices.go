@@ -68,7 +68,8 @@ func readPrices(s *sheet, t *timeReader) (offers []Offer, err error) {
 			s.leftOut.add("with a max of 0", 1)
 			return
 		}
-		offer.MaxCopies, offer.Starts = max(offer.MaxCopies, 0), offer.count(t.Axis)
+		offer.MaxCopies = max(offer.MaxCopies, 0)
+		offer.Starts = offer.count(t.Axis)
 		size += float64(offer.Starts) * float64(max(len(offer.Breaks), 1))
 		if size > resall.MaxIntervals {
 			r.fail("every", fmt.Errorf("with this line the price list comes to %.0f starts or breaks, and the limit is %d; let it start less often", size, resall.MaxIntervals))
@@ -79,8 +80,13 @@ func readPrices(s *sheet, t *timeReader) (offers []Offer, err error) {
 		s.pools.nameApart(offers)
 	}
 	slices.SortStableFunc(offers, func(a, b Offer) int {
-		return cmp.Or(cmp.Compare(series.Micros(b.Length), series.Micros(a.Length)), cmp.Compare(a.ID, b.ID), cmp.Compare(a.Firsts[0], b.Firsts[0]),
-			cmp.Compare(a.Cost, b.Cost), cmp.Compare(a.HourlyCost, b.HourlyCost))
+		return cmp.Or(
+			cmp.Compare(series.Micros(b.Length), series.Micros(a.Length)),
+			cmp.Compare(a.ID, b.ID),
+			cmp.Compare(a.Firsts[0], b.Firsts[0]),
+			cmp.Compare(a.Cost, b.Cost),
+			cmp.Compare(a.HourlyCost, b.HourlyCost),
+		)
 	})
 	return offers, err
 }
@@ -100,8 +106,12 @@ func (s *sheet) checkPriceUnits() error {
 func (t *timeReader) readOffer(r *record) Offer {
 	offer := Offer{row: r.row, MaxTotal: r.count("max_total"), Choice: r.choice()}
 	offer.FirstCell = r.Cell(r.row, "first")
-	offer.HasFirst, offer.HasEvery, offer.HasRate = r.text("first") != "", r.text("every") != "", r.text("rate") != ""
-	offer.ID, offer.MinCopies, offer.MaxCopies = r.Cell(r.row, "name"), max(r.count("min"), 0), r.count("max")
+	offer.HasFirst = r.text("first") != ""
+	offer.HasEvery = r.text("every") != ""
+	offer.HasRate = r.text("rate") != ""
+	offer.ID = r.Cell(r.row, "name")
+	offer.MinCopies = max(r.count("min"), 0)
+	offer.MaxCopies = r.count("max")
 	offer.Length = t.offerLength(r, "length", r.text("length"))
 	offer.Every = offer.Length
 	if offer.HasEvery {
@@ -111,32 +121,38 @@ func (t *timeReader) readOffer(r *record) Offer {
 	if r.Has("capacity") {
 		capacity = r.amount("capacity", r.Cell(r.row, "capacity"))
 	}
-	offer.Capacity, offer.Breaks = capacity.Whole, t.readBreaks(r)
+	offer.Capacity = capacity.Whole
+	offer.Breaks = t.readBreaks(r)
 	if r.byRate() {
 		offer.HourlyCost = r.price("rate") * float64(offer.Capacity) * r.o.unit()
 	} else {
 		offer.Cost = r.price("cost")
 	}
-	length, every := series.Micros(offer.Length), series.Micros(offer.Every)
-	for _, c := range []struct {
-		bad         bool
-		key, reason string
-	}{
-		{offer.ID == "", "name", "it is empty"},
-		{length < series.Second || length%series.Second != 0, "length", "it must be a positive, whole number of seconds"},
-		{every < series.Second || every%series.Second != 0, "every", "it must be a positive, whole number of seconds"},
-		{t.Period > 0 && length > t.Period, "length", "it is longer than the period"},
-		{offer.Capacity <= 0 || capacity.Fraction != 0, "capacity", "it must be a positive multiple of the unit, which is 1 unless -unit gives another"},
-		{offer.MaxCopies >= 0 && offer.MinCopies > offer.MaxCopies, "min", "it is above max"},
-	} {
-		if c.bad {
-			r.fail(c.key, errors.New(c.reason))
-		}
-	}
+	t.checkOffer(r, offer, capacity)
 	if r.fault == nil {
 		t.readStarts(r, &offer)
 	}
 	return offer
+}
+
+// checkOffer fails a row whose cells could each be read, but make no offer.
+func (t *timeReader) checkOffer(r *record, offer Offer, capacity series.Amount) {
+	const wholeSeconds = "it must be a positive, whole number of seconds"
+	length, every := series.Micros(offer.Length), series.Micros(offer.Every)
+	switch {
+	case offer.ID == "":
+		r.fail("name", errors.New("it is empty"))
+	case length < series.Second || length%series.Second != 0:
+		r.fail("length", errors.New(wholeSeconds))
+	case every < series.Second || every%series.Second != 0:
+		r.fail("every", errors.New(wholeSeconds))
+	case t.Period > 0 && length > t.Period:
+		r.fail("length", errors.New("it is longer than the period"))
+	case capacity.Whole <= 0 || capacity.Fraction != 0:
+		r.fail("capacity", errors.New("it must be a positive multiple of the unit, which is 1 unless -unit gives another"))
+	case offer.MaxCopies >= 0 && offer.MinCopies > offer.MaxCopies:
+		r.fail("min", errors.New("it is above max"))
+	}
 }
 
 // byRate reports whether an offer has a rate in place of a cost.

@@ -142,7 +142,8 @@ func (s *sheet) demandLabel() string {
 		return "agents"
 	case !s.Has("demand"):
 		return "jobs"
-	case s.unitHours > 0 || strings.EqualFold(s.Header("demand"), "demand") || s.IsGrid() || s.Headless && s.format.name == "":
+	case s.unitHours > 0, strings.EqualFold(s.Header("demand"), "demand"), s.IsGrid(),
+		s.Headless && s.format.name == "":
 		return "units"
 	}
 	return cmp.Or(s.resource, s.Header("demand"))

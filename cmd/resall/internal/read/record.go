@@ -29,7 +29,8 @@ func (r *record) text(key string) string { return r.value(r.row, key) }
 func (r *record) fail(key string, err error) {
 	if err != nil && r.fault == nil {
 		var ambiguous *cell.AmbiguousError
-		r.fault, r.fatal = r.Fault(r.row, key, err.Error()), errors.As(err, &ambiguous)
+		r.fault = r.Fault(r.row, key, err.Error())
+		r.fatal = errors.As(err, &ambiguous)
 	}
 }
 
@@ -58,7 +59,8 @@ func (s *sheet) each(read func(r *record)) error {
 			}
 			return r.fault
 		default:
-			first, skipped = cmp.Or(first, r.fault), skipped+1
+			first = cmp.Or(first, r.fault)
+			skipped++
 		}
 	}
 	if skipped == len(s.rows) {
@@ -66,7 +68,8 @@ func (s *sheet) each(read func(r *record)) error {
 	}
 	s.leftOut.add("bad", skipped)
 	if skipped > 0 {
-		s.account.Notices = append(s.account.Notices, fmt.Sprintf("skipped %d of %d rows; the first is %v", skipped, len(s.rows), first))
+		notice := fmt.Sprintf("skipped %d of %d rows; the first is %v", skipped, len(s.rows), first)
+		s.account.Notices = append(s.account.Notices, notice)
 	}
 	return nil
 }

@@ -37,9 +37,8 @@ type sheet struct {
 
 // source returns a file with the limits on its size.
 func (in *Reader) source(name string) table.Source {
-	return table.Source{Name: name, Stdin: in.o.Stdin, Megabytes: in.o.Megabytes, Encoding: in.o.Encoding, Progress: func(reached string) {
-		in.o.Progress("reading " + name + ": " + reached)
-	}}
+	progress := func(reached string) { in.o.Progress("reading " + name + ": " + reached) }
+	return table.Source{Name: name, Stdin: in.o.Stdin, Megabytes: in.o.Megabytes, Encoding: in.o.Encoding, Progress: progress}
 }
 
 // openSheet reads a file in one of some formats, and leaves out the rows that its rules or the conditions exclude.
@@ -108,8 +107,12 @@ func (s *sheet) learnNotation() {
 			s.order = cell.ShownOrder(s.Cell(r, dateKeys[i]))
 		}
 		for i := 0; i < len(numberKeys) && s.mark == 0; i++ {
-			if text := s.Cell(r, numberKeys[i]); (strings.Contains(text, ".") || strings.Contains(text, ",")) && !strings.ContainsAny(text, ":=") && !cell.IsDate(text) {
-				s.mark, doubtful = cell.Shown(text), doubtful || strings.Contains(text, ",")
+			text := s.Cell(r, numberKeys[i])
+			hasComma := strings.Contains(text, ",")
+			hasMark := hasComma || strings.Contains(text, ".")
+			if hasMark && !strings.ContainsAny(text, ":=") && !cell.IsDate(text) {
+				s.mark = cell.Shown(text)
+				doubtful = doubtful || hasComma
 			}
 		}
 	}

@@ -74,7 +74,8 @@ func firstAt(a *timeline.Axis, weekday int, since time.Duration, offer *Offer) i
 	for a.AtClock(a.First, days, since) > a.First {
 		days -= cycle
 	}
-	if a.AtClock(a.First, days, since)+series.Micros(offer.Length) <= a.First && series.Micros(offer.Every) >= int64(cycle)*series.Day {
+	endsTooEarly := a.AtClock(a.First, days, since)+series.Micros(offer.Length) <= a.First
+	if endsTooEarly && series.Micros(offer.Every) >= int64(cycle)*series.Day {
 		days += cycle
 	}
 	return a.AtClock(a.First, days, since)
@@ -84,7 +85,8 @@ func firstAt(a *timeline.Axis, weekday int, since time.Duration, offer *Offer) i
 func (offer Offer) count(a *timeline.Axis) (starts int64) {
 	for _, first := range offer.Firsts {
 		if every := calendar.Term(offer.Every); a.OnCalendar() && every.Valid() {
-			starts += int64(calendar.Schedule{First: a.Date(first), Length: every, Every: every}.Count(a.Date(a.StartsUntil(first))))
+			schedule := calendar.Schedule{First: a.Date(first), Length: every, Every: every}
+			starts += int64(schedule.Count(a.Date(a.StartsUntil(first))))
 		} else {
 			starts += (a.StartsUntil(first)-first-1)/series.Micros(offer.Every) + 1
 		}

@@ -64,7 +64,8 @@ func summarisedParts(s *sheet) func(table.Row) bool {
 func readOrigin(s *sheet) error {
 	for _, line := range s.Title {
 		label, value, _ := strings.Cut(strings.TrimLeft(line, "; \t"), ":")
-		switch value = strings.TrimSpace(value); {
+		value = strings.TrimSpace(value)
+		switch {
 		case value == "":
 		case strings.EqualFold(label, "UnixStartTime"):
 			unix, err := strconv.ParseUint(value, 10, 36)

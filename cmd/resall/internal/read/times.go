@@ -40,7 +40,8 @@ func (t *timeReader) stamp(s *sheet, r table.Row, key string) (text, until strin
 		return text, until
 	}
 	const mostMerged = 1440
-	for top := max(r-mostMerged, 0); r > top && key != "end" && s.Cell(r, dateKey) == ""; {
+	top := max(r-mostMerged, 0)
+	for r > top && key != "end" && s.Cell(r, dateKey) == "" {
 		r--
 	}
 	if date, _ := cell.Day(s.Cell(r, dateKey)); date != "" {

@@ -23,11 +23,12 @@ func (s *sheet) pick(c Condition) error {
 	key, seen := c.key(), make([]bool, len(c.Values))
 	s.apply(rule{"not picked by -where", func(*sheet) func(table.Row) bool {
 		return func(r table.Row) bool {
-			at := slices.IndexFunc(c.Values, func(value string) bool { return strings.EqualFold(value, s.Cell(r, key)) })
+			text := s.Cell(r, key)
+			at := slices.IndexFunc(c.Values, func(value string) bool { return strings.EqualFold(value, text) })
 			if at >= 0 {
 				seen[at] = true
 			}
-			return at >= 0 == c.Negated
+			return (at >= 0) == c.Negated
 		}
 	}})
 	unseen := slices.Index(seen, false)

@@ -62,7 +62,9 @@ func AdviseOnPrices(list *read.PriceList, d *read.Demand, q pose.Question) {
 // outlasts reports whether a commitment is much longer than the demand.
 func outlasts(offer read.Offer, a *timeline.Axis, q pose.Question) bool {
 	length := series.Micros(offer.Length)
-	return a.Period == 0 && offer.UnitRate(1) > 0 && offer.MinCopies == 0 && length > (a.Last-a.First)/4*5 && (length >= longTerm || q.Goal == pose.PayOnDemand && length >= series.Week)
+	commitment := length >= longTerm || q.Goal == pose.PayOnDemand && length >= series.Week
+	optional := offer.UnitRate(1) > 0 && offer.MinCopies == 0
+	return a.Period == 0 && commitment && optional && length > (a.Last-a.First)/4*5
 }
 
 // firstCycle returns the day or the week in which the column first gives a time, or 0 if it gives no such time.
@@ -116,8 +118,9 @@ func adviseOnRates(list *read.PriceList, unit, onDemand float64) {
 	slices.SortStableFunc(paid, func(a, b read.Offer) int { return cmp.Compare(a.UnitRate(1), b.UnitRate(1)) })
 	cheapest, dearest := paid[0], paid[len(paid)-1]
 	low, high := cheapest.UnitRate(unit), dearest.UnitRate(unit)
+	nearlyFree := cheapest.Cost < 1 && series.Micros(cheapest.Length) >= longTerm
 	switch {
-	case cheapest.Cost > 0 && (10*low < onDemand || 100*low < high || cheapest.Cost < 1 && series.Micros(cheapest.Length) >= longTerm):
+	case cheapest.Cost > 0 && (10*low < onDemand || 100*low < high || nearlyFree):
 		list.Warnf("%s costs %s for all of %s, which is %s for a unit and an hour; if that price is by the hour, name the column rate", cheapest.ID, money(cheapest.Cost), phrase.Term(cheapest.Length), rateText(low))
 	case low > onDemand && onDemand > 0:
 		list.Warnf("no offer is cheaper than -on-demand, which is for one unit and an hour; the cheapest, %s, comes to %s by its length, capacity and price", cheapest.ID, rateText(low))

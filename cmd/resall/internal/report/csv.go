@@ -17,7 +17,10 @@ func writeCSV(w io.Writer, results []result, frontier bool) error {
 func (r result) purchaseRows() [][]string {
 	rows := [][]string{{"name", "start", "end", "copies", "capacity", "cost", "utilisation"}}
 	for _, p := range r.listed() {
-		rows = append(rows, []string{inert(p.Name), p.From, p.To, strconv.FormatInt(p.Copies, 10), r.Amount(r.Resources[p.Resource].Capacity), decimal(p.Cost), decimal(p.Utilisation)})
+		copies, capacity := strconv.FormatInt(p.Copies, 10), r.Amount(r.Resources[p.Resource].Capacity)
+		rows = append(rows, []string{
+			inert(p.Name), p.From, p.To, copies, capacity, decimal(p.Cost), decimal(p.Utilisation),
+		})
 	}
 	return rows
 }

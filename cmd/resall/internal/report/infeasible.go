@@ -26,7 +26,8 @@ func (e infeasibility) Error() string {
 	text := "no plan exists: all that is on offer is short"
 	for at, s := range e.Shortfalls[:min(shown, len(e.Shortfalls))] {
 		start, end := e.model.Stretch(s.Start, s.End)
-		text += fmt.Sprintf(" by %s%s from %s to %s,", e.model.Amount(s.Amount), e.where(at), e.model.Axis.Text(start, false), e.model.Axis.Text(end, false))
+		from, to := e.model.Axis.Text(start, false), e.model.Axis.Text(end, false)
+		text += fmt.Sprintf(" by %s%s from %s to %s,", e.model.Amount(s.Amount), e.where(at), from, to)
 	}
 	if more := len(e.Shortfalls) - shown; more > 0 {
 		text += fmt.Sprintf(" and at %d more times,", more)

@@ -46,12 +46,19 @@ func (r result) document() document {
 	u, a := r.usage, r.Axis
 	d := document{
 		Solution: r.Plan, Purchases: r.named(), DroppedIDs: r.droppedIDs(),
-		Gap: r.Plan.Gap(), Coverage: u.Coverage, Utilisation: u.Utilisation, OnDemandCost: u.OnDemandCost, Saving: u.Saving,
+		Gap: r.Plan.Gap(), Coverage: u.Coverage, Utilisation: u.Utilisation,
+		OnDemandCost: u.OnDemandCost, Saving: u.Saving,
 	}
 	d.Served, d.Dropped = r.InFileOrder(d.Served), r.InFileOrder(d.Dropped)
 	for _, l := range r.Plan.Uncovered {
 		start, end := r.Stretch(l.Start, l.End)
-		d.Uncovered = append(d.Uncovered, shortfall{json.Number(a.Number(start)), json.Number(a.Number(end)), json.Number(r.Amount(l.Demand)), a.Text(start, true), a.Text(end, true)})
+		d.Uncovered = append(d.Uncovered, shortfall{
+			Start:  json.Number(a.Number(start)),
+			End:    json.Number(a.Number(end)),
+			Demand: json.Number(r.Amount(l.Demand)),
+			From:   a.Text(start, true),
+			To:     a.Text(end, true),
+		})
 	}
 	return d
 }

@@ -46,7 +46,8 @@ func draw(w io.Writer, format string, results []result, frontier bool) error {
 	for i, p := range panels {
 		p.Legend.Top = true
 		p.Y.Min, p.Y.Max = 0, 1.15*max(p.Y.Max, 1e-9) // which leaves room for the legend
-		p.Draw(vgdraw.Crop(vgdraw.New(canvas), margin, -2*margin, vg.Length(len(panels)-1-i)*height+margin, -vg.Length(i)*height-margin))
+		below, above := vg.Length(len(panels)-1-i)*height, vg.Length(i)*height
+		p.Draw(vgdraw.Crop(vgdraw.New(canvas), margin, -2*margin, below+margin, -above-margin))
 	}
 	_, err = canvas.WriteTo(w)
 	return err
@@ -60,20 +61,24 @@ func (r result) poolPanel(pool int, whole *plot.Plot) *plot.Plot {
 	}
 	steps = r.drawnSteps(steps)
 	p := plot.New()
-	p.Title.Text, p.Y.Label.Text, p.X.Label.Text = Printable(r.PoolName(pool))+": the capacity to buy, and its use", whole.Y.Label.Text, whole.X.Label.Text
+	p.Title.Text = Printable(r.PoolName(pool)) + ": the capacity to buy, and its use"
+	p.Y.Label.Text = whole.Y.Label.Text
+	p.X.Label.Text = whole.X.Label.Text
 	if len(steps) == 0 {
 		p.Title.Text = Printable(r.PoolName(pool)) + ": nothing to buy"
 	} else {
 		r.drawSteps(p, steps, "in use", func(s resall.Step) int64 { return s.Served })
 	}
-	p.X.Min, p.X.Max, p.X.Tick.Marker = whole.X.Min, whole.X.Max, whole.X.Tick.Marker
+	p.X.Min, p.X.Max = whole.X.Min, whole.X.Max
+	p.X.Tick.Marker = whole.X.Tick.Marker
 	return p
 }
 
 // drawSteps draws an amount as an area, and the capacity as a line.
 func (r result) drawSteps(p *plot.Plot, steps []resall.Step, label string, amount func(resall.Step) int64) {
 	area, capacity := r.outline(steps, amount), r.outline(steps, func(s resall.Step) int64 { return s.Capacity })
-	area.FillColor, capacity.Color, capacity.Width = pale, dark, 1.2
+	area.FillColor = pale
+	capacity.Color, capacity.Width = dark, 1.2
 	p.Add(area, capacity)
 	p.Legend.Add(label, area)
 	p.Legend.Add("capacity", capacity)
@@ -81,11 +86,16 @@ func (r result) drawSteps(p *plot.Plot, steps []resall.Step, label string, amoun
 
 func drawFrontier(p *plot.Plot, points []result) {
 	cost, bound := &plotter.Line{}, &plotter.Line{}
-	for _, r := range slices.SortedFunc(slices.Values(points), func(a, b result) int { return cmp.Compare(a.Asked, b.Asked) }) {
-		cost.XYs, bound.XYs = append(cost.XYs, plotter.XY{X: 100 * r.Asked, Y: r.Plan.Cost}), append(bound.XYs, plotter.XY{X: 100 * r.Asked, Y: r.Plan.LowerBound})
+	byShare := func(a, b result) int { return cmp.Compare(a.Asked, b.Asked) }
+	for _, r := range slices.SortedFunc(slices.Values(points), byShare) {
+		cost.XYs = append(cost.XYs, plotter.XY{X: 100 * r.Asked, Y: r.Plan.Cost})
+		bound.XYs = append(bound.XYs, plotter.XY{X: 100 * r.Asked, Y: r.Plan.LowerBound})
 	}
-	cost.Color, cost.Width, bound.Color, bound.Width = dark, 1.5, pale, 3
-	p.Title.Text, p.X.Label.Text, p.Y.Label.Text, p.Legend.Left = "The cost of each service level", "percent served", "cost", true
+	cost.Color, cost.Width = dark, 1.5
+	bound.Color, bound.Width = pale, 3
+	p.Title.Text = "The cost of each service level"
+	p.X.Label.Text, p.Y.Label.Text = "percent served", "cost"
+	p.Legend.Left = true
 	p.Add(bound, cost)
 	p.Legend.Add("cost", cost)
 	p.Legend.Add("proven lower bound", bound)
@@ -115,8 +125,10 @@ func (r result) drawnSteps(measured []resall.Step) []resall.Step {
 		end := r.Axis.First/r.Axis.Tick + r.Period
 		for _, s := range measured {
 			s.Start, s.End = r.Stretch(s.Start, s.End)
-			if over := s; s.End > end {
-				over.Start, over.End, s.End = end-r.Period, s.End-r.Period, end
+			if s.End > end { // The part beyond the end of the period is drawn at its start.
+				over := s
+				over.Start, over.End = end-r.Period, s.End-r.Period
+				s.End = end
 				steps = append(steps, over)
 			}
 			steps = append(steps, s)
@@ -131,7 +143,8 @@ func (r result) outline(steps []resall.Step, amount func(resall.Step) int64) *pl
 	const columns = 2000
 	line := &plotter.Line{}
 	for at := 0; at < len(steps); {
-		start, finest := float64(steps[at].Start), (float64(steps[len(steps)-1].End)-float64(steps[0].Start))/columns
+		start := float64(steps[at].Start)
+		finest := (float64(steps[len(steps)-1].End) - float64(steps[0].Start)) / columns
 		if at > 0 && steps[at-1].End < steps[at].Start {
 			line.XYs = append(line.XYs, plotter.XY{X: float64(steps[at-1].End)}, plotter.XY{X: start})
 		}
@@ -165,7 +178,8 @@ func (r result) timeTicks(from, to float64) (ticks []plot.Tick) {
 			label = strings.TrimSuffix(label, " 00:00")
 		}
 		if grid.At(step) >= first {
-			ticks = append(ticks, plot.Tick{Value: float64(grid.At(step) / a.Tick), Label: strings.Replace(label, " ", "\n", 1)})
+			twoLines := strings.Replace(label, " ", "\n", 1)
+			ticks = append(ticks, plot.Tick{Value: float64(grid.At(step) / a.Tick), Label: twoLines})
 		}
 	}
 	return ticks

@@ -113,7 +113,14 @@ func (r result) named() []purchase {
 	all := make([]purchase, len(r.Plan.Purchases))
 	for i, b := range r.Plan.Purchases {
 		res := r.Resources[b.Resource]
-		all[i] = purchase{b, r.ResourceName(b.Resource), r.Axis.Text(res.Start, true), r.Axis.Text(res.End, true), float64(b.Copies) * res.Cost, r.usage.PurchaseUtilisation[i]}
+		all[i] = purchase{
+			Purchase:    b,
+			Name:        r.ResourceName(b.Resource),
+			From:        r.Axis.Text(res.Start, true),
+			To:          r.Axis.Text(res.End, true),
+			Cost:        float64(b.Copies) * res.Cost,
+			Utilisation: r.usage.PurchaseUtilisation[i],
+		}
 	}
 	return all
 }

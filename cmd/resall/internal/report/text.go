@@ -25,7 +25,8 @@ func (r result) purchases() string {
 	rows := [][]string{{"buy", "of", "from", "to", "cost", "busy"}}
 	for _, p := range r.listed()[:min(most, len(r.Plan.Purchases))] {
 		res := r.Resources[p.Resource]
-		rows = append(rows, []string{fmt.Sprint(p.Copies), p.Name, r.Axis.Text(res.Start, false), r.Axis.Text(res.End, false), money(p.Cost), phrase.Percent(p.Utilisation)})
+		from, to := r.Axis.Text(res.Start, false), r.Axis.Text(res.End, false)
+		rows = append(rows, []string{fmt.Sprint(p.Copies), p.Name, from, to, money(p.Cost), phrase.Percent(p.Utilisation)})
 	}
 	if more := len(r.Plan.Purchases) - most; more > 0 {
 		return aligned(rows) + fmt.Sprintf("... and %d more, which -csv and -json list\n", more)
@@ -74,7 +75,8 @@ func (r result) summary() string {
 	switch r.Kind {
 	case resall.Metered:
 		rows[0][1] += fmt.Sprintf(" = %s committed + %s on demand", money(s.ResourceCost), money(s.PenaltyCost))
-		rows = append(rows, []string{"saving", fmt.Sprintf("%s against %s all on demand", money(u.Saving), money(u.OnDemandCost))})
+		saving := fmt.Sprintf("%s against %s all on demand", money(u.Saving), money(u.OnDemandCost))
+		rows = append(rows, []string{"saving", saving})
 	case resall.PrizeCollecting:
 		rows[0][1] += fmt.Sprintf(" = %s bought + %s in penalties", money(s.ResourceCost), money(s.PenaltyCost))
 	}
@@ -89,7 +91,9 @@ func (r result) summary() string {
 	if len(r.Jobs) > 0 {
 		rows = append(rows, []string{"jobs", fmt.Sprintf("%d of %d served%s", len(s.Served), len(r.Jobs), r.dropped())})
 	}
-	return aligned(append(rows, []string{"coverage", phrase.Percent(u.Coverage) + " of the demand"}, []string{"utilisation", phrase.Percent(u.Utilisation) + " of the capacity"}))
+	rows = append(rows, []string{"coverage", phrase.Percent(u.Coverage) + " of the demand"})
+	rows = append(rows, []string{"utilisation", phrase.Percent(u.Utilisation) + " of the capacity"})
+	return aligned(rows)
 }
 
 // dropped names the first few jobs that are not served.

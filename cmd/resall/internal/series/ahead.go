@@ -41,14 +41,17 @@ func (p Projection) Curve(growth float64) Curve {
 	future, now := make(Curve, 0, p.Size()), p.From
 	for round := 1; now < p.Until; round++ {
 		for _, past := range p.history {
-			start, end := min(max(p.later(past.Start, round), now), p.Until), min(p.later(past.End, round), p.Until)
+			start := min(max(p.later(past.Start, round), now), p.Until)
+			end := min(p.later(past.End, round), p.Until)
 			if start > now && (now == p.From || start == p.Until) {
-				future = append(future, Piece{Start: now, End: start}) // so that a gap at either end belongs to the span
+				// A gap at either end belongs to the span.
+				future = append(future, Piece{Start: now, End: start})
 			}
 			for ; start < end; start = future[len(future)-1].End {
 				next := Piece{start, end, past.Amount}
 				if growth != 0 {
-					next.End, next.Amount = min(end, start+Day), AmountOf(past.Float()*math.Pow(1+growth, float64(start-p.From)/Year))
+					next.End = min(end, start+Day)
+					next.Amount = AmountOf(past.Float() * math.Pow(1+growth, float64(start-p.From)/Year))
 				}
 				future = append(future, next)
 			}

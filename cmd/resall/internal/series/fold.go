@@ -41,8 +41,11 @@ func (c Curve) Fold(how Fold, period int64, zone *time.Location) (Curve, error) 
 	sums, peaks, counts := make([]float64, len(cuts)), make([]Amount, len(cuts)), make([]int, len(cuts))
 	onTheClock(func(p Piece) {
 		i, _ := slices.BinarySearch(cuts, Modulo(p.Start, period))
-		for i %= len(cuts) - 1; p.Start < p.End; i = (i + 1) % (len(cuts) - 1) {
-			sums[i], counts[i], p.Start = sums[i]+p.Float(), counts[i]+1, p.Start+cuts[i+1]-cuts[i]
+		i %= len(cuts) - 1
+		for ; p.Start < p.End; i = (i + 1) % (len(cuts) - 1) {
+			sums[i] += p.Float()
+			counts[i]++
+			p.Start += cuts[i+1] - cuts[i]
 			if p.Float() > peaks[i].Float() {
 				peaks[i] = p.Amount
 			}

@@ -101,7 +101,8 @@ func Sum(pieces []Piece) Curve {
 		if started > ended {
 			c = append(c, Piece{now, next, level})
 		}
-		for now = next; ended < len(ending) && ending[ended].End == now; ended++ {
+		now = next
+		for ; ended < len(ending) && ending[ended].End == now; ended++ {
 			level = level.Plus(Amount{-ending[ended].Whole, -ending[ended].Fraction})
 		}
 		if started == ended {

@@ -71,7 +71,8 @@ func (a *Axis) Date(t int64) time.Time {
 // AtClock returns the time at which the clocks show a time of day, the given number of days after the day of t.
 func (a *Axis) AtClock(t int64, days int, since time.Duration) int64 {
 	d := time.UnixMicro(t).In(a.Clocks())
-	return time.Date(d.Year(), d.Month(), d.Day()+days, 0, 0, int(since/time.Second), int(since%time.Second), d.Location()).UnixMicro()
+	seconds, nanoseconds := int(since/time.Second), int(since%time.Second)
+	return time.Date(d.Year(), d.Month(), d.Day()+days, 0, 0, seconds, nanoseconds, d.Location()).UnixMicro()
 }
 
 // Unfolded returns a time that is within the period as it is within the first period of the demand.

@@ -37,14 +37,17 @@ func findHeader(lines []string, layouts []Layout) (*fit, *Error) {
 	switch f := s.best; {
 	case f != nil && f.duplicate > 0:
 		first := slices.Index(f.unitless, f.unitless[f.duplicate])
-		return nil, &Error{Line: f.line, Column: f.duplicate + 1, Header: f.cells[f.duplicate], Reason: fmt.Sprintf("column %d has the same header; choose one with -columns KEY=NUMBER", first+1)}
+		reason := fmt.Sprintf("column %d has the same header; choose one with -columns KEY=NUMBER", first+1)
+		return nil, &Error{Line: f.line, Column: f.duplicate + 1, Header: f.cells[f.duplicate], Reason: reason}
 	case f != nil:
 		return f, nil
 	case s.nearest == nil:
-		return nil, &Error{Reason: "it has no row of several cells, parted by commas, semicolons, tabs, pipes or spaces"}
+		const reason = "it has no row of several cells, parted by commas, semicolons, tabs, pipes or spaces"
+		return nil, &Error{Reason: reason}
 	}
-	return nil, &Error{Line: s.nearest.line, Reason: fmt.Sprintf("there is no column %q among %.300q; name it with -columns KEY=HEADER, or KEY=NUMBER to count from the left",
-		s.nearest.missing[0], strings.Join(s.nearest.cells, ", "))}
+	reason := fmt.Sprintf("there is no column %q among %.300q; name it with -columns KEY=HEADER, or KEY=NUMBER to count from the left",
+		s.nearest.missing[0], strings.Join(s.nearest.cells, ", "))
+	return nil, &Error{Line: s.nearest.line, Reason: reason}
 }
 
 func (s *search) line(at int) string {
@@ -103,14 +106,16 @@ func (s *search) tryLine(at int, syntax syntax) {
 	if syntax.delimiter == Ruled {
 		before++
 	}
-	named, numbered := s.header(syntax, cells, at+1, before), s.header(syntax, counting(1, len(cells)), at+1, at)
+	named := s.header(syntax, cells, at+1, before)
+	numbered := s.header(syntax, counting(1, len(cells)), at+1, at)
 	numbered.implied = true
+	byNumber := func(c Column) bool { return c.Required && slices.Contains(numbered.cells, c.name()) }
 	for i, l := range s.layouts {
 		if l.Fields != nil {
 			continue
 		}
 		s.try(named, i, 0)
-		if slices.ContainsFunc(l.Columns, func(c Column) bool { return c.Required && slices.Contains(numbered.cells, c.name()) }) {
+		if slices.ContainsFunc(l.Columns, byNumber) {
 			s.try(numbered, i, numberedDoubt)
 		}
 	}
@@ -156,7 +161,10 @@ func (f *fit) nearer(other *fit) bool {
 	if f.hasValues() != other.hasValues() && len(f.places) > 0 && len(other.places) > 0 {
 		return other.hasValues()
 	}
-	return len(f.places) > len(other.places) || len(f.places) == len(other.places) && other.line != f.line && len(f.cells) > len(other.cells)
+	if len(f.places) != len(other.places) {
+		return len(f.places) > len(other.places)
+	}
+	return other.line != f.line && len(f.cells) > len(other.cells)
 }
 
 // hasValues reports whether a row has a number or a date, as few headers do.
@@ -171,6 +179,7 @@ func (f *fit) isData(first Column) bool {
 		return false
 	}
 	text := f.cells[f.places[first.Key]]
-	numbered := slices.Equal(f.cells, counting(0, len(f.cells))) && text == first.name() && len(f.places) == len(slices.Compact(slices.Sorted(maps.Values(f.places))))
+	apart := len(f.places) == len(slices.Compact(slices.Sorted(maps.Values(f.places))))
+	numbered := slices.Equal(f.cells, counting(0, len(f.cells))) && text == first.name() && apart
 	return first.Fits(text) && !numbered || f.doubt > 0 && cell.IsTotal(text) || f.across != nil && cell.IsNumber(text)
 }

@@ -82,7 +82,8 @@ func plain(header string) string {
 // Has reports whether a header has one of some names, in any letter case and with or without spaces.
 func (h *Header) Has(names ...string) bool {
 	return slices.ContainsFunc(h.cells, func(text string) bool {
-		return slices.ContainsFunc(names, func(name string) bool { return strings.EqualFold(name, strings.ReplaceAll(text, " ", "")) })
+		joined := strings.ReplaceAll(text, " ", "")
+		return slices.ContainsFunc(names, func(name string) bool { return strings.EqualFold(name, joined) })
 	})
 }
 

@@ -108,7 +108,8 @@ func (s Source) newReader(p part, layouts []Layout) (*reader, error) {
 	if values := found.lines * len(r.across); values > s.Lines {
 		return nil, fmt.Errorf("it is a grid of %d values, and may have at most %d", values, s.Lines)
 	}
-	r.kind, r.written = layouts[r.layout], len(r.syntax.split(lines[r.line-1]))
+	r.kind = layouts[r.layout]
+	r.written = len(r.syntax.split(lines[r.line-1]))
 	r.table = &Table{Name: name, Layout: r.layout, Delimiter: r.Delimiter, Title: slices.Clone(lines[:r.line-1]), Headless: r.implied, Guessed: found.guessed, width: len(r.cells)}
 	r.describeColumns()
 	return r, nil
@@ -118,7 +119,9 @@ func (s Source) newReader(p part, layouts []Layout) (*reader, error) {
 func (r *reader) describeColumns() {
 	t := r.table
 	add := func(key, header string, place int) {
-		t.keys, t.headers, t.places = append(t.keys, key), append(t.headers, header), append(t.places, place)
+		t.keys = append(t.keys, key)
+		t.headers = append(t.headers, header)
+		t.places = append(t.places, place)
 	}
 	for _, c := range r.kind.Columns {
 		switch at, found := r.places[c.Key]; {
@@ -164,7 +167,7 @@ func (r *reader) addRow(line int, cells []string) error {
 	switch {
 	case len(cells) == 0 || r.kind.isComment(cells[0]) || r.Delimiter == Ruled && strings.HasPrefix(cells[0], "---"):
 		return nil
-	case !r.implied && slices.Equal(cells, r.cells) && r.kind.Columns[0].Fits != nil && !r.kind.Columns[0].Fits(cells[r.table.places[0]]):
+	case r.repeatsHeader(cells):
 		r.table.Repeats++
 		return nil
 	}
@@ -182,6 +185,12 @@ func (r *reader) addRow(line int, cells []string) error {
 		}
 	}
 	return nil
+}
+
+// repeatsHeader reports whether a row is the header again, as at the top of each page of a report.
+func (r *reader) repeatsHeader(cells []string) bool {
+	fits := r.kind.Columns[0].Fits
+	return !r.implied && slices.Equal(cells, r.cells) && fits != nil && !fits(cells[r.table.places[0]])
 }
 
 // rejoined returns the cells of a row with those that a pipe in free text has parted as one again.

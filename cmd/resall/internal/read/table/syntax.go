@@ -99,7 +99,8 @@ func (s syntax) rows(text *bufio.Reader, before int, visit func(line int, cells 
 		case errors.Is(err, io.EOF):
 			return nil
 		case errors.As(err, &bad):
-			return &Error{Line: before + bad.StartLine, Reason: fmt.Sprintf("%v, at character %d of line %d", bad.Err, bad.Column, before+bad.Line)}
+			reason := fmt.Sprintf("%v, at character %d of line %d", bad.Err, bad.Column, before+bad.Line)
+			return &Error{Line: before + bad.StartLine, Reason: reason}
 		case err != nil:
 			return err
 		}
@@ -121,7 +122,8 @@ func (s syntax) lines(text *bufio.Reader, before int, visit func(line int, cells
 		if cells == nil && s.delimiter == Ruled {
 			return &Error{Line: line, Reason: "its cells do not line up with the dashes under the header"}
 		}
-		if err := visit(line, cells); err != nil || end != nil {
+		err := visit(line, cells)
+		if err != nil || end != nil {
 			return err
 		}
 	}

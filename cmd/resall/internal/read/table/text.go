@@ -47,15 +47,19 @@ func (s Source) survey(p part) (found survey, err error) {
 		if more {
 			chunk = beforeLastRune(chunk)
 		}
-		feeds, returns = feeds+bytes.Count(chunk, []byte{'\n'}), returns+bytes.Count(chunk, []byte{'\r'})
-		found.size, found.lines, isUTF8 = found.size+int64(len(chunk)), max(feeds, returns), isUTF8 && utf8.Valid(chunk)
+		feeds += bytes.Count(chunk, []byte{'\n'})
+		returns += bytes.Count(chunk, []byte{'\r'})
+		found.size += int64(len(chunk))
+		found.lines = max(feeds, returns)
+		isUTF8 = isUTF8 && utf8.Valid(chunk)
 		if err := s.checkSize(found.size, found.lines); err != nil {
 			return found, err
 		}
 		_, _ = in.Discard(len(chunk)) // it has been peeked at
 	}
 	if found.encoding == nil && !isUTF8 {
-		found.encoding, found.guessed = cmp.Or[encoding.Encoding](s.Encoding, charmap.Windows1252), s.Encoding == nil
+		found.encoding = cmp.Or[encoding.Encoding](s.Encoding, charmap.Windows1252)
+		found.guessed = s.Encoding == nil
 	}
 	return found, nil
 }
@@ -93,7 +97,11 @@ type textReader struct {
 
 func newTextReader(r io.Reader, e encoding.Encoding) *textReader {
 	in := bufio.NewReaderSize(r, chunkSize)
-	for start, _ := in.Peek(len(byteOrderMark)); string(start) == byteOrderMark; start, _ = in.Peek(len(byteOrderMark)) {
+	for {
+		start, _ := in.Peek(len(byteOrderMark))
+		if string(start) != byteOrderMark {
+			break
+		}
 		_, _ = in.Discard(len(byteOrderMark))
 	}
 	if e == nil {

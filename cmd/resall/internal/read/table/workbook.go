@@ -77,7 +77,8 @@ func (s Source) writeSheet(w io.Writer, book *excelize.File, name string) (err e
 				text = times.learn(i, text)
 			}
 			text = times.format(i, text)
-			cells[i], size = oneLine.Replace(text), size+int64(len(text)+1)
+			cells[i] = oneLine.Replace(text)
+			size += int64(len(text) + 1)
 		}
 		if err := s.checkSize(size, line); err != nil {
 			return err
