@@ -27,14 +27,19 @@ func (o *options) flags() *flag.FlagSet {
 }
 
 func (o *options) addFileFlags(f *flag.FlagSet) {
-	f.StringVar(&o.jobs, "jobs", "", "a `file` with the columns start and end or duration, and perhaps demand, penalty, id, required and pool; or from sacct, or in SWF; - is standard input")
-	f.StringVar(&o.demand, "demand", "", "a `file` with the columns time, demand and perhaps pool, a grid of weekdays, or a FOCUS bill")
-	f.StringVar(&o.prices, "prices", "", "a `file` with the columns name, length, and cost or rate, and perhaps capacity, every, first, breaks, min, max, max_total and pool")
+	f.StringVar(&o.jobs, "jobs", "", "a `file` with the columns start and end or duration, and perhaps demand, "+
+		"penalty, id, required and pool; or from sacct, or in SWF; - is standard input")
+	f.StringVar(&o.demand, "demand", "",
+		"a `file` with the columns time, demand and perhaps pool, a grid of weekdays, or a FOCUS bill")
+	f.StringVar(&o.prices, "prices", "", "a `file` with the columns name, length, and cost or rate, "+
+		"and perhaps capacity, every, first, breaks, min, max, max_total and pool")
 }
 
 func (o *options) addQuestionFlags(f *flag.FlagSet) {
-	f.Func("serve", "the `share` of the jobs, or of the demand, to serve, such as 95% (default all)", into(&o.serve, readShare))
-	f.Func("on-demand", "the `price` of one unit for an hour, paid for whatever is not covered", into(&o.onDemand, readAmount))
+	f.Func("serve", "the `share` of the jobs, or of the demand, to serve, such as 95% (default all)",
+		into(&o.serve, readShare))
+	f.Func("on-demand", "the `price` of one unit for an hour, paid for whatever is not covered",
+		into(&o.onDemand, readAmount))
 	f.Func("budget", "serve as much as this `sum` pays for", into(&o.budget, readAmount))
 	f.Func("frontier", "price each of these `shares`, such as 90%,95%,100%", into(&o.frontier, readShares))
 	f.Func("period", "the `length` after which time repeats, such as 1w", into(&o.period, readLength))
@@ -43,26 +48,42 @@ func (o *options) addQuestionFlags(f *flag.FlagSet) {
 }
 
 func (o *options) addReshapingFlags(f *flag.FlagSet) {
-	f.BoolVar(&o.unitHours, "unit-hours", false, "take a row of demand for a quantity over its step, such as the machine-hours of a day")
-	f.Func("ahead", "plan for this `length` from the end of the data, such as 1y, by repeating its last whole weeks", into(&o.ahead, readAhead))
+	f.BoolVar(&o.unitHours, "unit-hours", false,
+		"take a row of demand for a quantity over its step, such as the machine-hours of a day")
+	f.Func("ahead", "plan for this `length` from the end of the data, such as 1y, by repeating its last whole weeks",
+		into(&o.ahead, readAhead))
 	f.Func("growth", "the `share` by which demand grows in a year of -ahead, such as 20%", into(&o.growth, readGrowth))
-	f.Func("fold", "make one typical -period of many, by their `mean` or peak", into(&o.fold, choice(map[string]series.Fold{"mean": series.Mean, "peak": series.Peak})))
-	f.Func("handle-time", "take the demand for calls in each step, each of which holds an agent for this `duration`, such as 3m", into(&o.handleTime, readHandleTime))
-	f.Func("answer", "with -handle-time, the `target` for Erlang C: a share of the calls and their longest wait, such as 80%/20s", into(&o.answer, readAnswer))
+	f.Func("fold", "make one typical -period of many, by their `mean` or peak",
+		into(&o.fold, choice(map[string]series.Fold{"mean": series.Mean, "peak": series.Peak})))
+	f.Func("handle-time",
+		"take the demand for calls in each step, each of which holds an agent for this `duration`, such as 3m",
+		into(&o.handleTime, readHandleTime))
+	f.Func("answer",
+		"with -handle-time, the `target` for Erlang C: a share of the calls and their longest wait, such as 80%/20s",
+		into(&o.answer, readAnswer))
 }
 
 func (o *options) addReadingFlags(f *flag.FlagSet) {
-	f.Func("columns", "the `headers` or numbers of columns that have other names, such as start=pickup,end=3", o.addColumns)
-	f.Func("where", "use only the rows with these `values`, such as region=2,type!=spot; type=a,type=b takes either", o.addConditions)
-	f.Func("encoding", "the `code page` of a file that is not Unicode, such as windows-1251 (default windows-1252)", into(&o.encoding, readEncoding))
+	f.Func("columns", "the `headers` or numbers of columns that have other names, such as start=pickup,end=3",
+		o.addColumns)
+	f.Func("where", "use only the rows with these `values`, such as region=2,type!=spot; type=a,type=b takes either",
+		o.addConditions)
+	f.Func("encoding", "the `code page` of a file that is not Unicode, such as windows-1251 (default windows-1252)",
+		into(&o.encoding, readEncoding))
 	f.BoolVar(&o.skipBad, "skip-bad", false, "leave out the rows of jobs or demand that are not valid, and count them")
-	f.BoolVar(&o.openEnds, "open-ended", false, "take an empty start or end of a job for the first or last time in the file")
-	f.Func("decimal", "the decimal `mark`: point or comma (default as the file shows)", into(&o.mark, choice(map[string]cell.Mark{"point": '.', "comma": ','})))
-	f.Func("dates", "the `order` of a date such as 03/04/2025: dmy or mdy (default as the file shows)", into(&o.order, choice(map[string]cell.Order{"dmy": cell.DayFirst, "mdy": cell.MonthFirst})))
-	f.Func("zone", "the time `zone` of the dates and the calendar, such as Europe/Berlin or +01:00 (default UTC, or the dates' common offset)", into(&o.zone, cell.Zone))
-	f.Func("time-unit", "what a plain number counts as a time: a `unit` such as s, h or 15m; unix, unix-ms, hhmm, yyyymmdd, or serial for a spreadsheet's days", into(&o.timeUnit, readTimeUnit))
+	f.BoolVar(&o.openEnds, "open-ended", false,
+		"take an empty start or end of a job for the first or last time in the file")
+	f.Func("decimal", "the decimal `mark`: point or comma (default as the file shows)",
+		into(&o.mark, choice(map[string]cell.Mark{"point": '.', "comma": ','})))
+	f.Func("dates", "the `order` of a date such as 03/04/2025: dmy or mdy (default as the file shows)",
+		into(&o.order, choice(map[string]cell.Order{"dmy": cell.DayFirst, "mdy": cell.MonthFirst})))
+	f.Func("zone", "the time `zone` of the dates and the calendar, such as Europe/Berlin or +01:00 (default UTC, "+
+		"or the dates' common offset)", into(&o.zone, cell.Zone))
+	f.Func("time-unit", "what a plain number counts as a time: a `unit` such as s, h or 15m; "+
+		"unix, unix-ms, hhmm, yyyymmdd, or serial for a spreadsheet's days", into(&o.timeUnit, readTimeUnit))
 	f.Func("step", "the `length` for which a row of demand holds (default inferred)", into(&o.step, readLength))
-	f.Func("unit", "count demand and capacity in this `amount`, such as 0.001, rounding demand up", into(&o.unit, readPositive))
+	f.Func("unit", "count demand and capacity in this `amount`, such as 0.001, rounding demand up",
+		into(&o.unit, readPositive))
 	f.Int64Var(&o.megabytes, "max-mb", 256, "refuse a file of more `megabytes`, when unpacked")
 }
 

@@ -86,7 +86,8 @@ func readAmount(text string) (float64, error) {
 	var ambiguous *cell.AmbiguousError
 	switch digits, _ := cell.Currency(text); {
 	case errors.As(err, &ambiguous):
-		return 0, fmt.Errorf("the comma may part thousands or decimals; write %s or %s", strings.ReplaceAll(digits, ",", ""), strings.ReplaceAll(digits, ",", "."))
+		return 0, fmt.Errorf("the comma may part thousands or decimals; write %s or %s",
+			strings.ReplaceAll(digits, ",", ""), strings.ReplaceAll(digits, ",", "."))
 	case err != nil || !(v >= 0 && v <= resall.MaxPrice):
 		return 0, errors.New("must be a number such as 2.5, and not negative")
 	}

@@ -185,7 +185,8 @@ func (o Order) anyDate(text string, zone *time.Location) (Date, error) {
 	case len(f[3]) > 2 || numeric && o == DayFirst:
 		month, day = f[3], f[1]
 	case numeric && o == "" && number(month) != number(day):
-		return Date{}, &AmbiguousError{fmt.Sprintf("in %q the day or the month may come first, and no date in the file has a day above 12; give -dates dmy or -dates mdy", text)}
+		return Date{}, &AmbiguousError{fmt.Sprintf("in %q the day or the month may come first, "+
+			"and no date in the file has a day above 12; give -dates dmy or -dates mdy", text)}
 	}
 	clock, ok := readClock(f[5:10])
 	midnight := time.Date(fullYear(year), monthNumber(month), number(day), 0, 0, 0, 0, time.UTC)

@@ -101,7 +101,8 @@ func (m Mark) normal(text string) (string, error) {
 		s = "-" + s
 	}
 	if m == 0 && either.MatchString(s) {
-		return "", &AmbiguousError{fmt.Sprintf("%q may have decimals or thousands; give -decimal point or -decimal comma", text)}
+		return "", &AmbiguousError{fmt.Sprintf("%q may have decimals or thousands; "+
+			"give -decimal point or -decimal comma", text)}
 	}
 	s = strings.Map(func(r rune) rune {
 		switch {

@@ -7,7 +7,8 @@ import (
 )
 
 // A pattern is a regular expression that treats all digits alike. The cells of a column differ in little but their
-// digits, so it runs the expression once for each shape of text, such as 0000-00-00, and remembers where the groups lie.
+// digits, so it runs the expression once for each shape of text, such as 0000-00-00, and remembers where the groups
+// lie.
 type pattern struct {
 	expression *regexp.Regexp
 	mutex      sync.Mutex

@@ -9,12 +9,16 @@ import (
 )
 
 func isAmong(text string, words []string) bool {
-	return slices.ContainsFunc(words, func(word string) bool { return len(word) == len(text) && strings.EqualFold(word, text) })
+	return slices.ContainsFunc(words, func(word string) bool {
+		return len(word) == len(text) && strings.EqualFold(word, text)
+	})
 }
 
 var (
 	blankWords  = []string{"-", "--", "–", "—", "null", "none", "unknown", "n/a", "#n/a", "na", "nan", "nat", `\N`}
-	totalLabels = []string{"total", "totals", "subtotal", "sum", "average", "summe", "gesamt", "gesamtergebnis", "totaal", "totale"}
+	totalLabels = []string{
+		"total", "totals", "subtotal", "sum", "average", "summe", "gesamt", "gesamtergebnis", "totaal", "totale",
+	}
 )
 
 // IsBlank reports whether a cell is empty, or has a word that programs write for no value.

@@ -8,8 +8,8 @@ import (
 	"github.com/resall/resall/cmd/resall/internal/read"
 )
 
-// levels returns the needs with their demand rounded up, and warns if that adds much. If there are pools, it also returns the choice of
-// each level.
+// levels returns the needs with their demand rounded up, and warns if that adds much. If there are pools, it also
+// returns the choice of each level.
 func (s poser) levels(n read.Needs) (levels []resall.Level, choices []int) {
 	levels = make([]resall.Level, 0, n.Size())
 	var rounded int
@@ -30,11 +30,14 @@ func (s poser) levels(n read.Needs) (levels []resall.Level, choices []int) {
 		}
 	}
 	if rounded > 0 {
-		s.Say("rounded", fmt.Sprintf("%s up to a multiple of %s, which adds %s to the demand", phrase.Counted(rounded, "step"), phrase.Plain(s.Unit), phrase.Percent(added/total)))
+		s.Say("rounded", fmt.Sprintf("%s up to a multiple of %s, which adds %s to the demand",
+			phrase.Counted(rounded, "step"), phrase.Plain(s.Unit), phrase.Percent(added/total)))
 	}
-	// What is bought is whole anyway, but a bill for use is not. The fractions that growth makes are no sign of a fault.
+	// What is bought is whole anyway, but a bill for use is not. The fractions that growth makes are no sign of a
+	// fault.
 	if added > 0.1*total || added > 0.02*total && s.o.Question.Goal == PayOnDemand && s.o.Growth == 0 {
-		s.Warnf("rounding up adds %s to the demand; -unit %s counts it in parts", phrase.Percent(added/total), phrase.Plain(s.Unit/100))
+		s.Warnf("rounding up adds %s to the demand; -unit %s counts it in parts",
+			phrase.Percent(added/total), phrase.Plain(s.Unit/100))
 	}
 	return levels, choices
 }

@@ -89,17 +89,20 @@ func (s poser) ahead(a *timeline.Axis, curve series.Curve) (series.Curve, string
 	p := curve.Project(until, a.Clocks())
 	switch {
 	case a.Notation == timeline.Clock:
-		return nil, "", s.Faultf("its times have no dates, so -ahead has nothing to go on from; -period plans for time that repeats")
+		return nil, "", s.Faultf("its times have no dates, so -ahead has nothing to go on from; " +
+			"-period plans for time that repeats")
 	case p.Weeks == 0:
 		return nil, "", s.Faultf("it spans %s, and -ahead needs a whole week to repeat", phrase.Length(a.Last-a.First))
 	case p.Size() > resall.MaxIntervals:
-		return nil, "", s.Faultf("with -ahead it comes to %s steps, and the limit is %s", phrase.Grouped(p.Size()), phrase.Grouped(resall.MaxIntervals))
+		return nil, "", s.Faultf("with -ahead it comes to %s steps, and the limit is %s",
+			phrase.Grouped(p.Size()), phrase.Grouped(resall.MaxIntervals))
 	}
 	if err := s.Reserve(p.Size(), "steps ahead", perPiece); err != nil {
 		return nil, "", err
 	}
 	future := p.Curve(s.o.Growth)
-	how := fmt.Sprintf("%s to %s, repeating the last %s", a.Moment(p.From), a.Moment(p.Until), phrase.Counted(p.Weeks, "week"))
+	how := fmt.Sprintf("%s to %s, repeating the last %s",
+		a.Moment(p.From), a.Moment(p.Until), phrase.Counted(p.Weeks, "week"))
 	if s.o.Growth != 0 {
 		how += fmt.Sprintf(" with %s%% growth a year", phrase.Rounded(100*s.o.Growth))
 	}
@@ -112,7 +115,8 @@ func (s poser) staff(a *timeline.Axis, curve series.Curve) (series.Curve, string
 	for i, p := range curve {
 		load := p.Float() * s.Unit * s.o.HandleTime.Hours()
 		if load > erlang.MaxLoad {
-			return nil, "", s.Faultf("at %s its calls keep %.3g agents busy, and the limit is %s; check -handle-time", a.Moment(p.Start), load, phrase.Grouped(int(erlang.MaxLoad)))
+			return nil, "", s.Faultf("at %s its calls keep %.3g agents busy, and the limit is %s; check -handle-time",
+				a.Moment(p.Start), load, phrase.Grouped(int(erlang.MaxLoad)))
 		}
 		agents, ok := known[load]
 		if !ok {
@@ -121,7 +125,8 @@ func (s poser) staff(a *timeline.Axis, curve series.Curve) (series.Curve, string
 		}
 		curve[i].Amount = series.AmountOf(float64(agents) / s.Unit)
 	}
-	return curve, fmt.Sprintf("by Erlang C, to answer %s%% within %s of calls that take %s", phrase.Rounded(100*s.o.Answer.Share),
+	return curve, fmt.Sprintf("by Erlang C, to answer %s%% within %s of calls that take %s",
+		phrase.Rounded(100*s.o.Answer.Share),
 		phrase.Length(s.o.Answer.Within.Microseconds()), phrase.Length(s.o.HandleTime.Microseconds())), nil
 }
 

@@ -19,10 +19,14 @@ func orGuess(matches []table.Match, fits func(string) bool, headers ...string) [
 // The columns of files that no program has laid out. A date, where there is one, goes in front of a time of day.
 var (
 	jobColumns = []table.Column{
-		{Key: "start", Required: true, Fits: isTime, Units: true, Matches: orGuess(named("start"), isTime, "start time", "started", "started at", "start at", "begin", "from", "start date")},
+		{Key: "start", Required: true, Fits: isTime, Units: true,
+			Matches: orGuess(named("start"), isTime, "start time", "started", "started at", "start at", "begin", "from",
+				"start date")},
 		{Key: "end", Required: true, Or: "duration", Fits: isTime, Units: true,
-			Matches: orGuess(named("end"), isTime, "end time", "ended", "ended at", "end at", "finish", "finished", "finished at", "stop", "to", "until", "end date")},
-		{Key: "duration", Units: true, Matches: orGuess(named("duration"), isLength, "elapsed", "run time", "length", "hours", "minutes", "seconds")},
+			Matches: orGuess(named("end"), isTime, "end time", "ended", "ended at", "end at", "finish", "finished",
+				"finished at", "stop", "to", "until", "end date")},
+		{Key: "duration", Units: true, Matches: orGuess(named("duration"), isLength, "elapsed", "run time", "length",
+			"hours", "minutes", "seconds")},
 		{Key: "date", Matches: orGuess(nil, isDay, "start date", "date", "day", "weekday")},
 		{Key: "end_date", Matches: orGuess(nil, isDay, "end date")},
 		{Key: "demand", Fits: cell.IsNumber, Units: true, Matches: named("demand")},
@@ -33,15 +37,23 @@ var (
 
 	timeColumn = table.Column{Key: "time", Required: true, Fits: isTime, Units: true, Matches: []table.Match{
 		{Headers: []string{"time", "timestamp"}},
-		{Headers: []string{"interval", "interval start", "start time", "start", "from", "time of day", "time slot", "slot", "period", "half hour", "hour"}, Fits: cell.IsClock},
+		{Headers: []string{"interval", "interval start", "start time", "start", "from", "time of day", "time slot",
+			"slot", "period", "half hour", "hour"}, Fits: cell.IsClock},
 		{Headers: []string{"hour", "hr", "hour of day", "hour ending"}, Fits: isTimeOfDay},
 		{Headers: []string{"date"}},
-		{Headers: []string{"date time", "interval start", "start time", "start", "start date", "hour", "day", "week", "month", "period"}, Fits: isTime},
+		{Headers: []string{"date time", "interval start", "start time", "start", "start date", "hour", "day", "week",
+			"month", "period"}, Fits: isTime},
 		{Fits: cell.IsClock},
 		{Fits: func(text string) bool { return isTime(text) && !cell.IsNumber(text) }},
 	}}
-	dateColumn    = table.Column{Key: "date", Fits: isDay, Matches: orGuess(orGuess(nil, isDay, "date", "start date", "day", "weekday"), isDay)}
-	demandColumn  = table.Column{Key: "demand", Required: true, Fits: cell.IsNumber, Units: true, Matches: orGuess(orGuess(named("demand"), nil, "calls offered", "offered calls", "offered", "calls"), cell.IsNumber)}
+	dateColumn = table.Column{
+		Key: "date", Fits: isDay, Matches: orGuess(orGuess(nil, isDay, "date", "start date", "day", "weekday"), isDay),
+	}
+	demandColumn = table.Column{
+		Key: "demand", Required: true, Fits: cell.IsNumber, Units: true,
+		Matches: orGuess(orGuess(named("demand"), nil, "calls offered", "offered calls", "offered", "calls"),
+			cell.IsNumber),
+	}
 	demandColumns = []table.Column{timeColumn, dateColumn, demandColumn, {Key: "end"}}
 	spanColumns   = []table.Column{
 		{Key: "time", Required: true, Fits: isTime, Matches: named("start", "from", "start time", "interval start")},
@@ -52,7 +64,8 @@ var (
 	timesAcrossColumns = []table.Column{gridRows("date", isDay), gridColumns("time", isTimeOfDay)}
 
 	priceColumns = []table.Column{
-		{Key: "length", Required: true, Fits: isLength, Units: true, Matches: orGuess(named("length"), isLength, "term", "duration")},
+		{Key: "length", Required: true, Fits: isLength, Units: true,
+			Matches: orGuess(named("length"), isLength, "term", "duration")},
 		{Key: "name", Required: true, Matches: orGuess(named("name"), nil, "offer", "shift")},
 		{Key: "capacity", Fits: cell.IsNumber, Units: true, Matches: named("capacity")},
 		{Key: "rate", Units: true, Matches: named("rate", "hourly rate")},

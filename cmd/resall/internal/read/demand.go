@@ -81,6 +81,7 @@ func (s *sheet) dropNegative(n Needs) {
 		}
 	}
 	if count > 0 {
-		s.Warnf("the column %s comes to less than zero in %s, which count as zero", s.Header("demand"), phrase.Counted(count, "step"))
+		s.Warnf("the column %s comes to less than zero in %s, which count as zero",
+			s.Header("demand"), phrase.Counted(count, "step"))
 	}
 }

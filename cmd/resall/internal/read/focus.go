@@ -52,14 +52,17 @@ func readBilledUnit(s *sheet) error {
 		otherThing, otherHours := readUnit(unit)
 		if otherThing != thing || otherHours != hours {
 			timed := max(slices.IndexFunc(units, func(unit string) bool { return says(unit, hourWords...) }), 0)
-			return s.Faultf("its usage is in several units: %s; pick one as in -where '%s=%s'", quoted(units), s.Header(key), units[timed])
+			return s.Faultf("its usage is in several units: %s; pick one as in -where '%s=%s'",
+				quoted(units), s.Header(key), units[timed])
 		}
 	}
 	if hours == 0 && !s.o.UnitHours {
-		return s.Faultf("its usage is in %q, which is not so much capacity for some time; -unit-hours takes it as unit-hours all the same", units[0])
+		return s.Faultf("its usage is in %q, which is not so much capacity for some time; "+
+			"-unit-hours takes it as unit-hours all the same", units[0])
 	}
 	if services := s.distinct("service", slices.Values(s.rows)); len(services) > 1 {
-		s.Warnf("the usage of several services is added up: %s; pick one as in -where '%s=%s'", quoted(services), s.Header("service"), services[0])
+		s.Warnf("the usage of several services is added up: %s; pick one as in -where '%s=%s'",
+			quoted(services), s.Header("service"), services[0])
 	}
 	s.unitHours = cmp.Or(hours, 1)
 	return nil

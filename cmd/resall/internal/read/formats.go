@@ -15,7 +15,8 @@ type format struct {
 	name  string // for the user, if it is a program's own
 	rules []rule
 	units map[string]string // of time, for the columns that have plain numbers
-	// container returns the header of the column that holds a demand which -columns names and which is no header itself.
+	// container returns the header of the column that holds a demand which -columns names and which is no header
+	// itself.
 	container func(demand string) string
 	// prepare notes in a sheet what holds for all of the rows that are left.
 	prepare func(*sheet) error

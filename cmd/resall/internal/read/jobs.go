@@ -126,7 +126,8 @@ func (j *jobReader) readDemand(r *record) (demand series.Amount, blank bool) {
 func (j *jobReader) readSpan(r *record) (start, end int64) {
 	missing := func(key, open string) {
 		if !r.o.OpenEnds {
-			r.fail(key, fmt.Errorf("the job has no %s; -open-ended takes the %s time in the file for it, and -skip-bad leaves the job out", key, open))
+			r.fail(key, fmt.Errorf("the job has no %s; -open-ended takes the %s time in the file for it, "+
+				"and -skip-bad leaves the job out", key, open))
 		}
 	}
 	duration := func(key string) int64 { return series.Micros(r.length(key, r.text(key), j.lengthUnit)) }
@@ -194,7 +195,8 @@ func sortJobs(jobs []resall.Job) (sorted []resall.Job, places []int) {
 			return cmp.Or(cmp.Compare(x.start, y.start), cmp.Compare(x.end, y.end))
 		}
 		a, b := &jobs[x.place], &jobs[y.place]
-		return cmp.Or(cmp.Compare(a.Demand, b.Demand), cmp.Compare(a.Penalty, b.Penalty), strings.Compare(a.ID, b.ID), x.place-y.place)
+		return cmp.Or(cmp.Compare(a.Demand, b.Demand), cmp.Compare(a.Penalty, b.Penalty), strings.Compare(a.ID, b.ID),
+			x.place-y.place)
 	})
 	sorted, places = make([]resall.Job, len(jobs)), make([]int, len(jobs))
 	for i, e := range entries {

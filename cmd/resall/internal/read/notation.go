@@ -42,8 +42,13 @@ func hourOfDay(text string) (string, bool) {
 
 // newTimeReader finds how some columns write times: the notation from their first cell, and for plain numbers the unit.
 func newTimeReader(s *sheet, keys ...string) (*timeReader, error) {
-	a := &timeline.Axis{Zone: cmp.Or(s.zone, time.UTC), Tick: series.Second, First: math.MaxInt64, Last: math.MinInt64, Period: series.Micros(s.o.Period)}
-	t := &timeReader{Axis: a, ranged: s.hasRanges(), spell: s.spelling(keys), leastOffset: math.MaxInt, mostOffset: math.MinInt}
+	a := &timeline.Axis{
+		Zone: cmp.Or(s.zone, time.UTC), Tick: series.Second, First: math.MaxInt64, Last: math.MinInt64,
+		Period: series.Micros(s.o.Period),
+	}
+	t := &timeReader{
+		Axis: a, ranged: s.hasRanges(), spell: s.spelling(keys), leastOffset: math.MaxInt, mostOffset: math.MinInt,
+	}
 	least, most := math.Inf(1), math.Inf(-1)
 	for _, r := range s.rows {
 		for _, key := range keys {
@@ -130,6 +135,7 @@ func (s *sheet) spelling(keys []string) spelling {
 		spelt, ok := onFiveMinutes(text)
 		return spelt, ok && len(text) == len("hhmm")
 	}
+	hasMinutes := func(text string) bool { return len(text) >= len("hmm") }
 	some := func(holds func(string) bool) bool {
 		return slices.ContainsFunc(s.rows, func(r table.Row) bool { return holds(s.value(r, keys[0])) })
 	}
@@ -141,7 +147,7 @@ func (s *sheet) spelling(keys []string) spelling {
 	case s.o.TimeUnit != "" || s.units[keys[0]] != "":
 	case s.allSpelt(keys, notUnix):
 		return cell.FromCompact
-	case s.Has("date") && s.allSpelt(keys, onFiveMinutes) && some(func(text string) bool { return len(text) >= len("hmm") }),
+	case s.Has("date") && s.allSpelt(keys, onFiveMinutes) && some(hasMinutes),
 		s.allSpelt(keys, padded) && some(func(text string) bool { return strings.HasPrefix(text, "0") }):
 		return cell.FromHHMM
 	}
@@ -174,9 +180,11 @@ func (t *timeReader) chooseUnit(s *sheet, keys []string, least, most float64) er
 			t.Notation, t.origin = timeline.Dates, s.origin.UnixMicro()
 		}
 	case most > mostHours:
-		return s.Faultf("its times are plain numbers up to %s, of no known unit; give -time-unit s, h or the like, or serial for a spreadsheet's dates", phrase.Plain(most))
+		return s.Faultf("its times are plain numbers up to %s, of no known unit; "+
+			"give -time-unit s, h or the like, or serial for a spreadsheet's dates", phrase.Plain(most))
 	case onTheClock && s.Has("time") && (least >= 100 || most >= 2300):
-		return s.Faultf("its times, from %v to %v, may be times of day or hours; give -time-unit hhmm or -time-unit h", least, most)
+		return s.Faultf("its times, from %v to %v, may be times of day or hours; give -time-unit hhmm or -time-unit h",
+			least, most)
 	case onTheClock:
 		t.Unit = series.Hour
 		s.Warnf("times are plain numbers, and are read as hours; -time-unit hhmm reads them as times of day")

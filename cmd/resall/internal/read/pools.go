@@ -34,7 +34,12 @@ func poolNames(text string) (names []string) {
 
 // newPools returns the pools of a price list.
 func newPools(prices *sheet) *Pools {
-	b := &Pools{index: map[string]int{}, Choices: [][]int{nil}, ofCell: map[string]int{}, ofPools: map[string]int{fmt.Sprint([]int{}): 0}}
+	b := &Pools{
+		Choices: [][]int{nil},
+		index:   map[string]int{},
+		ofCell:  map[string]int{},
+		ofPools: map[string]int{fmt.Sprint([]int{}): 0},
+	}
 	written := map[string]string{}
 	for _, row := range slices.Backward(prices.rows) {
 		for _, name := range poolNames(prices.value(row, "pool")) {
@@ -62,7 +67,8 @@ func (r *record) choice() int {
 	for _, name := range poolNames(text) {
 		pool, known := b.index[strings.ToLower(name)]
 		if !known {
-			r.fail("pool", fmt.Errorf("no price has the pool %.40q; the price list has %.200s", name, cmp.Or(strings.Join(b.Names, ", "), "none")))
+			r.fail("pool", fmt.Errorf("no price has the pool %.40q; the price list has %.200s",
+				name, cmp.Or(strings.Join(b.Names, ", "), "none")))
 			return 0
 		}
 		pools = append(pools, pool)

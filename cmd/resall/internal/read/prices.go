@@ -52,7 +52,8 @@ type Offer struct {
 	row table.Row
 }
 
-// readPrices returns the offers of a price list that may be bought, in an order that does not depend on that of the rows.
+// readPrices returns the offers of a price list that may be bought, in an order that does not depend on that of the
+// rows.
 func readPrices(s *sheet, t *timeReader) (offers []Offer, err error) {
 	const perOffer = 600 // bytes
 	if err := cmp.Or(s.checkPriceUnits(), s.Reserve(int64(len(s.rows)), "offers", perOffer)); err != nil {
@@ -72,7 +73,8 @@ func readPrices(s *sheet, t *timeReader) (offers []Offer, err error) {
 		offer.Starts = offer.count(t.Axis)
 		size += float64(offer.Starts) * float64(max(len(offer.Breaks), 1))
 		if size > resall.MaxIntervals {
-			r.fail("every", fmt.Errorf("with this line the price list comes to %.0f starts or breaks, and the limit is %d; let it start less often", size, resall.MaxIntervals))
+			r.fail("every", fmt.Errorf("with this line the price list comes to %.0f starts or breaks, "+
+				"and the limit is %d; let it start less often", size, resall.MaxIntervals))
 		}
 		offers = append(offers, offer)
 	})
@@ -95,9 +97,13 @@ func readPrices(s *sheet, t *timeReader) (offers []Offer, err error) {
 func (s *sheet) checkPriceUnits() error {
 	for _, key := range []string{"cost", "rate"} {
 		_, unit := cell.Heading(s.Header(key))
-		words := slices.DeleteFunc(cell.Words(unit), func(word string) bool { return !cell.IsTimeUnit(word) || len(word) == 1 && word != "h" })
+		words := slices.DeleteFunc(cell.Words(unit), func(word string) bool {
+			return !cell.IsTimeUnit(word) || len(word) == 1 && word != "h"
+		})
 		if len(words) > 0 && s.o.Columns[key] == "" && (key == "cost" || !says(words[0], hourWords...)) {
-			return s.Faultf("the column %s is a price for some time; give -columns 'rate=%[1]s' if it is for one unit and an hour, or 'cost=%[1]s' if it is for a whole copy", s.Header(key))
+			return s.Faultf("the column %s is a price for some time; "+
+				"give -columns 'rate=%[1]s' if it is for one unit and an hour, "+
+				"or 'cost=%[1]s' if it is for a whole copy", s.Header(key))
 		}
 	}
 	return nil
@@ -149,7 +155,8 @@ func (t *timeReader) checkOffer(r *record, offer Offer, capacity series.Amount) 
 	case t.Period > 0 && length > t.Period:
 		r.fail("length", errors.New("it is longer than the period"))
 	case capacity.Whole <= 0 || capacity.Fraction != 0:
-		r.fail("capacity", errors.New("it must be a positive multiple of the unit, which is 1 unless -unit gives another"))
+		r.fail("capacity", errors.New("it must be a positive multiple of the unit, "+
+			"which is 1 unless -unit gives another"))
 	case offer.MaxCopies >= 0 && offer.MinCopies > offer.MaxCopies:
 		r.fail("min", errors.New("it is above max"))
 	}
@@ -166,7 +173,8 @@ func (t *timeReader) offerLength(r *record, key, text string) resall.Term {
 	return r.length(key, text, 0)
 }
 
-// readBreaks reads breaks such as "2h+15m 4h-5h". Each gives its time from the start of the offer, and then its length after a plus or its end after a minus.
+// readBreaks reads breaks such as "2h+15m 4h-5h". Each gives its time from the start of the offer, and then its length
+// after a plus or its end after a minus.
 func (t *timeReader) readBreaks(r *record) (breaks []resall.Pause) {
 	if r.text("breaks") == "" {
 		return nil
@@ -176,7 +184,8 @@ func (t *timeReader) readBreaks(r *record) (breaks []resall.Pause) {
 	for word := range strings.FieldsSeq(text) {
 		at := strings.IndexAny(word, "+-")
 		if at < 0 {
-			r.fail("breaks", fmt.Errorf("%.40q is not a break such as 4h+30m, for half an hour from four hours after the start", word))
+			r.fail("breaks", fmt.Errorf("%.40q is not a break such as 4h+30m, "+
+				"for half an hour from four hours after the start", word))
 			return nil
 		}
 		after, length := read(word[:at]), read(word[at+1:])

@@ -128,7 +128,8 @@ func (r *record) length(key, text string, unit float64) resall.Term {
 		case unit > 0 && v >= 0 && v*unit < math.MaxInt64/1000:
 			return resall.Term{Clock: time.Duration(math.Round(v*unit)) * time.Microsecond}
 		case unit == 0:
-			r.fail(key, fmt.Errorf("%.40q is not a length such as 30m, 8h or 1y; write its unit in the cell, or in the header as in \"%s (h)\"", text, key))
+			r.fail(key, fmt.Errorf("%.40q is not a length such as 30m, 8h or 1y; "+
+				"write its unit in the cell, or in the header as in \"%s (h)\"", text, key))
 		}
 	}
 	t, err := cell.Term(text)

@@ -17,7 +17,8 @@ var sacct = format{
 	name: "Slurm's sacct",
 	Layout: table.Layout{
 		Marks: func(h *table.Header) bool {
-			return h.Has("AllocCPUS", "NCPUS", "AllocTRES", "AllocNodes") || h.Has("JobID", "JobIDRaw") && (h.Delimiter == '|' || h.Delimiter == table.Ruled)
+			return h.Has("AllocCPUS", "NCPUS", "AllocTRES", "AllocNodes") ||
+				h.Has("JobID", "JobIDRaw") && (h.Delimiter == '|' || h.Delimiter == table.Ruled)
 		},
 		FreeText: []string{"JobName", "Constraints", "SubmitLine", "Comment"},
 		Columns: []table.Column{
@@ -89,7 +90,9 @@ func chooseResource(s *sheet) {
 	const gpu = "gres/gpu"
 	asked, header := strings.ToLower(s.o.Columns["demand"]), s.Header("demand")
 	listed, own := strings.EqualFold(header, "AllocTRES"), strings.EqualFold(header, "demand")
-	hasGPUs := slices.ContainsFunc(s.rows, func(r table.Row) bool { return countIn(s.Cell(r, "resources"), gpu) != "0" })
+	hasGPUs := slices.ContainsFunc(s.rows, func(r table.Row) bool {
+		return countIn(s.Cell(r, "resources"), gpu) != "0"
+	})
 	switch {
 	case listed && trackable.MatchString(asked):
 		s.resource = cmp.Or(map[string]string{"cpus": "cpu", "gpus": gpu, "gpu": gpu}[asked], asked)
@@ -102,7 +105,8 @@ func chooseResource(s *sheet) {
 	case listed:
 		s.resource = "cpu"
 	case header == "":
-		s.Warnf("every job counts as 1; add AllocCPUS or AllocTRES to the --format of sacct, or name a column with -columns demand=HEADER")
+		s.Warnf("every job counts as 1; " +
+			"add AllocCPUS or AllocTRES to the --format of sacct, or name a column with -columns demand=HEADER")
 	case hasGPUs && asked == "" && !own:
 		s.Warnf("the demand is %s, but some jobs have GPUs; -columns demand=gpu counts those", header)
 	}

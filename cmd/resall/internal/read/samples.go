@@ -123,7 +123,8 @@ func usualRows(samples []sample, before, after int64) int {
 	return max(counts[before], counts[after], 1)
 }
 
-// merge combines the neighbours among some samples that have the same start, end and choice, and counts their rows under a reason.
+// merge combines the neighbours among some samples that have the same start, end and choice, and counts their rows
+// under a reason.
 func (s *sheet) merge(samples []sample, combine func(a, b series.Amount) series.Amount, reason string) []sample {
 	merged := samples[:1]
 	for _, next := range samples[1:] {

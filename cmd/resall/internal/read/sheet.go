@@ -38,7 +38,9 @@ type sheet struct {
 // source returns a file with the limits on its size.
 func (in *Reader) source(name string) table.Source {
 	progress := func(reached string) { in.o.Progress("reading " + name + ": " + reached) }
-	return table.Source{Name: name, Stdin: in.o.Stdin, Megabytes: in.o.Megabytes, Encoding: in.o.Encoding, Progress: progress}
+	return table.Source{
+		Name: name, Stdin: in.o.Stdin, Megabytes: in.o.Megabytes, Encoding: in.o.Encoding, Progress: progress,
+	}
 }
 
 // openSheet reads a file in one of some formats, and leaves out the rows that its rules or the conditions exclude.
@@ -53,7 +55,10 @@ func (in *Reader) openSheet(name string, formats []format, where []Condition) (*
 	if err != nil {
 		return nil, err
 	}
-	s := &sheet{Table: t, File: File{t.Name, in.account}, o: &in.o, format: formats[t.Layout], mark: in.o.Mark, order: in.o.Order, units: timeUnits(t), zone: in.o.Zone}
+	s := &sheet{
+		Table: t, File: File{t.Name, in.account}, o: &in.o, format: formats[t.Layout], mark: in.o.Mark,
+		order: in.o.Order, units: timeUnits(t), zone: in.o.Zone,
+	}
 	maps.Copy(s.units, s.format.units)
 	if in.o.UnitHours || in.o.Calls {
 		s.unitHours = 1
@@ -66,7 +71,8 @@ func (in *Reader) openSheet(name string, formats []format, where []Condition) (*
 		s.Warnf("it is not UTF-8, and is read as Windows-1252; -encoding names another code page")
 	}
 	if t.Headless && s.format.Fields != nil && s.format.name == "" {
-		s.Warnf("it has no header, and its columns are taken to be %s; -columns KEY=NUMBER says otherwise", strings.Join(s.format.Fields, ", "))
+		s.Warnf("it has no header, and its columns are taken to be %s; -columns KEY=NUMBER says otherwise",
+			strings.Join(s.format.Fields, ", "))
 	}
 	s.learnNotation()
 	s.leftOut.add("repeating the header", t.Repeats)
@@ -100,7 +106,8 @@ func (s *sheet) learnNotation() {
 		return slices.DeleteFunc(keys, func(key string) bool { return !s.Has(key) })
 	}
 	dateKeys := present("start", "end", "time", "first", "date", "end_date")
-	numberKeys := present("start", "end", "time", "first", "demand", "penalty", "length", "every", "capacity", "cost", "rate", "duration")
+	numberKeys := present("start", "end", "time", "first", "demand", "penalty", "length", "every", "capacity", "cost",
+		"rate", "duration")
 	doubtful := false // a comma in a number, which a file with commas between its cells seldom has
 	for r := range s.Rows() {
 		for i := 0; i < len(dateKeys) && s.order == ""; i++ {

@@ -41,8 +41,8 @@ func (t *timeReader) readStarts(r *record, offer *Offer) {
 	}
 }
 
-// readWindow gives an offer first starts from one end of a window to the other, its Every apart. Each then repeats daily,
-// or weekly if the window names its days.
+// readWindow gives an offer first starts from one end of a window to the other, as far apart as the column every says.
+// Each then repeats daily, or weekly if the window names its days.
 func (t *timeReader) readWindow(r *record, offer *Offer, w cell.Window) {
 	apart := time.Duration(min(series.Micros(offer.Every), series.Day)) * time.Microsecond
 	offer.Every = resall.Term{Days: 1}
@@ -51,11 +51,13 @@ func (t *timeReader) readWindow(r *record, offer *Offer, w cell.Window) {
 	}
 	switch {
 	case w.From < w.Until && (r.text("every") == "" || apart > w.Until-w.From || apart < time.Minute):
-		r.fail("first", errors.New("a window of starts needs the time between them in the column every, such as 30m, and at least 1m"))
+		r.fail("first", errors.New("a window of starts needs the time between them in the column every, such as 30m, "+
+			"and at least 1m"))
 	case t.Notation == timeline.Clock && !t.Weekly && w.Days[0] >= 0:
 		r.fail("first", errors.New("it names days, and the times of the demand do not"))
 	case t.Period%series.Micros(offer.Every) != 0:
-		r.fail("first", errors.New("the period must be whole days for a window of starts, and whole weeks if the window names its days"))
+		r.fail("first", errors.New("the period must be whole days for a window of starts, "+
+			"and whole weeks if the window names its days"))
 	}
 	for _, weekday := range w.Days {
 		for since := w.From; since <= w.Until && since < w.From+24*time.Hour && r.fault == nil; since += apart {
@@ -64,8 +66,8 @@ func (t *timeReader) readWindow(r *record, offer *Offer, w cell.Window) {
 	}
 }
 
-// firstAt returns the first start of an offer at a time of the day, or of the week unless the weekday is -1. That is the
-// last such time before the demand, or the next if no start until then would meet the demand.
+// firstAt returns the first start of an offer at a time of the day, or of the week unless the weekday is -1. That is
+// the last such time before the demand, or the next if no start until then would meet the demand.
 func firstAt(a *timeline.Axis, weekday int, since time.Duration, offer *Offer) int64 {
 	days, cycle := 0, 1
 	if weekday >= 0 {

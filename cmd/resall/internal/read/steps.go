@@ -13,7 +13,8 @@ import (
 )
 
 // ownSteps settles the ends of samples that have their own, and describes their lengths. If every end falls short of
-// the next start by at least a second, a minute or a day, and one by just that, the ends are inclusive, as in 08:00-08:29.
+// the next start by at least a second, a minute or a day, and one by just that, the ends are inclusive, as in
+// 08:00-08:29.
 func (s *sheet) ownSteps(a *timeline.Axis, samples []sample) (string, error) {
 	gap := int64(math.MaxInt64)
 	for i := 1; i < len(samples); i++ {
@@ -68,7 +69,8 @@ func (s *sheet) onGrid(a *timeline.Axis, samples []sample) ([]sample, string, er
 	case g.Fit == series.Scattered && inferred:
 		off := times[g.FirstOff(times)]
 		at := slices.IndexFunc(samples, func(next sample) bool { return next.Start == off })
-		reason := fmt.Sprintf("it is not a whole number of steps of %s from the first time; give the step with -step", step)
+		reason := fmt.Sprintf("it is not a whole number of steps of %s from the first time; give the step with -step",
+			step)
 		return nil, "", s.Fault(samples[at].row, "time", reason)
 	case g.Step.Months == 12 && cell.IsShortMonth(first):
 		reason := fmt.Sprintf("%q may be a month or a day; write the year in full", first)
@@ -85,7 +87,9 @@ func (s *sheet) onGrid(a *timeline.Axis, samples []sample) ([]sample, string, er
 		}
 	}
 	if s.pools != nil { // Samples that now share a step have to be neighbours within their choice.
-		slices.SortStableFunc(samples, func(a, b sample) int { return cmp.Or(cmp.Compare(a.Start, b.Start), cmp.Compare(a.choice, b.choice)) })
+		slices.SortStableFunc(samples, func(a, b sample) int {
+			return cmp.Or(cmp.Compare(a.Start, b.Start), cmp.Compare(a.choice, b.choice))
+		})
 	}
 	if g.Fit == series.Scattered && !quantities {
 		samples = s.merge(samples, greater, "sharing a step with another")
@@ -93,7 +97,8 @@ func (s *sheet) onGrid(a *timeline.Axis, samples []sample) ([]sample, string, er
 		samples = s.merge(samples, series.Amount.Plus, "added to another of the same step")
 	}
 	if len(samples) < before && g.Fit == series.Scattered && !quantities {
-		s.Warnf("several of its times lie in one -step, and the greatest demand holds there; to add them up as unit-hours, give -unit-hours")
+		s.Warnf("several of its times lie in one -step, and the greatest demand holds there; " +
+			"to add them up as unit-hours, give -unit-hours")
 	}
 	all := g.Index(times[len(times)-1]) - g.Index(times[0]) + 1
 	text := fmt.Sprintf("in %s of %s", phrase.Counted(all, "step"), step)
@@ -117,8 +122,8 @@ func greater(a, b series.Amount) series.Amount {
 	return a
 }
 
-// hasOpeningHours reports whether samples come at the same times of every day, or of every week, as when a call centre is
-// closed at night. Steps that are missing between them are then no surprise.
+// hasOpeningHours reports whether samples come at the same times of every day, or of every week, as when a call centre
+// is closed at night. Steps that are missing between them are then no surprise.
 func hasOpeningHours(samples []sample, a *timeline.Axis) bool {
 	first, last := series.Wall(samples[0].Start, a.Clocks()), series.Wall(samples[len(samples)-1].Start, a.Clocks())
 	return slices.ContainsFunc([]int64{series.Day, series.Week}, func(cycle int64) bool {

@@ -11,14 +11,18 @@ import (
 )
 
 // swf is the Standard Workload Format of the Parallel Workloads Archive, in version 2. A job starts at its submit time
-// plus its wait, and holds the processors that it was given, or else those that it asked for. A value that is not known is -1.
+// plus its wait, and holds the processors that it was given, or else those that it asked for. A value that is not known
+// is -1.
 var swf = format{
 	name: "the Standard Workload Format",
 	Layout: table.Layout{
 		Marks:   func(h *table.Header) bool { return h.Delimiter == table.Spaces || h.Delimiter == '\t' },
 		Comment: ";",
-		Fields: []string{"job", "submit", "wait", "run", "processors", "cpu_time", "memory", "requested_processors", "requested_time", "requested_memory",
-			"status", "user", "group", "application", "queue", "partition", "preceding_job", "think_time"},
+		Fields: []string{
+			"job", "submit", "wait", "run", "processors", "cpu_time", "memory",
+			"requested_processors", "requested_time", "requested_memory",
+			"status", "user", "group", "application", "queue", "partition", "preceding_job", "think_time",
+		},
 		Columns: []table.Column{
 			{Key: "start", Matches: named("submit"), Required: true, Fits: cell.IsNumber},
 			{Key: "wait", Matches: named("wait"), Required: true, Fits: cell.IsNumber},
@@ -29,7 +33,10 @@ var swf = format{
 			{Key: "status", Matches: named("status")},
 		},
 	},
-	rules:   []rule{when("duration", isEmpty, "of jobs that never ran"), {"of parts of jobs that are also listed whole", summarisedParts}},
+	rules: []rule{
+		when("duration", isEmpty, "of jobs that never ran"),
+		{"of parts of jobs that are also listed whole", summarisedParts},
+	},
 	units:   map[string]string{"start": "s", "wait": "s", "duration": "s"},
 	prepare: readOrigin,
 	translate: func(s *sheet, r table.Row, key, text string) string {
@@ -43,7 +50,8 @@ var swf = format{
 	},
 }
 
-// summarisedParts tells the partial executions of a job, which have the status 2, 3 or 4, where another row has all of it.
+// summarisedParts tells the partial executions of a job, which have the status 2, 3 or 4, where another row has all of
+// it.
 func summarisedParts(s *sheet) func(table.Row) bool {
 	isPart := func(r table.Row) bool { return slices.Contains([]string{"2", "3", "4"}, s.Cell(r, "status")) }
 	summarised := map[string]bool{}

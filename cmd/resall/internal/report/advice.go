@@ -45,16 +45,23 @@ func AdviseOnPrices(list *read.PriceList, d *read.Demand, q pose.Question) {
 		return read.Offer{}, false
 	}
 	if offer, ok := first(func(offer read.Offer) bool { return offer.Cost > 0 && offer.HasRate }); ok {
-		list.Warnf("%s has both a cost and a rate, and the column %s is not used; leave the cost empty to pay by the rate", offer.ID, list.RateHeader)
+		list.Warnf("%s has both a cost and a rate, and the column %s is not used; "+
+			"leave the cost empty to pay by the rate", offer.ID, list.RateHeader)
 	}
 	if offer, ok := first(func(offer read.Offer) bool { return outlasts(offer, a, q) }); ok {
-		list.Warnf("%s lasts %s and the demand only %s, so most of it would go unused; -ahead %[2]s plans for that long from the end of the data", offer.ID, phrase.Term(offer.Length), phrase.Length(a.Last-a.First))
+		list.Warnf("%s lasts %s and the demand only %s, so most of it would go unused; "+
+			"-ahead %[2]s plans for that long from the end of the data",
+			offer.ID, phrase.Term(offer.Length), phrase.Length(a.Last-a.First))
 	}
 	if offer, ok := first(goesRoundTheClock); ok {
-		list.Warnf("%s starts at %s and again every %s, round the clock; if it starts only then, write %s in the column every", offer.ID, offer.FirstCell, phrase.Term(offer.Every), phrase.Length(firstCycle(offer)))
+		list.Warnf("%s starts at %s and again every %s, round the clock; "+
+			"if it starts only then, write %s in the column every",
+			offer.ID, offer.FirstCell, phrase.Term(offer.Every), phrase.Length(firstCycle(offer)))
 	}
 	if offer, ok := first(missesTheDemand(a, d.Total)); ok {
-		list.Warnf("%s may start only every %s from %s, which fits the demand badly; if it may start at other times, write 1mo or 1d in the column every", offer.ID, phrase.Term(offer.Every), a.Moment(offer.Firsts[0]))
+		list.Warnf("%s may start only every %s from %s, which fits the demand badly; "+
+			"if it may start at other times, write 1mo or 1d in the column every",
+			offer.ID, phrase.Term(offer.Every), a.Moment(offer.Firsts[0]))
 	}
 	adviseOnRates(list, d.Unit, q.Price)
 }
@@ -111,7 +118,9 @@ func missesTheDemand(a *timeline.Axis, curve series.Curve) func(read.Offer) bool
 
 // adviseOnRates warns of a price for a unit and an hour that is far from that on demand, or from those of other offers.
 func adviseOnRates(list *read.PriceList, unit, onDemand float64) {
-	paid := slices.DeleteFunc(slices.Clone(list.Offers), func(offer read.Offer) bool { return offer.UnitRate(1) == 0 || offer.MinCopies > 0 })
+	paid := slices.DeleteFunc(slices.Clone(list.Offers), func(offer read.Offer) bool {
+		return offer.UnitRate(1) == 0 || offer.MinCopies > 0
+	})
 	if len(paid) == 0 {
 		return
 	}
@@ -121,10 +130,14 @@ func adviseOnRates(list *read.PriceList, unit, onDemand float64) {
 	nearlyFree := cheapest.Cost < 1 && series.Micros(cheapest.Length) >= longTerm
 	switch {
 	case cheapest.Cost > 0 && (10*low < onDemand || 100*low < high || nearlyFree):
-		list.Warnf("%s costs %s for all of %s, which is %s for a unit and an hour; if that price is by the hour, name the column rate", cheapest.ID, money(cheapest.Cost), phrase.Term(cheapest.Length), rateText(low))
+		list.Warnf("%s costs %s for all of %s, which is %s for a unit and an hour; "+
+			"if that price is by the hour, name the column rate",
+			cheapest.ID, money(cheapest.Cost), phrase.Term(cheapest.Length), rateText(low))
 	case low > onDemand && onDemand > 0:
-		list.Warnf("no offer is cheaper than -on-demand, which is for one unit and an hour; the cheapest, %s, comes to %s by its length, capacity and price", cheapest.ID, rateText(low))
+		list.Warnf("no offer is cheaper than -on-demand, which is for one unit and an hour; "+
+			"the cheapest, %s, comes to %s by its length, capacity and price", cheapest.ID, rateText(low))
 	case high > 10*onDemand && onDemand > 0:
-		list.Warnf("%s comes to %s for a unit and an hour, far above -on-demand; check its length, %s, and its price", dearest.ID, rateText(high), phrase.Term(dearest.Length))
+		list.Warnf("%s comes to %s for a unit and an hour, far above -on-demand; check its length, %s, and its price",
+			dearest.ID, rateText(high), phrase.Term(dearest.Length))
 	}
 }

@@ -28,7 +28,10 @@ func (r result) purchaseRows() [][]string {
 func frontierRows(points []result) [][]string {
 	rows := [][]string{{"share", "cost", "lower_bound", "coverage", "utilisation", "status"}}
 	for _, r := range points {
-		rows = append(rows, []string{decimal(r.Asked), decimal(r.Plan.Cost), decimal(r.Plan.LowerBound), decimal(r.usage.Coverage), decimal(r.usage.Utilisation), r.Plan.Status.String()})
+		rows = append(rows, []string{
+			decimal(r.Asked), decimal(r.Plan.Cost), decimal(r.Plan.LowerBound), decimal(r.usage.Coverage),
+			decimal(r.usage.Utilisation), r.Plan.Status.String(),
+		})
 	}
 	return rows
 }

@@ -26,7 +26,9 @@ func (r result) purchases() string {
 	for _, p := range r.listed()[:min(most, len(r.Plan.Purchases))] {
 		res := r.Resources[p.Resource]
 		from, to := r.Axis.Text(res.Start, false), r.Axis.Text(res.End, false)
-		rows = append(rows, []string{fmt.Sprint(p.Copies), p.Name, from, to, money(p.Cost), phrase.Percent(p.Utilisation)})
+		rows = append(rows, []string{
+			fmt.Sprint(p.Copies), p.Name, from, to, money(p.Cost), phrase.Percent(p.Utilisation),
+		})
 	}
 	if more := len(r.Plan.Purchases) - most; more > 0 {
 		return aligned(rows) + fmt.Sprintf("... and %d more, which -csv and -json list\n", more)
@@ -43,7 +45,9 @@ func (r result) totals() string {
 		cost[p.Name] += p.Cost
 	}
 	rows := [][]string{{"in all", "of", "cost"}}
-	names := slices.SortedFunc(maps.Keys(cost), func(a, b string) int { return cmp.Or(cmp.Compare(cost[b], cost[a]), cmp.Compare(a, b)) })
+	names := slices.SortedFunc(maps.Keys(cost), func(a, b string) int {
+		return cmp.Or(cmp.Compare(cost[b], cost[a]), cmp.Compare(a, b))
+	})
 	for _, name := range names[:min(most, len(names))] {
 		rows = append(rows, []string{strconv.FormatFloat(copies[name], 'f', 0, 64), name, money(cost[name])})
 	}
@@ -119,7 +123,10 @@ func (r result) droppedIDs() (ids []string) {
 func frontierReport(points []result) string {
 	rows := [][]string{{"serve", "cost", "gap", "coverage", "utilisation", "status"}}
 	for _, r := range points {
-		rows = append(rows, []string{phrase.Percent(r.Asked), money(r.Plan.Cost), phrase.Percent(r.Plan.Gap()), phrase.Percent(r.usage.Coverage), phrase.Percent(r.usage.Utilisation), r.Plan.Status.String()})
+		rows = append(rows, []string{
+			phrase.Percent(r.Asked), money(r.Plan.Cost), phrase.Percent(r.Plan.Gap()), phrase.Percent(r.usage.Coverage),
+			phrase.Percent(r.usage.Utilisation), r.Plan.Status.String(),
+		})
 	}
 	return aligned(rows)
 }

@@ -45,7 +45,8 @@ func findHeader(lines []string, layouts []Layout) (*fit, *Error) {
 		const reason = "it has no row of several cells, parted by commas, semicolons, tabs, pipes or spaces"
 		return nil, &Error{Reason: reason}
 	}
-	reason := fmt.Sprintf("there is no column %q among %.300q; name it with -columns KEY=HEADER, or KEY=NUMBER to count from the left",
+	reason := fmt.Sprintf("there is no column %q among %.300q; "+
+		"name it with -columns KEY=HEADER, or KEY=NUMBER to count from the left",
 		s.nearest.missing[0], strings.Join(s.nearest.cells, ", "))
 	return nil, &Error{Line: s.nearest.line, Reason: reason}
 }
@@ -59,7 +60,9 @@ func (s *search) line(at int) string {
 
 // header returns a header of some cells, with the first values under them from a line on.
 func (s *search) header(syntax syntax, cells []string, line, before int) *Header {
-	h := &Header{Delimiter: syntax.delimiter, syntax: syntax, line: line, before: before, values: make([]string, len(cells))}
+	h := &Header{
+		Delimiter: syntax.delimiter, syntax: syntax, line: line, before: before, values: make([]string, len(cells)),
+	}
 	h.setCells(cells)
 	for at := before; at < min(before+sampleLines, len(s.lines)); at++ {
 		syntax.unquoted = !strings.Contains(s.lines[at], `"`)

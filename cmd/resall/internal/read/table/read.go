@@ -110,7 +110,10 @@ func (s Source) newReader(p part, layouts []Layout) (*reader, error) {
 	}
 	r.kind = layouts[r.layout]
 	r.written = len(r.syntax.split(lines[r.line-1]))
-	r.table = &Table{Name: name, Layout: r.layout, Delimiter: r.Delimiter, Title: slices.Clone(lines[:r.line-1]), Headless: r.implied, Guessed: found.guessed, width: len(r.cells)}
+	r.table = &Table{
+		Name: name, Layout: r.layout, Delimiter: r.Delimiter, Title: slices.Clone(lines[:r.line-1]),
+		Headless: r.implied, Guessed: found.guessed, width: len(r.cells),
+	}
 	r.describeColumns()
 	return r, nil
 }
@@ -171,7 +174,10 @@ func (r *reader) addRow(line int, cells []string) error {
 		r.table.Repeats++
 		return nil
 	}
-	n := note{line: int32(line), surplus: int32(max(len(cells)-len(r.cells), 0)), total: slices.ContainsFunc(cells, cell.IsTotal)}
+	n := note{
+		line: int32(line), surplus: int32(max(len(cells)-len(r.cells), 0)),
+		total: slices.ContainsFunc(cells, cell.IsTotal),
+	}
 	if r.implied && r.Delimiter == Spaces {
 		n.surplus = int32(len(cells) - len(r.cells)) // Nothing shows which cells a short row lacks.
 	}
@@ -254,7 +260,8 @@ func Reserve(need int64) error {
 	runtime.ReadMemStats(&heap)
 	available := max(memory.Available()-int64(heap.HeapIdle), 0)
 	if need > available {
-		return fmt.Errorf("it needs about %s more memory, and %s is available", memory.Format(need), memory.Format(available))
+		return fmt.Errorf("it needs about %s more memory, and %s is available",
+			memory.Format(need), memory.Format(available))
 	}
 	return nil
 }

@@ -57,7 +57,8 @@ func (s Source) checkSize(size int64, lines int) error {
 	return nil
 }
 
-// Stream passes the unpacked bytes of a source to use, once it has found them to be within the limits. The error is an [*Error].
+// Stream passes the unpacked bytes of a source to use, once it has found them to be within the limits. The error is an
+// [*Error].
 func (s Source) Stream(use func(io.Reader) error) error {
 	return s.fault(s.withParts(func(parts []part) error {
 		if len(parts) > 1 {
@@ -117,7 +118,9 @@ func (s Source) withParts(use func([]part) error) error {
 	if err != nil {
 		return err
 	}
-	chosen := slices.DeleteFunc(slices.Clone(parts), func(p part) bool { return wanted != "" && !strings.EqualFold(p.name, wanted) })
+	chosen := slices.DeleteFunc(slices.Clone(parts), func(p part) bool {
+		return wanted != "" && !strings.EqualFold(p.name, wanted)
+	})
 	switch {
 	case len(parts) == 0:
 		return errors.New("it holds no table")

@@ -126,7 +126,8 @@ func (t *Table) Check(r Row) error {
 	case surplus != 0 && t.Headless:
 		return fmt.Errorf("it has %d cells and the first row %d", t.width+surplus, t.width)
 	case surplus > 0:
-		return fmt.Errorf("it has %d cells and the header %d; a cell that holds %q needs quotes", t.width+surplus, t.width, t.Delimiter)
+		return fmt.Errorf("it has %d cells and the header %d; a cell that holds %q needs quotes",
+			t.width+surplus, t.width, t.Delimiter)
 	}
 	return nil
 }

@@ -75,8 +75,8 @@ func beforeLastRune(chunk []byte) []byte {
 	return chunk[:end]
 }
 
-// utf16Of returns the form of UTF-16 that a text starts in, or nil. Without a byte-order mark, UTF-16 shows by a zero in
-// the first character.
+// utf16Of returns the form of UTF-16 that a text starts in, or nil. Without a byte-order mark, UTF-16 shows by a zero
+// in the first character.
 func utf16Of(text []byte) encoding.Encoding {
 	switch {
 	case len(text) < 2:
@@ -118,7 +118,8 @@ func (t *textReader) Read(p []byte) (int, error) {
 	case bytes.IndexByte(p[:n], 0) >= 0:
 		return 0, errors.New("it is not text, a workbook or an archive")
 	case t.rowSize > longestRow:
-		return 0, fmt.Errorf("it has a row of over %d MB, which is the limit; a quote may not be closed", longestRow>>20)
+		return 0, fmt.Errorf("it has a row of over %d MB, which is the limit; a quote may not be closed",
+			longestRow>>20)
 	case !t.afterReturn && bytes.IndexByte(p[:n], '\r') < 0:
 		return n, err
 	}

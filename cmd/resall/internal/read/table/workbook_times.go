@@ -13,8 +13,9 @@ import (
 	"github.com/resall/resall/cmd/resall/internal/cell"
 )
 
-// A workbook stores a date or a time as a number of days, and only the format of its cell says so. The rows that excelize
-// streams do not tell their formats, so the formats are replaced by ones that put these marks in front of the number.
+// A workbook stores a date or a time as a number of days, and only the format of its cell says so. The rows that
+// excelize streams do not tell their formats, so the formats are replaced by ones that put these marks in front of the
+// number.
 const (
 	dateMark  = "\ue000" // marks a date, with or without a time of day
 	clockMark = "\ue001" // marks a time of day or a duration
