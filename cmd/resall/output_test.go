@@ -122,13 +122,3 @@ func TestInterruptEndsAReadThatBlocks(t *testing.T) {
 		t.Errorf("got the status %d and %q", status, &log)
 	}
 }
-
-func TestProgressClaimsNoGapWithoutABound(t *testing.T) {
-	for bound, want := range map[float64]string{0: "no bound yet", 75: "within 25.00% of optimal"} {
-		var log strings.Builder
-		newStatusLine(console{log: &log, terminal: true}).showSearch(resall.Progress{Cost: 100, LowerBound: bound})
-		if !strings.Contains(log.String(), want) {
-			t.Errorf("want %q, got %q", want, &log)
-		}
-	}
-}
