@@ -20,7 +20,6 @@ import (
 	"github.com/resall/resall"
 	"github.com/resall/resall/cmd/resall/internal/cell"
 	"github.com/resall/resall/cmd/resall/internal/phrase"
-	"github.com/resall/resall/cmd/resall/internal/read/table"
 	"github.com/resall/resall/cmd/resall/internal/series"
 	"github.com/resall/resall/cmd/resall/internal/timeline"
 )
@@ -196,10 +195,4 @@ func (in *Reader) Problem(name string) (p resall.Problem, err error) {
 		return err
 	})
 	return p, err
-}
-
-// Path returns the path in the name of a file, without the sheet or the member of an archive that may follow a #.
-func Path(name string) string {
-	path, _ := table.SplitName(name)
-	return path
 }
