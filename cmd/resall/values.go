@@ -15,14 +15,15 @@ import (
 
 	"github.com/resall/resall"
 	"github.com/resall/resall/cmd/resall/internal/cell"
-	"github.com/resall/resall/cmd/resall/internal/erlang"
+	"github.com/resall/resall/cmd/resall/internal/pose"
+	"github.com/resall/resall/cmd/resall/internal/read"
 	"github.com/resall/resall/cmd/resall/internal/series"
 )
 
 // into returns the function that reads the value of a flag into a place.
-func into[T any](place *T, read func(string) (T, error)) func(string) error {
+func into[T any](place *T, parse func(string) (T, error)) func(string) error {
 	return func(text string) (err error) {
-		*place, err = read(text)
+		*place, err = parse(text)
 		return err
 	}
 }
@@ -44,7 +45,8 @@ type pair struct{ name, value string }
 func readPairs(text, form string) (pairs []pair, err error) {
 	for part := range strings.SplitSeq(text, ",") {
 		name, value, ok := strings.Cut(part, "=")
-		switch name = strings.ToLower(strings.TrimSpace(name)); {
+		name = strings.ToLower(strings.TrimSpace(name))
+		switch {
 		case ok && name != "":
 			pairs = append(pairs, pair{name, value})
 		case ok || pairs == nil:
@@ -64,8 +66,8 @@ func (o *options) addColumns(text string) error {
 	pairs, err := readPairs(text, "KEY=HEADER or KEY=NUMBER")
 	for _, p := range pairs {
 		switch _, again := o.columns[p.name]; {
-		case !slices.Contains(columnKeys(), p.name):
-			return fmt.Errorf("it has the key %q, and the keys are %s", p.name, strings.Join(columnKeys(), ", "))
+		case !slices.Contains(read.ColumnKeys(), p.name):
+			return fmt.Errorf("it has the key %q, and the keys are %s", p.name, strings.Join(read.ColumnKeys(), ", "))
 		case again:
 			return fmt.Errorf("%q is given twice", p.name)
 		}
@@ -84,7 +86,8 @@ func readAmount(text string) (float64, error) {
 	var ambiguous *cell.AmbiguousError
 	switch digits, _ := cell.Currency(text); {
 	case errors.As(err, &ambiguous):
-		return 0, fmt.Errorf("the comma may part thousands or decimals; write %s or %s", strings.ReplaceAll(digits, ",", ""), strings.ReplaceAll(digits, ",", "."))
+		return 0, fmt.Errorf("the comma may part thousands or decimals; write %s or %s",
+			strings.ReplaceAll(digits, ",", ""), strings.ReplaceAll(digits, ",", "."))
 	case err != nil || !(v >= 0 && v <= resall.MaxPrice):
 		return 0, errors.New("must be a number such as 2.5, and not negative")
 	}
@@ -145,7 +148,8 @@ func readLength(text string) (resall.Term, error) {
 
 func readAhead(text string) (resall.Term, error) {
 	t, err := readLength(text)
-	if length := series.Micros(t); err == nil && (length < hour || length > 100*series.Year || length%second != 0) {
+	length := series.Micros(t)
+	if err == nil && (length < series.Hour || length > 100*series.Year || length%series.Second != 0) {
 		err = errors.New("must be from 1h to 100y; months are written as in 6mo")
 	}
 	return t, err
@@ -154,7 +158,7 @@ func readAhead(text string) (resall.Term, error) {
 // readDuration reads a length of time of up to a day. It takes no 3:30, which may be minutes or hours.
 func readDuration(text string) (time.Duration, error) {
 	t, err := cell.Term(strings.ToLower(text))
-	if err != nil || series.Micros(t) > day || strings.Count(text, ":") == 1 {
+	if err != nil || series.Micros(t) > series.Day || strings.Count(text, ":") == 1 {
 		return 0, errors.New("must be a length with its unit, such as 20s or 3m30s")
 	}
 	return time.Duration(series.Micros(t)) * time.Microsecond, nil
@@ -168,14 +172,14 @@ func readHandleTime(text string) (time.Duration, error) {
 	return d, err
 }
 
-func readAnswer(text string) (erlang.Target, error) {
+func readAnswer(text string) (pose.Target, error) {
 	shareText, withinText, _ := strings.Cut(text, "/")
 	share, shareErr := readShare(shareText)
 	within, withinErr := readDuration(withinText)
 	if shareErr != nil || withinErr != nil || share == 0 || share == 1 {
-		return erlang.Target{}, errors.New("must be a share under 100% and a wait, such as 80%/20s")
+		return pose.Target{}, errors.New("must be a share under 100% and a wait, such as 80%/20s")
 	}
-	return erlang.Target{Share: share, Within: within}, nil
+	return pose.Target{Share: share, Within: within}, nil
 }
 
 func readTimeLimit(text string) (time.Duration, error) {
@@ -188,7 +192,7 @@ func readTimeLimit(text string) (time.Duration, error) {
 
 func readTimeUnit(text string) (string, error) {
 	text = strings.ToLower(text)
-	if _, named := epochs[text]; named || spellings[text] != nil {
+	if read.IsTimeNotation(text) {
 		return text, nil
 	}
 	if text != "" && (text[0] < '0' || text[0] > '9') {
@@ -212,4 +216,25 @@ func readEncoding(text string) (encoding.Encoding, error) {
 		}
 	}
 	return nil, errors.New("must be a code page such as windows-1251, iso-8859-2, cp850, shift_jis or gbk")
+}
+
+// addConditions reads a value of -where.
+func (o *options) addConditions(text string) error {
+	const form = "HEADER=VALUE or HEADER!=VALUE"
+	pairs, err := readPairs(text, form)
+	for _, p := range pairs {
+		header, negated := strings.CutSuffix(p.name, "!")
+		if header == "" || strings.ContainsAny(header[len(header)-1:], "<>~") {
+			return fmt.Errorf("must be %s, as there are no other comparisons", form)
+		}
+		header = strings.TrimSpace(header)
+		same := func(c read.Condition) bool { return c.Header == header && c.Negated == negated }
+		at := slices.IndexFunc(o.where, same)
+		if at < 0 {
+			at = len(o.where)
+			o.where = append(o.where, read.Condition{Header: header, Negated: negated})
+		}
+		o.where[at].Values = append(o.where[at].Values, strings.TrimPrefix(p.value, "="))
+	}
+	return err
 }

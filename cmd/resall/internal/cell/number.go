@@ -33,8 +33,9 @@ var (
 func isCurrency(word string) bool {
 	_, err := currency.ParseISO(word)
 	sign := strings.Trim(word, "ABCDEFGHIJKLMNOPQRSTUVWXYZ ")
-	return err == nil || sign != "" && strings.TrimFunc(sign, func(r rune) bool { return unicode.Is(unicode.Sc, r) }) == "" ||
-		isAmong(word, []string{"kr", "zł", "Kč", "Fr", "Ft", "Rs"})
+	isSymbol := func(r rune) bool { return unicode.Is(unicode.Sc, r) }
+	isSign := sign != "" && strings.TrimFunc(sign, isSymbol) == ""
+	return err == nil || isSign || isAmong(word, []string{"kr", "zł", "Kč", "Fr", "Ft", "Rs"})
 }
 
 // Currency splits a sum such as "$5" or "5 EUR" into its number and its currency, which is "" if it has none.
@@ -100,7 +101,8 @@ func (m Mark) normal(text string) (string, error) {
 		s = "-" + s
 	}
 	if m == 0 && either.MatchString(s) {
-		return "", &AmbiguousError{fmt.Sprintf("%q may have decimals or thousands; give -decimal point or -decimal comma", text)}
+		return "", &AmbiguousError{fmt.Sprintf("%q may have decimals or thousands; "+
+			"give -decimal point or -decimal comma", text)}
 	}
 	s = strings.Map(func(r rune) rune {
 		switch {
@@ -147,12 +149,16 @@ func (m Mark) Number(text string) (float64, error) {
 // Scaled reads a number and returns it times a factor, rounded to the nearest whole number within ±2⁶², and whether
 // that is exact. A whole number times a whole factor keeps all its digits.
 func (m Mark) Scaled(text string, factor float64) (n int64, exact bool, err error) {
-	const most, rounding = 1 << 62, 1e-14
+	const (
+		most     = 1 << 62 // leaves room to add two results in an int64
+		rounding = 1e-14   // the relative error that is put down to the arithmetic
+	)
 	v, err := m.Number(text)
 	if err != nil {
 		return 0, false, err
 	}
-	if v *= factor; !(math.Abs(v) <= most) {
+	v *= factor
+	if !(math.Abs(v) <= most) {
 		return 0, false, fmt.Errorf("%.40q is out of range", text)
 	}
 	if math.Abs(v) > 1<<53 && factor == math.Trunc(factor) {

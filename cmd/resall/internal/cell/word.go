@@ -9,12 +9,16 @@ import (
 )
 
 func isAmong(text string, words []string) bool {
-	return slices.ContainsFunc(words, func(word string) bool { return len(word) == len(text) && strings.EqualFold(word, text) })
+	return slices.ContainsFunc(words, func(word string) bool {
+		return len(word) == len(text) && strings.EqualFold(word, text)
+	})
 }
 
 var (
 	blankWords  = []string{"-", "--", "–", "—", "null", "none", "unknown", "n/a", "#n/a", "na", "nan", "nat", `\N`}
-	totalLabels = []string{"total", "totals", "subtotal", "sum", "average", "summe", "gesamt", "gesamtergebnis", "totaal", "totale"}
+	totalLabels = []string{
+		"total", "totals", "subtotal", "sum", "average", "summe", "gesamt", "gesamtergebnis", "totaal", "totale",
+	}
 )
 
 // IsBlank reports whether a cell is empty, or has a word that programs write for no value.
@@ -29,7 +33,10 @@ func IsTotal(text string) bool {
 	}
 	text = strings.TrimRight(text, ":*")
 	first, _, several := strings.Cut(text, " ")
-	return isAmong(strings.TrimSuffix(first, ":"), totalLabels) || several && isAmong(text[strings.LastIndexByte(text, ' ')+1:], totalLabels)
+	if isAmong(strings.TrimSuffix(first, ":"), totalLabels) {
+		return true
+	}
+	return several && isAmong(text[strings.LastIndexByte(text, ' ')+1:], totalLabels)
 }
 
 // Bool reads a yes or a no. An empty cell is a no.
@@ -45,7 +52,8 @@ func Bool(text string) (bool, error) {
 
 // Words returns the runs of letters in a header, in lower case. A capital after a small letter starts a word.
 func Words(header string) []string {
-	return strings.FieldsFunc(strings.ToLower(hump.ReplaceAllString(header, "$1 $2")), func(r rune) bool { return !unicode.IsLetter(r) })
+	spaced := strings.ToLower(hump.ReplaceAllString(header, "$1 $2"))
+	return strings.FieldsFunc(spaced, func(r rune) bool { return !unicode.IsLetter(r) })
 }
 
 var (
@@ -60,7 +68,8 @@ func Heading(header string) (name, unit string) {
 	if f := bracketed.FindStringSubmatch(header); f != nil {
 		return f[1], f[2]
 	}
-	if f := lastWord.FindStringSubmatch(header); f != nil && (IsTimeUnit(f[2]) || isCurrency(f[2]) || strings.EqualFold(f[2], "utc")) {
+	f := lastWord.FindStringSubmatch(header)
+	if f != nil && (IsTimeUnit(f[2]) || isCurrency(f[2]) || strings.EqualFold(f[2], "utc")) {
 		return f[1], f[2]
 	}
 	return header, ""
