@@ -42,7 +42,7 @@ func (se *series) at(m *work.Meter, left float64) (outcome, error) {
 		in.k = len(in.jobs) - int(left)
 	}
 	if se.method == Paper {
-		o, err := solvePaper(m, &in, callerPaperLimits(m.Context(), 0, se.Workers))
+		o, err := solvePaper(m, &in, callerPaperLimits(m.Context(), in.account.Spare(), se.Workers))
 		if err == nil && se.Report != nil {
 			resources, penalties := in.price(o.plan)
 			se.Report(resources+penalties, o.bound)
@@ -125,7 +125,9 @@ func (se *series) begin(m *work.Meter, left float64) (*solver.Solver, error) {
 // algorithm, and reports whether the solver's plan is now at least as good. It comes
 // before the search, so that effort has no say in whether it runs.
 func (se *series) runPaper(m *work.Meter, sv *solver.Solver, in *instance) bool {
-	o, err := solvePaper(m, in, defaultPaperLimits(se.Workers))
+	limits := defaultPaperLimits(se.Workers)
+	limits.bytes = min(limits.bytes, cmp.Or(in.account.Spare(), limits.bytes))
+	o, err := solvePaper(m, in, limits)
 	if err != nil || o.interrupted {
 		return false
 	}

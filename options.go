@@ -146,7 +146,8 @@ func WithTimeLimit(d time.Duration) Option {
 // left under the process's limits, in its control group and on the machine.
 //
 // A problem that is estimated to need more is refused with [ErrTooLarge] and the amount. The searches of [Auto] thin their
-// tables to stay within a tight limit, which may widen the gap. For [Paper] the limit replaces the built-in cap on the tables.
+// tables to stay within a tight limit, which may widen the gap. For [Paper] the limit replaces the built-in cap on the tables,
+// and with none at all it refuses only tables that would be certain to end the process.
 // The limit counts the garbage that the collector leaves at its default pace, and does not change that pace.
 func WithMemoryLimit(bytes int64) Option {
 	return optionFunc(func(s *settings) error {

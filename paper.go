@@ -134,7 +134,7 @@ const (
 	mostTrialSteps = paperSteps / 10
 	// mostCounted is how many states are counted for the sake of a refusal's total. It takes under half a second.
 	mostCounted = 1 << 24
-	// mostTableBytes stands in for the memory of a machine that does not report it.
+	// A limit above mostTableBytes is in effect none.
 	mostTableBytes = 1 << 40
 	// wordBytes is the size of a cost, and the most that an int or a pointer takes.
 	wordBytes = 8
@@ -208,18 +208,18 @@ func (b *tableSize) hold(words float64) bool {
 	return !b.unfinished
 }
 
-// fits reports whether some memory is within the limit. A limit above
-// the built-in one holds only as far as the process can have the memory.
+// fits reports whether some memory is within the limit. Where the caller has in effect set none, it still refuses
+// tables that the process cannot have, since their size is known exactly and to allocate them would end it.
 func (b *tableSize) fits(words float64) bool {
 	bytes := words * wordBytes
 	if b.overflows || bytes > float64(b.limits.bytes) {
 		return false
 	}
-	if bytes <= paperBytes {
+	if bytes <= paperBytes || b.limits.bytes <= mostTableBytes {
 		return true
 	}
 	if b.room == 0 {
-		available, _ := memory.Fits(min(b.limits.bytes, mostTableBytes))
+		available, _ := memory.Fits(mostTableBytes)
 		b.room = float64(max(available, paperBytes))
 	}
 	return bytes <= b.room

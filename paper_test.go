@@ -114,6 +114,15 @@ func TestCallerPaperLimitsReplaceTheCaps(t *testing.T) {
 	}
 }
 
+func TestPaperKeepsToTheCallersMemoryLimit(t *testing.T) {
+	p := weeklyLeases(1000)
+	_, err := Solve(t.Context(), p, WithMethod(Paper), WithMemoryLimit(2e6))
+	if reason := tooLargeReason(t, err); !errors.Is(err, ErrTooLarge) || !strings.Contains(reason, "its tables would take") {
+		t.Errorf("got %v", err)
+	}
+	checkedPaper(t, p, WithMemoryLimit(100e6))
+}
+
 func TestPaperRunsUntilADeadline(t *testing.T) {
 	p := twoPaperMountains(5000)
 	_, err := Solve(t.Context(), p, WithMethod(Paper))
