@@ -39,8 +39,8 @@ type Placement struct {
 // the number of served jobs by more than [MaxIntervals], the error is an
 // [*InputError], which comes before any placement is stored.
 func Assign(ctx context.Context, p Problem, s Solution) ([]Placement, error) {
-	return run(ctx, nil, func(ctx context.Context, _ settings) ([]Placement, error) {
-		return assignAtMost(work.NewMeter(ctx), p, s, len(s.Served)+MaxIntervals)
+	return run(ctx, nil, func(m *work.Meter, _ settings) ([]Placement, error) {
+		return assignAtMost(m, p, s, len(s.Served)+MaxIntervals)
 	})
 }
 
@@ -59,8 +59,8 @@ func assignAtMost(m *work.Meter, p Problem, s Solution, limit int) ([]Placement,
 		next[pl.Job+1]++
 		total++
 		if total > limit {
-			return nil, invalidArgument("the number of placements", fmt.Sprint("above ", limit),
-				"too many jobs move or straddle copies; assign a shorter stretch of time")
+			return nil, tooLarge(invalidArgument("the number of placements", fmt.Sprint("above ", limit),
+				"too many jobs move or straddle copies; assign a shorter stretch of time"))
 		}
 	}
 	if m.Err() != nil {
@@ -97,7 +97,7 @@ func newPlacementRules(m *work.Meter, p Problem) (*placementRules, error) {
 	}
 	components, err := splitPools(m, p)
 	if components == nil {
-		return nil, err
+		return nil, callerError(m, err)
 	}
 	r := &placementRules{group: make([]int, len(p.Resources)), class: make([]int, len(p.Jobs)), groups: 1} // No job accepts the first group.
 	for _, c := range components {

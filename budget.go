@@ -1,12 +1,14 @@
 package resall
 
 import (
+	"cmp"
 	"context"
 	"errors"
 	"fmt"
 	"math"
 
 	"github.com/resall/resall/internal/arith"
+	"github.com/resall/resall/internal/instance"
 	"github.com/resall/resall/internal/work"
 )
 
@@ -32,122 +34,145 @@ func SolveBudget(ctx context.Context, jobs []Job, resources []Resource, budget f
 // as many of the jobs as it can, or as much of a curve's demand-time, and returns a Solution of p.AtShare(0).
 // The problem's own K or Share plays no part. It takes any kind but [Metered].
 func (p Problem) SolveBudget(ctx context.Context, budget float64, opts ...Option) (Solution, error) {
-	return run(ctx, opts, func(ctx context.Context, s settings) (Solution, error) {
+	return run(ctx, opts, func(m *work.Meter, s settings) (Solution, error) {
 		if !(budget >= 0) || math.IsInf(budget, 0) {
 			return Solution{}, invalidArgument("budget", fmt.Sprint(budget), "must be finite and not negative")
 		}
 		if err := p.validateHasShare(); err != nil {
 			return Solution{}, err
 		}
-		return solveBudget(work.NewMeter(ctx), p.AtShare(0), budget, s)
+		return solveBudget(m, p.AtShare(0), budget, s)
 	})
 }
 
 func solveBudget(m *work.Meter, p Problem, budget float64, s settings) (Solution, error) {
-	q, err := prepare(m, p, s)
+	c, err := begin(m, p, s)
 	if err != nil {
 		return Solution{}, err
 	}
-	b := spending{series: newSeries(q.in, nil, q.settings), m: m, most: arith.Most(budget), fit: q.fit, beyond: -1, left: math.Inf(1)}
+	b := spending{call: c, most: arith.Most(budget), beyond: -1, left: math.Inf(1)}
 	if err := b.search(); err != nil {
-		return Solution{}, q.explained(m, err)
+		return Solution{}, c.explained(err)
 	}
-	sol := q.in.solution(b.best)
+	sol := newSolution(c.in, b.best)
 	if _, least := b.fitting(); sol.Status == Optimal && b.apart(max(b.beyond, least-1)) {
 		sol.Status = Feasible
 	}
-	sol.Cost = min(sol.Cost, budget) // which it exceeds only by rounding
+	sol.Cost = min(sol.Cost, budget) // It exceeds that only by rounding.
 	sol.ResourceCost, sol.LowerBound = sol.Cost, statedBound(sol.LowerBound, sol.Cost)
-	return q.checker.verified(sol)
+	return c.checker.verified(sol)
 }
 
 // A spending is a search for the least that a budget leaves out: a number of jobs, or a curve's weight.
 type spending struct {
-	*series
-	m          *work.Meter
-	most       float64 // that may be spent
-	fit        fit
-	best       outcome // within the budget; it has no plan at first
-	left, cost float64 // of best
-	beyond     float64 // leaving out so little is proven out of reach
-	spent      float64 // the work of the probes, in single solves
+	*call
+	most       float64          // that may be spent
+	best       instance.Outcome // within the budget; it has no plan at first
+	left, cost float64          // of best
+	beyond     float64          // leaving out no more than this is proven out of reach
+	spent      float64          // the work of the probes, in single solves
 }
+
+// These say how the work is shared among the probes, in single solves.
+const (
+	// A probe may have this portion. Only the few that are nearest to the answer use it up.
+	probePortion = 0.6
+	// Once the probes have had this work together, each further one has the last portion.
+	probeSolves = 3
+	// The final solve, too, has at least this portion.
+	lastPortion = 0.2
+)
 
 // fitting returns how little is left out by some plan that the copies on offer allow, and a floor for that.
 func (b *spending) fitting() (known, least float64) {
-	if b.in.curve != nil {
-		least = b.in.leastLeft()
-		return least, least
+	fit := b.method.Fit()
+	if b.in.Curve != nil {
+		return fit.LeastLeft, fit.LeastLeft
 	}
-	return float64(len(b.in.jobs) - b.fit.count), float64(len(b.in.jobs) - b.fit.most)
+	return float64(len(b.in.Jobs) - fit.Count), float64(len(b.in.Jobs) - fit.Most)
 }
 
 // apart reports whether there is a service level between the best plan's and a higher one.
 func (b *spending) apart(left float64) bool {
-	return b.left-left > max(1, b.in.maxWeight()*arith.OptimalGap)
+	return b.left-left > max(1, b.in.MayLeave()*arith.OptimalGap)
 }
 
-// search finds the highest service level, and then the cheapest plan for it. The probes on the way
-// stop as soon as they know on which side of the budget their optimum lies.
+// probe returns the query that stops as soon as it knows on which side of the budget its optimum lies.
+func (b *spending) probe(left, portion float64) instance.Query {
+	target := max(b.most, math.SmallestNonzeroFloat64)
+	return instance.Query{Left: left, Served: b.method.Fit().Served, Portion: portion, CostTarget: target}
+}
+
+// search finds the highest service level, and then the cheapest plan for it.
 func (b *spending) search() error {
-	b.CostTarget = max(b.most, math.SmallestNonzeroFloat64)
-	if b.in.curve == nil { // the required jobs alone give a plan at once
-		for _, job := range b.in.jobs {
-			b.served = append(b.served, job.required)
-		}
-	}
-	o, err := b.try(b.in.maxWeight())
-	switch {
-	case err != nil:
+	if err := b.affordLeast(); err != nil {
 		return err
-	case math.IsInf(o.bound, 1):
-		return ErrInfeasible
-	case math.IsInf(b.left, 1) && o.bound > b.most:
-		return &InfeasibleError{MinCost: o.bound}
-	case math.IsInf(b.left, 1):
-		return noPlan(b.m)
 	}
-	b.served = b.fit.served
-	known, least := b.fitting()
-	if b.warm != nil && b.in.curve == nil {
-		if left := float64(len(b.in.jobs) - len(b.warm.Served)); known <= left && left < b.left {
-			b.Portion = probePortion
-			_, err = b.try(left)
-		}
-	}
+	err := b.raise()
 	if err == nil {
-		err = b.narrow()
+		portion := max(1-b.spent/probeSolves, lastPortion)
+		_, err = b.try(instance.Query{Left: b.left, Served: b.method.Fit().Served, Portion: portion})
 	}
-	if err == nil && least < b.left && b.left <= known {
-		// The copies on offer are the limit, not the money, so it matters how many jobs fit.
-		err = b.fitMore()
-	}
-	b.CostTarget, b.Portion = 0, max(1-b.spent/probeSolves, lastPortion)
-	if err == nil {
-		_, err = b.try(b.left)
-	}
-	b.best.factor, b.best.interrupted = 0, b.m.Err() != nil
-	if b.best.interrupted {
+	b.best.Factor, b.best.Interrupted = 0, b.m.Err() != nil
+	if b.best.Interrupted {
 		return nil
 	}
 	return err
 }
 
-const (
-	// Only the few probes nearest the answer use up their portion of a solve's work. Once all have had
-	// probeSolves, the rest have the second figure, and so at least has the last solve.
-	probePortion, lastPortion, probeSolves = 0.6, 0.2, 3
-	// From half that work on, the search ends when the open levels are worth less than this share of the budget.
-	negligible = 1e-3
-)
+// affordLeast finds a plan within the budget for the required jobs alone, or says why there is none.
+func (b *spending) affordLeast() error {
+	q := b.probe(b.in.MayLeave(), 1)
+	q.Served = nil
+	for j := 0; j < len(b.in.Jobs) && b.in.Curve == nil; j++ {
+		q.Served = append(q.Served, b.in.Jobs[j].Required)
+	}
+	o, err := b.try(q)
+	switch {
+	case err != nil:
+		return err
+	case math.IsInf(o.Bound, 1):
+		return ErrInfeasible
+	case math.IsInf(b.left, 1) && o.Bound > b.most:
+		return &InfeasibleError{MinCost: o.Bound}
+	case math.IsInf(b.left, 1):
+		return cmp.Or(stopped(b.m), ErrNoPlanFound)
+	}
+	return nil
+}
+
+// raise raises the service level as far as the budget goes, starting with that of any warm start.
+func (b *spending) raise() error {
+	known, least := b.fitting()
+	if b.warm != nil && b.in.Curve == nil {
+		if left := float64(len(b.in.Jobs) - len(b.warm.Served)); known <= left && left < b.left {
+			if _, err := b.try(b.probe(left, probePortion)); err != nil {
+				return err
+			}
+		}
+	}
+	if err := b.narrow(); err != nil || b.left <= least || b.left > known {
+		return err
+	}
+	// The copies on offer are the limit, not the money, so it matters how many jobs fit.
+	if err := b.method.FitMore(b.m); err != nil {
+		return callerError(b.m, err)
+	}
+	return b.narrow()
+}
 
 // narrow searches the service levels that are known to fit, by Newton's method: the multiplier of a probe is the
 // slope of its bound. Where that points outside the open levels, it gallops from the nearer end. Where the
 // cost rises in steps the slope misleads, so after a few probes it gallops in any case, which ends as a bisection.
 func (b *spending) narrow() error {
-	const newtonProbes = 8
+	const (
+		newtonProbes = 8
+		// Once half of the probes' work is spent, it stops when the open levels are worth this share of the budget.
+		negligible = 1e-3
+	)
 	known, _ := b.fitting()
-	guess, stride, markup := math.NaN(), 1.0, 1.0 // the markup is that of a searched plan on its bound
+	guess, stride := math.NaN(), 1.0
+	markup := 1.0 // of a searched plan on its bound
 	for failed, probes := max(known-1, b.beyond), 0; b.apart(failed); probes++ {
 		half := math.Floor((b.left - failed) / 2)
 		left := math.Ceil(guess)
@@ -161,26 +186,29 @@ func (b *spending) narrow() error {
 		case probes >= newtonProbes:
 			stride *= 2
 		}
-		if b.Portion = probePortion; b.spent > probeSolves {
-			b.Portion = lastPortion
+		portion := probePortion
+		if b.spent > probeSolves {
+			portion = lastPortion
 		}
-		o, err := b.try(left)
+		o, err := b.try(b.probe(left, portion))
 		if err != nil {
 			return err
 		}
 		if b.left > left {
 			failed = left
 		}
-		if guess = math.NaN(); b.last == nil || b.last.Slope() == 0 || b.last.Plan() == nil || o.bound == 0 {
+		guess = math.NaN()
+		if o.Slope == 0 || math.IsInf(o.SearchCost, 1) || o.Bound == 0 {
 			continue
 		}
-		if searched := b.last.Cost() / o.bound; failed == left && o.bound <= b.most || searched < markup {
+		if searched := o.SearchCost / o.Bound; failed == left && o.Bound <= b.most || searched < markup {
 			markup = searched
 		}
-		guess = left + (o.bound-b.most/markup)/b.last.Slope()
+		guess = left + (o.Bound-b.most/markup)/o.Slope
 		if b.spent > probeSolves/2 {
-			worth := negligible * b.most / b.last.Slope()
-			if stride = max(stride, math.Floor(worth)); b.left-failed <= worth {
+			worth := negligible * b.most / o.Slope
+			stride = max(stride, math.Floor(worth))
+			if b.left-failed <= worth {
 				break
 			}
 		}
@@ -188,39 +216,26 @@ func (b *spending) narrow() error {
 	return nil
 }
 
-// fitMore searches for the most jobs that fit, and goes on up to that number.
-func (b *spending) fitMore() error {
-	all := *b.in
-	all.k = len(all.jobs)
-	f, err := b.fit.improved(b.m, &all, b.settings)
-	if err != nil {
-		return err
-	}
-	b.fit, b.served = f, f.served
-	return b.narrow()
-}
-
-// try solves for a service level, and keeps what that shows. It is no error if there is no plan.
-func (b *spending) try(left float64) (outcome, error) {
+// try puts a query, and keeps what that shows. It is no error if there is no plan.
+func (b *spending) try(q instance.Query) (instance.Outcome, error) {
 	if b.m.Err() != nil {
-		return outcome{}, stopped(b.m)
+		return instance.Outcome{}, stopped(b.m)
 	}
-	o, err := b.at(b.m, left)
+	o, err := b.solve(q)
 	if err != nil && !errors.Is(err, ErrInfeasible) && !errors.Is(err, ErrNoPlanFound) {
 		return o, err
 	}
-	if b.last != nil {
-		b.spent += b.last.Spent()
+	b.spent += o.Spent
+	if o.Bound > b.most {
+		b.beyond = max(b.beyond, q.Left)
 	}
-	if o.bound > b.most {
-		b.beyond = max(b.beyond, left)
+	cost, _ := b.in.Price(o.Plan)
+	left := b.in.LeftOut(o.Plan)
+	if err == nil && cost <= b.most && (left < b.left || left == b.left && cost < b.cost) {
+		b.best.Plan, b.left, b.cost = o.Plan, left, cost
 	}
-	cost, _ := b.in.price(o.plan)
-	if out := b.in.leftOut(o.plan); err == nil && cost <= b.most && (out < b.left || out == b.left && cost < b.cost) {
-		b.best.plan, b.left, b.cost = o.plan, out, cost
-	}
-	if left >= b.left {
-		b.best.bound = max(b.best.bound, o.bound)
+	if q.Left >= b.left {
+		b.best.Bound = max(b.best.Bound, o.Bound)
 	}
 	return o, nil
 }

@@ -8,12 +8,13 @@ import (
 	"slices"
 
 	"github.com/resall/resall/internal/arith"
+	"github.com/resall/resall/internal/instance"
 	"github.com/resall/resall/internal/interval"
 	"github.com/resall/resall/internal/work"
 )
 
 // The checker works on the caller's own times, and adds up amounts exactly. It shares nothing with the
-// solvers but the validation of input, the folding of one interval, and the code for sorting and adding.
+// solvers but the validation of input, and the code for sorting and adding.
 
 // checkTolerance is the relative difference that the checker allows between two
 // sums of prices: the 1e-9 of an optimal plan, and as much again for rounding.
@@ -126,7 +127,7 @@ func checkLimits(p Problem, s Solution) error {
 		if l.AtLeast {
 			excess, side = -excess, "below"
 		}
-		if excess > limitTolerance*max(math.Abs(l.Bound), magnitude) {
+		if excess > instance.LimitTolerance*max(math.Abs(l.Bound), magnitude) {
 			return violation("Purchases", fmt.Sprintf("they come to %v in %s, %s its bound of %v", sum.Value(), describe("limit", i, l.ID), side, l.Bound))
 		}
 	}
@@ -138,11 +139,29 @@ func checkLimits(p Problem, s Solution) error {
 func (p Problem) stretches(start, end int64, breaks []Break) (all []interval.Stretch) {
 	for _, b := range append(slices.Clip(breaks), Break{Start: end}) {
 		if start < b.Start {
-			all = interval.AppendFolded(all, interval.Stretch{Start: start, End: b.Start}, p.Period)
+			all = p.appendWithinPeriod(all, start, b.Start)
 		}
 		start = b.End
 	}
 	return all
+}
+
+// appendWithinPeriod appends the times from start to end, taken modulo the period if there is one.
+func (p Problem) appendWithinPeriod(to []interval.Stretch, start, end int64) []interval.Stretch {
+	if p.Period == 0 {
+		return append(to, interval.Stretch{Start: start, End: end})
+	}
+	first, last := start%p.Period, (end-1)%p.Period
+	if first < 0 {
+		first += p.Period
+	}
+	if last < 0 {
+		last += p.Period
+	}
+	if first <= last {
+		return append(to, interval.Stretch{Start: first, End: last + 1})
+	}
+	return append(to, interval.Stretch{Start: first, End: p.Period}, interval.Stretch{End: last + 1})
 }
 
 // breaksOf returns the breaks of each resource that is bought and has any, in order.

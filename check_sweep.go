@@ -33,12 +33,12 @@ func appendEvents(events []order.Item, element int, on []interval.Stretch) []ord
 
 // newChecker returns the checker of a valid problem. It is of no use if m stops.
 func newChecker(m *work.Meter, p Problem) *checker {
-	c := &checker{p: p, demand: make([]order.Item, 0, 2*(len(p.Jobs)+len(p.Levels)+len(p.Metered))), rank: make([]int32, len(p.Metered))}
+	c := &checker{p: p, demand: make([]order.Item, 0, 2*p.demands())}
 	var folded []interval.Stretch
 	element := 0
 	add := func(start, end int64) {
 		if m.Spend(4) {
-			folded = interval.AppendFolded(folded[:0], interval.Stretch{Start: start, End: end}, p.Period)
+			folded = p.appendWithinPeriod(folded[:0], start, end)
 			c.demand, element = appendEvents(c.demand, element, folded), element+1
 		}
 	}
@@ -52,7 +52,7 @@ func newChecker(m *work.Meter, p Problem) *checker {
 		add(l.Start, l.End)
 	}
 	c.demand = order.Sort(m, c.demand)
-	c.rates = rankRates(m, p.Metered, c.rank)
+	c.rates, c.rank = order.Rank(m, len(p.Metered), func(i int) float64 { return p.Metered[i].Rate })
 	if len(p.Pools) > 0 {
 		resources, demands := p.poolMembers()
 		c.pools = transport.NewGraph(m, len(p.Resources), p.demands(), resources, demands)
@@ -266,4 +266,24 @@ func (t billTree) cheapest(demand int64) float64 {
 		}
 	}
 	return paid + float64(demand)*t.rates[node-t.leaves]
+}
+
+// leastUncovered returns the demand that may be left out and that the purchases of s cannot cover.
+func (c *checker) leastUncovered(m *work.Meter, s Solution) (levels []Level) {
+	r := c.newReplay(m, s)
+	for start, end := range r.intervals(m) {
+		all := r.now.firm + r.now.optional
+		left := min(all-r.now.capacity.AtMost(all), r.now.optional)
+		if r.flow != nil {
+			_, left = r.flow.Divide()
+		}
+		switch last := len(levels) - 1; {
+		case left == 0:
+		case last >= 0 && levels[last].End == start && levels[last].Demand == left:
+			levels[last].End = end
+		default:
+			levels = append(levels, Level{Start: start, End: end, Demand: left})
+		}
+	}
+	return levels
 }

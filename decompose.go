@@ -27,17 +27,16 @@ type MountainRange struct {
 // The error is an [*InputError], or wraps ctx.Err() if ctx ends first. It takes
 // O(n log n) time and O(n) memory.
 func Decompose(ctx context.Context, jobs []Job) ([]MountainRange, error) {
-	return run(ctx, nil, func(ctx context.Context, _ settings) ([]MountainRange, error) {
+	return run(ctx, nil, func(m *work.Meter, _ settings) ([]MountainRange, error) {
 		if err := validateJobs(jobs); err != nil {
 			return nil, err
 		}
-		m := work.NewMeter(ctx)
-		in, err := compress(m, Problem{Kind: Partial, Jobs: jobs})
+		in, err := compress(m, Problem{Kind: Partial, Jobs: jobs}, 0)
 		if err != nil {
 			return nil, err
 		}
-		spans := in.jobSpans()
-		arranged := fewestRanges(m, spans, len(in.load)).arrange(m, spans)
+		spans := jobSpans(in)
+		arranged := fewestRanges(m, spans, len(in.Load)).arrange(m, spans)
 		if m.Err() != nil {
 			return nil, stopped(m)
 		}

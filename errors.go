@@ -3,8 +3,9 @@ package resall
 import (
 	"errors"
 	"fmt"
-	"strings"
 
+	"github.com/resall/resall/internal/input/memory"
+	"github.com/resall/resall/internal/instance"
 	"github.com/resall/resall/internal/work"
 )
 
@@ -96,110 +97,6 @@ func (e *MountainError) Error() string {
 // Unwrap returns [ErrInvalid].
 func (e *MountainError) Unwrap() error { return ErrInvalid }
 
-// A Shortfall is an interval on which demand exceeds capacity.
-type Shortfall struct {
-	Start  int64 `json:"start"`
-	End    int64 `json:"end"`
-	Amount int64 `json:"amount"` // demand less capacity, throughout [Start, End)
-}
-
-// An InfeasibleError explains why no plan exists. It matches [ErrInfeasible].
-type InfeasibleError struct {
-	// Shortfalls says, in order of time, where demand exceeds all the
-	// capacity that can be bought. The demand is that of the required jobs
-	// when they alone do not fit, and else that of all jobs.
-	Shortfalls []Shortfall
-	// MaxServed is a number of jobs that no plan exceeds. When the required
-	// jobs alone do not fit, it counts as if none were required. It is 0
-	// for input that has a demand curve in place of jobs.
-	MaxServed int
-	// Exact reports that MaxServed jobs can in fact be served. It always
-	// holds for jobs of equal demand, and for resources without MaxCopies, unless there is a period, a limit or a pool.
-	Exact bool
-	// MinCost is set, in place of the fields above, when a budget is too
-	// small: committed copies and required jobs cost at least this much.
-	MinCost float64
-	// MaxShare is the largest share of a demand curve that can be covered. Passed as
-	// the share, it gives a plan. It is 0 for input that has jobs.
-	MaxShare float64
-	// Limits holds, in place of Shortfalls, the indices of limits that leave no plan between them,
-	// and LimitIDs their IDs. None that was proven not to matter is among them. MaxServed and
-	// MaxShare keep all the limits, and are 0 if no purchase at all does. MaxShare is then the
-	// largest that a search has found. The search for all this is brief, and a deadline cuts it short.
-	Limits   []int
-	LimitIDs []string
-	// Pools holds, for each of the Shortfalls of a problem with pools, the indices of the pools that are short together,
-	// and PoolIDs their IDs. Their demand competes for capacity that cannot serve it all, and Amount is what is left
-	// however that capacity is divided. A list is empty where only demand in no pool is short.
-	Pools   [][]int
-	PoolIDs [][]string
-}
-
-// Error gives the first few shortfalls or limits, and how much can be served.
-func (e *InfeasibleError) Error() string {
-	if e.MinCost > 0 {
-		return fmt.Sprintf("%v within the budget: committed copies and required jobs cost at least %v", ErrInfeasible, e.MinCost)
-	}
-	const shown = 3
-	var parts []string
-	for at, s := range e.Shortfalls[:min(shown, len(e.Shortfalls))] {
-		parts = append(parts, fmt.Sprintf("by %d on [%d, %d)", s.Amount, s.Start, s.End))
-		if at < min(len(e.Pools), len(e.PoolIDs)) {
-			parts[at] += inPools(e.Pools[at], e.PoolIDs[at])
-		}
-	}
-	if more := len(e.Shortfalls) - shown; more > 0 {
-		parts = append(parts, fmt.Sprintf("and on %d more intervals", more))
-	}
-	text := fmt.Sprintf("%v: capacity is short %s", ErrInfeasible, strings.Join(parts, ", "))
-	if len(e.Limits) > 0 {
-		text = fmt.Sprintf("%v within %s", ErrInfeasible, listed("limit", e.Limits, e.LimitIDs))
-	}
-	if e.MaxServed > 0 || e.Exact {
-		text += fmt.Sprintf("; at most %d of the jobs can be served", e.MaxServed)
-	}
-	if e.MaxShare > 0 {
-		text += fmt.Sprintf("; a share of at most %v can be covered", e.MaxShare)
-	}
-	return text
-}
-
-// listed names the first few of some limits or pools.
-func listed(element string, indices []int, ids []string) string {
-	const shown = 5
-	var names []string
-	for at, i := range indices[:min(shown, len(indices))] {
-		id := ""
-		if at < len(ids) {
-			id = ids[at]
-		}
-		names = append(names, describe(element, i, id))
-	}
-	if more := len(indices) - shown; more > 0 {
-		names = append(names, fmt.Sprintf("%d more %ss", more, element))
-	}
-	return strings.Join(names, " and ")
-}
-
-// inPools returns the words that name the pools of a shortfall, if it has any.
-func inPools(pools []int, ids []string) string {
-	if len(pools) == 0 {
-		return ""
-	}
-	return " in " + listed("pool", pools, ids)
-}
-
-// poolIDs returns the IDs of some pools.
-func (p Problem) poolIDs(pools []int) (ids []string) {
-	for _, i := range pools {
-		ids = append(ids, p.Pools[i].ID)
-	}
-	return ids
-}
-
-// Unwrap returns [ErrInfeasible].
-func (e *InfeasibleError) Unwrap() error { return ErrInfeasible }
-
 // An UnsupportedError says why one of the paper's algorithms refused valid
 // input. It matches [ErrUnsupported].
 type UnsupportedError struct {
@@ -245,4 +142,34 @@ func stopped(m *work.Meter) error {
 		return nil
 	}
 	return stoppedError(m.Err())
+}
+
+// callerError puts an error of the internal packages in the caller's terms. It leaves any other as it is.
+func callerError(m *work.Meter, err error) error {
+	var shortage *memory.Shortage
+	var limit *instance.LimitError
+	switch {
+	case err == nil:
+		return nil
+	case err == m.Err(): //nolint:errorlint // An error that wraps it is in the caller's terms already.
+		return stoppedError(err)
+	case errors.Is(err, instance.ErrInfeasible):
+		return ErrInfeasible
+	case errors.Is(err, instance.ErrNoPlanFound):
+		return ErrNoPlanFound
+	case errors.As(err, &shortage):
+		reason := fmt.Sprintf("solving it can need %v; see WithMemoryLimit", shortage)
+		return tooLarge(invalidArgument("the problem", "too large", reason))
+	case !errors.As(err, &limit):
+		return err
+	case limit.TooLarge:
+		return tooLarge(invalidAmount(limit.Quantity, limit.Value, limit.Rule))
+	}
+	return invalidAmount(limit.Quantity, limit.Value, limit.Rule)
+}
+
+// memoryError returns the error for input that needs more memory than is available. The amount completes the claim.
+func memoryError(field, value, claim string, need, available int64) error {
+	shortage := &memory.Shortage{Need: need, Available: available}
+	return tooLarge(invalidArgument(field, value, fmt.Sprintf("%s %v", claim, shortage)))
 }

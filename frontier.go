@@ -7,6 +7,7 @@ import (
 	"slices"
 	"strconv"
 
+	"github.com/resall/resall/internal/instance"
 	"github.com/resall/resall/internal/order"
 	"github.com/resall/resall/internal/work"
 )
@@ -32,7 +33,7 @@ const (
 //
 // Errors are those of [Solve] for the greatest k.
 func Frontier(ctx context.Context, jobs []Job, resources []Resource, ks []int, opts ...Option) ([]Solution, error) {
-	return run(ctx, opts, func(ctx context.Context, s settings) ([]Solution, error) {
+	return run(ctx, opts, func(m *work.Meter, s settings) ([]Solution, error) {
 		p := Problem{Kind: Partial, Jobs: jobs, Resources: resources}
 		if err := cmp.Or(validateCount("ks", len(ks)), p.Validate()); err != nil {
 			return nil, err
@@ -42,7 +43,7 @@ func Frontier(ctx context.Context, jobs []Job, resources []Resource, ks []int, o
 				return nil, err
 			}
 		}
-		return solveFrontier(work.NewMeter(ctx), len(ks), func(i int) Problem {
+		return solveFrontier(m, len(ks), func(i int) Problem {
 			p.K = ks[i]
 			return p
 		}, s)
@@ -53,7 +54,7 @@ func Frontier(ctx context.Context, jobs []Job, resources []Resource, ks []int, o
 // Solution of p.AtShare(share) for each of the shares, which are of the jobs or of a curve's demand-time. The
 // problem's own K or Share, and its penalties, play no part. It takes any kind but [Metered].
 func (p Problem) Frontier(ctx context.Context, shares []float64, opts ...Option) ([]Solution, error) {
-	return run(ctx, opts, func(ctx context.Context, s settings) ([]Solution, error) {
+	return run(ctx, opts, func(m *work.Meter, s settings) ([]Solution, error) {
 		if err := cmp.Or(validateCount("shares", len(shares)), p.validateHasShare()); err != nil {
 			return nil, err
 		}
@@ -62,7 +63,7 @@ func (p Problem) Frontier(ctx context.Context, shares []float64, opts ...Option)
 				return nil, invalidArgument(fmt.Sprintf("shares[%d]", i), fmt.Sprint(share), "must be between 0 and 1")
 			}
 		}
-		return solveFrontier(work.NewMeter(ctx), len(shares), func(i int) Problem { return p.AtShare(shares[i]) }, s)
+		return solveFrontier(m, len(shares), func(i int) Problem { return p.AtShare(shares[i]) }, s)
 	})
 }
 
@@ -82,126 +83,112 @@ func solveFrontier(m *work.Meter, n int, problem func(i int) Problem, s settings
 	}
 	level := func(i int) float64 { return float64(problem(i).K) + problem(i).Share }
 	byLevel := func(i, j int) int { return cmp.Compare(level(i), level(j)) }
-	points := slices.CompactFunc(slices.SortedFunc(slices.Values(order.Indices(n)), byLevel), func(i, j int) bool { return byLevel(i, j) == 0 })
-	least, greatest := problem(points[0]), problem(points[len(points)-1])
-	q, err := prepare(m, greatest, s)
+	points := slices.SortedFunc(slices.Values(order.Indices(n)), byLevel)
+	points = slices.CompactFunc(points, func(i, j int) bool { return byLevel(i, j) == 0 })
+	c, err := begin(m, problem(points[len(points)-1]), s)
 	if err != nil {
 		return nil, err
 	}
-	// The series has an instance of its own, whose service level is the least.
-	se := newSeries(q.in.atLeast(least), q.fit.served, q.settings)
+	f := frontier{call: c, solved: make([]Solution, len(points)), leftOut: make([]float64, len(points))}
+	for _, i := range points {
+		f.targets = append(f.targets, instance.Target{K: problem(i).K, Share: problem(i).Share})
+	}
 	if len(points) > frontierSolves && s.Gap == 0 {
-		se.TolerableGap = frontierGap
+		f.tolerableGap = frontierGap
 	}
-	targets := make([]frontierPoint, len(points))
-	for at, i := range points {
-		targets[at] = frontierPoint{q.in.leftAt(problem(i)), problem(i).K, problem(i).Share}
+	c.method.Lower(f.targets[0])
+	if err := f.solveDownwards(); err != nil {
+		return nil, c.explained(err)
 	}
-	solved, err := se.frontier(m, *q.checker, targets)
-	if err != nil {
-		return nil, q.explained(m, err)
+	if err := f.reconcileUpwards(); err != nil {
+		return nil, err
 	}
 	for i := range solutions {
 		at, _ := slices.BinarySearchFunc(points, i, byLevel)
-		solutions[i] = solved[at]
+		solutions[i] = f.solved[at]
 	}
 	return solutions, nil
 }
 
-// leftAt returns how much the instance may leave out at a problem's service level, which is no higher than its own.
-func (in *instance) leftAt(p Problem) float64 {
-	if in.curve != nil {
-		return max(in.curve.leftAt(p.Share), in.curve.maxWeight)
-	}
-	return float64(len(p.Jobs) - p.K)
+// A frontier is the points of a call at rising targets.
+type frontier struct {
+	*call
+	targets      []instance.Target
+	tolerableGap float64
+	solved       []Solution
+	leftOut      []float64 // by the plan of each point
 }
 
-// atLeast returns the instance at a problem's service level, which is no higher than its own.
-func (in *instance) atLeast(p Problem) *instance {
-	lower := *in
-	if in.curve == nil {
-		lower.k = p.K
-	} else if p.Share < 1 {
-		share := *in.curve
-		share.maxWeight = in.leftAt(p)
-		lower.kind, lower.k, lower.curve = Curve, 0, &share
-	}
-	return &lower
-}
-
-// A frontierPoint is a service level: what it leaves out, and the K and Share that ask for it.
-type frontierPoint struct {
-	left  float64
-	k     int
-	share float64
-}
-
-// verified returns a Solution if it passes the check at this service level.
-func (at frontierPoint) verified(c checker, s Solution) (Solution, error) {
-	c.p.K, c.p.Share = at.k, at.share
+// verified returns a Solution if it passes the check at the target of point i.
+func (f *frontier) verified(i int, s Solution) (Solution, error) {
+	c := *f.checker
+	c.p.K, c.p.Share = f.targets[i].K, f.targets[i].Share
 	return c.verified(s)
 }
 
-// frontier solves for points that leave out less and less. It starts from the last, since a plan for that
-// serves them all. Once m has stopped, each further point takes constant time.
-func (se *series) frontier(m *work.Meter, c checker, points []frontierPoint) ([]Solution, error) {
-	solved, leftOut := make([]Solution, len(points)), make([]float64, len(points))
-	// borrow gives point i the plan of another.
-	borrow := func(i, from int) {
-		was := solved[i]
-		solved[i], leftOut[i] = solved[from], leftOut[from]
-		solved[i].LowerBound, solved[i].Factor, solved[i].Status = was.LowerBound, was.Factor, was.Status
-	}
-	left := float64(frontierSolves)
-	for i, point := range slices.Backward(points) {
+// borrow gives point i the plan of another.
+func (f *frontier) borrow(i, from int) {
+	was, now := f.solved[i], f.solved[from]
+	now.LowerBound, now.Factor, now.Status = was.LowerBound, was.Factor, was.Status
+	f.solved[i], f.leftOut[i] = now, f.leftOut[from]
+}
+
+// solveDownwards solves the highest point first, since its plan serves them all. Once the meter has stopped, each
+// further point takes constant time.
+func (f *frontier) solveDownwards() error {
+	unspent, even := float64(frontierSolves), frontierSolves/float64(len(f.targets))
+	for i, target := range slices.Backward(f.targets) {
+		q := instance.Query{Left: f.in.MayLeaveAt(target), Served: f.method.Fit().Served, TolerableGap: f.tolerableGap}
 		// However much the others have spent, a point gets from half an even share to a little more than one.
-		even := frontierSolves / float64(len(points))
-		se.Portion = min(max(left/float64(i+1), even/2), even*5/4, 1)
-		var o outcome
-		m.Poll()
-		err := stopped(m)
+		q.Portion = min(max(unspent/float64(i+1), even/2), even*5/4, 1)
+		var o instance.Outcome
+		f.m.Poll()
+		err := stopped(f.m)
 		if err == nil {
-			o, err = se.at(m, point.left)
+			o, err = f.solve(q)
 		}
-		first := i == len(points)-1
+		highest := i == len(f.targets)-1
 		switch {
-		case err != nil && (first || m.Err() == nil):
-			return nil, err
+		case err != nil && (highest || f.m.Err() == nil):
+			return err
 		case err != nil:
-			solved[i].Status = Interrupted
-		default:
-			solved[i], err = point.verified(c, se.in.solution(o))
-			if err != nil {
-				return nil, err
-			}
-			leftOut[i] = se.in.leftOut(o.plan)
-			if se.last != nil {
-				left -= se.last.Spent()
-			}
+			f.solved[i].Status = Interrupted
+			f.borrow(i, i+1)
+			continue
 		}
-		if !first && (err != nil || solved[i].Cost > solved[i+1].Cost) {
-			borrow(i, i+1)
+		if f.solved[i], err = f.verified(i, newSolution(f.in, o)); err != nil {
+			return err
+		}
+		f.leftOut[i] = f.in.LeftOut(o.Plan)
+		unspent -= o.Spent
+		if !highest && f.solved[i].Cost > f.solved[i+1].Cost {
+			f.borrow(i, i+1)
 		}
 	}
-	for i := range solved {
-		s, borrowed := &solved[i], false
+	return nil
+}
+
+// reconcileUpwards gives each point the bound of the one below, and that point's plan if it is cheaper and serves enough.
+func (f *frontier) reconcileUpwards() error {
+	for i := range f.solved {
+		s, borrowed := &f.solved[i], false
 		if i > 0 {
-			s.LowerBound = max(s.LowerBound, solved[i-1].LowerBound)
-			borrowed = solved[i-1].Cost < s.Cost && leftOut[i-1] <= points[i].left
+			s.LowerBound = max(s.LowerBound, f.solved[i-1].LowerBound)
+			borrowed = f.solved[i-1].Cost < s.Cost && f.leftOut[i-1] <= f.in.MayLeaveAt(f.targets[i])
 		}
 		if borrowed {
-			borrow(i, i-1)
+			f.borrow(i, i-1)
 		}
 		s.LowerBound = statedBound(s.LowerBound, s.Cost)
 		s.setStatus(s.Status == Interrupted)
-		if err := checkClaims(c.p, *s); err != nil {
-			return nil, unverified(err)
+		if err := checkClaims(f.p, *s); err != nil {
+			return unverified(err)
 		}
-		if borrowed { // the plan was verified for a lower service level
-			if _, err := points[i].verified(c, *s); err != nil {
-				return nil, err
+		if borrowed { // The plan was verified only for a lower target.
+			if _, err := f.verified(i, *s); err != nil {
+				return err
 			}
 		}
 	}
-	return solved, nil
+	return nil
 }

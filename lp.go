@@ -4,10 +4,9 @@ import (
 	"context"
 	"fmt"
 	"io"
-	"strconv"
 
-	"github.com/resall/resall/internal/cover"
-	"github.com/resall/resall/internal/report/lpfile"
+	"github.com/resall/resall/internal/auto"
+	"github.com/resall/resall/internal/auto/lanes"
 	"github.com/resall/resall/internal/work"
 )
 
@@ -60,69 +59,18 @@ func WriteLP(w io.Writer, p Problem, opts LPOptions) (unit float64, err error) {
 	if err := p.Validate(); err != nil {
 		return 0, err
 	}
-	in, err := compress(work.NewMeter(context.Background()), p)
+	m := work.NewMeter(context.Background())
+	in, err := compress(m, p, 0)
 	if err != nil {
 		return 0, err
 	}
-	unit, err = in.program().Write(w, opts.Dense)
+	program, err := auto.Program(m, in, lanes.Explicit)
+	if err != nil {
+		return 0, callerError(m, err)
+	}
+	unit, err = program.Write(w, opts.Dense)
 	if err != nil {
 		return 0, fmt.Errorf("resall: writing the integer program: %w", err)
 	}
 	return unit, nil
-}
-
-// program returns the integer program of the instance.
-func (in *instance) program() *lpfile.Program {
-	var vars []lpfile.Variable
-	for i, r := range in.resources {
-		col := in.resourceColumn(i)
-		col.Size, col.Limit, col.Price = r.capacity, r.maxCopies, r.cost
-		vars = append(vars, lpfile.Variable{Column: col, Name: "x" + strconv.Itoa(i), Least: r.minCopies})
-	}
-	if in.kind.levelled() {
-		vars = append(vars, in.partVariables()...)
-	} else {
-		vars = append(vars, in.dropVariables()...)
-	}
-	for i, transfer := range in.transfers() {
-		vars = append(vars, lpfile.Variable{Column: transfer, Name: "f" + strconv.Itoa(i), Scaled: "g" + strconv.Itoa(i)})
-	}
-	return &lpfile.Program{Vars: vars, Load: in.load, MaxWeight: in.maxWeight(), Links: in.allLinks()}
-}
-
-// partVariables returns a variable for each part of a curve.
-func (in *instance) partVariables() (vars []lpfile.Variable) {
-	for i, part := range in.curve.parts {
-		piece := &in.curve.pieces[part.piece]
-		note := fmt.Sprintf("time %d %d", piece.Start, piece.End)
-		vars = append(vars, lpfile.Variable{Column: in.dropColumn(i), Name: "u" + strconv.Itoa(i), Scaled: "v" + strconv.Itoa(i), Kept: true, Note: note})
-	}
-	return vars
-}
-
-// dropVariables returns a variable for each set of like jobs that may be dropped. One for each
-// job would have the solver branch on choices that make no difference.
-func (in *instance) dropVariables() (vars []lpfile.Variable) {
-	alike := map[cover.Column][]int{}
-	for j, job := range in.jobs {
-		if !job.required {
-			alike[in.dropColumn(j)] = append(alike[in.dropColumn(j)], j)
-		}
-	}
-	for j := range in.jobs {
-		jobs := alike[in.dropColumn(j)]
-		if len(jobs) == 0 || jobs[0] != j {
-			continue
-		}
-		v := lpfile.Variable{Column: in.dropColumn(j), Name: "z" + strconv.Itoa(j)}
-		if len(jobs) > 1 {
-			note := []byte("jobs")
-			for _, other := range jobs {
-				note = strconv.AppendInt(append(note, ' '), int64(other), 10)
-			}
-			v.Limit, v.Note = int64(len(jobs)), string(note)
-		}
-		vars = append(vars, v)
-	}
-	return vars
 }

@@ -6,6 +6,8 @@ import (
 	"slices"
 
 	"github.com/resall/resall/internal/arith"
+	"github.com/resall/resall/internal/instance"
+	"github.com/resall/resall/internal/paper/tablesize"
 	"github.com/resall/resall/internal/work"
 )
 
@@ -46,16 +48,15 @@ type LSPCSolution struct {
 // the demand left uncovered. It takes O(T·R·H·W) memory and O(T·R²·H·W² + T·m·H)
 // time at worst.
 func SolveLSPC(ctx context.Context, p LSPCProblem) (LSPCSolution, error) {
-	return run(ctx, nil, func(ctx context.Context, _ settings) (LSPCSolution, error) {
-		m := work.NewMeter(ctx)
+	return run(ctx, nil, func(m *work.Meter, opts settings) (LSPCSolution, error) {
 		shorts, longs, err := p.offers(m)
 		if err != nil {
 			return LSPCSolution{}, err
 		}
-		size := tableSize{limits: callerPaperLimits(ctx, 0, 1)}
-		table := planSLRA(m, &size, p.Demands, longs, p.K, p.K)
+		size := tablesize.New(tablesize.CallerLimits(opts.hasDeadline, 0, 1))
+		table := planSLRA(m, size, p.Demands, longs, p.K, p.K)
 		forecast := func() float64 { return table.forecast(m, shorts) }
-		if err := size.refusal(m, forecast, p.cause(&size)); err != nil {
+		if err := refusedForSize(m, size, forecast, p.cause(size)); err != nil {
 			return LSPCSolution{}, err
 		}
 		table.fill(m, shorts)
@@ -75,16 +76,16 @@ func SolveLSPC(ctx context.Context, p LSPCProblem) (LSPCSolution, error) {
 }
 
 // cause says what makes the table of a valid problem large.
-func (p LSPCProblem) cause(size *tableSize) tableCause {
+func (p LSPCProblem) cause(size *tablesize.Estimate) tablesize.Cause {
 	var total int64
 	for _, d := range p.Demands {
 		total += d
 	}
 	const shape = "the table grows with the slots (%d), the most of them under a long resource that does not span " +
 		"all (%d), the largest demand (%d), and the lesser of K (%d) and the demand left uncovered (%d)"
-	return tableCause{
-		shape:      fmt.Sprintf(shape, len(p.Demands), size.longest, size.highest, p.K, total-p.K),
-		moreMemory: ", so use fewer slots or a larger unit of demand",
+	return tablesize.Cause{
+		Shape:      fmt.Sprintf(shape, len(p.Demands), size.Longest, size.Highest, p.K, total-p.K),
+		MoreMemory: ", so use fewer slots or a larger unit of demand",
 	}
 }
 
@@ -108,7 +109,7 @@ func (p LSPCProblem) verify(s LSPCSolution) error {
 }
 
 // offers returns the resources of a valid and feasible problem.
-func (p LSPCProblem) offers(m *work.Meter) (shorts, longs []offer, err error) {
+func (p LSPCProblem) offers(m *work.Meter) (shorts, longs []instance.Offer, err error) {
 	total, err := validateSlotDemands(p.Demands)
 	if err != nil {
 		return nil, nil, err

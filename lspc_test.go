@@ -10,14 +10,14 @@ import (
 	"testing"
 )
 
-// checkLSPCSolution checks the cost, and that each slot is covered by one short
+// CheckLSPCSolution checks the cost, and that each slot is covered by one short
 // and one long resource at most.
-func checkLSPCSolution(t *testing.T, p LSPCProblem, s LSPCSolution) {
+func CheckLSPCSolution(t *testing.T, p LSPCProblem, s LSPCSolution) {
 	t.Helper()
-	room, cost := slotSupply(len(p.Demands), p.Short, s.Short, nil, nil)
+	room, cost := SlotSupply(len(p.Demands), p.Short, s.Short, nil, nil)
 	highest, taken := make([]int64, len(p.Demands)), map[int64]bool{}
 	for _, b := range s.Long {
-		supply, price := slotSupply(len(p.Demands), nil, nil, p.Long, []Purchase{b})
+		supply, price := SlotSupply(len(p.Demands), nil, nil, p.Long, []Purchase{b})
 		cost += price
 		for slot := range supply {
 			highest[slot] = max(highest[slot], supply[slot])
@@ -48,7 +48,7 @@ func TestLSPCAgainstOptimum(t *testing.T) {
 		} else if infeasible || err != nil {
 			t.Fatalf("optimum %v, got error %v\n%+v", optima[p.K], err, p)
 		}
-		checkLSPCSolution(t, p, s)
+		CheckLSPCSolution(t, p, s)
 		if s.Cost < optima[p.K] || s.Cost > 16*optima[p.K] {
 			t.Fatalf("optimum %v, got %+v\n%+v", optima[p.K], s, p)
 		}
@@ -104,7 +104,7 @@ func TestLSPCExtremes(t *testing.T) {
 		{LSPCProblem{Demands: []int64{MaxAmount / 2, MaxAmount / 2}, Short: outside, Long: append(everywhere, outside...), K: 8}, 2},
 	} {
 		s, err := SolveLSPC(context.Background(), c.p)
-		checkLSPCSolution(t, c.p, s)
+		CheckLSPCSolution(t, c.p, s)
 		if err != nil || s.Cost != c.cost || s.Short == nil || s.Long == nil || s.Coverage == nil {
 			t.Errorf("got %+v, %v; want a cost of %v\n%+v", s, err, c.cost, c.p)
 		}

@@ -6,8 +6,10 @@ import (
 	"math"
 	"slices"
 
+	"github.com/resall/resall/internal/instance"
 	"github.com/resall/resall/internal/interval"
 	"github.com/resall/resall/internal/order"
+	"github.com/resall/resall/internal/paper/tablesize"
 	"github.com/resall/resall/internal/work"
 )
 
@@ -46,7 +48,7 @@ type mountainChoice struct {
 	bound float64 // no plan for the count costs less
 }
 
-func newMountainSolver(m *work.Meter, jobs []interval.Span, offers []offer, rows int) *mountainSolver {
+func newMountainSolver(m *work.Meter, jobs []interval.Span, offers []instance.Offer, rows int) *mountainSolver {
 	return &mountainSolver{
 		jobs:     jobs,
 		byStart:  order.SortBy(m, order.Indices(len(jobs)), func(j int) uint64 { return uint64(jobs[j].Lo) }),
@@ -151,37 +153,37 @@ func (s *mountainSolver) coverPosed(m *work.Meter) (ratioCover, bool) {
 }
 
 // solveOneMountain serves k of the jobs of a feasible instance that is a mountain.
-func solveOneMountain(m *work.Meter, in *instance, limits paperLimits) (outcome, error) {
+func solveOneMountain(m *work.Meter, in *instance.Instance, limits tablesize.Limits) (instance.Outcome, error) {
 	const sample = 32 // enough candidates for their mean to be steady
-	s := newMountainSolver(m, in.jobSpans(), in.resources, len(in.load))
-	spare := len(in.jobs) - in.k
-	each := candidateSteps(len(in.jobs), len(in.resources), len(in.load))
-	size := tableSize{limits: limits}
-	size.addSteps(each*float64(spare+1), each*sample)
+	s := newMountainSolver(m, jobSpans(in), in.Resources, len(in.Load))
+	spare := len(in.Jobs) - in.K
+	each := candidateSteps(len(in.Jobs), len(in.Resources), len(in.Load))
+	size := tablesize.New(limits)
+	size.AddSteps(each*float64(spare+1), each*sample)
 	forecast := func() float64 {
-		_, steps := s.forecast(m, in.k, sample)
+		_, steps := s.forecast(m, in.K, sample)
 		return steps
 	}
 	const shape = "the time grows with the jobs that may be dropped (%d), all the jobs (%d) and the resources (%d)"
-	cause := tableCause{shape: fmt.Sprintf(shape, spare, len(in.jobs), len(in.resources))}
-	if err := size.refusal(m, forecast, cause); err != nil {
-		return outcome{}, err
+	cause := tablesize.Cause{Shape: fmt.Sprintf(shape, spare, len(in.Jobs), len(in.Resources))}
+	if err := refusedForSize(m, size, forecast, cause); err != nil {
+		return instance.Outcome{}, err
 	}
-	o := outcome{plan: in.idlePlan()}
-	best := s.choose(m, in.k, func(c ratioCover) {
-		copy(o.served, s.served)
-		clear(o.copies)
+	o := instance.Outcome{Plan: idlePlan(in)}
+	best := s.choose(m, in.K, func(c ratioCover) {
+		copy(o.Served, s.served)
+		clear(o.Copies)
 		for _, b := range c.purchases {
-			o.copies[b.Resource] = b.Copies
+			o.Copies[b.Resource] = b.Copies
 		}
 	})
 	switch {
 	case math.IsInf(best.cost, 1):
-		return outcome{}, noPaperPlan(m)
+		return instance.Outcome{}, noPaperPlan(m)
 	case m.Err() == nil:
-		o.bound = best.bound
+		o.Bound = best.bound
 	}
-	o.finish(m, mountainFactor)
+	finish(m, &o, mountainFactor)
 	return o, nil
 }
 

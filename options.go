@@ -5,10 +5,12 @@ import (
 	"fmt"
 	"math"
 	"runtime"
+	"slices"
 	"time"
 
-	"github.com/resall/resall/internal/auto/lanes"
-	"github.com/resall/resall/internal/solver"
+	"github.com/resall/resall/internal/auto"
+	"github.com/resall/resall/internal/instance"
+	"github.com/resall/resall/internal/work"
 )
 
 // A Method chooses the algorithm behind a Solve function.
@@ -48,24 +50,23 @@ type optionFunc func(*settings) error
 
 func (f optionFunc) apply(s *settings) error { return f(s) }
 
-// settings holds the options of one call, and what a call that makes several solves
-// asks of each.
+// settings holds the options of one call.
 type settings struct {
-	solver.Options
-	method    Method
-	timeLimit time.Duration // 0 means none
-	memory    int64         // the caller's limit in bytes; 0 means that the machine decides
-	began     time.Time
-	warm      *Solution
-	warmFrom  *Problem   // that warm is a Solution of, unless it is matched by index
-	known     *knownPlan // nil outside tests
-	form      lanes.Form // of the pools; only tests choose one
-	autoOnly  string     // an option given that Paper cannot honour
+	auto.Config
+	method      Method
+	timeLimit   time.Duration // 0 means none
+	hasDeadline bool          // from the time limit or the context
+	memory      int64         // the caller's limit in bytes; 0 means that the machine decides
+	began       time.Time
+	warm        *Solution
+	warmFrom    *Problem // that warm is a Solution of, unless it is matched by index
+	autoOnly    string   // an option given that Paper cannot honour
 }
 
-// probe returns the settings of a solve that answers a question on the side, and so has no target and reports nothing.
-func (s settings) probe() settings {
-	return settings{Options: solver.Options{Effort: s.Effort, Portion: 1, Seed: s.Seed, Workers: s.Workers}}
+// An instrument is an Option from this module's own tests and benchmarks. No other code can name the type of its
+// argument.
+type instrument interface {
+	Attach(*auto.Instruments)
 }
 
 // WithMethod chooses [Auto], the default, or [Paper].
@@ -145,10 +146,10 @@ func WithTimeLimit(d time.Duration) Option {
 // have. The limit is positive, and [math.MaxInt64] means none at all. Without this option the call may take what is
 // left under the process's limits, in its control group and on the machine.
 //
-// A problem that is estimated to need more is refused with [ErrTooLarge] and the amount. The searches of [Auto] thin their
-// tables to stay within a tight limit, which may widen the gap. For [Paper] the limit replaces the built-in cap on the tables,
-// and with none at all it refuses only tables that would be certain to end the process.
-// The limit counts the garbage that the collector leaves at its default pace, and does not change that pace.
+// A problem that is estimated to need more is refused with [ErrTooLarge] and the amount. The searches of [Auto] thin
+// their tables to stay within a tight limit, which may widen the gap. For [Paper] the limit replaces the built-in cap
+// on the tables, and with none at all it refuses only tables that would be certain to end the process. The limit counts
+// the garbage that the collector leaves at its default pace, and does not change that pace.
 func WithMemoryLimit(bytes int64) Option {
 	return optionFunc(func(s *settings) error {
 		if bytes <= 0 {
@@ -168,12 +169,64 @@ func WithWarmStart(earlier Solution) Option {
 	return optionFunc(func(s *settings) error {
 		for i, p := range earlier.Purchases {
 			if p.Resource < 0 || p.Copies < 0 {
-				return invalidArgument(fmt.Sprintf("WithWarmStart: Purchases[%d]", i), fmt.Sprintf("%+v", p), "neither may be negative")
+				field := fmt.Sprintf("WithWarmStart: Purchases[%d]", i)
+				return invalidArgument(field, fmt.Sprintf("%+v", p), "neither may be negative")
 			}
 		}
 		s.warm, s.warmFrom, s.autoOnly = &earlier, nil, "WithWarmStart"
 		return nil
 	})
+}
+
+// WithWarmStartFrom is [WithWarmStart] for a rolling horizon: it takes the earlier Problem with its Solution, and
+// matches resources and jobs by what they are, wherever they now stand in the lists. Two match if they have the same
+// ID, Start, End, and Capacity or Demand, equals in the order given; failing that, if only Start differs, as when it
+// has been cut to the present; and failing that, if they have the same ID and nothing else in either list has.
+// What has no match is left out. The error matches [ErrInvalid] if the Solution is not one of that Problem's.
+func WithWarmStartFrom(p Problem, earlier Solution) Option {
+	return optionFunc(func(s *settings) error {
+		for i, b := range earlier.Purchases {
+			if b.Resource < 0 || b.Resource >= len(p.Resources) || b.Copies < 0 {
+				return invalidArgument(fmt.Sprintf("WithWarmStartFrom: Purchases[%d]", i), fmt.Sprintf("%+v", b),
+					fmt.Sprintf("must be copies of one of the earlier problem's %d resources", len(p.Resources)))
+			}
+		}
+		for i, j := range earlier.Dropped {
+			if j < 0 || j >= len(p.Jobs) {
+				return invalidArgument(fmt.Sprintf("WithWarmStartFrom: Dropped[%d]", i), fmt.Sprint(j),
+					fmt.Sprintf("must be one of the earlier problem's %d jobs", len(p.Jobs)))
+			}
+		}
+		s.warm, s.warmFrom, s.autoOnly = &earlier, &p, "WithWarmStartFrom"
+		return nil
+	})
+}
+
+// warmStartFor returns the warm start in the indices of a problem, or nil if there is none.
+func (s settings) warmStartFor(m *work.Meter, p Problem) *Solution {
+	if s.warmFrom == nil {
+		return s.warm
+	}
+	resources := instance.Match(m, s.warmFrom.Resources, p.Resources, func(r Resource) instance.Identity {
+		return instance.Identity{ID: r.ID, Start: r.Start, End: r.End, Amount: r.Capacity}
+	})
+	jobs := instance.Match(m, s.warmFrom.Jobs, p.Jobs, func(j Job) instance.Identity {
+		return instance.Identity{ID: j.ID, Start: j.Start, End: j.End, Amount: j.demand()}
+	})
+	var aligned Solution
+	for _, b := range s.warm.Purchases {
+		if now := resources[b.Resource]; now >= 0 {
+			aligned.Purchases = append(aligned.Purchases, Purchase{now, b.Copies})
+		}
+	}
+	served := slices.Repeat([]bool{true}, len(p.Jobs))
+	for _, j := range s.warm.Dropped {
+		if jobs[j] >= 0 {
+			served[jobs[j]] = false
+		}
+	}
+	aligned.Served, aligned.Dropped = splitJobs(served)
+	return &aligned
 }
 
 // Progress is the state of a running solve.
@@ -200,24 +253,28 @@ func WithProgress(report func(Progress)) Option {
 
 // newSettings applies the options of a call to the defaults.
 func newSettings(opts []Option) (settings, error) {
-	s := settings{Options: solver.Options{Effort: 1, Portion: 1, Workers: runtime.GOMAXPROCS(0)}, began: time.Now()}
+	s := settings{Config: auto.Config{Effort: 1, Workers: runtime.GOMAXPROCS(0)}, began: time.Now()}
 	for _, o := range opts {
-		if o == nil {
-			continue
-		}
-		if err := o.apply(&s); err != nil {
-			return s, err
+		switch o := o.(type) {
+		case nil:
+		case instrument:
+			o.Attach(&s.Instruments)
+		default:
+			if err := o.apply(&s); err != nil {
+				return s, err
+			}
 		}
 	}
 	if s.method == Paper && s.autoOnly != "" {
-		return s, invalidArgument(s.autoOnly, "given with WithMethod(Paper)", "it steers the search of Auto, and Paper does not search")
+		const reason = "it steers the search of Auto, and Paper does not search"
+		return s, invalidArgument(s.autoOnly, "given with WithMethod(Paper)", reason)
 	}
 	return s, nil
 }
 
 // run opens an exported call: it reads the options, applies the time limit,
 // and calls body unless the context has already ended.
-func run[T any](ctx context.Context, opts []Option, body func(context.Context, settings) (T, error)) (T, error) {
+func run[T any](ctx context.Context, opts []Option, body func(*work.Meter, settings) (T, error)) (T, error) {
 	var none T
 	if ctx == nil {
 		return none, invalidArgument("ctx", "nil", "pass context.Background() if there is no other")
@@ -229,11 +286,16 @@ func run[T any](ctx context.Context, opts []Option, body func(context.Context, s
 	if err := ctx.Err(); err != nil {
 		return none, stoppedError(err)
 	}
-	s.Stats = solver.StatsFrom(ctx)
 	if s.timeLimit > 0 {
 		var cancel context.CancelFunc
 		ctx, cancel = context.WithTimeout(ctx, s.timeLimit)
 		defer cancel()
 	}
-	return body(ctx, s)
+	_, s.hasDeadline = ctx.Deadline()
+	m := work.NewMeter(ctx)
+	result, err := body(m, s)
+	if s.Work != nil {
+		*s.Work = m.Work()
+	}
+	return result, err
 }

@@ -2,14 +2,13 @@ package resall
 
 import (
 	"cmp"
-	"context"
 	"fmt"
-	"math"
 	"slices"
 
 	"github.com/resall/resall/internal/arith"
-	"github.com/resall/resall/internal/input/memory"
+	"github.com/resall/resall/internal/instance"
 	"github.com/resall/resall/internal/interval"
+	"github.com/resall/resall/internal/paper/tablesize"
 	"github.com/resall/resall/internal/work"
 )
 
@@ -18,103 +17,107 @@ import (
 // theorems are numbered as in arXiv:1210.2906, and docs/paper.md says
 // which file holds each.
 
-// solvePaper runs the strongest of the paper's algorithms that covers a
-// feasible instance. If m stops, the outcome is interrupted and has no factor,
-// or else the error says that there was no plan yet.
-func solvePaper(m *work.Meter, in *instance, limits paperLimits) (outcome, error) {
-	switch err := in.outsidePaper(); {
+// paperAlgorithms are the paper's algorithms within some limits on their tables.
+type paperAlgorithms struct{ limits tablesize.Limits }
+
+// Solve runs the strongest of the algorithms that covers a feasible instance. If m stops, the outcome is interrupted
+// and has no factor, or else the error says that there was no plan yet.
+func (a paperAlgorithms) Solve(m *work.Meter, in *instance.Instance) (instance.Outcome, error) {
+	switch err := outsidePaper(in); {
 	case err != nil:
-		return outcome{}, err
-	case in.kind == PrizeCollecting:
+		return instance.Outcome{}, err
+	case in.Goal == instance.Penalties:
 		return solvePrize(m, in)
-	case in.k == len(in.jobs):
+	case in.K == len(in.Jobs):
 		return solveResAll(m, in)
-	case in.k == 0:
-		o := outcome{plan: in.idlePlan()}
-		o.finish(m, paperFactor(m, in))
+	case in.K == 0:
+		o := instance.Outcome{Plan: idlePlan(in)}
+		finish(m, &o, a.Factor(m, in))
 		return o, nil
-	case in.isOneMountain():
-		return solveOneMountain(m, in, limits)
+	case isOneMountain(in):
+		return solveOneMountain(m, in, a.limits)
 	}
-	return solveByRanges(m, in, limits)
+	return solveByRanges(m, in, a.limits)
 }
 
-// paperFactor returns the factor that solvePaper has when it is not refused for
-// size. It is 0 if no theorem covers the instance, or if m stops. It takes
-// O(m + n log n) time at worst, and sorts nothing.
-func paperFactor(m *work.Meter, in *instance) float64 {
+// Factor returns the factor that Solve has when it is not refused for size. It is 0 if no theorem covers the instance,
+// or if m stops. It takes O(m + n log n) time at worst, and sorts nothing.
+func (paperAlgorithms) Factor(m *work.Meter, in *instance.Instance) float64 {
 	switch {
-	case in.outsidePaper() != nil:
+	case outsidePaper(in) != nil:
 		return 0
-	case in.kind == PrizeCollecting || in.k == len(in.jobs):
+	case in.Goal == instance.Penalties || in.K == len(in.Jobs):
 		return resAllFactor
-	case in.isOneMountain():
+	case isOneMountain(in):
 		return mountainFactor
 	}
-	g := fewestRanges(m, in.jobSpans(), len(in.load))
+	g := fewestRanges(m, jobSpans(in), len(in.Load))
 	if m.Err() != nil {
 		return 0
 	}
 	return rangeFactor * float64(g.ranges)
 }
 
-// outsidePaper returns the error for a partial cover that the theorems leave out.
-func (in *instance) outsidePaper() error {
-	if in.extended {
-		return &UnsupportedError{Reason: "the paper has no period, breaks, limits or pools"}
-	}
-	if in.kind == Curve {
-		return &UnsupportedError{Reason: "the paper covers all of a demand curve, not a share of it"}
-	}
-	if in.kind == Metered {
-		return &UnsupportedError{Reason: "the paper has no pay-per-use"}
-	}
-	if !in.kind.counted() {
+// outsidePaper returns the error for an instance that the theorems leave out, or nil.
+func outsidePaper(in *instance.Instance) error {
+	refuse := func(reason string) error { return &UnsupportedError{Reason: reason} }
+	switch {
+	case in.Extended:
+		return refuse("the paper has no period, breaks, limits or pools")
+	case in.Goal == instance.Share:
+		return refuse("the paper covers all of a demand curve, not a share of it")
+	case in.Goal == instance.Metered:
+		return refuse("the paper has no pay-per-use")
+	case in.Goal != instance.Count:
 		return nil
 	}
-	for j, job := range in.jobs {
+	for j, job := range in.Jobs {
 		switch {
-		case job.demand != 1:
-			return unsupported("its partial cover is for demands of 1, and job %d has a demand of %d", j, job.demand)
-		case job.required:
-			return unsupported("its partial cover may drop any job, and job %d is required", j)
+		case job.Demand != 1:
+			return refuse(fmt.Sprintf("its partial cover is for demands of 1, and job %d has a demand of %d", j, job.Demand))
+		case job.Required:
+			return refuse(fmt.Sprintf("its partial cover may drop any job, and job %d is required", j))
 		}
 	}
-	for i, r := range in.resources {
-		if r.minCopies > 0 || r.maxCopies != arith.Unlimited {
-			return unsupported("its partial cover is for any number of copies, "+
-				"and resource %d has MinCopies or MaxCopies", i)
+	for i, r := range in.Resources {
+		if r.MinCopies > 0 || r.MaxCopies != arith.Unlimited {
+			const reason = "its partial cover is for any number of copies, and resource %d has MinCopies or MaxCopies"
+			return refuse(fmt.Sprintf(reason, i))
 		}
 	}
 	return nil
 }
 
-func unsupported(format string, args ...any) *UnsupportedError {
-	return &UnsupportedError{Reason: fmt.Sprintf(format, args...)}
+// refusedForSize returns nil if some tables may be filled, and else the error that says why not.
+func refusedForSize(m *work.Meter, size *tablesize.Estimate, forecast func() float64, cause tablesize.Cause) error {
+	reason := size.Refusal(m, forecast, cause)
+	if m.Err() != nil || reason == "" {
+		return stopped(m)
+	}
+	return &UnsupportedError{Reason: reason, TooLarge: true}
 }
 
 // isOneMountain reports whether some row has all the jobs, which are of demand 1.
-func (in *instance) isOneMountain() bool { return slices.Contains(in.load, int64(len(in.jobs))) }
+func isOneMountain(in *instance.Instance) bool { return slices.Contains(in.Load, int64(len(in.Jobs))) }
 
-func (in *instance) jobSpans() []interval.Span {
-	spans := make([]interval.Span, len(in.jobs))
-	for j, job := range in.jobs {
+func jobSpans(in *instance.Instance) []interval.Span {
+	spans := make([]interval.Span, len(in.Jobs))
+	for j, job := range in.Jobs {
 		spans[j] = job.Span
 	}
 	return spans
 }
 
 // idlePlan buys nothing and serves nothing.
-func (in *instance) idlePlan() plan {
-	return plan{copies: make([]int64, len(in.resources)), served: make([]bool, len(in.jobs))}
+func idlePlan(in *instance.Instance) instance.Plan {
+	return instance.Plan{Copies: make([]int64, len(in.Resources)), Served: make([]bool, len(in.Jobs))}
 }
 
-// finish records the guarantee of one of the paper's algorithms, which holds
-// only if it ran to its end.
-func (o *outcome) finish(m *work.Meter, factor float64) {
-	o.interrupted = m.Err() != nil
-	if !o.interrupted {
-		o.factor = factor
+// finish records the guarantee of one of the algorithms, which holds only if it ran to its end.
+func finish(m *work.Meter, o *instance.Outcome, factor float64) {
+	o.Interrupted = m.Err() != nil
+	if !o.Interrupted {
+		o.Factor = factor
 	}
 }
 
@@ -122,185 +125,56 @@ func (o *outcome) finish(m *work.Meter, factor float64) {
 // of them finds a plan if there is one, unless m stops.
 func noPaperPlan(m *work.Meter) error { return cmp.Or(stopped(m), ErrInfeasible) }
 
-const (
-	// paperBytes is the built-in cap on the tables of one call. It keeps the tables and the input under 1 GB.
-	paperBytes = 512 << 20
-	// paperSteps is the built-in cap on their time, which is as long as a caller
-	// who has set no deadline can be expected to wait.
-	paperSteps = 100 * stepsPerSecond
-	// stepsPerSecond defines a step as a nanosecond of one core of the machine in docs/paper.md.
-	stepsPerSecond = 1e9
-	// mostTrialSteps keeps the trial behind a forecast to a small share of the time that it decides on.
-	mostTrialSteps = paperSteps / 10
-	// mostCounted is how many states are counted for the sake of a refusal's total. It takes under half a second.
-	mostCounted = 1 << 24
-	// A limit above mostTableBytes is in effect none.
-	mostTableBytes = 1 << 40
-	// wordBytes is the size of a cost, and the most that an int or a pointer takes.
-	wordBytes = 8
-)
-
-// paperLimits are what one call of the paper's algorithms may use.
-type paperLimits struct {
-	bytes   int64   // of the tables
-	steps   float64 // +Inf if there is no cap
-	workers int
+// A paperMethod is the method Paper at work on one instance.
+type paperMethod struct {
+	algorithms paperAlgorithms
+	in         *instance.Instance
+	fit        instance.Fit
+	report     func(cost, bound float64)
 }
 
-// defaultPaperLimits returns the built-in caps, which depend on neither the clock nor the caller.
-func defaultPaperLimits(workers int) paperLimits {
-	return paperLimits{bytes: paperBytes, steps: paperSteps, workers: workers}
-}
-
-// callerPaperLimits returns the limits of a call that asks for the paper's algorithms. A
-// deadline on ctx replaces the cap on steps. A memory limit in bytes replaces the cap on
-// memory; it is 0 if the caller has given none, and math.MaxInt64 for no cap at all.
-func callerPaperLimits(ctx context.Context, memoryLimit int64, workers int) paperLimits {
-	limits := defaultPaperLimits(workers)
-	limits.bytes = cmp.Or(memoryLimit, limits.bytes)
-	if _, ok := ctx.Deadline(); ok {
-		limits.steps = math.Inf(1)
+// newPaperMethod returns the method for an instance. It never searches, so it refuses an instance if it would take a
+// search to tell whether there is a plan.
+func newPaperMethod(m *work.Meter, in *instance.Instance, s settings) (*paperMethod, error) {
+	if in.Extended {
+		return nil, outsidePaper(in)
 	}
-	return limits
-}
-
-// A tableSize adds up, before any table is allocated, estimates from above of
-// the memory and time that the tables will take. They are floats so that they
-// cannot overflow.
-type tableSize struct {
-	limits     paperLimits
-	words      float64
-	steps      float64
-	trialSteps float64 // of making a forecast, which is closer to the truth than steps is
-
-	held       float64 // the words that are allocated while planning
-	counted    float64 // the states that have been counted
-	room       float64 // the bytes that the process can have, or 0 until that matters
-	unfinished bool    // the count was given up, so the totals are too low
-	overflows  bool    // a table would need counts of more than 32 bits
-
-	longest int   // the most slots under a resource that does not span them all
-	highest int64 // the largest demand of a slot
-}
-
-// allocatedWords returns the most memory that the runtime takes for an allocation.
-func allocatedWords(words float64) float64 {
-	const (
-		leastWaste = 2    // the smallest sizes are this far apart
-		mostWaste  = 1024 // large sizes are rounded up to a page
-		wasteShare = 0.25 // and a page is this share of the least large size
-	)
-	return words + leastWaste + min(words*wasteShare, mostWaste)
-}
-
-func (b *tableSize) addWords(words float64) { b.words += words }
-
-func (b *tableSize) addSteps(steps, trialSteps float64) {
-	b.steps += steps
-	b.trialSteps += trialSteps
-}
-
-// hold adds memory that planning itself takes, and reports whether it may be allocated.
-func (b *tableSize) hold(words float64) bool {
-	b.words += words
-	b.held += words
-	b.unfinished = b.unfinished || !b.fits(b.held)
-	return !b.unfinished
-}
-
-// fits reports whether some memory is within the limit. Where the caller has in effect set none, it still refuses
-// tables that the process cannot have, since their size is known exactly and to allocate them would end it.
-func (b *tableSize) fits(words float64) bool {
-	bytes := words * wordBytes
-	if b.overflows || bytes > float64(b.limits.bytes) {
-		return false
+	limits := tablesize.CallerLimits(s.hasDeadline, in.Memory.Spare(), s.Workers)
+	p := &paperMethod{algorithms: paperAlgorithms{limits}, in: in, report: s.Report}
+	supply := in.Offered().Levels()
+	switch {
+	case in.Curve != nil:
+		p.fit = in.CurveFit()
+		return p, nil
+	case instance.Within(in.Load, supply):
+		p.fit = in.FullFit()
+		return p, nil
 	}
-	if bytes <= paperBytes || b.limits.bytes <= mostTableBytes {
-		return true
-	}
-	if b.room == 0 {
-		available, _ := memory.Fits(mostTableBytes)
-		b.room = float64(max(available, paperBytes))
-	}
-	return bytes <= b.room
-}
-
-// counting reports whether to go on counting states. That goes on for a while
-// after the limit is passed, so that a refusal can say how much is needed.
-func (b *tableSize) counting() bool {
-	if b.counted > mostCounted && !b.fits(b.words) {
-		b.unfinished = true
-	}
-	return !b.unfinished
-}
-
-// A tableCause holds the words of a refusal that depend on what the caller asked for.
-type tableCause struct {
-	shape      string // what makes the tables large
-	moreMemory string // how to lift the cap on memory
-}
-
-// refusal returns nil if the work may go ahead, and else the reason why not. If the steps could
-// pass their limit, forecast decides. It returns the likely steps, or anything if m stops.
-func (b *tableSize) refusal(m *work.Meter, forecast func() float64, cause tableCause) error {
-	var need, limit string
+	fit, relaxed := in.FitBy(func(in *instance.Instance) ([]bool, bool) { return in.Evict(m, supply) })
 	switch {
 	case m.Err() != nil:
-		return stopped(m)
-	case !b.fits(b.words):
-		need, limit = b.memoryNeed(cause)
-	case b.steps <= b.limits.steps:
-		return nil
-	default:
-		need = "could take up to " + formatSteps(b.steps)
-		if b.trialSteps <= mostTrialSteps {
-			steps := forecast()
-			if m.Err() != nil || steps <= b.limits.steps {
-				return stopped(m)
-			}
-			need = "would take about " + formatSteps(steps)
-		}
-		need = "it " + need + " of one core"
-		limit = "the limit is " + formatSteps(b.limits.steps) + " unless the context has a deadline"
+		return nil, stopped(m)
+	case relaxed.EvictionIsExact(supply):
+		fit.Most = fit.Count
+	case fit.RequiredFit && fit.Count < in.K && in.K <= fit.Most:
+		return nil, outsidePaper(in)
 	}
-	return &UnsupportedError{Reason: fmt.Sprintf("%s, and %s; %s", need, limit, cause.shape), TooLarge: true}
+	p.fit = fit
+	return p, nil
 }
 
-// memoryNeed says how much memory the tables need, and what stands in the way.
-func (b *tableSize) memoryNeed(cause tableCause) (need, limit string) {
-	bytes := b.words * wordBytes
-	need = "its tables would take "
-	if b.unfinished {
-		need += "more than "
-	}
-	need += formatTableBytes(bytes)
-	switch {
-	case b.overflows:
-		return need, "no memory limit allows a table with over 2^31 pairs of a place and a height"
-	case bytes > float64(b.limits.bytes):
-		return need, "the limit is " + formatTableBytes(float64(b.limits.bytes)) + cause.moreMemory
-	}
-	return need, "the process can have only " + formatTableBytes(b.room)
-}
+func (p *paperMethod) Fit() instance.Fit { return p.fit }
 
-func formatTableBytes(bytes float64) string {
-	switch {
-	case bytes < 1e6:
-		return fmt.Sprintf("%.0f bytes", bytes)
-	case bytes < 1e12:
-		return memory.Format(int64(bytes))
-	}
-	return fmt.Sprintf("%.3g TB", bytes/1e12)
-}
+// FitMore has nothing to find, since the fit is exact for the jobs that the partial cover takes.
+func (p *paperMethod) FitMore(*work.Meter) error { return nil }
 
-func formatSteps(steps float64) string {
-	const hour = 3600
-	seconds := steps / stepsPerSecond
-	switch {
-	case seconds < 10:
-		return fmt.Sprintf("%.2g s", seconds)
-	case seconds < 2*hour:
-		return fmt.Sprintf("%.0f s", seconds)
+func (p *paperMethod) Lower(t instance.Target) { p.in = p.in.Lowered(t) }
+
+func (p *paperMethod) Solve(m *work.Meter, q instance.Query) (instance.Outcome, error) {
+	o, err := p.algorithms.Solve(m, p.in.Leaving(q.Left))
+	if err == nil && p.report != nil {
+		resources, penalties := p.in.Price(o.Plan)
+		p.report(resources+penalties, o.Bound)
 	}
-	return fmt.Sprintf("%.0f hours", seconds/hour)
+	return o, err
 }

@@ -6,8 +6,10 @@ import (
 	"math"
 	"slices"
 
+	"github.com/resall/resall/internal/instance"
 	"github.com/resall/resall/internal/interval"
 	"github.com/resall/resall/internal/paper/minplus"
+	"github.com/resall/resall/internal/paper/tablesize"
 	"github.com/resall/resall/internal/work"
 )
 
@@ -15,32 +17,32 @@ import (
 // mountain ranges, prices every count in each, and shares k among them by
 // dynamic programming. Each range buys for itself, and needs no more than the
 // optimum does for its part of the optimum's jobs, hence the factor of 384·L.
-func solveByRanges(m *work.Meter, in *instance, limits paperLimits) (outcome, error) {
-	jobs := in.jobSpans()
-	size := tableSize{limits: limits}
-	solvers, windows := planRanges(m, &size, in, fewestRanges(m, jobs, len(in.load)).arrange(m, jobs))
+func solveByRanges(m *work.Meter, in *instance.Instance, limits tablesize.Limits) (instance.Outcome, error) {
+	jobs := jobSpans(in)
+	size := tablesize.New(limits)
+	solvers, windows := planRanges(m, size, in, fewestRanges(m, jobs, len(in.Load)).arrange(m, jobs))
 	forecast := func() float64 { return forecastRanges(m, solvers, windows) }
-	if err := size.refusal(m, forecast, rangesCause(&size, in)); err != nil {
-		return outcome{}, err
+	if err := refusedForSize(m, size, forecast, rangesCause(size, in)); err != nil {
+		return instance.Outcome{}, err
 	}
-	m.Each(limits.workers, len(solvers), func(i int, m *work.Meter) { solvers[i].fill(m) })
+	m.Each(limits.Workers, len(solvers), func(i int, m *work.Meter) { solvers[i].fill(m) })
 	if m.Err() != nil {
-		return outcome{}, stopped(m)
+		return instance.Outcome{}, stopped(m)
 	}
 	curves := make([]minplus.Curve, len(solvers))
 	for i, s := range solvers {
 		curves[i] = s.table.counts()
 	}
-	cost, shares := shareCount(m, curves, windows, in.k)
+	cost, shares := shareCount(m, curves, windows, in.K)
 	if m.Err() != nil || math.IsInf(cost, 1) {
-		return outcome{}, noPaperPlan(m)
+		return instance.Outcome{}, noPaperPlan(m)
 	}
 	factor := rangeFactor * float64(len(solvers))
-	o := outcome{plan: in.idlePlan(), bound: cost / factor, factor: factor}
+	o := instance.Outcome{Plan: idlePlan(in), Bound: cost / factor, Factor: factor}
 	for i, s := range solvers {
-		s.serve(m, shares[i], o.plan)
+		s.serve(m, shares[i], o.Plan)
 		if m.Err() != nil {
-			return outcome{}, stopped(m)
+			return instance.Outcome{}, stopped(m)
 		}
 	}
 	return o, nil
@@ -49,18 +51,18 @@ func solveByRanges(m *work.Meter, in *instance, limits paperLimits) (outcome, er
 // planRanges returns a solver for each range, and the counts that matter for the ranges
 // up to it together. It adds their work to size, and they are of no use if that is refused.
 func planRanges(
-	m *work.Meter, size *tableSize, in *instance, ranges [][]mountainJobs,
+	m *work.Meter, size *tablesize.Estimate, in *instance.Instance, ranges [][]mountainJobs,
 ) (solvers []*rangeSolver, windows []interval.Span) {
-	spare, total, before := len(in.jobs)-in.k, 0, 1
+	spare, total, before := len(in.Jobs)-in.K, 0, 1
 	for i := 0; i < len(ranges) && m.Err() == nil; i++ {
 		held := 0
 		for _, peak := range ranges[i] {
 			held += len(peak.jobs)
 		}
 		total += held
-		own, together := minplus.Window(held, 0, spare, in.k), minplus.Window(total, 0, spare, in.k)
-		size.addWords(allocatedWords(float64(together.Len())))
-		size.addSteps(slraEverySplitSteps*float64(before)*float64(own.Len()), 0)
+		own, together := minplus.Window(held, 0, spare, in.K), minplus.Window(total, 0, spare, in.K)
+		size.AddWords(tablesize.AllocatedWords(float64(together.Len())))
+		size.AddSteps(slraEverySplitSteps*float64(before)*float64(own.Len()), 0)
 		solvers = append(solvers, planRange(m, size, in, ranges[i], own))
 		windows = append(windows, together)
 		before = together.Len()
@@ -80,12 +82,12 @@ func forecastRanges(m *work.Meter, solvers []*rangeSolver, windows []interval.Sp
 }
 
 // rangesCause says what makes the tables of a partial cover large. The caller knows a mountain as a peak.
-func rangesCause(size *tableSize, in *instance) tableCause {
+func rangesCause(size *tablesize.Estimate, in *instance.Instance) tablesize.Cause {
 	const shape = "the tables grow with the peaks of the load that the longest resource spans (%d), the jobs in the " +
 		"largest peak (%d), and the lesser of the jobs to serve (%d) and those that may be dropped (%d)"
-	return tableCause{
-		shape:      fmt.Sprintf(shape, size.longest, size.highest, in.k, len(in.jobs)-in.k),
-		moreMemory: " unless WithMemoryLimit sets another",
+	return tablesize.Cause{
+		Shape:      fmt.Sprintf(shape, size.Longest, size.Highest, in.K, len(in.Jobs)-in.K),
+		MoreMemory: " unless WithMemoryLimit sets another",
 	}
 }
 

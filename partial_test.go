@@ -1,4 +1,4 @@
-package resall
+package resall_test
 
 import (
 	"context"
@@ -6,6 +6,8 @@ import (
 	"math/rand/v2"
 	"testing"
 
+	"github.com/resall/resall"
+	"github.com/resall/resall/internal/acceptance/fixture"
 	"github.com/resall/resall/internal/interval"
 	"github.com/resall/resall/internal/paper/minplus"
 	"github.com/resall/resall/internal/work"
@@ -40,7 +42,7 @@ func TestShareCountIsOptimal(t *testing.T) {
 			own := minplus.Window(len(c)-1, 0, n-k, k)
 			curves, windows = append(curves, minplus.Curve{First: own.Lo, Cost: c[own.Lo:own.Hi]}), append(windows, minplus.Window(total, 0, n-k, k))
 		}
-		got, shares := shareCount(work.NewMeter(context.Background()), curves, windows, k)
+		got, shares := resall.ShareCount(work.NewMeter(context.Background()), curves, windows, k)
 		sum, count := 0.0, 0
 		for i, q := range shares {
 			sum, count = sum+costs[i][q], count+q
@@ -51,18 +53,18 @@ func TestShareCountIsOptimal(t *testing.T) {
 	}
 }
 
-func checkPartialAgainstOptimum(t *testing.T, p Problem) {
+func checkPartialAgainstOptimum(t *testing.T, p resall.Problem) {
 	t.Helper()
 	s, ok := paperAgainstOptimum(t, p)
 	if !ok {
 		return
 	}
-	ranges, err := Decompose(context.Background(), p.Jobs)
+	ranges, err := resall.Decompose(context.Background(), p.Jobs)
 	want := 384 * float64(len(ranges))
 	switch {
 	case p.K == len(p.Jobs):
 		want = 4
-	case validateMountain(p.Jobs) == nil:
+	case (resall.Problem{Kind: resall.Mountain, Jobs: p.Jobs}).Validate() == nil:
 		want = 8
 	}
 	if err != nil || s.Factor != want {
@@ -71,15 +73,15 @@ func checkPartialAgainstOptimum(t *testing.T, p Problem) {
 }
 
 func TestPartialAgainstOptimum(t *testing.T) {
-	eachTiniestPartial(func(p Problem) { checkPartialAgainstOptimum(t, p) })
+	eachTiniestPartial(func(p resall.Problem) { checkPartialAgainstOptimum(t, p) })
 	rng := rand.New(rand.NewPCG(8, 2))
 	for round := range 3000 {
-		p := tinyProblem(rng, Partial, shape{jobs: 7, resources: 4, horizon: 10, capacity: 3})
+		p := fixture.Tiny(rng, resall.Partial, fixture.Shape{Jobs: 7, Resources: 4, Horizon: 10, Capacity: 3})
 		for j := range len(p.Jobs) / 2 { // short jobs make more ranges
 			p.Jobs[j].End = p.Jobs[j].Start + 1
 		}
 		if round%2 == 1 {
-			spreadPrices(rng, p)
+			fixture.SpreadPrices(rng, p)
 		}
 		checkPartialAgainstOptimum(t, p)
 	}

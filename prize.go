@@ -3,6 +3,7 @@ package resall
 import (
 	"context"
 
+	"github.com/resall/resall/internal/instance"
 	"github.com/resall/resall/internal/work"
 )
 
@@ -11,27 +12,27 @@ import (
 // a single-copy resource of the job's own shape, priced at its penalty. To buy
 // the stand-in is to drop the job, so the two problems have the same plans at
 // the same costs.
-func solvePrize(m *work.Meter, in *instance) (outcome, error) {
-	offers := append(make([]offer, 0, len(in.resources)+len(in.jobs)), in.resources...)
-	for _, j := range in.jobs {
+func solvePrize(m *work.Meter, in *instance.Instance) (instance.Outcome, error) {
+	offers := append(make([]instance.Offer, 0, len(in.Resources)+len(in.Jobs)), in.Resources...)
+	for _, j := range in.Jobs {
 		if !m.Spend(4) {
-			return outcome{}, stopped(m)
+			return instance.Outcome{}, stopped(m)
 		}
-		standIn := offer{Span: j.Span, capacity: j.demand, cost: j.penalty, maxCopies: 1}
-		if j.required {
-			standIn.maxCopies = 0
+		standIn := instance.Offer{Span: j.Span, Capacity: j.Demand, Cost: j.Penalty, MaxCopies: 1}
+		if j.Required {
+			standIn.MaxCopies = 0
 		}
 		offers = append(offers, standIn)
 	}
-	o, err := coverLoad(m, in.load, offers)
+	o, err := coverLoad(m, in.Load, offers)
 	if err != nil {
-		return outcome{}, err
+		return instance.Outcome{}, err
 	}
-	o.served = make([]bool, len(in.jobs))
-	for j, copies := range o.copies[len(in.resources):] {
-		o.served[j] = copies == 0
+	o.Served = make([]bool, len(in.Jobs))
+	for j, copies := range o.Copies[len(in.Resources):] {
+		o.Served[j] = copies == 0
 	}
-	o.copies = o.copies[:len(in.resources)]
+	o.Copies = o.Copies[:len(in.Resources)]
 	return o, nil
 }
 

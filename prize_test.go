@@ -1,17 +1,20 @@
-package resall
+package resall_test
 
 import (
 	"fmt"
 	"math/rand/v2"
 	"testing"
+
+	"github.com/resall/resall"
+	"github.com/resall/resall/internal/acceptance/fixture"
 )
 
 func TestPrizeAgainstOptimum(t *testing.T) {
 	rng := rand.New(rand.NewPCG(2, 1))
 	for round := range 5000 {
-		p := tinyProblem(rng, PrizeCollecting, shape{jobs: 5, resources: 4, horizon: 6, demand: 3, capacity: 5, limits: true, required: true})
+		p := fixture.Tiny(rng, resall.PrizeCollecting, fixture.Shape{Jobs: 5, Resources: 4, Horizon: 6, Demand: 3, Capacity: 5, Limits: true, Required: true})
 		if round%2 == 1 {
-			spreadPrices(rng, p)
+			fixture.SpreadPrices(rng, p)
 		}
 		s, ok := paperAgainstOptimum(t, p)
 		if ok && s.Factor != 4 {
@@ -23,11 +26,11 @@ func TestPrizeAgainstOptimum(t *testing.T) {
 // crowdedPrize returns n jobs, of which a fixed share is active at once, and
 // resources too dear to serve many: local ratio takes most of the stand-ins.
 // The shape is "identical", "nested" or "random".
-func crowdedPrize(shape string, n int) Problem {
+func crowdedPrize(shape string, n int) resall.Problem {
 	rng := rand.New(rand.NewPCG(2, 2))
-	p, horizon := Problem{Kind: PrizeCollecting}, 2*int64(n)
+	p, horizon := resall.Problem{Kind: resall.PrizeCollecting}, 2*int64(n)
 	for i := range int64(n) {
-		j := Job{End: horizon, Demand: 1 + rng.Int64N(8)}
+		j := resall.Job{End: horizon, Demand: 1 + rng.Int64N(8)}
 		switch a, b := rng.Int64N(horizon), rng.Int64N(horizon); shape {
 		case "nested":
 			j.Start, j.End = i, horizon-i
@@ -38,7 +41,7 @@ func crowdedPrize(shape string, n int) Problem {
 		p.Jobs = append(p.Jobs, j)
 	}
 	for start := int64(0); start < horizon; start += 20 {
-		p.Resources = append(p.Resources, Resource{Start: start, End: start + 20, Capacity: 3, Cost: float64(100 * horizon)})
+		p.Resources = append(p.Resources, resall.Resource{Start: start, End: start + 20, Capacity: 3, Cost: float64(100 * horizon)})
 	}
 	return p
 }
@@ -56,7 +59,7 @@ func TestPrizeWorkWhenManyJobsOverlap(t *testing.T) {
 
 func BenchmarkPaperPrize(b *testing.B) {
 	for _, n := range []int{100_000, 1_000_000} {
-		b.Run(fmt.Sprintf("sparse/%d", n), func(b *testing.B) { benchmarkPaper(b, workload(PrizeCollecting, n, n/10, 100)) })
+		b.Run(fmt.Sprintf("sparse/%d", n), func(b *testing.B) { benchmarkPaper(b, fixture.Workload(resall.PrizeCollecting, n, n/10, 100)) })
 		for _, shape := range []string{"identical", "nested", "random"} {
 			b.Run(fmt.Sprintf("%s/%d", shape, n), func(b *testing.B) { benchmarkPaper(b, crowdedPrize(shape, n)) })
 		}
@@ -64,17 +67,17 @@ func BenchmarkPaperPrize(b *testing.B) {
 }
 
 // benchmarkPaper times the paper's method, and checks the last answer.
-func benchmarkPaper(b *testing.B, p Problem) {
+func benchmarkPaper(b *testing.B, p resall.Problem) {
 	b.ReportAllocs()
-	var s Solution
+	var s resall.Solution
 	for b.Loop() {
 		var err error
-		s, err = Solve(b.Context(), p, WithMethod(Paper))
+		s, err = resall.Solve(b.Context(), p, resall.WithMethod(resall.Paper))
 		if err != nil {
 			b.Fatal(err)
 		}
 	}
-	if err := Check(p, s); err != nil {
+	if err := resall.Check(p, s); err != nil {
 		b.Fatal(err)
 	}
 }

@@ -8,6 +8,9 @@ import (
 	"github.com/resall/resall/internal/arith"
 )
 
+// length returns end - start, which need not fit in an int64.
+func length(start, end int64) uint64 { return uint64(end) - uint64(start) }
+
 // A Job needs Demand units of capacity throughout [Start, End).
 type Job struct {
 	ID       string  `json:"id,omitempty"`       // optional; shown in errors

@@ -4,7 +4,9 @@ import (
 	"math"
 	"slices"
 
+	"github.com/resall/resall/internal/instance"
 	"github.com/resall/resall/internal/interval"
+	"github.com/resall/resall/internal/paper/tablesize"
 	"github.com/resall/resall/internal/work"
 )
 
@@ -42,31 +44,31 @@ const (
 
 // resourceParts are parts of the instance's resources.
 type resourceParts struct {
-	offers []offer
+	offers []instance.Offer
 	origin []int // the resource that each is cut from
 }
 
-func (p *resourceParts) add(in *instance, i int, s interval.Span) {
-	r := in.resources[i]
+func (p *resourceParts) add(in *instance.Instance, i int, s interval.Span) {
+	r := in.Resources[i]
 	r.Span = s
 	p.offers, p.origin = append(p.offers, r), append(p.origin, i)
 }
 
 // A rangeSolver serves any count, within a window, of the jobs of one range.
 type rangeSolver struct {
-	in        *instance
+	in        *instance.Instance
 	mountains []mountainJobs
 	wide      resourceParts   // on slots
 	narrow    []resourceParts // for each mountain, on rows counted from its first
 	table     *slraTable
-	shorts    []offer
+	shorts    []instance.Offer
 	early     []int // for each short, the candidate that has its price
 }
 
 // planRange cuts the resources, and adds to size the rest of the
 // work. The solver is of no use if size is refused.
 func planRange(
-	m *work.Meter, size *tableSize, in *instance, mountains []mountainJobs, counts interval.Span,
+	m *work.Meter, size *tablesize.Estimate, in *instance.Instance, mountains []mountainJobs, counts interval.Span,
 ) *rangeSolver {
 	s := &rangeSolver{in: in, mountains: mountains, narrow: make([]resourceParts, len(mountains))}
 	s.splitResources(m, size)
@@ -74,14 +76,14 @@ func planRange(
 	demands := make([]int64, len(mountains))
 	for t, peak := range mountains {
 		demands[t] = int64(len(peak.jobs))
-		size.addWords(narrowWords)
+		size.AddWords(narrowWords)
 		if offers := len(s.narrow[t].offers); offers > 0 {
 			// Count c has d-c+1 candidates, and one more is run for the plan.
 			d, top := float64(len(peak.jobs)), float64(min(len(peak.jobs), most))
 			each := candidateSteps(len(peak.jobs), offers, peak.Len())
 			trials := min(top, trialSpacing*(1+math.Log(top+1))) * min(d, rangeTrials)
-			size.addWords(shortWords * top)
-			size.addSteps(each*(top*(d-(top-1)/2)+1), each*trials)
+			size.AddWords(shortWords * top)
+			size.AddSteps(each*(top*(d-(top-1)/2)+1), each*trials)
 		}
 	}
 	s.table = planSLRA(m, size, demands, s.wide.offers, int64(counts.Lo), int64(most))
@@ -90,11 +92,11 @@ func planRange(
 
 // splitResources is the first step. The wide part takes every mountain that the
 // resource spans in full, and a narrow part each one that it only enters.
-func (s *rangeSolver) splitResources(m *work.Meter, size *tableSize) {
+func (s *rangeSolver) splitResources(m *work.Meter, size *tablesize.Estimate) {
 	endsAfter := func(p mountainJobs, row int) int { return p.Hi - row }
 	startsAfter := func(p mountainJobs, row int) int { return p.Lo - row }
-	for i, r := range s.in.resources {
-		if !m.Spend(64) || size.unfinished {
+	for i, r := range s.in.Resources {
+		if !m.Spend(64) || size.GivenUp() {
 			return
 		}
 		if r.Len() == 0 {
@@ -110,7 +112,7 @@ func (s *rangeSolver) splitResources(m *work.Meter, size *tableSize) {
 				return false
 			}
 			s.narrow[t].add(s.in, i, part)
-			size.hold(partWords)
+			size.Hold(partWords)
 			return true
 		}
 		if met.Len() > 0 && cutNarrow(met.Lo) {
@@ -121,7 +123,7 @@ func (s *rangeSolver) splitResources(m *work.Meter, size *tableSize) {
 		}
 		if met.Len() > 0 {
 			s.wide.add(s.in, i, met)
-			size.hold(partWords)
+			size.Hold(partWords)
 		}
 	}
 }
@@ -131,7 +133,7 @@ func (s *rangeSolver) narrowSolver(m *work.Meter, t int) *mountainSolver {
 	peak := s.mountains[t]
 	jobs := make([]interval.Span, len(peak.jobs))
 	for at, j := range peak.jobs {
-		jobs[at] = interval.Span{Lo: s.in.jobs[j].Lo - peak.Lo, Hi: s.in.jobs[j].Hi - peak.Lo}
+		jobs[at] = interval.Span{Lo: s.in.Jobs[j].Lo - peak.Lo, Hi: s.in.Jobs[j].Hi - peak.Lo}
 	}
 	return newMountainSolver(m, jobs, s.narrow[t].offers, peak.Len())
 }
@@ -155,15 +157,15 @@ func (s *rangeSolver) fill(m *work.Meter) {
 	s.table.fill(m, s.shorts)
 }
 
-func shortOffer(slot, count int, cost float64) offer {
-	return offer{Span: interval.Span{Lo: slot, Hi: slot + 1}, capacity: int64(count), cost: cost}
+func shortOffer(slot, count int, cost float64) instance.Offer {
+	return instance.Offer{Span: interval.Span{Lo: slot, Hi: slot + 1}, Capacity: int64(count), Cost: cost}
 }
 
 // forecast returns the steps that fill is likely to take. It tries a sample of
 // each mountain's candidates, whose costs then stand in for the short resources.
 // The result is of no use if m stops.
 func (s *rangeSolver) forecast(m *work.Meter) (steps float64) {
-	var shorts []offer
+	var shorts []instance.Offer
 	for t := 0; t < len(s.mountains) && m.Spend(8); t++ {
 		if len(s.narrow[t].offers) == 0 {
 			continue
@@ -183,16 +185,16 @@ func (s *rangeSolver) forecast(m *work.Meter) (steps float64) {
 // serve adds to a plan at least count jobs of the range, and the copies that
 // they need. The parts of a resource lie on different mountains, so they share
 // its copies. The plan is of no use if m stops.
-func (s *rangeSolver) serve(m *work.Meter, count int, p plan) {
+func (s *rangeSolver) serve(m *work.Meter, count int, p instance.Plan) {
 	c := s.table.trace(m, count)
-	copies := make([]int64, len(p.copies))
+	copies := make([]int64, len(p.Copies))
 	for part, n := range c.copies {
 		copies[s.wide.origin[part]] = n
 	}
 	for t := 0; t < len(s.mountains) && m.Spend(8); t++ {
 		jobs, left := s.mountains[t].jobs, c.coverage[t]
 		if short := c.short[t]; short >= 0 {
-			ms, held := s.narrowSolver(m, t), int(s.shorts[short].capacity)
+			ms, held := s.narrowSolver(m, t), int(s.shorts[short].Capacity)
 			ms.pose(m, held, s.early[short])
 			narrow, _ := ms.coverPosed(m)
 			for _, b := range narrow.purchases {
@@ -200,19 +202,19 @@ func (s *rangeSolver) serve(m *work.Meter, count int, p plan) {
 				copies[i] = max(copies[i], b.Copies)
 			}
 			for at, j := range jobs {
-				p.served[j] = ms.served[at]
+				p.Served[j] = ms.served[at]
 			}
 			left -= held
 		}
 		for _, j := range jobs { // the wide parts carry any of the others
-			if left > 0 && !p.served[j] {
-				p.served[j] = true
+			if left > 0 && !p.Served[j] {
+				p.Served[j] = true
 				left--
 			}
 		}
 	}
 	for i, n := range copies {
-		p.copies[i] += n
+		p.Copies[i] += n
 	}
 	m.Spend(len(copies))
 }

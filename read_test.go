@@ -1,4 +1,4 @@
-package resall
+package resall_test
 
 import (
 	"bytes"
@@ -6,6 +6,7 @@ import (
 	"encoding/json"
 	"errors"
 	"io"
+	"math/rand/v2"
 	"os"
 	"path/filepath"
 	"strings"
@@ -15,6 +16,8 @@ import (
 
 	"github.com/google/go-cmp/cmp"
 	"github.com/google/go-cmp/cmp/cmpopts"
+	"github.com/resall/resall"
+	"github.com/resall/resall/internal/acceptance/fixture"
 )
 
 const readable = `{"kind": "partial", "k": 1, "jobs": [{"id": "é😀", "start": 0, "end": 5, "demand": 2}],
@@ -31,7 +34,7 @@ func inUTF16(text string, order binary.AppendByteOrder) string {
 }
 
 func TestReadProblemAccepts(t *testing.T) {
-	var want Problem
+	var want resall.Problem
 	if err := json.Unmarshal([]byte(readable), &want); err != nil {
 		t.Fatal(err)
 	}
@@ -46,12 +49,12 @@ func TestReadProblemAccepts(t *testing.T) {
 		"letter case":    edited("partial", "Partial"),
 		"optional null":  edited(`"cost": 3`, `"cost": 3, "max_copies": null`),
 	} {
-		got, err := ReadProblem(iotest.OneByteReader(strings.NewReader(text)))
+		got, err := resall.ReadProblem(iotest.OneByteReader(strings.NewReader(text)))
 		if diff := cmp.Diff(want, got); err != nil || diff != "" {
 			t.Errorf("%s: %v\n%s", name, err, diff)
 		}
 	}
-	p, err := ReadProblem(strings.NewReader(edited(`"end": 8`, `"end": 1790000000000000001.0`)))
+	p, err := resall.ReadProblem(strings.NewReader(edited(`"end": 8`, `"end": 1790000000000000001.0`)))
 	if err != nil || p.Resources[0].End != 1790000000000000001 {
 		t.Errorf("nanoseconds come back as %+v, %v", p, err)
 	}
@@ -87,8 +90,8 @@ func TestReadProblemNamesTheKeyAndTheElement(t *testing.T) {
 		readable[:60]:                                                        `it ends too soon`,
 		readable + "{}":                                                      `followed by more text`,
 	} {
-		_, err := ReadProblem(strings.NewReader(text))
-		var e *InputError
+		_, err := resall.ReadProblem(strings.NewReader(text))
+		var e *resall.InputError
 		if !errors.As(err, &e) || !strings.Contains(err.Error(), want) {
 			t.Errorf("got %v, want %s, for %q", err, want, text)
 		}
@@ -97,8 +100,8 @@ func TestReadProblemNamesTheKeyAndTheElement(t *testing.T) {
 
 func TestReadProblemPassesOnTheReadersError(t *testing.T) {
 	for _, length := range []int{0, 1, 50, len(readable)} {
-		_, err := ReadProblem(io.MultiReader(strings.NewReader(readable[:length]), iotest.ErrReader(errLPFull)))
-		if !errors.Is(err, errLPFull) || errors.Is(err, ErrInvalid) {
+		_, err := resall.ReadProblem(io.MultiReader(strings.NewReader(readable[:length]), iotest.ErrReader(io.ErrClosedPipe)))
+		if !errors.Is(err, io.ErrClosedPipe) || errors.Is(err, resall.ErrInvalid) {
 			t.Errorf("after %d bytes: %v", length, err)
 		}
 	}
@@ -119,17 +122,17 @@ func (pipe) Seek(int64, int) (int64, error) { return 0, errors.ErrUnsupported }
 
 func TestReadProblemInOnePassOrTwo(t *testing.T) {
 	for _, text := range []string{readable, everyList} {
-		var want Problem
+		var want resall.Problem
 		if err := json.Unmarshal([]byte(text), &want); err != nil {
 			t.Fatal(err)
 		}
-		for _, firstPass := range []int64{0, 100, firstPassBytes} {
+		for _, firstPass := range []int64{0, 100, resall.FirstPassBytes} {
 			midway := strings.NewReader("head" + text)
 			if _, err := midway.Seek(4, io.SeekStart); err != nil {
 				t.Fatal(err)
 			}
 			for _, r := range []io.Reader{midway, pipe{strings.NewReader(text)}, bytes.NewBufferString(text)} {
-				got, err := readProblem(r, 3, firstPass)
+				got, err := resall.ReadWithin(r, 3, firstPass)
 				if diff := cmp.Diff(want, got, cmpopts.EquateEmpty()); err != nil || diff != "" {
 					t.Errorf("%T with %d bytes for the first pass: %v\n%s", r, firstPass, err, diff)
 				}
@@ -139,7 +142,7 @@ func TestReadProblemInOnePassOrTwo(t *testing.T) {
 }
 
 func TestLimitsThatAreReadDoNotShareRoomToGrow(t *testing.T) {
-	p, err := ReadProblem(strings.NewReader(everyList))
+	p, err := resall.ReadProblem(strings.NewReader(everyList))
 	if err != nil {
 		t.Fatal(err)
 	}
@@ -147,18 +150,6 @@ func TestLimitsThatAreReadDoNotShareRoomToGrow(t *testing.T) {
 	if p.Limits[2].Resources[0] != 0 {
 		t.Errorf("appending to one limit changed another: %+v", p.Limits)
 	}
-}
-
-// An endless reader repeats a text.
-type endless struct {
-	text string
-	at   int
-}
-
-func (e *endless) Read(p []byte) (int, error) {
-	n := copy(p, e.text[e.at:])
-	e.at = (e.at + n) % len(e.text)
-	return n, nil
 }
 
 func TestReadProblemStopsAtEachLimitOfSize(t *testing.T) {
@@ -174,8 +165,8 @@ func TestReadProblemStopsAtEachLimitOfSize(t *testing.T) {
 		{`{"limits":[`, `{"id":"a","resources":[0,1],"bound":1},`, `limit 5 ("a"): len(Resources) is 2: the limits may name at most 10 resources in all`},
 		{`{"limits":[`, `{"resources":[],"weights":[1,1,1],"bound":1},`, `limit 3: len(Weights) is 3: the limits may have at most 10 weights in all`},
 	} {
-		_, err := readProblem(io.MultiReader(strings.NewReader(c.head), &endless{text: c.repeated}), 10, firstPassBytes)
-		checkInputError(t, err, c.want)
+		_, err := resall.ReadWithin(io.MultiReader(strings.NewReader(c.head), &fixture.Endless{Text: c.repeated}), 10, resall.FirstPassBytes)
+		fixture.CheckInputError(t, err, c.want)
 	}
 }
 
@@ -193,8 +184,8 @@ func (r rewritten) Seek(offset int64, whence int) (int64, error) {
 }
 
 func TestReadProblemRefusesAFileThatGrowsBetweenPasses(t *testing.T) {
-	_, err := readProblem(rewritten{strings.NewReader(readable), edited(`}],`, `}, {"start": 0, "end": 1}],`)}, MaxIntervals, 0)
-	checkInputError(t, err, "it must not change while it is read")
+	_, err := resall.ReadWithin(rewritten{strings.NewReader(readable), edited(`}],`, `}, {"start": 0, "end": 1}],`)}, resall.MaxIntervals, 0)
+	fixture.CheckInputError(t, err, "it must not change while it is read")
 }
 
 func BenchmarkReadProblem(b *testing.B) {
@@ -203,7 +194,7 @@ func BenchmarkReadProblem(b *testing.B) {
 	b.SetBytes(int64(len(text)))
 	b.ReportAllocs()
 	for b.Loop() {
-		if _, err := ReadProblem(strings.NewReader(text)); err != nil {
+		if _, err := resall.ReadProblem(strings.NewReader(text)); err != nil {
 			b.Fatal(err)
 		}
 	}
@@ -217,16 +208,16 @@ func FuzzReadProblem(f *testing.F) {
 	stored, _ := filepath.Glob("testdata/*problem.json")
 	for _, name := range stored {
 		text, err := os.ReadFile(name)
-		if _, readErr := ReadProblem(bytes.NewReader(text)); err != nil || readErr != nil {
+		if _, readErr := resall.ReadProblem(bytes.NewReader(text)); err != nil || readErr != nil {
 			f.Fatal(name, err, readErr)
 		}
 		f.Add(text)
 	}
 	f.Fuzz(func(t *testing.T, text []byte) {
-		got, err := ReadProblem(bytes.NewReader(text))
-		var want Problem
-		if answered(t, err) && json.Unmarshal(text, &want) == nil {
-			want.Kind = Kind(strings.ToLower(string(want.Kind)))
+		got, err := resall.ReadProblem(bytes.NewReader(text))
+		var want resall.Problem
+		if fixture.Answered(t, err) && json.Unmarshal(text, &want) == nil {
+			want.Kind = resall.Kind(strings.ToLower(string(want.Kind)))
 			if diff := cmp.Diff(want, got, cmpopts.EquateEmpty()); diff != "" {
 				t.Fatal(diff)
 			}
@@ -235,16 +226,46 @@ func FuzzReadProblem(f *testing.F) {
 }
 
 func TestEmptyListsAreReadAsTheyWereWritten(t *testing.T) {
-	jobs, offers := []Job{{End: 1}}, []Resource{{End: 1, Capacity: 1, Cost: 1}}
-	for _, p := range []Problem{
-		{Kind: Full}, {Kind: Partial}, {Kind: Mountain}, {Kind: PrizeCollecting}, {Kind: Curve}, {Kind: Metered},
-		{Kind: Full, Jobs: jobs, Resources: offers, Limits: []Limit{{ID: "idle", Bound: 1}}},
-		{Kind: Full, Jobs: jobs, Resources: offers, Pools: []Pool{{ID: "sold out"}}},
+	jobs, offers := []resall.Job{{End: 1}}, []resall.Resource{{End: 1, Capacity: 1, Cost: 1}}
+	for _, p := range []resall.Problem{
+		{Kind: resall.Full}, {Kind: resall.Partial}, {Kind: resall.Mountain}, {Kind: resall.PrizeCollecting}, {Kind: resall.Curve}, {Kind: resall.Metered},
+		{Kind: resall.Full, Jobs: jobs, Resources: offers, Limits: []resall.Limit{{ID: "idle", Bound: 1}}},
+		{Kind: resall.Full, Jobs: jobs, Resources: offers, Pools: []resall.Pool{{ID: "sold out"}}},
 	} {
 		text, err := json.Marshal(p)
-		got, readErr := ReadProblem(bytes.NewReader(text))
+		got, readErr := resall.ReadProblem(bytes.NewReader(text))
 		if diff := cmp.Diff(p, got); diff != "" || err != nil || readErr != nil {
 			t.Errorf("%s: %v, %v\n%s", text, err, readErr, diff)
 		}
+	}
+}
+
+func TestPoolsAreRead(t *testing.T) {
+	rng := rand.New(rand.NewPCG(69, 69))
+	for trial := range 60 {
+		p := fixture.Tiny(rng, resall.Full, fixture.Shape{Jobs: 5, Resources: 5, Horizon: 6, Capacity: 3})
+		for i := 0; i < len(p.Jobs) && trial%3 > 0; i++ {
+			j := p.Jobs[i]
+			p.Levels = append(p.Levels, resall.Level{Start: j.Start, End: j.End, Demand: 1})
+			p.Metered = append(p.Metered, resall.MeteredLevel{Start: j.Start, End: j.End, Demand: 2, Rate: j.Penalty})
+		}
+		if trial%3 > 0 {
+			p.Kind, p.Jobs = resall.Metered, nil
+		}
+		p = fixture.WithRandomPools(rng, p, 3, 0.5, 0.5)
+		text, err := json.Marshal(p)
+		back, readErr := resall.ReadWithin(bytes.NewReader(text), resall.MaxIntervals, int64(trial%2)*resall.FirstPassBytes)
+		if diff := cmp.Diff(p, back, cmpopts.EquateEmpty()); err != nil || readErr != nil || diff != "" {
+			t.Fatal(err, readErr, diff)
+		}
+	}
+	for want, pools := range map[string]string{
+		`pool 0 ("a"): "resources" is missing`:        `{"id":"a","jobs":[0]}`,
+		`pool 0: "job"`:                               `{"resources":[],"job":[0]}`,
+		`pool 0: Jobs[0] is 1`:                        `{"resources":[],"jobs":[1]}`,
+		"the pools may hold at most 3 indices in all": `{"resources":[0,0]},{"resources":[0],"jobs":[0]}`,
+	} {
+		_, err := resall.ReadWithin(strings.NewReader(`{"kind":"full","jobs":[{"start":0,"end":1}],"pools":[`+pools+`]}`), 3, resall.FirstPassBytes)
+		fixture.CheckInputError(t, err, want)
 	}
 }

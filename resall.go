@@ -6,6 +6,7 @@ import (
 	"slices"
 
 	"github.com/resall/resall/internal/arith"
+	"github.com/resall/resall/internal/instance"
 	"github.com/resall/resall/internal/interval"
 	"github.com/resall/resall/internal/paper/localratio"
 	"github.com/resall/resall/internal/work"
@@ -26,25 +27,25 @@ import (
 const resAllFactor = 4
 
 // solveResAll serves every job of a feasible instance.
-func solveResAll(m *work.Meter, in *instance) (outcome, error) {
-	o, err := coverLoad(m, in.load, in.resources)
-	o.served = slices.Repeat([]bool{true}, len(in.jobs))
+func solveResAll(m *work.Meter, in *instance.Instance) (instance.Outcome, error) {
+	o, err := coverLoad(m, in.Load, in.Resources)
+	o.Served = slices.Repeat([]bool{true}, len(in.Jobs))
 	return o, err
 }
 
 // coverLoad buys copies within their limits to cover a load that they can
 // cover. The outcome says nothing of jobs.
-func coverLoad(m *work.Meter, load []int64, offers []offer) (outcome, error) {
-	o := outcome{plan: plan{copies: make([]int64, len(offers))}}
+func coverLoad(m *work.Meter, load []int64, offers []instance.Offer) (instance.Outcome, error) {
+	o := instance.Outcome{Plan: instance.Plan{Copies: make([]int64, len(offers))}}
 	committed := interval.NewProfile(len(load))
 	for i, r := range offers {
 		if !m.Spend(4) {
-			return outcome{}, stopped(m)
+			return instance.Outcome{}, stopped(m)
 		}
-		if r.minCopies > 0 {
-			o.copies[i] = r.minCopies
-			o.bound += float64(r.minCopies) * r.cost
-			committed.Add(r.Span, arith.Supply(r.minCopies, r.capacity))
+		if r.MinCopies > 0 {
+			o.Copies[i] = r.MinCopies
+			o.Bound += float64(r.MinCopies) * r.Cost
+			committed.Add(r.Span, arith.Supply(r.MinCopies, r.Capacity))
 		}
 	}
 	need := committed.Levels()
@@ -53,20 +54,20 @@ func coverLoad(m *work.Meter, load []int64, offers []offer) (outcome, error) {
 	}
 	c, found := newLocalRatio(m, offers, len(need)).cover(m, need)
 	if !found {
-		return outcome{}, noPaperPlan(m)
+		return instance.Outcome{}, noPaperPlan(m)
 	}
 	for _, b := range c.purchases {
-		o.copies[b.Resource] += b.Copies
+		o.Copies[b.Resource] += b.Copies
 	}
-	o.bound += c.bound
-	o.finish(m, resAllFactor)
+	o.Bound += c.bound
+	finish(m, &o, resAllFactor)
 	return o, nil
 }
 
 // A localRatio covers one need after another with the same offers. It buys
 // only the copies above their minCopies.
 type localRatio struct {
-	offers    []offer
+	offers    []instance.Offer
 	prices    *localratio.PriceTree
 	deficits  interval.AddTree
 	purchases []Purchase
@@ -78,11 +79,11 @@ type ratioCover struct {
 	cost, bound float64
 }
 
-func newLocalRatio(m *work.Meter, offers []offer, rows int) *localRatio {
+func newLocalRatio(m *work.Meter, offers []instance.Offer, rows int) *localRatio {
 	forSale := make([]localratio.Offer, len(offers))
 	for i := 0; i < len(offers) && m.Spend(1); i++ {
-		if r := &offers[i]; r.maxCopies > r.minCopies {
-			forSale[i] = localratio.Offer{Span: r.Span, Capacity: r.capacity, Cost: r.cost}
+		if r := &offers[i]; r.MaxCopies > r.MinCopies {
+			forSale[i] = localratio.Offer{Span: r.Span, Capacity: r.Capacity, Cost: r.Cost}
 		}
 	}
 	prices := localratio.NewPriceTree(m, forSale)
@@ -99,7 +100,7 @@ func (lr *localRatio) cover(m *work.Meter, need []int64) (ratioCover, bool) {
 	lr.giveBack(m)
 	c := ratioCover{purchases: lr.purchases, bound: bound}
 	for _, b := range c.purchases {
-		c.cost += float64(b.Copies) * lr.offers[b.Resource].cost
+		c.cost += float64(b.Copies) * lr.offers[b.Resource].Cost
 	}
 	return c, true
 }
@@ -118,8 +119,8 @@ func (lr *localRatio) take(m *work.Meter, need []int64) (bound float64, found bo
 			return 0, false
 		}
 		r := lr.offers[i]
-		copies := min(r.maxCopies-r.minCopies, arith.CeilDiv(lack, r.capacity))
-		lr.deficits.Add(r.Span, -arith.Supply(copies, r.capacity))
+		copies := min(r.MaxCopies-r.MinCopies, arith.CeilDiv(lack, r.Capacity))
+		lr.deficits.Add(r.Span, -arith.Supply(copies, r.Capacity))
 		lr.purchases = append(lr.purchases, Purchase{Resource: i, Copies: copies})
 		bound += charged
 	}
@@ -132,10 +133,10 @@ func (lr *localRatio) giveBack(m *work.Meter) {
 	for at := len(lr.purchases) - 1; at >= 0 && m.Spend(3*lr.deficits.UpdateWork()); at-- {
 		b := &lr.purchases[at]
 		r := lr.offers[b.Resource]
-		lr.deficits.Add(r.Span, arith.Supply(b.Copies, r.capacity))
-		b.Copies = arith.CeilDiv(lr.deficits.MaxIn(r.Span), r.capacity)
+		lr.deficits.Add(r.Span, arith.Supply(b.Copies, r.Capacity))
+		b.Copies = arith.CeilDiv(lr.deficits.MaxIn(r.Span), r.Capacity)
 		if b.Copies > 0 {
-			lr.deficits.Add(r.Span, -arith.Supply(b.Copies, r.capacity))
+			lr.deficits.Add(r.Span, -arith.Supply(b.Copies, r.Capacity))
 		}
 	}
 }

@@ -1,49 +1,34 @@
-package resall
+package resall_test
 
 import (
 	"context"
-	"fmt"
 	"math"
 	"math/rand/v2"
 	"slices"
 	"testing"
 
+	"github.com/resall/resall"
+	"github.com/resall/resall/internal/acceptance/fixture"
 	"github.com/resall/resall/internal/arith"
+	"github.com/resall/resall/internal/instance"
 	"github.com/resall/resall/internal/interval"
+	"github.com/resall/resall/internal/paper/tablesize"
 	"github.com/resall/resall/internal/work"
 )
 
-// priceSlack is the relative rounding that these tests allow in a sum of prices.
-const priceSlack = 1e-9
-
-func atMostPrice(a, b float64) bool { return a <= b*(1+priceSlack) }
-
-// checkedPaper solves a feasible problem by the paper's method and checks the answer.
-func checkedPaper(t testing.TB, p Problem, opts ...Option) Solution {
-	t.Helper()
-	s, err := Solve(context.Background(), p, append(opts, WithMethod(Paper))...)
-	if err == nil {
-		err = Check(p, s)
-	}
-	if err != nil {
-		t.Fatalf("%v\n%.2000s", err, fmt.Sprintf("%+v", p))
-	}
-	return s
-}
-
 // paperAgainstOptimum compares the paper's answer to a tiny problem with
 // exhaustive search, and reports whether there is a plan.
-func paperAgainstOptimum(t *testing.T, p Problem) (Solution, bool) {
+func paperAgainstOptimum(t *testing.T, p resall.Problem) (resall.Solution, bool) {
 	t.Helper()
-	best := optimum(p)
+	best := fixture.Optimum(p)
 	if math.IsInf(best, 1) {
-		return Solution{}, false
+		return resall.Solution{}, false
 	}
-	s := checkedPaper(t, p)
-	if !atMostPrice(s.LowerBound, best) || !atMostPrice(best, s.Cost) || !atMostPrice(s.Cost, s.Factor*s.LowerBound) {
+	s := fixture.CheckedPaper(t, p)
+	if !fixture.AtMostPrice(s.LowerBound, best) || !fixture.AtMostPrice(best, s.Cost) || !fixture.AtMostPrice(s.Cost, s.Factor*s.LowerBound) {
 		t.Fatalf("optimum %v, got %+v\n%+v", best, s, p)
 	}
-	if f := paperFactor(work.NewMeter(context.Background()), compressed(t, p)); f != s.Factor || f == 0 {
+	if f := resall.PaperFactor(resall.Compressed(t, p)); f != s.Factor || f == 0 {
 		t.Fatalf("paperFactor is %v and Factor %v\n%+v", f, s.Factor, p)
 	}
 	return s, true
@@ -52,9 +37,9 @@ func paperAgainstOptimum(t *testing.T, p Problem) (Solution, bool) {
 func TestResAllAgainstOptimum(t *testing.T) {
 	rng := rand.New(rand.NewPCG(1, 1))
 	for round := range 6000 {
-		p := tinyProblem(rng, Full, shape{jobs: 5, resources: 5, horizon: 6, demand: 3, capacity: 5, limits: true})
+		p := fixture.Tiny(rng, resall.Full, fixture.Shape{Jobs: 5, Resources: 5, Horizon: 6, Demand: 3, Capacity: 5, Limits: true})
 		if round%2 == 1 {
-			spreadPrices(rng, p)
+			fixture.SpreadPrices(rng, p)
 		}
 		s, ok := paperAgainstOptimum(t, p)
 		if ok && s.Factor != 4 {
@@ -64,24 +49,24 @@ func TestResAllAgainstOptimum(t *testing.T) {
 }
 
 // plainLocalRatio follows the definition, with arrays in place of the trees.
-func plainLocalRatio(need []int64, offers []offer) (copies []int64, bound float64) {
+func plainLocalRatio(need []int64, offers []instance.Offer) (copies []int64, bound float64) {
 	left, copies, unpaid := slices.Clone(need), make([]int64, len(offers)), make([]float64, len(offers))
 	buy := func(i int, n int64) {
 		copies[i] += n
 		for t := offers[i].Lo; t < offers[i].Hi; t++ {
-			left[t] -= n * offers[i].capacity
+			left[t] -= n * offers[i].Capacity
 		}
 	}
 	for i, r := range offers {
-		unpaid[i] = r.cost
+		unpaid[i] = r.Cost
 	}
 	var sorted []int
 	for lack := slices.Max(left); lack > 0; lack = slices.Max(left) {
 		row, epsilon, taken := slices.Index(left, lack), math.Inf(1), -1
 		rates := make([]float64, len(offers))
 		for i, r := range offers {
-			if r.Lo <= row && row < r.Hi && copies[i] < r.maxCopies {
-				rates[i] = float64(min(r.capacity, lack))
+			if r.Lo <= row && row < r.Hi && copies[i] < r.MaxCopies {
+				rates[i] = float64(min(r.Capacity, lack))
 				if unpaid[i]/rates[i] < epsilon {
 					epsilon, taken = unpaid[i]/rates[i], i
 				}
@@ -91,7 +76,7 @@ func plainLocalRatio(need []int64, offers []offer) (copies []int64, bound float6
 			unpaid[i] -= epsilon * rate
 		}
 		bound += epsilon * float64(lack)
-		for range min(offers[taken].maxCopies, lack) {
+		for range min(offers[taken].MaxCopies, lack) {
 			buy(taken, 1)
 			sorted = append(sorted, taken)
 		}
@@ -109,30 +94,29 @@ func TestLocalRatioFollowsItsDefinition(t *testing.T) {
 	rng := rand.New(rand.NewPCG(1, 2))
 	for round := range 200 {
 		rows := 1 + rng.IntN(60)
-		offers := []offer{{Span: interval.Span{Lo: 0, Hi: rows}, capacity: 1, cost: 1e13, maxCopies: arith.Unlimited}}
+		offers := []instance.Offer{{Span: interval.Span{Lo: 0, Hi: rows}, Capacity: 1, Cost: 1e13, MaxCopies: arith.Unlimited}}
 		for range rng.IntN(400) {
 			a, b := rng.IntN(rows), rng.IntN(rows)
-			r := offer{Span: interval.Span{Lo: min(a, b), Hi: max(a, b) + 1}, capacity: 1 + rng.Int64N(20), cost: 1 + rng.Float64(), maxCopies: 1 + rng.Int64N(2)}
+			r := instance.Offer{Span: interval.Span{Lo: min(a, b), Hi: max(a, b) + 1}, Capacity: 1 + rng.Int64N(20), Cost: 1 + rng.Float64(), MaxCopies: 1 + rng.Int64N(2)}
 			if round%2 == 1 {
-				r.cost *= math.Pow10(rng.IntN(25) - 12)
+				r.Cost *= math.Pow10(rng.IntN(25) - 12)
 			}
 			offers = append(offers, r)
 		}
-		m := work.NewMeter(context.Background())
-		lr := newLocalRatio(m, offers, rows)
+		cover := resall.LocalRatio(offers, rows)
 		for range 2 {
 			need := make([]int64, rows)
 			for t := range need {
 				need[t] = rng.Int64N(200)
 			}
 			want, bound := plainLocalRatio(need, offers)
-			c, found := lr.cover(m, need)
+			bought, gotBound, found := cover(need)
 			got := make([]int64, len(offers))
-			for _, b := range c.purchases {
+			for _, b := range bought {
 				got[b.Resource] = b.Copies
 			}
-			if !found || !slices.Equal(got, want) || math.Abs(c.bound-bound) > priceSlack*bound {
-				t.Fatalf("round %d: got %v with bound %v, want %v with bound %v", round, got, c.bound, want, bound)
+			if !found || !slices.Equal(got, want) || math.Abs(gotBound-bound) > 1e-9*bound {
+				t.Fatalf("round %d: got %v with bound %v, want %v with bound %v", round, got, gotBound, want, bound)
 			}
 		}
 	}
@@ -142,42 +126,42 @@ func TestResAllPilesCapacityPastInt64(t *testing.T) {
 	// Each resource is a little longer and dearer than the last, so that all
 	// are taken, in the full amount, before all but the longest are given back.
 	const n = 100
-	p := Problem{Kind: Full, Jobs: []Job{{Start: 0, End: n, Demand: MaxAmount - n}}}
+	p := resall.Problem{Kind: resall.Full, Jobs: []resall.Job{{Start: 0, End: n, Demand: resall.MaxAmount - n}}}
 	for i := range int64(n) {
-		p.Jobs = append(p.Jobs, Job{Start: i, End: i + 1})
-		p.Resources = append(p.Resources, Resource{Start: 0, End: i + 1, Capacity: []int64{MaxAmount, math.MaxInt64}[i%2], Cost: float64(1 + i)})
+		p.Jobs = append(p.Jobs, resall.Job{Start: i, End: i + 1})
+		p.Resources = append(p.Resources, resall.Resource{Start: 0, End: i + 1, Capacity: []int64{resall.MaxAmount, math.MaxInt64}[i%2], Cost: float64(1 + i)})
 	}
-	if s := checkedPaper(t, p); s.Cost != n || s.Status != Optimal {
+	if s := fixture.CheckedPaper(t, p); s.Cost != n || s.Status != resall.Optimal {
 		t.Errorf("got cost %v, %v; want %d, optimal", s.Cost, s.Status, n)
 	}
 }
 
 func TestResAllTellsTheLeastPricesApart(t *testing.T) {
-	p := Problem{Kind: Full, Jobs: []Job{{End: 1, Demand: MaxAmount}}, Resources: []Resource{
-		{End: 1, Capacity: MaxAmount, Cost: 1e-310}, {End: 1, Capacity: MaxAmount, Cost: 1e-320}, {End: 1, Capacity: 1, Cost: MaxPrice},
+	p := resall.Problem{Kind: resall.Full, Jobs: []resall.Job{{End: 1, Demand: resall.MaxAmount}}, Resources: []resall.Resource{
+		{End: 1, Capacity: resall.MaxAmount, Cost: 1e-310}, {End: 1, Capacity: resall.MaxAmount, Cost: 1e-320}, {End: 1, Capacity: 1, Cost: resall.MaxPrice},
 	}}
-	if s := checkedPaper(t, p); s.Cost != 1e-320 {
+	if s := fixture.CheckedPaper(t, p); s.Cost != 1e-320 {
 		t.Errorf("got cost %v, want 1e-320", s.Cost)
 	}
 }
 
-func paperWork(t testing.TB, p Problem) int64 {
+func paperWork(t testing.TB, p resall.Problem) int64 {
 	t.Helper()
 	m := work.NewMeter(context.Background())
-	if _, err := solvePaper(m, compressed(t, p), defaultPaperLimits(1)); err != nil {
+	if _, err := resall.SolvePaper(m, resall.Compressed(t, p), tablesize.DefaultLimits(1)); err != nil {
 		t.Fatal(err)
 	}
 	return m.Work()
 }
 
 func TestResAllWorkIgnoresCopies(t *testing.T) {
-	p := workload(Full, 500, 100, 10)
+	p := fixture.Workload(resall.Full, 500, 100, 10)
 	var effort []int64
 	for _, demand := range []int64{1e3, 1e15} {
 		for j := range p.Jobs {
 			p.Jobs[j].Demand = demand
 		}
-		checkedPaper(t, p)
+		fixture.CheckedPaper(t, p)
 		effort = append(effort, paperWork(t, p))
 	}
 	if effort[0] != effort[1] {

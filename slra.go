@@ -5,8 +5,10 @@ import (
 	"slices"
 
 	"github.com/resall/resall/internal/arith"
+	"github.com/resall/resall/internal/instance"
 	"github.com/resall/resall/internal/interval"
 	"github.com/resall/resall/internal/paper/minplus"
+	"github.com/resall/resall/internal/paper/tablesize"
 	"github.com/resall/resall/internal/work"
 )
 
@@ -38,8 +40,8 @@ import (
 // planSLRA, and answers counts and trace after fill.
 type slraTable struct {
 	demands     []int
-	longs       []offer // on slots
-	spare, most int     // as for minplus.Window
+	longs       []instance.Offer // on slots
+	spare, most int              // as for minplus.Window
 
 	height   int   // H, the largest demand
 	spanned  bool  // some long resource spans every slot
@@ -49,7 +51,7 @@ type slraTable struct {
 	levels []slraLevel // by h, and then by the edges before, between and after the slots
 	rows   []slraRow   // by a
 
-	shorts   []offer
+	shorts   []instance.Offer
 	shortFor [][]int         // for each slot and capacity, the cheapest short that has it, or -1
 	states   [][][]slraState // by a, b-a-1 and h, for the heights that are stored
 	leastCut []int32         // by h and b, the cut of the next state to be filled
@@ -102,22 +104,22 @@ const (
 // planSLRA returns an empty table for the counts from least to most, where
 // 0 <= least <= most <= the sum of the demands. It adds to size the cost of
 // filling it. The table is of no use if size is refused.
-func planSLRA(m *work.Meter, size *tableSize, demands []int64, longs []offer, least, most int64) *slraTable {
+func planSLRA(m *work.Meter, size *tablesize.Estimate, demands []int64, longs []instance.Offer, least, most int64) *slraTable {
 	var height int64
 	for _, d := range demands {
 		height = max(height, min(d, most))
-		size.highest = max(size.highest, d)
+		size.Highest = max(size.Highest, d)
 	}
 	for _, r := range longs {
 		if r.Len() < len(demands) {
-			size.longest = max(size.longest, r.Len())
+			size.Longest = max(size.Longest, r.Len())
 		}
 	}
 	// No count is above the number of levels, so all of them fit 32 bits if that does.
 	edges := float64(len(demands) + 1)
 	levels := edges * (float64(height) + 1)
-	size.overflows = size.overflows || levels > math.MaxInt32
-	if !size.hold(slraTableWords + edges*slraSlotWords + levels*slraLevelWords) {
+	size.Index(levels)
+	if !size.Hold(slraTableWords + edges*slraSlotWords + levels*slraLevelWords) {
 		return nil
 	}
 	t := &slraTable{demands: make([]int, len(demands)), longs: longs, height: int(height)}
@@ -225,10 +227,10 @@ func (t *slraTable) eachRange(a int, visit func(b, top, heights int) bool) {
 
 // measure counts what fill will store, in constant time for each state, and adds that to
 // size. For the steps it assumes the worst, which is that every block is worth cutting off whole.
-func (t *slraTable) measure(m *work.Meter, size *tableSize) {
+func (t *slraTable) measure(m *work.Meter, size *tablesize.Estimate) {
 	t.rows = make([]slraRow, len(t.demands))
-	size.addSteps(t.priceSteps(), 2*t.priceSteps())
-	for a := 0; a < len(t.demands) && m.Err() == nil && size.counting(); a++ {
+	size.AddSteps(t.priceSteps(), 2*t.priceSteps())
+	for a := 0; a < len(t.demands) && m.Err() == nil && size.Counting(); a++ {
 		var states, costs, steps, trialSteps float64
 		t.eachRange(a, func(b, top, heights int) bool {
 			cut := t.firstCut(a, b)
@@ -246,13 +248,13 @@ func (t *slraTable) measure(m *work.Meter, size *tableSize) {
 					steps += cuts * (slraJoinSteps + slraCountSteps*(left+right) + slraEverySplitSteps*splits)
 				}
 			}
-			size.counted += 1 + float64(heights)
+			size.Count(1 + heights)
 			return m.Spend(4 + 8*heights)
 		})
 		ranges := float64(t.lastEnd(a) - a)
-		size.addWords(allocatedWords(ranges*slraRangeWords) + allocatedWords(states*slraStateWords))
-		size.addWords(allocatedWords(costs))
-		size.addSteps(steps+slraCostSteps*costs, trialSteps)
+		size.AddWords(tablesize.AllocatedWords(ranges*slraRangeWords) + tablesize.AllocatedWords(states*slraStateWords))
+		size.AddWords(tablesize.AllocatedWords(costs))
+		size.AddSteps(steps+slraCostSteps*costs, trialSteps)
 		t.rows[a] = slraRow{int(states), int(costs)}
 	}
 }
@@ -281,7 +283,7 @@ func (t *slraTable) rangeSteps(a, b, top, heights int) float64 {
 // forecast returns the steps that fill is likely to take with short resources like the
 // given ones. That depends on how many blocks are worth cutting off whole, which a trial
 // finds out: it fills a table for just one count, the whole demand. The result is of no use if m stops.
-func (t *slraTable) forecast(m *work.Meter, shorts []offer) float64 {
+func (t *slraTable) forecast(m *work.Meter, shorts []instance.Offer) float64 {
 	trial := *t
 	trial.spare, trial.most = 0, t.free(0, len(t.demands), t.height)
 	trial.rows = slices.Clone(t.rows)
@@ -315,7 +317,7 @@ func joinSteps(whole, left, right interval.Span) float64 {
 
 // fill computes the table with the given short resources, each on one slot or
 // on none. The table is of no use if m stops.
-func (t *slraTable) fill(m *work.Meter, shorts []offer) {
+func (t *slraTable) fill(m *work.Meter, shorts []instance.Offer) {
 	t.rankShorts(m, shorts)
 	t.states = make([][][]slraState, len(t.demands))
 	t.leastCut = make([]int32, len(t.levels))
@@ -429,19 +431,19 @@ func (t *slraTable) cutsWorthTrying(a, b, h int) []int {
 	return t.cuts
 }
 
-func (t *slraTable) rankShorts(m *work.Meter, shorts []offer) {
+func (t *slraTable) rankShorts(m *work.Meter, shorts []instance.Offer) {
 	t.shorts, t.shortFor = shorts, make([][]int, len(t.demands))
 	for s := 0; s < len(t.demands) && m.Spend(8+t.demands[s]); s++ {
 		t.shortFor[s] = slices.Repeat([]int{-1}, t.demands[s]+1)
 	}
 	consider := func(best *int, i int) {
-		if i >= 0 && (*best < 0 || shorts[i].cost < shorts[*best].cost) {
+		if i >= 0 && (*best < 0 || shorts[i].Cost < shorts[*best].Cost) {
 			*best = i
 		}
 	}
 	for i := 0; i < len(shorts) && m.Spend(4); i++ {
 		if r := shorts[i]; r.Len() > 0 {
-			consider(&t.shortFor[r.Lo][min(r.capacity, int64(t.demands[r.Lo]))], i)
+			consider(&t.shortFor[r.Lo][min(r.Capacity, int64(t.demands[r.Lo]))], i)
 		}
 	}
 	for _, best := range t.shortFor {
@@ -457,7 +459,7 @@ func (t *slraTable) shortCost(slot, lack int) float64 {
 		return 0
 	}
 	if i := t.shortFor[slot][lack]; i >= 0 {
-		return t.shorts[i].cost
+		return t.shorts[i].Cost
 	}
 	return math.Inf(1)
 }
@@ -474,7 +476,7 @@ func (t *slraTable) heightPrices(m *work.Meter, buffer []float64, a int, ends in
 		if r := &t.longs[i]; r.Lo <= a && r.Hi >= ends.Lo {
 			row := prices[(min(r.Hi, ends.Hi-1)-ends.Lo)*width:]
 			for g := 1; g < width && m.Spend(4); g++ {
-				row[g] = min(row[g], float64(arith.CeilDiv(int64(g), r.capacity))*r.cost)
+				row[g] = min(row[g], float64(arith.CeilDiv(int64(g), r.Capacity))*r.Cost)
 			}
 		}
 	}
@@ -593,9 +595,9 @@ func (t *slraTable) bestLong(m *work.Meter, a, b, q, h int) longChoice {
 		if r.Lo > a || r.Hi < b {
 			continue
 		}
-		for copies := arith.CeilDiv(top, r.capacity); copies > int64(h)/r.capacity && m.Spend(8); copies-- {
-			height := int(min(arith.Supply(copies, r.capacity), top))
-			if cost := float64(copies)*r.cost + t.state(a, b, height).At(q); cost < best.cost {
+		for copies := arith.CeilDiv(top, r.Capacity); copies > int64(h)/r.Capacity && m.Spend(8); copies-- {
+			height := int(min(arith.Supply(copies, r.Capacity), top))
+			if cost := float64(copies)*r.Cost + t.state(a, b, height).At(q); cost < best.cost {
 				best = longChoice{i, copies, height, cost}
 			}
 		}

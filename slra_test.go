@@ -9,7 +9,9 @@ import (
 	"strings"
 	"testing"
 
+	"github.com/resall/resall/internal/instance"
 	"github.com/resall/resall/internal/interval"
+	"github.com/resall/resall/internal/paper/tablesize"
 	"github.com/resall/resall/internal/work"
 )
 
@@ -79,7 +81,7 @@ func eachTinyLSPC(test func(p LSPCProblem, rng *rand.Rand)) {
 	}
 	for range 5000 {
 		slots := 1 + rng.IntN(7)
-		test(LSPCProblem{Demands: drawSlotDemands(rng, slots, 4), Short: drawSlotResources(rng, 5, slots, 1), Long: drawSlotResources(rng, 5, slots, 6)}, rng)
+		test(LSPCProblem{Demands: DrawSlotDemands(rng, slots, 4), Short: DrawSlotResources(rng, 5, slots, 1), Long: DrawSlotResources(rng, 5, slots, 6)}, rng)
 	}
 }
 
@@ -92,11 +94,11 @@ func checkSLRATable(t *testing.T, p LSPCProblem, want []float64, least, most int
 	if err != nil {
 		t.Fatal(err)
 	}
-	budget := tableSize{limits: defaultPaperLimits(1)}
-	table := planSLRA(m, &budget, p.Demands, longs, int64(least), int64(most))
+	budget := tablesize.New(tablesize.DefaultLimits(1))
+	table := planSLRA(m, budget, p.Demands, longs, int64(least), int64(most))
 	table.fill(m, shorts)
-	if words := slraWords(table); float64(words) > budget.words {
-		t.Fatalf("the table has %d words, and %v were charged\n%+v", words, budget.words, p)
+	if words := slraWords(table); float64(words) > budget.Words() {
+		t.Fatalf("the table has %d words, and %v were charged\n%+v", words, budget.Words(), p)
 	}
 	for q := least; q <= most; q++ {
 		if got := table.counts().At(q); got != want[q] {
@@ -107,7 +109,7 @@ func checkSLRATable(t *testing.T, p LSPCProblem, want []float64, least, most int
 		}
 		p.K = int64(q)
 		s := p.solution(table.trace(m, q))
-		checkLSPCSolution(t, p, s)
+		CheckLSPCSolution(t, p, s)
 		if s.Cost != want[q] {
 			t.Fatalf("got %+v, want a cost of %v\n%+v", s, want[q], p)
 		}
@@ -179,12 +181,12 @@ func plainSLRA(p LSPCProblem) []float64 {
 func TestSLRATableMatchesThePlainRecurrence(t *testing.T) {
 	// These windows are wide enough for a convolution to skip tiles. Whole prices keep the sums exact.
 	rng := rand.New(rand.NewPCG(4, 2))
-	for range trials(100) {
+	for range 100 {
 		slots := 8 + rng.IntN(12)
 		p := LSPCProblem{
-			Demands: drawSlotDemands(rng, slots, 9),
-			Short:   drawSlotResources(rng, 60, slots, 1),
-			Long:    drawSlotResources(rng, 20, slots, slots),
+			Demands: DrawSlotDemands(rng, slots, 9),
+			Short:   DrawSlotResources(rng, 60, slots, 1),
+			Long:    DrawSlotResources(rng, 20, slots, slots),
 		}
 		want := plainSLRA(p)
 		a, b := rng.IntN(len(want)), rng.IntN(len(want))
@@ -201,24 +203,18 @@ func TestSLRARefusesAbsurdSizesWithNoCaps(t *testing.T) {
 	}{
 		"high":            {[]int64{MaxAmount / 2, MaxAmount / 2}, math.MaxInt64, "no memory limit allows"},
 		"high and wide":   {slices.Repeat([]int64{slots}, slots), math.MaxInt64, "no memory limit allows"},
-		"beyond counting": {slices.Repeat([]int64{20}, slots), paperBytes, "more than"},
+		"beyond counting": {slices.Repeat([]int64{20}, slots), 0, "more than"},
 	} {
 		var total int64
 		for _, d := range c.demands {
 			total += d
 		}
-		m, size := work.NewMeter(t.Context()), tableSize{limits: paperLimits{c.limit, math.Inf(1), 1}}
-		longs := []offer{{Span: interval.Span{Lo: 1, Hi: len(c.demands)}, capacity: 1}}
-		planSLRA(m, &size, c.demands, longs, total/2, total/2)
-		if reason := tooLargeReason(t, size.refusal(m, nil, tableCause{})); !strings.Contains(reason, c.want) {
+		m, size := work.NewMeter(t.Context()), tablesize.New(tablesize.CallerLimits(true, c.limit, 1))
+		longs := []instance.Offer{{Span: interval.Span{Lo: 1, Hi: len(c.demands)}, Capacity: 1}}
+		planSLRA(m, size, c.demands, longs, total/2, total/2)
+		if reason := size.Refusal(m, nil, tablesize.Cause{}); !strings.Contains(reason, c.want) {
 			t.Errorf("%s: got %q, want %q in it", name, reason, c.want)
 		}
-	}
-	size := tableSize{limits: paperLimits{math.MaxInt64, math.Inf(1), 1}}
-	size.addWords(mostTableBytes)
-	reason := tooLargeReason(t, size.refusal(work.NewMeter(t.Context()), nil, tableCause{}))
-	if !strings.Contains(reason, "the process can have only") {
-		t.Errorf("got %q for more memory than there is", reason)
 	}
 }
 
@@ -226,18 +222,18 @@ func TestSLRAMemoryEstimateIsCloseFromAbove(t *testing.T) {
 	rng := rand.New(rand.NewPCG(4, 3))
 	for _, c := range []struct{ slots, height, span int }{{2000, 4, 3}, {100, 6, 90}, {12, 100, 8}} {
 		demands, total := make([]int64, c.slots), int64(0)
-		var longs []offer
+		var longs []instance.Offer
 		for s := range demands {
 			demands[s] = 1 + rng.Int64N(int64(c.height))
 			total += demands[s]
-			longs = append(longs, offer{Span: interval.Span{Lo: s, Hi: min(s+c.span, c.slots)}, capacity: 2, cost: 1})
+			longs = append(longs, instance.Offer{Span: interval.Span{Lo: s, Hi: min(s+c.span, c.slots)}, Capacity: 2, Cost: 1})
 		}
-		m, size := work.NewMeter(t.Context()), tableSize{limits: defaultPaperLimits(1)}
+		m, size := work.NewMeter(t.Context()), tablesize.New(tablesize.DefaultLimits(1))
 		var before, after runtime.MemStats
 		runtime.ReadMemStats(&before)
-		planSLRA(m, &size, demands, longs, total-100, total-100).fill(m, nil)
+		planSLRA(m, size, demands, longs, total-100, total-100).fill(m, nil)
 		runtime.ReadMemStats(&after)
-		if ratio := size.words * wordBytes / float64(after.TotalAlloc-before.TotalAlloc); ratio < 1 || ratio > 2 {
+		if ratio := size.Words() * 8 / float64(after.TotalAlloc-before.TotalAlloc); ratio < 1 || ratio > 2 {
 			t.Errorf("%+v: the estimate is %.2f times what was allocated", c, ratio)
 		}
 	}
@@ -247,12 +243,12 @@ func TestSLRAStoresOnlyWhatItReaches(t *testing.T) {
 	// With resources of three slots, and one of all, the ranges reached grow
 	// with the slots and not with their square.
 	const slots = 200
-	longs := []offer{{Span: interval.Span{Lo: 0, Hi: slots}, capacity: 1, cost: slots}}
+	longs := []instance.Offer{{Span: interval.Span{Lo: 0, Hi: slots}, Capacity: 1, Cost: slots}}
 	for s := range slots - 2 {
-		longs = append(longs, offer{Span: interval.Span{Lo: s, Hi: s + 3}, capacity: 2, cost: 5})
+		longs = append(longs, instance.Offer{Span: interval.Span{Lo: s, Hi: s + 3}, Capacity: 2, Cost: 5})
 	}
 	m := work.NewMeter(context.Background())
-	table := planSLRA(m, &tableSize{limits: defaultPaperLimits(1)}, slices.Repeat([]int64{3}, slots), longs, 590, 590)
+	table := planSLRA(m, tablesize.New(tablesize.DefaultLimits(1)), slices.Repeat([]int64{3}, slots), longs, 590, 590)
 	table.fill(m, nil)
 	ranges := len(slices.Concat(table.states...))
 	if words := slraWords(table); ranges > 4*slots || words > ranges*(slraRangeWords+3*(slraStateWords+11)) {

@@ -6,6 +6,7 @@ import (
 	"slices"
 
 	"github.com/resall/resall/internal/arith"
+	"github.com/resall/resall/internal/instance"
 	"github.com/resall/resall/internal/interval"
 	"github.com/resall/resall/internal/work"
 )
@@ -39,8 +40,7 @@ type SMFCSolution struct {
 // For T slots and m resources it takes O(T + m log T + m√m) time and O(T + m)
 // memory, whatever the demands.
 func SolveSMFC(ctx context.Context, p SMFCProblem) (SMFCSolution, error) {
-	return run(ctx, nil, func(ctx context.Context, _ settings) (SMFCSolution, error) {
-		m := work.NewMeter(ctx)
+	return run(ctx, nil, func(m *work.Meter, _ settings) (SMFCSolution, error) {
 		in, err := p.instance(m)
 		if err != nil {
 			return SMFCSolution{}, err
@@ -49,7 +49,7 @@ func SolveSMFC(ctx context.Context, p SMFCProblem) (SMFCSolution, error) {
 		if err != nil {
 			return SMFCSolution{}, err
 		}
-		all := in.solution(o)
+		all := newSolution(in, o)
 		resources := slices.Concat(p.Single, p.Multiple)
 		for i := range p.Single {
 			resources[i].MaxCopies = 1
@@ -71,7 +71,7 @@ func SolveSMFC(ctx context.Context, p SMFCProblem) (SMFCSolution, error) {
 
 // instance returns a valid and feasible problem as a load without jobs. The
 // single resources come first, each with a limit of one copy.
-func (p SMFCProblem) instance(m *work.Meter) (*instance, error) {
+func (p SMFCProblem) instance(m *work.Meter) (*instance.Instance, error) {
 	if _, err := validateSlotDemands(p.Demands); err != nil {
 		return nil, err
 	}
@@ -83,8 +83,8 @@ func (p SMFCProblem) instance(m *work.Meter) (*instance, error) {
 	if err != nil {
 		return nil, err
 	}
-	in := &instance{kind: Full, resources: slices.Concat(single, multiple), load: p.Demands}
-	if short, missing := slotShortfalls(p.Demands, slotSupplies(in.resources, len(p.Demands))); missing > 0 {
+	in := &instance.Instance{Goal: instance.All, Resources: slices.Concat(single, multiple), Load: p.Demands}
+	if short, missing := slotShortfalls(p.Demands, slotSupplies(in.Resources, len(p.Demands))); missing > 0 {
 		return nil, &InfeasibleError{Shortfalls: short}
 	}
 	return in, nil
@@ -92,7 +92,7 @@ func (p SMFCProblem) instance(m *work.Meter) (*instance, error) {
 
 // slotOffers checks resources, which errors call element, and returns them cut
 // to the slots. The list that holds a resource decides its maxCopies.
-func slotOffers(m *work.Meter, element string, resources []Resource, slots int, maxCopies int64) ([]offer, error) {
+func slotOffers(m *work.Meter, element string, resources []Resource, slots int, maxCopies int64) ([]instance.Offer, error) {
 	if err := validateResources(resources); err != nil {
 		if e := (*InputError)(nil); errors.As(err, &e) && e.Element != "" {
 			e.Element = element
@@ -101,7 +101,7 @@ func slotOffers(m *work.Meter, element string, resources []Resource, slots int, 
 	}
 	const fixed = "must be 0: the list that holds the resource sets its copy limits"
 	row := func(t int64) int { return int(min(max(t, 0), int64(slots))) }
-	offers := make([]offer, len(resources))
+	offers := make([]instance.Offer, len(resources))
 	for i, r := range resources {
 		switch {
 		case r.MinCopies != 0:
@@ -111,16 +111,16 @@ func slotOffers(m *work.Meter, element string, resources []Resource, slots int, 
 		case !m.Spend(4):
 			return nil, stopped(m)
 		}
-		offers[i] = offer{Span: interval.Span{Lo: row(r.Start), Hi: row(r.End)}, capacity: r.Capacity, cost: r.Cost, maxCopies: maxCopies}
+		offers[i] = instance.Offer{Span: interval.Span{Lo: row(r.Start), Hi: row(r.End)}, Capacity: r.Capacity, Cost: r.Cost, MaxCopies: maxCopies}
 	}
 	return offers, nil
 }
 
 // slotSupplies returns the capacity on each slot when every copy is bought.
-func slotSupplies(offers []offer, slots int) []int64 {
+func slotSupplies(offers []instance.Offer, slots int) []int64 {
 	offered := interval.NewProfile(slots)
 	for _, r := range offers {
-		offered.Add(r.Span, arith.Supply(r.maxCopies, r.capacity))
+		offered.Add(r.Span, arith.Supply(r.MaxCopies, r.Capacity))
 	}
 	return offered.Levels()
 }

@@ -1,13 +1,17 @@
 package resall
 
 import (
+	"context"
 	"fmt"
+	"math"
 	"math/big"
 	"slices"
 	"strconv"
 	"strings"
 
 	"github.com/resall/resall/internal/arith"
+	"github.com/resall/resall/internal/instance"
+	"github.com/resall/resall/internal/work"
 )
 
 // A Purchase is a number of copies of one resource.
@@ -67,54 +71,72 @@ func (s Status) MarshalText() ([]byte, error) { return []byte(s.String()), nil }
 func (s *Status) UnmarshalText(text []byte) error {
 	i := slices.IndexFunc([]Status{0, Optimal, Feasible, Interrupted}, func(c Status) bool { return c.String() == string(text) })
 	if i < 0 {
-		return invalidArgument("Status", strconv.Quote(string(text)), fmt.Sprintf("must be %v, %v or %v", Optimal, Feasible, Interrupted))
+		rule := fmt.Sprintf("must be %v, %v or %v", Optimal, Feasible, Interrupted)
+		return invalidArgument("Status", strconv.Quote(string(text)), rule)
 	}
 	*s = Status(i)
 	return nil
 }
 
-// A plan is a solver's answer, indexed like the instance's resources and jobs.
-type plan struct {
-	copies    []int64 // committed copies included
-	served    []bool
-	uncovered []int64 // the demand left out of each part of a curve
-}
-
-// An outcome is a plan with what its solver proved.
-type outcome struct {
-	plan
-	bound       float64 // no plan costs less
-	factor      float64 // 0 if none applies
-	interrupted bool
-}
-
-// solution turns an outcome into the caller's terms.
-func (in *instance) solution(o outcome) Solution {
-	if in.curve != nil {
-		o.served = nil
-	}
-	served := countTrue(o.served)
-	s := Solution{Purchases: []Purchase{}, Served: make([]int, 0, served), Dropped: make([]int, 0, len(o.served)-served), Factor: o.factor}
-	for i, copies := range o.copies {
-		if copies > 0 {
-			s.Purchases = append(s.Purchases, Purchase{Resource: i, Copies: copies})
+// newSolution puts an outcome in the caller's terms.
+func newSolution(in *instance.Instance, o instance.Outcome) Solution {
+	s := Solution{Purchases: purchasesOf(o.Copies), Factor: o.Factor}
+	if in.Curve != nil {
+		o.Served = nil
+		for _, step := range in.Curve.Uncovered(o.Uncovered) {
+			s.Uncovered = append(s.Uncovered, Level{Start: step.Start, End: step.End, Demand: step.Amount})
 		}
 	}
-	for j, served := range o.served {
-		if served {
-			s.Served = append(s.Served, j)
-		} else {
-			s.Dropped = append(s.Dropped, j)
-		}
-	}
-	if in.curve != nil {
-		s.Uncovered = in.curve.uncovered(o.uncovered)
-	}
-	s.ResourceCost, s.PenaltyCost = in.price(o.plan)
+	s.Served, s.Dropped = splitJobs(o.Served)
+	s.ResourceCost, s.PenaltyCost = in.Price(o.Plan)
 	s.Cost = s.ResourceCost + s.PenaltyCost
-	s.LowerBound = statedBound(o.bound, s.Cost)
-	s.setStatus(o.interrupted)
+	s.LowerBound = statedBound(o.Bound, s.Cost)
+	s.setStatus(o.Interrupted)
 	return s
+}
+
+// purchasesOf lists the resources that have copies. The list is not nil.
+func purchasesOf(copies []int64) []Purchase {
+	purchases := []Purchase{}
+	for i, n := range copies {
+		if n > 0 {
+			purchases = append(purchases, Purchase{Resource: i, Copies: n})
+		}
+	}
+	return purchases
+}
+
+// splitJobs lists the jobs that are served, and the others. Neither list is nil.
+func splitJobs(isServed []bool) (served, dropped []int) {
+	count := instance.CountServed(isServed)
+	served, dropped = make([]int, 0, count), make([]int, 0, len(isServed)-count)
+	for j := range isServed {
+		if isServed[j] {
+			served = append(served, j)
+		} else {
+			dropped = append(dropped, j)
+		}
+	}
+	return served, dropped
+}
+
+// planOf returns what a Solution, perhaps of another problem, says of an instance.
+func planOf(in *instance.Instance, s *Solution) instance.Plan {
+	p := instance.Plan{Copies: make([]int64, len(in.Resources))}
+	if in.Curve == nil {
+		p.Served = slices.Repeat([]bool{true}, len(in.Jobs))
+	}
+	for _, b := range s.Purchases {
+		if b.Resource < len(p.Copies) {
+			p.Copies[b.Resource] = b.Copies
+		}
+	}
+	for _, j := range s.Dropped {
+		if 0 <= j && j < len(p.Served) {
+			p.Served[j] = false
+		}
+	}
+	return p
 }
 
 // statedBound returns a solver's bound as the caller sees it. One that passes the cost by rounding is the cost. One
@@ -136,23 +158,6 @@ func (s *Solution) setStatus(interrupted bool) {
 	default:
 		s.Status = Feasible
 	}
-}
-
-// price returns what a plan pays for resources and for dropped jobs.
-func (in *instance) price(p plan) (resources, penalties float64) {
-	var bought, dropped arith.Sum
-	for i, copies := range p.copies {
-		bought = bought.Plus(float64(copies) * in.resources[i].cost)
-	}
-	for j, served := range p.served {
-		if !served {
-			dropped = dropped.Plus(in.jobs[j].penalty)
-		}
-	}
-	for i, left := range p.uncovered {
-		dropped = dropped.Plus(float64(left) * in.curve.parts[i].price)
-	}
-	return bought.Value(), dropped.Value()
 }
 
 // String sums up a plan in one line, however large it is:
@@ -193,4 +198,88 @@ func withNoun(number, singular, plural string) string {
 		return "1 " + singular
 	}
 	return number + " " + plural
+}
+
+// Evaluate prices a plan that was made elsewhere, such as the one that a test expects, and returns it as a Solution
+// that [Check] accepts. The purchases count committed copies too, and served holds indices into the jobs. Both lists
+// may be in any order, and purchases of one resource add up. Every other job is dropped. For a curve or metered
+// demand, served is empty and Uncovered is the least that the purchases leave.
+//
+// Nothing is searched, so LowerBound and Factor are 0, and Status is [Feasible] unless the plan costs nothing.
+//
+// The error matches [ErrInvalid] if the problem is not valid. It is a [*ViolationError] if the plan breaks a rule, as
+// when capacity is short or too few jobs are served. The time is that of [Check].
+func Evaluate(p Problem, purchases []Purchase, served []int) (Solution, error) {
+	if err := p.Validate(); err != nil {
+		return Solution{}, err
+	}
+	var s Solution
+	if err := s.setPurchases(p, purchases); err != nil {
+		return Solution{}, err
+	}
+	if err := s.setServed(p, served); err != nil {
+		return Solution{}, err
+	}
+	m := work.NewMeter(context.Background())
+	c := newChecker(m, p)
+	if p.Kind.levelled() {
+		s.Uncovered = c.leastUncovered(m, s)
+		bill, err := c.sweep(m, s)
+		if err != nil {
+			return Solution{}, err
+		}
+		s.PenaltyCost = bill
+	}
+	s.Cost = s.ResourceCost + s.PenaltyCost
+	s.setStatus(false)
+	if err := c.check(m, s); err != nil {
+		return Solution{}, err
+	}
+	return s, nil
+}
+
+// setPurchases sets Purchases and ResourceCost from purchases in any order.
+func (s *Solution) setPurchases(p Problem, purchases []Purchase) error {
+	copies := make([]int64, len(p.Resources))
+	for _, b := range purchases {
+		switch {
+		case b.Resource < 0 || b.Resource >= len(copies):
+			return violation("Purchases", fmt.Sprintf("there is no resource %d", b.Resource))
+		case b.Copies < 0:
+			return violation("Purchases", fmt.Sprintf("%d copies of resource %d", b.Copies, b.Resource))
+		case b.Copies > math.MaxInt64-copies[b.Resource]:
+			return violation("Purchases", fmt.Sprintf("the copies of resource %d overflow an int64", b.Resource))
+		}
+		copies[b.Resource] += b.Copies
+	}
+	s.Purchases = purchasesOf(copies)
+	var cost arith.Sum
+	for _, b := range s.Purchases {
+		cost = cost.Plus(float64(b.Copies) * p.Resources[b.Resource].Cost)
+	}
+	s.ResourceCost = cost.Value()
+	return nil
+}
+
+// setServed sets Served, Dropped and PenaltyCost from served jobs in any order.
+func (s *Solution) setServed(p Problem, served []int) error {
+	isServed := make([]bool, len(p.Jobs))
+	for _, j := range served {
+		switch {
+		case j < 0 || j >= len(p.Jobs):
+			return violation("Served", fmt.Sprintf("there is no job %d", j))
+		case isServed[j]:
+			return violation("Served", describe("job", j, p.Jobs[j].ID)+" is listed twice")
+		}
+		isServed[j] = true
+	}
+	s.Served, s.Dropped = splitJobs(isServed)
+	if p.Kind == PrizeCollecting {
+		var penalties arith.Sum
+		for _, j := range s.Dropped {
+			penalties = penalties.Plus(p.Jobs[j].Penalty)
+		}
+		s.PenaltyCost = penalties.Value()
+	}
+	return nil
 }

@@ -3,11 +3,18 @@ package resall
 import (
 	"cmp"
 	"context"
-	"math"
 
-	"github.com/resall/resall/internal/input/memory"
+	"github.com/resall/resall/internal/auto"
+	"github.com/resall/resall/internal/instance"
+	"github.com/resall/resall/internal/paper/tablesize"
 	"github.com/resall/resall/internal/work"
 )
+
+// A problem goes down once, and a plan comes up once:
+//
+//	Problem -> Validate -> compress -> Instance -> method -> Outcome -> Solution -> checker
+//
+// Solve puts one query to the method. A frontier and a budget put several.
 
 // Solve solves a problem of any kind. It returns a valid plan and a lower bound
 // on the cost of every plan. With the default method nothing is wasted: no copy
@@ -20,66 +27,117 @@ import (
 // match [ErrInvalid], [ErrInfeasible], [ErrNoPlanFound] or, with [Paper],
 // [ErrUnsupported].
 //
-// Every plan passes the rules of [Check] before it is returned. Should one ever fail
-// them, the error matches [ErrViolation] and there is no plan.
+// Every plan passes the rules of [Check] before it is returned. Should one ever
+// fail them, the error matches [ErrViolation] and there is no plan.
 //
 // With the default method, time and memory grow about linearly with the number
-// of jobs and resources. Pools that overlap multiply both, but by no more than a polynomial in their number.
+// of jobs and resources. Pools that overlap multiply both, but by no more than a polynomial in
+// their number.
 func Solve(ctx context.Context, p Problem, opts ...Option) (Solution, error) {
-	return run(ctx, opts, func(ctx context.Context, s settings) (Solution, error) { return solve(work.NewMeter(ctx), p, s) })
+	return run(ctx, opts, func(m *work.Meter, s settings) (Solution, error) {
+		if err := p.Validate(); err != nil {
+			return Solution{}, err
+		}
+		c, err := begin(m, p, s)
+		if err != nil {
+			return Solution{}, err
+		}
+		o, err := c.solve(instance.Query{Left: c.in.MayLeave(), Served: c.method.Fit().Served, Only: true, Portion: 1})
+		if err != nil {
+			return Solution{}, c.explained(err)
+		}
+		return c.checker.verified(newSolution(c.in, o))
+	})
 }
 
-// solve is the pipeline for every kind of problem.
-func solve(m *work.Meter, p Problem, s settings) (Solution, error) {
-	if err := p.Validate(); err != nil {
-		return Solution{}, err
-	}
-	q, err := prepare(m, p, s)
-	if err != nil {
-		return Solution{}, err
-	}
-	o, err := q.search(m)
-	if err != nil {
-		return Solution{}, q.explained(m, err)
-	}
-	return q.checker.verified(q.in.solution(o))
+// SolveCurve returns the cheapest purchase that it can find to cover a share of a
+// demand curve: 1 for all of it, 0.95 for at least 95% of its demand-time, the sum
+// of Demand times length over the levels. The share is met to within rounding, a
+// relative 1e-9. Uncovered says what is left out and where; Served and Dropped are
+// empty. Factor is 4 for a share of 1, and else 0; [Paper] takes only a share of 1.
+// If the share cannot be covered, the [*InfeasibleError] gives the largest that can.
+//
+// Errors, options and cancellation are as for [Solve]. Work grows about linearly
+// with the number of levels and resources, and not with the size of the demands.
+func SolveCurve(
+	ctx context.Context, levels []Level, resources []Resource, share float64, opts ...Option,
+) (Solution, error) {
+	return Solve(ctx, Problem{Kind: Curve, Levels: levels, Resources: resources, Share: share}, opts...)
 }
 
-// A prepared is a valid problem with all that a solve of it needs. Its warm start is in the problem's own indices.
-type prepared struct {
-	settings
+// SolveMetered returns the cheapest mix that it can find of commitments and pay-per-use. It
+// minimises the cost of the resources, which is ResourceCost, plus the bill for the usage
+// that they do not cover, which is PenaltyCost. Uncovered says where that bill falls, and
+// [Measure] gives the saving, coverage and utilisation. Served and Dropped are empty, and
+// Factor is 0. For firm demand that must be covered first, set Levels in a [Problem].
+//
+// Errors, options and cancellation are as for [Solve]. Work does not grow with the size of
+// the demands, but with the number of different rates in force between each two times at
+// which a level or a resource starts or ends. Added up over all such stretches, that may
+// pass the number of levels and stretches by at most [MaxIntervals].
+func SolveMetered(ctx context.Context, usage []MeteredLevel, resources []Resource, opts ...Option) (Solution, error) {
+	return Solve(ctx, Problem{Kind: Metered, Metered: usage, Resources: resources}, opts...)
+}
+
+// A method answers queries on one instance. There is one for each Method.
+type method interface {
+	// Fit returns what is known of the most that can be served, and FitMore searches for more.
+	Fit() instance.Fit
+	FitMore(m *work.Meter) error
+	// Lower prepares for queries down to a target below the instance's own. It comes before the first query.
+	Lower(instance.Target)
+	Solve(m *work.Meter, q instance.Query) (instance.Outcome, error)
+}
+
+// A call is a valid problem with all that is needed to answer queries on it.
+type call struct {
+	m       *work.Meter
 	p       Problem
-	in      *instance
-	fit     fit // enough jobs that fit, unless the demand is a curve
+	in      *instance.Instance
+	method  method
 	checker *checker
+	warm    *Solution // in the problem's own indices, or nil
 }
 
-// prepare compresses a valid problem. The error says why, if the copies on offer cannot serve enough of it.
-func prepare(m *work.Meter, p Problem, s settings) (*prepared, error) {
-	s.alignWarmStart(m, p)
-	in, err := compressAs(m, p, s.form, memory.NewAccount(s.memory))
-	if err != nil {
+// begin compresses a valid problem, and hands it to its method. If the copies on offer cannot serve enough of it, the
+// error says why.
+func begin(m *work.Meter, p Problem, s settings) (*call, error) {
+	c := &call{m: m, p: p, warm: s.warmStartFor(m, p)}
+	var err error
+	if c.in, err = compress(m, p, s.memory); err != nil {
 		return nil, err
 	}
-	if in.pools != nil && !in.pools.Plain() {
-		// Few of the lanes bind at any instant, so the simplex method has far less work than their rows suggest.
-		s.Tuning.DenseWork = cmp.Or(s.Tuning.DenseWork, math.Inf(1))
-	}
-	q := &prepared{settings: s, p: p, in: in}
-	switch {
-	case in.extended && s.method == Paper:
-		return nil, in.outsidePaper()
-	case in.curve != nil:
-		err = in.curveRefusal(m, p)
-	default:
-		q.fit, err = mostServed(m, in, s)
-		if err == nil {
-			err = q.fit.refusal(m, p, in.k)
-		}
+	if s.method == Paper {
+		c.method, err = newPaperMethod(m, c.in, s)
+	} else {
+		c.method, err = c.newSearch(s)
 	}
 	if err != nil {
-		return nil, q.explained(m, err)
+		return nil, callerError(m, err)
 	}
-	q.checker = newChecker(m, p)
-	return q, stopped(m)
+	if err := c.refusal(); err != nil {
+		return nil, c.explained(err)
+	}
+	c.checker = newChecker(m, p)
+	return c, stopped(m)
+}
+
+// newSearch returns the default method.
+func (c *call) newSearch(s settings) (*auto.Search, error) {
+	config := s.Config
+	// The built-in cap on time stays, so that a plan does not depend on a deadline.
+	limits := tablesize.DefaultLimits(s.Workers)
+	limits.Bytes = min(limits.Bytes, cmp.Or(c.in.Memory.Spare(), limits.Bytes))
+	config.Paper = paperAlgorithms{limits}
+	if c.warm != nil {
+		plan := planOf(c.in, c.warm)
+		config.Warm = &plan
+	}
+	return auto.New(c.m, c.in, config)
+}
+
+// solve puts a query to the method. If limits leave no plan, the error is a bare ErrInfeasible.
+func (c *call) solve(q instance.Query) (instance.Outcome, error) {
+	o, err := c.method.Solve(c.m, q)
+	return o, callerError(c.m, err)
 }

@@ -9,7 +9,9 @@ import (
 	"strconv"
 
 	"github.com/resall/resall/internal/arith"
+	"github.com/resall/resall/internal/instance"
 	"github.com/resall/resall/internal/interval"
+	"github.com/resall/resall/internal/order"
 	"github.com/resall/resall/internal/work"
 )
 
@@ -23,7 +25,7 @@ import (
 const (
 	// MaxIntervals is the most jobs, levels, resources, breaks, limits or pools in one call, the
 	// most resources that the limits name between them, and the most indices in the pools between them.
-	MaxIntervals = 10_000_000
+	MaxIntervals = instance.MostElements
 	// MaxAmount, 1e18, limits the sum of all demands, and the sum of all committed
 	// capacity (MinCopies times Capacity).
 	MaxAmount int64 = arith.MaxAmount
@@ -142,6 +144,13 @@ func (p Problem) validateBreaks() error {
 	return nil
 }
 
+// breakOrder returns the indices of breaks by resource, and then by start.
+func breakOrder(m *work.Meter, breaks []Break) []int {
+	start := func(i int) uint64 { return order.IntKey(breaks[i].Start) }
+	byStart := order.SortBy(m, order.Indices(len(breaks)), start)
+	return order.SortBy(m, byStart, func(i int) uint64 { return uint64(breaks[i].Resource) })
+}
+
 func unknownResource(field string, index, resources int) *InputError {
 	return invalidArgument(field, strconv.Itoa(index), fmt.Sprintf("must be the index of one of the %d resources", resources))
 }
@@ -234,8 +243,10 @@ func tooManyPoolIndices(field string, count, most int) *InputError {
 func (p Problem) validateCyclicMountain() error {
 	m, shortest := work.NewMeter(context.Background()), 0
 	var active interval.Curve
-	for _, j := range (Problem{Jobs: p.Jobs, Period: p.Period}).laidOut(m).Jobs {
-		active.Add(m, j.Start, j.End, 1)
+	for _, j := range p.Jobs {
+		for _, s := range interval.AppendFolded(nil, interval.Stretch{Start: j.Start, End: j.End}, p.Period) {
+			active.Add(m, s.Start, s.End, 1)
+		}
 	}
 	for s := range active.Positive(m) {
 		if s.Amount == int64(len(p.Jobs)) {

@@ -7,6 +7,7 @@ import (
 	"text/tabwriter"
 
 	"github.com/resall/resall"
+	"github.com/resall/resall/internal/instrument"
 	"github.com/resall/resall/internal/solver"
 )
 
@@ -14,7 +15,7 @@ import (
 func (b *bench) steps(ctx context.Context) error {
 	return b.eachCase(func(name string, p resall.Problem) error {
 		var stats solver.Stats
-		r, err := b.runLibrary(solver.WithStats(ctx, &stats), p)
+		r, err := b.runLibrary(ctx, p, instrument.Stats(&stats))
 		if err != nil {
 			return err
 		}

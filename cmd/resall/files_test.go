@@ -18,12 +18,11 @@ import (
 	"testing"
 	"time"
 
+	"github.com/resall/resall"
+	"github.com/resall/resall/cmd/resall/internal/read"
 	"github.com/xuri/excelize/v2"
 	"golang.org/x/text/encoding/charmap"
 	"golang.org/x/text/encoding/unicode"
-
-	"github.com/resall/resall"
-	"github.com/resall/resall/cmd/resall/internal/read"
 )
 
 const (

@@ -5,14 +5,13 @@ import (
 	"math"
 	"time"
 
-	"golang.org/x/text/encoding"
-
 	"github.com/resall/resall"
 	"github.com/resall/resall/cmd/resall/internal/cell"
 	"github.com/resall/resall/cmd/resall/internal/pose"
 	"github.com/resall/resall/cmd/resall/internal/read"
 	"github.com/resall/resall/cmd/resall/internal/report"
 	"github.com/resall/resall/cmd/resall/internal/series"
+	"golang.org/x/text/encoding"
 )
 
 // options holds the flags. Each of serve, onDemand and budget is NaN unless it was given.

@@ -3,11 +3,10 @@ package main
 import (
 	"image/color"
 
-	"gonum.org/v1/plot"
-	"gonum.org/v1/plot/plotter"
-
 	"github.com/resall/resall"
 	"github.com/resall/resall/examples/internal/chart"
+	"gonum.org/v1/plot"
+	"gonum.org/v1/plot/plotter"
 )
 
 // drawLadder writes commitments.png: the usage over the stacked commitments.

@@ -4,13 +4,12 @@ import (
 	"context"
 	"fmt"
 
+	"github.com/resall/resall"
+	"github.com/resall/resall/examples/internal/chart"
 	"gonum.org/v1/plot"
 	"gonum.org/v1/plot/plotter"
 	"gonum.org/v1/plot/vg"
 	"gonum.org/v1/plot/vg/draw"
-
-	"github.com/resall/resall"
-	"github.com/resall/resall/examples/internal/chart"
 )
 
 // drawPictures writes capacity.png and frontier.png.

@@ -1,7 +1,6 @@
 package solver
 
 import (
-	"context"
 	"math"
 	"slices"
 	"strings"
@@ -68,17 +67,4 @@ func (s *Solver) path() string {
 		tuning.Reductions:  "reduced",
 	}[s.technique]
 	return strings.TrimPrefix(s.parent.path()+", "+name, ", ")
-}
-
-type statsKey struct{}
-
-// WithStats returns a context that asks the library's solves to fill some statistics.
-func WithStats(ctx context.Context, stats *Stats) context.Context {
-	return context.WithValue(ctx, statsKey{}, stats)
-}
-
-// StatsFrom returns the statistics that a context asks for, or nil.
-func StatsFrom(ctx context.Context) *Stats {
-	stats, _ := ctx.Value(statsKey{}).(*Stats)
-	return stats
 }

@@ -54,9 +54,6 @@ func (m *Meter) LimitTables(bytes int64) {
 // TableBytes returns the size for a table that can be thinned: the usual one, or less under a limit on memory.
 func (m *Meter) TableBytes(usual int64) int64 { return min(usual, m.tableBytes) }
 
-// Context returns the context that m watches.
-func (m *Meter) Context() context.Context { return m.ctx }
-
 // Work returns the units counted so far.
 func (m *Meter) Work() int64 { return m.work }
 

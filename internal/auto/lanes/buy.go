@@ -3,11 +3,12 @@ package lanes
 import (
 	"github.com/resall/resall/internal/arith"
 	"github.com/resall/resall/internal/cover"
+	"github.com/resall/resall/internal/instance"
 	"github.com/resall/resall/internal/order"
 	"github.com/resall/resall/internal/work"
 )
 
-// Buy adds copies to x until it serves the firm demand, and with weighted set the parts of a curve that have a weight too,
+// Buy adds copies to x until it serves the firm demand, and with weighted set the tiers of a curve that have a weight too,
 // as far as the limits and the caller's links allow. Each shortfall is met from the resource that covers most for its price.
 func (d *Division) Buy(m *work.Meter, x []int64, weighted bool) {
 	if !d.load(m, x) {
@@ -43,7 +44,7 @@ type shop struct {
 
 // An offer is a part of a resource, which lasts until a slot.
 type offer struct {
-	*Item
+	*instance.Item
 	until int
 }
 

@@ -2,12 +2,12 @@ package lanes
 
 import (
 	"cmp"
-	"iter"
 	"math"
 	"slices"
 
 	"github.com/resall/resall/internal/arith"
 	"github.com/resall/resall/internal/cover"
+	"github.com/resall/resall/internal/instance"
 	"github.com/resall/resall/internal/work"
 )
 
@@ -23,12 +23,12 @@ type Division struct {
 
 // A table is the state of a plan on the slots of one block.
 type table struct {
-	*Block
+	*block
 	*matching
 	c      *cover.Problem
 	supply []arith.Int128 // by slot and then by group
 	firm   []int64        // the demand that has to be served, by slot and then by class
-	drops  [][]entry      // the parts of a curve on each slot, the dearest first
+	drops  [][]entry      // the tiers of a curve on each slot, the dearest first
 	moves  [][]entry      // the transfers on each slot
 	bills  []bill         // of each slot, while copies are shed
 }
@@ -36,19 +36,19 @@ type table struct {
 // An entry is a column of the cover, with the class of a drop or the arc of a transfer.
 type entry struct{ column, of int32 }
 
-// A bill is the price and the weight of the parts of a curve that are left out.
+// A bill is the price and the weight of the tiers of a curve that are left out.
 type bill struct{ price, weight float64 }
 
-// Cells returns about the number of table entries that a Division has for the block.
-func (b *Block) Cells() int64 { return int64(b.Slots+1) * int64(len(b.Accepts)+2*len(b.Users)) }
+// cells returns about the number of table entries that a Division has for the block.
+func (b *block) cells() int64 { return int64(b.Slots+1) * int64(len(b.Accepts)+2*len(b.Users)) }
 
 // NewDivision returns the division for a cover whose last columns are the transfers, and whose drops are jobs or
-// the parts of a curve. It is of no use if m stops.
+// the tiers of a curve. It is of no use if m stops.
 func (t *Translation) NewDivision(m *work.Meter, c *cover.Problem, curve bool) *Division {
 	d := &Division{t: t, c: c, curve: curve}
 	for _, b := range t.blocks {
 		tb := &table{
-			Block: b, matching: newMatching(&b.Component), c: c, drops: make([][]entry, b.Slots), moves: make([][]entry, b.Slots), bills: make([]bill, b.Slots),
+			block: b, matching: newMatching(&b.Component), c: c, drops: make([][]entry, b.Slots), moves: make([][]entry, b.Slots), bills: make([]bill, b.Slots),
 			supply: make([]arith.Int128, (b.Slots+1)*len(b.Users)), firm: make([]int64, (b.Slots+1)*len(b.Accepts)),
 		}
 		for i := 0; i < len(b.Demand) && curve && m.Spend(8); i++ {
@@ -70,39 +70,21 @@ func (t *Translation) NewDivision(m *work.Meter, c *cover.Problem, curve bool) *
 	return d
 }
 
-// rate returns the rate of a part of a curve.
+// rate returns the rate of a tier of a curve.
 func (tb *table) rate(drop entry) float64 { return tb.Rates[int(drop.column)-tb.Demand[0].Columns.Lo] }
-
-// slots yields the slots of an item.
-func (item *Item) slots() iter.Seq[int] {
-	return func(yield func(int) bool) {
-		for part := range item.On.Parts() {
-			for slot := part.Lo; slot < part.Hi; slot++ {
-				if !yield(slot) {
-					return
-				}
-			}
-		}
-	}
-}
-
-// capacity returns what a resource supplies with so many copies beyond those committed.
-func (item *Item) capacity(copies int64) int64 {
-	return item.Committed + arith.Supply(copies, item.On.Size)
-}
 
 // load fills the tables from a plan, and reports false if m has stopped.
 func (d *Division) load(m *work.Meter, x []int64) bool {
 	for _, tb := range d.tables {
 		groups, classes := len(tb.Users), len(tb.Accepts)
-		if !m.Spend(2*int(tb.Cells()) + 8*(len(tb.Supply)+len(tb.Demand))) {
+		if !m.Spend(2*int(tb.cells()) + 8*(len(tb.Supply)+len(tb.Demand))) {
 			return false
 		}
 		clear(tb.supply)
 		clear(tb.firm)
 		for i := range tb.Supply {
 			item := &tb.Supply[i]
-			amount := item.capacity(x[item.Columns.Lo])
+			amount := item.Capacity(x[item.Columns.Lo])
 			for part := range item.On.Parts() {
 				tb.supply[part.Lo*groups+item.Node].Add(amount)
 				tb.supply[part.Hi*groups+item.Node].Add(-amount)
@@ -126,8 +108,8 @@ func (d *Division) load(m *work.Meter, x []int64) bool {
 	return true
 }
 
-// firmDemand returns what has to be served of a demand: a job that is not dropped, or what no part of a curve can leave out.
-func (d *Division) firmDemand(item *Item, x []int64) int64 {
+// firmDemand returns what has to be served of a demand: a job that is not dropped, or what no tier of a curve can leave out.
+func (d *Division) firmDemand(item *instance.Item, x []int64) int64 {
 	amount := item.On.Size
 	for j := item.Columns.Lo; j < item.Columns.Hi; j++ {
 		if d.curve {
@@ -190,7 +172,7 @@ func (d *Division) Settle(m *work.Meter, x []int64) bool {
 	return ok && m.Err() == nil
 }
 
-// slack returns the room that a plan leaves in the caller's links. The links of the flow form never stand in the way.
+// slack returns the room that a plan leaves in the caller's links. The links of the flow encoding never stand in the way.
 func (d *Division) slack(x []int64) cover.Slack {
 	slack := d.c.Slack(x)
 	for link := d.t.firstLink; link < len(slack); link++ {
@@ -200,10 +182,10 @@ func (d *Division) slack(x []int64) cover.Slack {
 }
 
 // resupply changes the table for a resource that goes from one number of copies to another.
-func (tb *table) resupply(m *work.Meter, item *Item, from, to int64) {
+func (tb *table) resupply(m *work.Meter, item *instance.Item, from, to int64) {
 	m.Spend(item.On.Rows())
-	change := item.capacity(to) - item.capacity(from)
-	for slot := range item.slots() {
+	change := item.Capacity(to) - item.Capacity(from)
+	for slot := range item.EachSlot() {
 		tb.supply[slot*len(tb.Users)+item.Node].Add(change)
 	}
 }

@@ -1,6 +1,9 @@
 package lanes
 
-import "github.com/resall/resall/internal/work"
+import (
+	"github.com/resall/resall/internal/instance"
+	"github.com/resall/resall/internal/work"
+)
 
 // A matching gives the capacity of a component's groups to its classes on one slot, by shortest augmenting paths.
 // What has been served stays served, though it may move to another group.
@@ -25,7 +28,7 @@ type arc struct {
 // A hop is the arc by which a class takes from a group, and the arc on which it gives up as much, or -1.
 type hop struct{ takes, leaves int }
 
-func newMatching(c *Component) *matching {
+func newMatching(c *instance.Component) *matching {
 	groups := len(c.Users)
 	f := &matching{first: []int{0}, entering: make([][]int, groups), spare: make([]int64, groups), closed: make([]bool, groups), via: make([]hop, groups)}
 	for class, own := range c.Accepts {

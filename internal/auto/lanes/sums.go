@@ -7,13 +7,13 @@ import (
 	"slices"
 
 	"github.com/resall/resall/internal/arith"
-	"github.com/resall/resall/internal/auto/rowgen"
 	"github.com/resall/resall/internal/cover"
+	"github.com/resall/resall/internal/instance"
 	"github.com/resall/resall/internal/work"
 	"gonum.org/v1/gonum/floats"
 )
 
-// Sums is the summed form of metered demand. An epoch is a run of slots on which no resource starts or ends, and its layer at a
+// Sums is the summed encoding of metered demand. An epoch is a run of slots on which no resource starts or ends, and its layer at a
 // rate is its demand at that rate or above. The bill is the sum over the layers of the demand-time left unserved, at the step from the
 // next lower rate. So the cover has no rows. Its columns are the resources, and for each epoch a drop for each layer and the
 // supply of each group. For any choice of a set of groups on each slot, the Hall rows of those sets add up to a link:
@@ -41,7 +41,7 @@ type epoch struct {
 
 // An epochGroup is the resources of a group that are there throughout an epoch.
 type epochGroup struct {
-	open      []*Item
+	open      []*instance.Item
 	committed int64
 	column    int   // that counts the supply beyond what is committed, if there are any resources
 	size      int64 // of a copy of that column
@@ -60,7 +60,7 @@ type claim struct {
 }
 
 // edges returns the slots on which an epoch of the block starts, and then the number of slots.
-func (b *Block) edges() []int {
+func (b *block) edges() []int {
 	edges := []int{0, b.Slots}
 	for i := range b.Supply {
 		for part := range b.Supply[i].On.Parts() {
@@ -71,9 +71,9 @@ func (b *Block) edges() []int {
 	return slices.Compact(edges)
 }
 
-// Summable reports whether blocks of metered demand are worth the summed form. That is so where a few long
+// summable reports whether blocks of metered demand are worth the summed encoding. That is so where a few long
 // resources stand over many slots. Each block has at most so many different rates.
-func Summable(blocks []*Block, rates int, form Form) bool {
+func summable(blocks []*block, rates int, encoding Encoding) bool {
 	const leastSlots, mostColumns = 16, 5000 // for each epoch; and in all
 	const mostPeak = 1 << 24                 // beyond which the simplex method, with no rows to scale by, loses whole units
 	columns, slots, epochs, overlapping := 0, 0, 0, false
@@ -85,10 +85,10 @@ func Summable(blocks []*Block, rates int, form Form) bool {
 		columns += min(own, mostColumns) * min(rates+len(b.Users), mostColumns)
 		slots, epochs, overlapping = slots+b.Slots, epochs+own, overlapping || len(b.Accepts) > 1
 	}
-	return form == Summed || form == Any && overlapping && slots >= leastSlots*epochs && columns <= mostColumns
+	return encoding == Summed || encoding == Any && overlapping && slots >= leastSlots*epochs && columns <= mostColumns
 }
 
-// NewSums returns the summed form of the division's cover, whose first columns are so many resources. It is of no use if m stops.
+// NewSums returns the summed encoding of the division's cover, whose first columns are so many resources. It is of no use if m stops.
 func (d *Division) NewSums(m *work.Meter, resources int) *Sums {
 	s := &Sums{Cover: &cover.Problem{Cols: slices.Clone(d.c.Cols[:resources]), Base: d.c.Base, Links: slices.Clone(d.c.Links)}}
 	if !d.load(m, make([]int64, len(d.c.Cols))) { // This finds the firm demand.
@@ -131,7 +131,7 @@ func (d *Division) NewSums(m *work.Meter, resources int) *Sums {
 }
 
 // size returns the capacity of a copy that can be of use, in the block's Unit.
-func (b *Block) size(item *Item) int64 { return min(item.On.Size, b.Peak) / b.Unit }
+func (b *block) size(item *instance.Item) int64 { return min(item.On.Size, b.Peak) / b.Unit }
 
 // addSupply adds a column for the supply of each group of an epoch, and a link that holds it to what is bought. A branch on
 // such a column tells more than one on a resource, whose copies could move to another term.
@@ -252,7 +252,7 @@ func (s *Sums) addLayers(m *work.Meter, e *epoch, first, end int, tick uint64) {
 		}
 		e.lengths, e.claims = append(e.lengths, length), append(e.claims, claims)
 	}
-	e.layers, e.column, e.grain = 1+len(rates), len(s.Cover.Cols), max(math.Ceil(demandTime/ExactPeak), e.grain)
+	e.layers, e.column, e.grain = 1+len(rates), len(s.Cover.Cols), max(math.Ceil(demandTime/exactPeak), e.grain)
 	for k, rate := range rates {
 		if k+1 < len(rates) {
 			rate -= rates[k+1]
@@ -262,8 +262,8 @@ func (s *Sums) addLayers(m *work.Meter, e *epoch, first, end int, tick uint64) {
 	}
 }
 
-// Separate is the [rowgen.Separator] of the cover.
-func (s *Sums) Separate(m *work.Meter, point []float64) (cuts []rowgen.Cut, valid bool) {
+// Separate finds the links that a point breaks, as the separator of package rowgen has to.
+func (s *Sums) Separate(m *work.Meter, point []float64) (cuts []cover.SparseCut, valid bool) {
 	valid = true
 	for i := 0; i < len(s.epochs) && m.Err() == nil; i++ {
 		e := s.epochs[i]
@@ -302,7 +302,7 @@ func (e *epoch) setSupply(m *work.Meter, point []float64) {
 }
 
 // setDrops sets the drops of the epoch in a point, and appends their cuts.
-func (e *epoch) setDrops(m *work.Meter, point []float64, layers []layerSum, cuts []rowgen.Cut) []rowgen.Cut {
+func (e *epoch) setDrops(m *work.Meter, point []float64, layers []layerSum, cuts []cover.SparseCut) []cover.SparseCut {
 	var unserved, demand arith.Sum
 	time := make([]float64, len(e.groups))
 	for k, layer := range layers {
@@ -324,8 +324,8 @@ func (e *epoch) setDrops(m *work.Meter, point []float64, layers []layerSum, cuts
 }
 
 // cut returns the cut in which the supply of each group counts for some time against a demand-time, all divided by a grain.
-func (e *epoch) cut(time []float64, demand, grain float64) rowgen.Cut {
-	cut := rowgen.Cut{Least: demand / grain}
+func (e *epoch) cut(time []float64, demand, grain float64) cover.SparseCut {
+	cut := cover.SparseCut{Least: demand / grain}
 	for at, g := range e.groups {
 		if time[at] > 0 && len(g.open) > 0 {
 			cut.Columns, cut.Coefficients = append(cut.Columns, g.column), append(cut.Coefficients, time[at]*float64(g.size)/grain)
@@ -336,7 +336,7 @@ func (e *epoch) cut(time []float64, demand, grain float64) rowgen.Cut {
 
 // sum matches every slot of the epoch at a point, and adds up the minimum cuts of each layer. If firm demand is short, it also
 // returns the cut of the slot where it is shortest.
-func (e *epoch) sum(m *work.Meter, point []float64) (layers []layerSum, firm rowgen.Cut) {
+func (e *epoch) sum(m *work.Meter, point []float64) (layers []layerSum, firm cover.SparseCut) {
 	// The matching counts in a fraction of the Unit, since a point has fractions of copies.
 	const shift = 30
 	const fine = 1 << shift

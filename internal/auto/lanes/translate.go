@@ -1,20 +1,44 @@
+// Package lanes translates the pools of an instance into the rows and columns of a cover.
+//
+// A lane is a copy of a block's time line, on which some groups of resources have to cover some classes of demand. Each
+// block takes one of two exact encodings, which have the same linear relaxation:
+//
+//   - In the Hall encoding there is a lane for each connected union of the sets that classes accept, with those groups
+//     and every class that accepts no others. By Hall's theorem the demand can be served exactly when all lanes are
+//     covered.
+//   - In the flow encoding there is a lane for each class. A group that several classes accept is on no lane. It passes
+//     its capacity on through transfers, which are columns of one row, and a link for each slot holds them to what is
+//     bought.
+//
+// The Hall encoding adds no column and no link, but its lanes can be exponentially many. The flow encoding has polynomial
+// size. Both have rows for every instant. Where a few long resources stand over a long series of metered demand, the
+// summed encoding of [Sums] takes their place. It adds up Hall rows over time, and generates only those that the search
+// needs.
+//
+// [Translate] chooses the encodings and makes the rows. A [Division] then fills in what follows from a plan's purchases,
+// [Translation.Parts] finds the blocks that can be solved apart, and [Turns] makes a first plan.
 package lanes
 
 import (
+	"cmp"
+	"fmt"
 	"slices"
 
 	"github.com/resall/resall/internal/cover"
+	"github.com/resall/resall/internal/instance"
 	"github.com/resall/resall/internal/interval"
 	"github.com/resall/resall/internal/work"
 )
 
-// A Translation is the rows of some blocks, and the columns and links that their forms add to the cover.
+// A Translation is the rows of some blocks, and the columns and links that their encodings add to the cover.
 type Translation struct {
-	Load      []int64        // the demand on each row
-	Transfers []cover.Column // they follow all other columns
-	Links     int            // how many follow the caller's links; each has a bound of 0
+	Transfers  []cover.Column // they follow all other columns
+	Links      int            // how many follow the caller's links; each has a bound of 0
+	Summed     bool           // the blocks have no lanes, and are left to [Sums]
+	WorthTurns bool           // planning one group after another is likely to give a good start
 
-	blocks    []*Block
+	in        *instance.Instance // whose rows are being made
+	blocks    []*block
 	edges     []int // the first row of each block, and then the number of rows
 	firstLink int
 	routes    []route // of each transfer
@@ -23,53 +47,108 @@ type Translation struct {
 // A route says where a transfer goes: on a slot of a block, to a class from the group at some position in its Accepts.
 type route struct{ block, slot, class, position int32 }
 
-// Translate lays the lanes of the blocks end to end, and sets the Rows of every item. A block that has not chosen its
-// form gets no rows. The caller has so many links of its own. The result is of no use if m stops.
-func Translate(m *work.Meter, blocks []*Block, links int) *Translation {
-	t := &Translation{blocks: blocks, edges: []int{0}, firstLink: links}
-	for i := 0; i < len(blocks) && m.Err() == nil; i++ {
-		t.add(m, i)
-		t.edges = append(t.edges, len(t.Load))
+// Translate returns a copy of an instance with pools that has rows: the lanes of all its blocks, laid end to end.
+func Translate(m *work.Meter, pooled *instance.Instance, encoding Encoding) (*instance.Instance, *Translation, error) {
+	in := *pooled
+	t := &Translation{in: &in, edges: []int{0}, firstLink: len(in.Links)}
+	for _, b := range in.Pools.Blocks {
+		t.blocks = append(t.blocks, &block{Block: b})
 	}
-	return t
+	if err := t.choose(m, encoding); err != nil {
+		return nil, nil, cmp.Or(m.Err(), err)
+	}
+	in.Jobs, in.Resources = slices.Clone(in.Jobs), slices.Clone(in.Resources)
+	in.Extend()
+	for i := 0; i < len(in.Resources) && m.Spend(2); i++ { // A resource that is in no block has its terms and no rows.
+		var col cover.Column
+		col.SetShape(nil, in.Pools.Terms[i])
+		in.ResourceShapes[i] = col.Shape
+	}
+	pieces := 0
+	for i := 0; i < len(t.blocks) && m.Err() == nil; i++ {
+		t.add(m, i, pieces)
+		t.edges = append(t.edges, len(in.Load))
+		pieces += len(t.blocks[i].Demand)
+	}
+	return &in, t, m.Err()
 }
 
-// Blocks returns the number of blocks.
-func (t *Translation) Blocks() int { return len(t.blocks) }
+// choose settles the encoding of every block, and counts the memory that they will take.
+func (t *Translation) choose(m *work.Meter, encoding Encoding) error {
+	const (
+		mostEntries = 10 * instance.MostElements
+		// A solve takes these bytes before its search. They cover the hungriest problems that were measured.
+		rowBytes      = 200
+		transferBytes = 500
+		entryBytes    = 100
+		cellBytes     = 16
+	)
+	in := t.in
+	t.Summed = in.Goal == instance.Metered && summable(t.blocks, in.Pools.Rates, encoding)
+	t.WorthTurns = worthTurns(t.blocks)
+	var total size
+	var cells int64
+	for _, b := range t.blocks {
+		cells += b.cells()
+		if t.Summed {
+			continue
+		}
+		own, ok := b.choose(m, encoding, mostEntries-total.Entries)
+		switch {
+		case ok:
+			total.add(own)
+		case b.Peak/b.Unit > exactPeak:
+			const rule = "must be at most %d where so many pools overlap; count in a larger unit"
+			return &instance.LimitError{
+				Quantity: "the peak of the demand", Value: b.Peak, Rule: fmt.Sprintf(rule, int64(exactPeak)),
+			}
+		default:
+			why := fmt.Sprintf("the program for them would have over %d entries", mostEntries)
+			return instance.PoolsTooLarge(in.Pools.Count, why)
+		}
+	}
+	if in.Curve == nil && total.Transfers == 0 && !t.WorthTurns { // Then no division is ever made.
+		cells = 0
+	}
+	return in.Memory.Add(total.Rows*rowBytes + total.Transfers*transferBytes + total.Entries*entryBytes + cells*cellBytes)
+}
 
 // OneRowEach reports whether each piece of a curve has one row, and shares it with no other.
 func (t *Translation) OneRowEach() bool {
-	return !slices.ContainsFunc(t.blocks, func(b *Block) bool { return len(b.lanes) != 1 && !b.flow })
+	return !slices.ContainsFunc(t.blocks, func(b *block) bool { return len(b.lanes) != 1 && !b.flow })
 }
 
 // Plain reports whether every block is one lane.
 func (t *Translation) Plain() bool {
-	return !slices.ContainsFunc(t.blocks, func(b *Block) bool { return len(b.lanes) != 1 })
+	return !slices.ContainsFunc(t.blocks, func(b *block) bool { return len(b.lanes) != 1 })
 }
 
 // A builder puts the items of one block on rows.
 type builder struct {
 	*Translation
-	*Block
+	*block
 	m       *work.Meter
 	index   int               // of the block
-	items   []*Item           // the demand, and then the supply
+	items   []*instance.Item  // the demand, and then the supply
 	ofClass [][]int           // the items of each
 	ofGroup [][]int           // likewise
 	parts   [][]interval.Span // the rows of each item so far
-	link    []int             // of each shared group on the first slot, in the flow form
+	link    []int             // of each shared group on the first slot, in the flow encoding
 	active  []int64           // the demand of each class, during a sweep
 	joined  forest            // over the groups
 }
 
-func (t *Translation) add(m *work.Meter, index int) {
+// add appends the rows of a block, and puts its items on them. The blocks before it have a number of pieces.
+func (t *Translation) add(m *work.Meter, index, piecesBefore int) {
 	block := t.blocks[index]
 	classes, groups := len(block.Accepts), len(block.Users)
 	b := builder{
-		Translation: t, Block: block, m: m, index: index, ofClass: make([][]int, classes), ofGroup: make([][]int, groups),
-		parts: make([][]interval.Span, len(block.Demand)+len(block.Supply)), link: make([]int, groups), active: make([]int64, classes), joined: make([]int, groups),
+		Translation: t, block: block, m: m, index: index,
+		ofClass: make([][]int, classes), ofGroup: make([][]int, groups),
+		parts: make([][]interval.Span, len(block.Demand)+len(block.Supply)),
+		link:  make([]int, groups), active: make([]int64, classes), joined: make([]int, groups),
 	}
-	enter := func(items []Item, ofNode [][]int) {
+	enter := func(items []instance.Item, ofNode [][]int) {
 		for i := 0; i < len(items) && m.Spend(4); i++ {
 			ofNode[items[i].Node], b.items = append(ofNode[items[i].Node], len(b.items)), append(b.items, &items[i])
 		}
@@ -77,7 +156,7 @@ func (t *Translation) add(m *work.Meter, index int) {
 	enter(block.Demand, b.ofClass)
 	enter(block.Supply, b.ofGroup)
 	for group := range groups {
-		if block.flow && block.shared(group) {
+		if block.flow && block.Shared(group) {
 			b.link[group], t.Links = t.firstLink+t.Links, t.Links+block.Slots
 		}
 	}
@@ -86,15 +165,25 @@ func (t *Translation) add(m *work.Meter, index int) {
 	}
 	for i := 0; i < len(b.items) && m.Spend(16+4*len(b.parts[i])); i++ {
 		item, terms := b.items[i], b.items[i].On.Terms()
-		if block.flow && i >= len(block.Demand) && block.shared(item.Node) {
+		if block.flow && i >= len(block.Demand) && block.Shared(item.Node) {
 			terms = b.withSupplyTerms(item)
 		}
-		item.Rows.SetShape(b.parts[i], terms)
+		var rows cover.Column
+		rows.SetShape(b.parts[i], terms)
+		switch in, j := t.in, item.Columns.Lo; {
+		case i >= len(block.Demand):
+			in.Resources[j].Span, in.ResourceShapes[j] = rows.Span, rows.Shape
+		case in.Curve != nil:
+			in.Jobs[piecesBefore+i].Span, in.JobShapes[piecesBefore+i] = rows.Span, rows.Shape
+		default:
+			j -= len(in.Resources)
+			in.Jobs[j].Span, in.JobShapes[j] = rows.Span, rows.Shape
+		}
 	}
 }
 
 // withSupplyTerms returns the terms of a resource of a shared group, with those by which it allows transfers.
-func (b *builder) withSupplyTerms(item *Item) []cover.Term {
+func (b *builder) withSupplyTerms(item *instance.Item) []cover.Term {
 	b.m.Spend(item.On.Rows())
 	terms := slices.Grow(slices.Clip(item.On.Terms()), item.On.Rows())
 	for part := range item.On.Parts() {
@@ -105,7 +194,7 @@ func (b *builder) withSupplyTerms(item *Item) []cover.Term {
 	return terms
 }
 
-// sweep appends the rows of a lane. In the flow form each slot with demand is a row. In the Hall form a slot is left out
+// sweep appends the rows of a lane. In the flow encoding each slot with demand is a row. In the Hall encoding a slot is left out
 // if a neighbour has all its demand and none but its supply, or if the rows of smaller lanes add up to it.
 func (b *builder) sweep(l lane) {
 	events, owners := b.events(l)
@@ -128,13 +217,13 @@ func (b *builder) sweep(l lane) {
 				connected, stale = b.connects(l), false
 			}
 			if connected {
-				b.Load = append(b.Load, load)
+				b.in.Load = append(b.in.Load, load)
 			}
 		}
 		risen, from = rises || risen && !falls, now.At
 		for e := range now.Len() {
 			at, sign := now.Event(e)
-			i, row := owners[at], len(b.Load)
+			i, row := owners[at], len(b.in.Load)
 			if sign > 0 {
 				b.parts[i] = append(b.parts[i], interval.Span{Lo: row})
 			} else {
@@ -194,10 +283,10 @@ func (b *builder) connects(l lane) bool {
 // addTransferRows appends a row of a class for each of some slots, with a transfer from each shared group that it accepts.
 func (b *builder) addTransferRows(class int, slots interval.Span, load int64) {
 	for slot := slots.Lo; slot < slots.Hi && b.m.Spend(32*len(b.Accepts[class])); slot++ {
-		row := []interval.Span{{Lo: len(b.Load), Hi: len(b.Load) + 1}}
-		b.Load = append(b.Load, load)
+		row := []interval.Span{{Lo: len(b.in.Load), Hi: len(b.in.Load) + 1}}
+		b.in.Load = append(b.in.Load, load)
 		for position, group := range b.Accepts[class] {
-			if b.shared(group) {
+			if b.Shared(group) {
 				transfer := cover.Column{Size: b.Unit, Limit: load / b.Unit}
 				transfer.SetShape(row, []cover.Term{{Link: b.link[group] + slot, Coefficient: 1}})
 				b.Transfers = append(b.Transfers, transfer)

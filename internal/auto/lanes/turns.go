@@ -7,6 +7,7 @@ import (
 
 	"github.com/resall/resall/internal/arith"
 	"github.com/resall/resall/internal/cover"
+	"github.com/resall/resall/internal/instance"
 	"github.com/resall/resall/internal/order"
 	"github.com/resall/resall/internal/work"
 )
@@ -14,10 +15,10 @@ import (
 // A turn is a group whose resources are bought while those of the others stay as they are.
 type turn struct {
 	*table
-	resources []*Item
-	due       []int   // the classes that accept no group of a later turn
-	jobs      []*Item // those of the classes that first fall due now, and that may be dropped
-	price     float64 // of its resources for their area
+	resources []*instance.Item
+	due       []int            // the classes that accept no group of a later turn
+	jobs      []*instance.Item // those of the classes that first fall due now, and that may be dropped
+	price     float64          // of its resources for their area
 }
 
 // A StageSolver returns a plan for a cover of one group, or nil, and what a unit more of its MaxWeight would save.
@@ -31,14 +32,14 @@ type Turns struct {
 	turns []turn
 }
 
-// WorthTurns reports whether a plan from [Turns] is likely to be worth its work. That takes several groups, and resources that
+// worthTurns reports whether a plan from [Turns] is likely to be worth its work. That takes several groups, and resources that
 // are mostly plain intervals, since only then is the cover of a turn much easier than the whole.
-func WorthTurns(blocks []*Block) bool {
+func worthTurns(blocks []*block) bool {
 	const mostCells = 200e6 // matched over all the turns
 	var cells float64
 	plain, several := 0, false
 	for _, b := range blocks {
-		cells, several = cells+float64(b.Cells())*float64(len(b.Users)), several || len(b.Users) > 1
+		cells, several = cells+float64(b.cells())*float64(len(b.Users)), several || len(b.Users) > 1
 		for i := range b.Supply {
 			if plain++; b.Supply[i].On.PartCount() > 1 {
 				plain -= 2
@@ -172,7 +173,7 @@ func (t *Turns) Plan(m *work.Meter, multiplier, maxWeight float64, solve StageSo
 }
 
 // cover returns the cover of what the classes that are due still lack, by the resources of the turn and the drops of some jobs.
-func (t *turn) cover(m *work.Meter, jobs []*Item) *cover.Problem {
+func (t *turn) cover(m *work.Meter, jobs []*instance.Item) *cover.Problem {
 	c := &cover.Problem{Need: make([]int64, t.Slots)}
 	for slot := 0; slot < t.Slots && m.Err() == nil; slot++ {
 		firm := t.begin(m, slot)

@@ -5,6 +5,7 @@ import (
 
 	"github.com/resall/resall/internal/arith"
 	"github.com/resall/resall/internal/cover"
+	"github.com/resall/resall/internal/instance"
 	"github.com/resall/resall/internal/order"
 	"github.com/resall/resall/internal/work"
 )
@@ -27,18 +28,18 @@ func (d *Division) Fill(m *work.Meter, x []int64) bool {
 }
 
 // addFirm adds an amount to the firm demand on the slots of a job.
-func (tb *table) addFirm(m *work.Meter, job *Item, amount int64) {
+func (tb *table) addFirm(m *work.Meter, job *instance.Item, amount int64) {
 	if amount != 0 && m.Spend(job.On.Rows()) {
-		for slot := range job.slots() {
+		for slot := range job.EachSlot() {
 			tb.firm[slot*len(tb.Accepts)+job.Node] += amount
 		}
 	}
 }
 
 // admit adds a job to the firm demand if it fits.
-func (tb *table) admit(m *work.Meter, job *Item) bool {
+func (tb *table) admit(m *work.Meter, job *instance.Item) bool {
 	tb.addFirm(m, job, job.On.Size)
-	for slot := range job.slots() {
+	for slot := range job.EachSlot() {
 		if _, ok := tb.divide(m, slot, nil); !ok || m.Err() != nil {
 			tb.addFirm(m, job, -job.On.Size)
 			return false
@@ -54,7 +55,7 @@ func (d *Division) Shed(m *work.Meter, x []int64, maxWeight float64) {
 		return
 	}
 	s := shedding{m: m, x: x, slack: d.slack(x), spare: maxWeight - d.c.Weight(x)}
-	if maxWeight > ExactPeak {
+	if maxWeight > exactPeak {
 		s.spare -= maxWeight * arith.CostTolerance // Sums of weights are no longer exact.
 	}
 	var bought []holding
@@ -89,7 +90,7 @@ func (d *Division) Shed(m *work.Meter, x []int64, maxWeight float64) {
 // A holding is a resource that is bought, in the table of its block.
 type holding struct {
 	*table
-	*Item
+	*instance.Item
 }
 
 // A shedding is the state of Shed.
@@ -123,7 +124,7 @@ func (s *shedding) remove(h holding, copies int64) bool {
 	h.resupply(s.m, h.Item, s.x[j], s.x[j]-copies)
 	var price arith.Sum
 	var weight float64
-	for slot := range h.slots() {
+	for slot := range h.EachSlot() {
 		b, ok := h.divide(s.m, slot, nil)
 		price, weight = price.Plus(b.price-h.bills[slot].price), weight+(b.weight-h.bills[slot].weight)
 		if !ok || weight > max(s.spare, 0) || price.Value() > arith.Most(float64(copies)*col.Price) || s.m.Err() != nil {
@@ -131,7 +132,7 @@ func (s *shedding) remove(h holding, copies int64) bool {
 			return false
 		}
 	}
-	for slot := range h.slots() {
+	for slot := range h.EachSlot() {
 		h.bills[slot], _ = h.divide(s.m, slot, s.x)
 	}
 	s.x[j], s.spare = s.x[j]-copies, s.spare-weight

@@ -20,91 +20,87 @@ import (
 	"github.com/resall/resall/internal/work"
 )
 
-// A Cut says that the sum of coefficient times copies over some columns is at least Least.
-type Cut struct {
-	Columns      []int
-	Coefficients []float64
-	Least        float64
-}
-
-// excess returns by how much a point is short of the cut.
-func (c *Cut) excess(point []float64) float64 {
-	short := c.Least
-	for i, j := range c.Columns {
-		short -= c.Coefficients[i] * point[j]
-	}
-	return short
-}
-
 // A Separator knows the links that are left out. Most of them have a drop column, which makes up what the resources leave. Given the
 // resources of a point, it sets the other columns so that the drops are the least that keep those links, and returns links that hold
 // the drops there. If the resources break a link that has no drop, it returns such a link too, and the point is not valid. The
 // result is of no use if m stops.
-type Separator func(m *work.Meter, point []float64) (cuts []Cut, valid bool)
+type Separator func(m *work.Meter, point []float64) (cuts []cover.SparseCut, valid bool)
 
-// A Result is the best plan, or nil, and a cost that no plan is below.
-type Result struct {
-	Plan        []int64 // its drops are rounded up
-	Cost, Bound float64
-	Interrupted bool
-}
-
-// A search is the state of Solve.
-type search struct {
-	Result
+// A Search solves a cover without rows. Its methods mean what those of [solver.Solver] do.
+type Search struct {
 	m        *work.Meter
 	base     *cover.Problem
 	separate Separator
 	opts     solver.Options
-	cuts     []Cut
+	cuts     []cover.SparseCut
 	start    int64 // the meter's work at the outset
 	quota    float64
+
+	first       []int64 // the plan to start from
+	plan        []int64 // its drops are rounded up
+	cost, bound float64
 }
 
-// Solve solves a cover without rows, from a first plan that need not be valid.
-func Solve(m *work.Meter, base *cover.Problem, separate Separator, opts solver.Options, first []int64) Result {
-	// An effort of 1 buys a fixed amount of work, and so many separations.
-	const fixedWork, separations = 6e8, 400
-	s := &search{Result: Result{Cost: math.Inf(1), Bound: base.Base}, m: m, base: base, separate: separate, opts: opts, start: m.Work()}
-	s.try(first)
-	s.quota = fixedWork + separations*float64(m.Work()-s.start)
-	if s.relax(); !s.done() {
-		s.branch()
-	}
-	s.Interrupted = m.Err() != nil && !s.answered()
-	return s.Result
+// New returns the search of a cover without rows.
+func New(m *work.Meter, base *cover.Problem, separate Separator, opts solver.Options) *Search {
+	return &Search{m: m, base: base, separate: separate, opts: opts, cost: math.Inf(1), bound: base.Base}
 }
 
-// answered reports whether the search has all that was asked for.
-func (s *search) answered() bool {
-	const proven = arith.OptimalGap * 3 / 4 // which leaves a margin for the caller's own sum
-	return math.IsInf(s.Bound, 1) || s.Plan != nil && arith.RelativeGap(s.Cost, s.Bound) <= max(s.opts.Gap, proven)
+// Start keeps a plan, which need not be valid, for Relax to start from. There is no plan until then.
+func (s *Search) Start(x []int64) bool {
+	s.first = x
+	return false
 }
+
+// WarmStart keeps an earlier plan in place of the one from Start.
+func (s *Search) WarmStart(_, purchases []int64) { s.first = purchases }
+
+// Relax tries the first plan, and then solves the linear relaxation.
+func (s *Search) Relax() {
+	const (
+		fixedWork   = 6e8 // An effort of 1 buys this work,
+		separations = 400 // and that of this many separations.
+	)
+	s.start = s.m.Work()
+	s.try(s.first)
+	s.quota = fixedWork + separations*float64(s.m.Work()-s.start)
+	s.relax()
+}
+
+// Plan returns the best plan, or nil.
+func (s *Search) Plan() []int64 { return s.plan }
+
+// Bound returns a cost that no plan is below.
+func (s *Search) Bound() float64 { return s.bound }
+
+// Interrupted reports whether the meter stopped before the search had its answer.
+func (s *Search) Interrupted() bool { return s.m.Err() != nil && !s.opts.Answered(s.cost, s.bound) }
 
 // done reports whether it is time to stop. A search without a plan has at least an effort of 1.
-func (s *search) done() bool {
+func (s *Search) done() bool {
 	effort := s.opts.Effort
-	if s.Plan == nil {
+	if s.plan == nil {
 		effort = max(effort, 1)
 	}
-	return s.m.Err() != nil || s.answered() || !s.opts.Prove && float64(s.m.Work()-s.start) > effort*s.opts.Portion*s.quota
+	overspent := !s.opts.Prove && float64(s.m.Work()-s.start) > effort*s.opts.Portion*s.quota
+	return s.m.Err() != nil || s.opts.Answered(s.cost, s.bound) || overspent
 }
 
-func (s *search) report() {
-	if s.opts.Report != nil && s.Plan != nil {
-		s.opts.Report(s.Cost, s.Bound)
+func (s *Search) report() {
+	if s.opts.Report != nil && s.plan != nil {
+		s.opts.Report(s.cost, s.bound)
 	}
 }
 
-func (s *search) raise(bound float64) {
-	if bound > s.Bound {
-		s.Bound = bound
+func (s *Search) raise(bound float64) {
+	if bound > s.bound {
+		s.bound = bound
 		s.report()
 	}
 }
 
-// cost returns the objective at a point.
-func (s *search) cost(point []float64) float64 {
+// costAt returns the objective at a point.
+func (s *Search) costAt(point []float64) float64 {
 	sum := arith.NewSum(s.base.Base)
 	for j, copies := range point {
 		sum = sum.Plus(copies * s.base.Cols[j].Price)
@@ -114,31 +110,31 @@ func (s *search) cost(point []float64) float64 {
 
 // cutOff separates one point, which it completes, and keeps the cuts that another point breaks. It returns the cost of the first
 // point, or +Inf if that is not valid, and whether there are any such cuts.
-func (s *search) cutOff(at, other []float64) (cost float64, found bool) {
+func (s *Search) cutOff(at, other []float64) (cost float64, found bool) {
 	const tolerance = 1e-12
 	cuts, valid := s.separate(s.m, at)
 	if s.m.Err() != nil {
 		return math.Inf(1), false
 	}
 	for _, cut := range cuts {
-		if cut.excess(other) > tolerance*cut.Least {
+		if cut.Shortfall(other) > tolerance*cut.Least {
 			s.cuts, found = append(s.cuts, cut), true
 		}
 	}
 	if !valid {
 		return math.Inf(1), found
 	}
-	return s.cost(at), found
+	return s.costAt(at), found
 }
 
 // try takes the resources of x as a plan if they are valid and better. It reports whether x has broken a link that is new.
-func (s *search) try(x []int64) bool {
+func (s *Search) try(x []int64) bool {
 	point := make([]float64, len(x))
 	for j, copies := range x {
 		point[j] = float64(copies)
 	}
 	cost, broken := s.cutOff(point, slices.Clone(point))
-	if cost < s.Cost {
+	if cost < s.cost {
 		x = slices.Clone(x)
 		for j := range x {
 			if point[j] != float64(x[j]) {
@@ -146,7 +142,7 @@ func (s *search) try(x []int64) bool {
 			}
 		}
 		if s.base.Slack(x).Kept() {
-			s.Plan, s.Cost = x, cost
+			s.plan, s.cost = x, cost
 			s.tidy()
 			s.report()
 		}
@@ -155,17 +151,17 @@ func (s *search) try(x []int64) bool {
 }
 
 // tidy tries the best plan without the waste that only the caller can see.
-func (s *search) tidy() {
+func (s *Search) tidy() {
 	if s.opts.Tidy == nil {
 		return
 	}
-	if x := s.opts.Tidy(s.Plan); s.m.Err() == nil && !slices.Equal(x, s.Plan) {
+	if x := s.opts.Tidy(s.plan); s.m.Err() == nil && !slices.Equal(x, s.plan) {
 		s.try(x)
 	}
 }
 
 // cover returns the base with the cuts as further links.
-func (s *search) cover() *cover.Problem {
+func (s *Search) cover() *cover.Problem {
 	c := &cover.Problem{Cols: slices.Clone(s.base.Cols), Base: s.base.Base, Links: slices.Clone(s.base.Links)}
 	terms := make([][]cover.Term, len(c.Cols))
 	for j := range terms {
@@ -187,7 +183,10 @@ func (s *search) cover() *cover.Problem {
 // scaled returns a cover without rows with one more column, and a row that only that column covers, at no price. The simplex method
 // takes its scale from the sizes and the needs, and so then counts a drop, whose copies are small, in thousands.
 func scaled(c *cover.Problem) *cover.Problem {
-	const size, need = 1 << 12, 10_000 << 12
+	const (
+		size = 1 << 12       // A drop is counted in this many copies.
+		need = 10_000 * size // The simplex method scales its greatest need to 10,000.
+	)
 	s := *c
 	s.Need, s.Cols = []int64{need}, append(slices.Clone(c.Cols), cover.Column{Span: interval.Span{Hi: 1}, Size: need, Limit: 1})
 	for j := range c.Cols {
@@ -199,9 +198,13 @@ func scaled(c *cover.Problem) *cover.Problem {
 }
 
 // relax adds cuts until the linear relaxation breaks none, and rounds its points to plans on the way.
-func (s *search) relax() {
+func (s *Search) relax() {
 	// Cuts are sought at a share of the way from the best point to the relaxation's. The share grows while that finds better points.
-	const leastOutward, growth, roundingEvery = 0.05, 1.5, 12
+	const (
+		leastOutward  = 0.05 // A smaller share would hardly move.
+		growth        = 1.5  // The share rises or falls by this factor.
+		roundingEvery = 12   // Rounding takes two separations, so it is done only in one of this many rounds.
+	)
 	// The simplex method may pass over a cut that is broken by less than its tolerance, so the rounds end when they have stopped gaining.
 	const patience = 20
 	outward, gained := 1.0, 0
@@ -211,7 +214,7 @@ func (s *search) relax() {
 		c := scaled(s.cover())
 		lp = lp.Extended(s.m, c)
 		relaxed := lp.Solve(s.m, c.Bounds(), cover.MultiplierSearch{Cutoff: math.Inf(1), Until: s.m.Work() + int64(s.quota)})
-		if relaxed.Bound() > s.Bound*(1+arith.CostTolerance) {
+		if relaxed.Bound() > s.bound*(1+arith.CostTolerance) {
 			gained = round
 		}
 		if s.raise(relaxed.Bound()); !relaxed.Solved() || s.m.Err() != nil {
@@ -245,7 +248,7 @@ func (s *search) relax() {
 		} else {
 			outward = max(outward/growth, leastOutward)
 		}
-		if !found || round > gained+patience || best != nil && arith.RelativeGap(bestCost, s.Bound) < arith.OptimalGap/4 {
+		if !found || round > gained+patience || best != nil && arith.RelativeGap(bestCost, s.bound) < arith.OptimalGap/4 {
 			s.try(s.rounded(point, math.Round))
 			return
 		}
@@ -257,7 +260,7 @@ func (s *search) relax() {
 }
 
 // rounded returns a point at whole copies.
-func (s *search) rounded(point []float64, round func(float64) float64) []int64 {
+func (s *Search) rounded(point []float64, round func(float64) float64) []int64 {
 	x := make([]int64, len(point))
 	for j := range x {
 		x[j] = min(int64(round(point[j])), s.base.Cols[j].Limit)
@@ -266,24 +269,30 @@ func (s *search) rounded(point []float64, round func(float64) float64) []int64 {
 }
 
 // forget keeps only so many of the cuts, those that are tightest at a point.
-func (s *search) forget(point []float64, keep int) {
+func (s *Search) forget(point []float64, keep int) {
 	slack := make([]order.Item, len(s.cuts))
 	for i := range s.cuts {
-		slack[i] = order.Item{Key: order.FloatKey(-s.cuts[i].excess(point) / s.cuts[i].Least), Index: i}
+		slack[i] = order.Item{Key: order.FloatKey(-s.cuts[i].Shortfall(point) / s.cuts[i].Least), Index: i}
 	}
-	var kept []Cut
+	var kept []cover.SparseCut
 	for _, item := range order.Sort(s.m, slack)[:keep] {
 		kept = append(kept, s.cuts[item.Index])
 	}
 	s.cuts = kept
 }
 
-// branch has the solver search the cover with the cuts so far, and adds those that its plan breaks. If it breaks none, the next
+// Improve has the solver search the cover with the cuts so far, and adds those that its plan breaks. If it breaks none, the next
 // search gets twice the work.
-func (s *search) branch() {
-	// Below narrowGap there is only a proof to gain, which gets the work of proofWork.
-	const firstPortion, narrowGap, proofWork = 0.1, 1e-5, 3e8
-	if s.Plan != nil && arith.RelativeGap(s.Cost, s.Bound) < narrowGap {
+func (s *Search) Improve() {
+	const (
+		firstPortion = 0.1  // The first search is brief, since its plan is likely to break a link.
+		narrowGap    = 1e-5 // Below this gap there is only a proof to gain,
+		proofWork    = 3e8  // and that gets this work.
+	)
+	if s.done() {
+		return
+	}
+	if s.plan != nil && arith.RelativeGap(s.cost, s.bound) < narrowGap {
 		s.start, s.quota = s.m.Work(), proofWork
 	}
 	opts := solver.Options{Effort: 1, Portion: firstPortion, Seed: s.opts.Seed, Workers: s.opts.Workers, Gap: s.opts.Gap, Stats: s.opts.Stats}
@@ -295,8 +304,8 @@ func (s *search) branch() {
 			return
 		}
 		sv := solver.New(s.m, scaled(&presolved.Problem), opts)
-		if s.Plan != nil {
-			sv.Try(append(presolved.Crush(s.Plan), 1))
+		if s.plan != nil {
+			sv.Try(append(presolved.Crush(s.plan), 1))
 		}
 		sv.Relax()
 		sv.Improve()

@@ -5,10 +5,9 @@ import (
 	"io"
 	"time"
 
-	"golang.org/x/text/encoding"
-
 	"github.com/resall/resall"
 	"github.com/resall/resall/cmd/resall/internal/cell"
+	"golang.org/x/text/encoding"
 )
 
 // Options says which files to read, and settles what they leave open. Only the names and Megabytes must be set.

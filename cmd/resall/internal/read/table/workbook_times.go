@@ -8,9 +8,8 @@ import (
 	"strings"
 	"time"
 
-	"github.com/xuri/excelize/v2"
-
 	"github.com/resall/resall/cmd/resall/internal/cell"
+	"github.com/xuri/excelize/v2"
 )
 
 // A workbook stores a date or a time as a number of days, and only the format of its cell says so. The rows that
