@@ -4,6 +4,10 @@
 // placement always finds room. A job goes to the purchase that ends soonest among those
 // that outlast it, which is best fit in time. Copies are kept as runs, so the work does
 // not depend on their number. [Grouped] does the same where jobs accept only some purchases.
+//
+// The caller makes an assigner with [New] or [NewGrouped]. At each instant, in order of
+// time, it calls Open and Close for the purchases that start and end there, then Start and
+// Finish for the jobs, and last PlaceWaiting.
 package assign
 
 import "github.com/resall/resall/internal/work"
@@ -34,16 +38,15 @@ type Assigner struct {
 	shelf
 	rank    []int    // of each purchase on the shelf
 	tenants []tenant // one for each job
-	waiting []int    // the jobs with demand to place at this instant
+	waiting waitingList
 	spare   []leaver // the memory of the last pool to close
 	put     func(Placement)
 }
 
 // A tenant is the state of a job.
 type tenant struct {
-	end      int64
-	unplaced int64
-	holds    []tenancy // what it gives back when it ends
+	end   int64
+	holds []tenancy // what it gives back when it ends
 }
 
 // A tenancy is an amount on each copy of a run in a pool.
@@ -52,10 +55,10 @@ type tenancy struct {
 	amount    int64
 }
 
-// New returns an assigner for so many jobs, which passes each placement to put.
-// It is of no use if m stops.
+// New returns an assigner, which passes each placement to put. The jobs are numbered from
+// 0 to jobs-1. The assigner is of no use if m stops.
 func New(m *work.Meter, jobs int, purchases []Purchase, put func(Placement)) *Assigner {
-	a := &Assigner{m: m, put: put, tenants: make([]tenant, jobs)}
+	a := &Assigner{m: m, put: put, tenants: make([]tenant, jobs), waiting: newWaitingList(jobs)}
 	a.shelf, a.rank = newShelf(m, purchases)
 	return a
 }
@@ -68,7 +71,7 @@ func (a *Assigner) Close(purchase int) {
 	pool := a.rank[purchase]
 	c := a.pools[pool]
 	for i := 0; i < len(c.leaving) && a.m.Spend(8); i++ {
-		a.wait(c.leaving[i].job, c.leaving[i].amount)
+		a.waiting.add(c.leaving[i].job, c.leaving[i].amount)
 	}
 	a.spare = c.leaving[:0]
 	a.close(pool)
@@ -77,14 +80,7 @@ func (a *Assigner) Close(purchase int) {
 // Start starts a job.
 func (a *Assigner) Start(job int, j Job) {
 	a.tenants[job].end = j.End
-	a.wait(job, j.Demand)
-}
-
-func (a *Assigner) wait(job int, amount int64) {
-	if a.tenants[job].unplaced == 0 {
-		a.waiting = append(a.waiting, job)
-	}
-	a.tenants[job].unplaced += amount
+	a.waiting.add(job, j.Demand)
 }
 
 // Finish ends a job.
@@ -98,19 +94,19 @@ func (a *Assigner) Finish(job int) {
 
 // PlaceWaiting ends an instant. The assigner is of no use if the meter stops.
 func (a *Assigner) PlaceWaiting(now int64) {
-	for _, job := range a.waiting {
-		for a.tenants[job].unplaced > 0 && a.m.Spend(64) {
+	for _, job := range a.waiting.takeAll() {
+		for a.waiting.unplaced[job] > 0 && a.m.Spend(64) {
 			a.place(job, now)
 		}
 	}
-	a.waiting = a.waiting[:0]
 }
 
 // place puts as much of a job in the pool that suits it best as one placement can hold.
 func (a *Assigner) place(job int, now int64) {
 	t := &a.tenants[job]
-	pool, _ := a.choose(t.end, t.unplaced)
-	pl, run := a.take(a.m, pool, t.unplaced)
+	need := a.waiting.unplaced[job]
+	pool, _ := a.choose(t.end, need)
+	pl, run := a.take(a.m, pool, need)
 	switch c := a.pools[pool]; {
 	case t.end < c.End:
 		t.holds = append(t.holds, tenancy{pool, run, pl.Amount})
@@ -122,5 +118,5 @@ func (a *Assigner) place(job int, now int64) {
 	}
 	pl.Job, pl.Start, pl.End = job, now, min(t.end, pl.End)
 	a.put(pl)
-	t.unplaced -= pl.Copies * pl.Amount
+	a.waiting.unplaced[job] -= pl.Copies * pl.Amount
 }

@@ -6,8 +6,9 @@ import (
 	"github.com/resall/resall/internal/work"
 )
 
-// A Grouped is an [Assigner] for purchases in groups, of which each class of jobs accepts only some. When every group that
-// a job accepts is full, it makes room by moving other jobs along a shortest augmenting path. So a placement is
+// A Grouped is an [Assigner] for purchases in groups, of which each class of jobs accepts
+// only some. When every group that a job accepts is full, it makes room by moving other
+// jobs along a shortest augmenting path. A move cuts a placement short, so a placement is
 // passed on only when it ends.
 type Grouped struct {
 	m       *work.Meter
@@ -15,11 +16,14 @@ type Grouped struct {
 	groups  []group
 	bought  []holding // one for each purchase
 	guests  []guest   // one for each job
-	waiting []int     // the jobs with demand to place at this instant
-	lodged  map[[2]int]*lodgers
+	waiting waitingList
+	lodged  map[groupClass]*lodgers
 	search  int // the number of the last search for room
 	put     func(Placement)
 }
+
+// A groupClass is a group of purchases and a class of jobs.
+type groupClass struct{ group, class int }
 
 // A group is the purchases that the same classes accept.
 type group struct {
@@ -38,8 +42,7 @@ type holding struct {
 // A guest is the state of a job.
 type guest struct {
 	Job
-	unplaced int64
-	stays    []*stay
+	stays []*stay
 }
 
 // A stay is a placement that may still be cut short.
@@ -56,15 +59,24 @@ type lodgers struct {
 	stays []*stay
 }
 
-// NewGrouped returns an assigner for so many jobs and groups, which passes each placement to put. It is of no use if m stops.
+// NewGrouped returns an assigner, which passes each placement to put. The jobs are numbered
+// from 0 to jobs-1 and the groups from 0 to groups-1. For each class, accepts lists its
+// groups in order of preference. The assigner is of no use if m stops.
 func NewGrouped(m *work.Meter, jobs, groups int, purchases []Purchase, accepts [][]int, put func(Placement)) *Grouped {
 	a := &Grouped{
-		m: m, accepts: accepts, put: put, lodged: map[[2]int]*lodgers{},
-		groups: make([]group, groups), bought: make([]holding, len(purchases)), guests: make([]guest, jobs),
+		m:       m,
+		accepts: accepts,
+		groups:  make([]group, groups),
+		bought:  make([]holding, len(purchases)),
+		guests:  make([]guest, jobs),
+		waiting: newWaitingList(jobs),
+		lodged:  map[groupClass]*lodgers{},
+		put:     put,
 	}
 	own, indices := make([][]Purchase, groups), make([][]int, groups)
 	for i, p := range purchases {
-		own[p.Group], indices[p.Group] = append(own[p.Group], p), append(indices[p.Group], i)
+		own[p.Group] = append(own[p.Group], p)
+		indices[p.Group] = append(indices[p.Group], i)
 	}
 	for at := range a.groups {
 		g := &a.groups[at]
@@ -72,7 +84,8 @@ func NewGrouped(m *work.Meter, jobs, groups int, purchases []Purchase, accepts [
 		g.shelf, rank = newShelf(m, own[at])
 		g.holdings = make([]*holding, len(rank))
 		for k, i := range indices[at] {
-			a.bought[i], g.holdings[rank[k]] = holding{group: at, pool: rank[k]}, &a.bought[i]
+			a.bought[i] = holding{group: at, pool: rank[k]}
+			g.holdings[rank[k]] = &a.bought[i]
 		}
 	}
 	return a
@@ -96,7 +109,7 @@ func (a *Grouped) Close(purchase int) {
 		s.over = true
 		a.put(s.Placement)
 		if a.guests[s.Job].End > s.End {
-			a.wait(s.Job, s.Copies*s.Amount)
+			a.waiting.add(s.Job, s.Copies*s.Amount)
 		}
 	}
 	h.stays = nil
@@ -106,14 +119,7 @@ func (a *Grouped) Close(purchase int) {
 // Start starts a job.
 func (a *Grouped) Start(job int, j Job) {
 	a.guests[job].Job = j
-	a.wait(job, j.Demand)
-}
-
-func (a *Grouped) wait(job int, amount int64) {
-	if a.guests[job].unplaced == 0 {
-		a.waiting = append(a.waiting, job)
-	}
-	a.guests[job].unplaced += amount
+	a.waiting.add(job, j.Demand)
 }
 
 // Finish ends a job.
@@ -136,47 +142,65 @@ func (a *Grouped) leave(s *stay, now int64) {
 	}
 }
 
-// PlaceWaiting ends an instant. The jobs that accept the fewest groups go first. The assigner is of no use if the meter stops.
+// PlaceWaiting ends an instant. The jobs that accept the fewest groups go first. The
+// assigner is of no use if the meter stops.
 func (a *Grouped) PlaceWaiting(now int64) {
-	a.m.Spend(16 * len(a.waiting))
-	slices.SortStableFunc(a.waiting, func(i, j int) int { return len(a.accepts[a.guests[i].Class]) - len(a.accepts[a.guests[j].Class]) })
-	for _, job := range a.waiting {
-		g := &a.guests[job]
-		for a.fill(job, a.accepts[g.Class], now); g.unplaced > 0 && a.makeRoom(g.Class, now); {
-			a.fill(job, a.accepts[g.Class], now)
+	jobs := a.waiting.takeAll()
+	a.m.Spend(16 * len(jobs))
+	slices.SortStableFunc(jobs, func(i, j int) int { return len(a.groupsOf(i)) - len(a.groupsOf(j)) })
+	for _, job := range jobs {
+		left := a.fill(job, a.waiting.unplaced[job], a.groupsOf(job), now)
+		for left > 0 && a.makeRoom(a.guests[job].Class, now) {
+			left = a.fill(job, left, a.groupsOf(job), now)
 		}
+		a.waiting.unplaced[job] = left
 	}
-	a.waiting = a.waiting[:0]
 }
 
-// fill places as much of a job as some groups have room for.
-func (a *Grouped) fill(job int, groups []int, now int64) {
-	for t := &a.guests[job]; t.unplaced > 0 && a.m.Spend(64*len(groups)); {
+// groupsOf returns the groups that a job accepts.
+func (a *Grouped) groupsOf(job int) []int { return a.accepts[a.guests[job].Class] }
+
+// fill places as much of a job's need as the groups have room for, and returns the rest.
+func (a *Grouped) fill(job int, need int64, groups []int, now int64) int64 {
+	t := &a.guests[job]
+	for need > 0 && a.m.Spend(64*len(groups)) {
 		var on *holding
 		best := noRoom
 		for _, at := range groups {
-			if pool, quality := a.groups[at].choose(t.End, t.unplaced); quality > best {
+			if pool, quality := a.groups[at].choose(t.End, need); quality > best {
 				on, best = a.groups[at].holdings[pool], quality
 			}
 		}
 		if on == nil {
-			return
+			break
 		}
 		s := &stay{on: on}
-		s.Placement, s.run = a.groups[on.group].take(a.m, on.pool, t.unplaced)
+		s.Placement, s.run = a.groups[on.group].take(a.m, on.pool, need)
 		s.Job, s.Start, s.End = job, now, min(s.End, t.End)
-		key := [2]int{on.group, t.Class}
-		if a.lodged[key] == nil {
-			a.lodged[key] = &lodgers{class: t.Class}
-			a.groups[on.group].lodgers = append(a.groups[on.group].lodgers, a.lodged[key])
-		}
-		on.stays, t.stays, a.lodged[key].stays = append(on.stays, s), append(t.stays, s), append(a.lodged[key].stays, s)
-		t.unplaced -= s.Copies * s.Amount
+		l := a.lodgersOf(on.group, t.Class)
+		l.stays = append(l.stays, s)
+		on.stays = append(on.stays, s)
+		t.stays = append(t.stays, s)
+		need -= s.Copies * s.Amount
 	}
+	return need
 }
 
-// makeRoom finds the nearest group with room that a chain of moves leads to from the full groups of a class, and makes
-// the last of those moves. It reports false if there is none, or if the meter has stopped.
+// lodgersOf returns the stays of a class in a group. It starts a list if there is none.
+func (a *Grouped) lodgersOf(group, class int) *lodgers {
+	key := groupClass{group, class}
+	l := a.lodged[key]
+	if l == nil {
+		l = &lodgers{class: class}
+		a.lodged[key] = l
+		a.groups[group].lodgers = append(a.groups[group].lodgers, l)
+	}
+	return l
+}
+
+// makeRoom finds the nearest group with room that a chain of moves leads to from the full
+// groups of a class, and makes the last of those moves. It reports false if there is none,
+// or if the meter has stopped.
 func (a *Grouped) makeRoom(class int, now int64) bool {
 	a.search++
 	queue := slices.Clone(a.accepts[class])
@@ -188,12 +212,16 @@ func (a *Grouped) makeRoom(class int, now int64) bool {
 			s := l.latest()
 			for i := 0; s != nil && i < len(a.accepts[l.class]) && a.m.Spend(8); i++ {
 				at := a.accepts[l.class][i]
-				if g := &a.groups[at]; g.reached != a.search && g.hasRoom() {
+				g := &a.groups[at]
+				if g.reached == a.search {
+					continue
+				}
+				if g.hasRoom() {
 					a.move(s, at, now)
 					return true
-				} else if g.reached != a.search {
-					g.reached, queue = a.search, append(queue, at)
 				}
+				g.reached = a.search
+				queue = append(queue, at)
 			}
 		}
 	}
@@ -212,11 +240,7 @@ func (l *lodgers) latest() *stay {
 
 // move takes a stay to another group as far as that has room, and puts the rest back in its own.
 func (a *Grouped) move(s *stay, to int, now int64) {
-	t := &a.guests[s.Job]
-	waiting := t.unplaced
 	a.leave(s, now)
-	t.unplaced = s.Copies * s.Amount
-	a.fill(s.Job, []int{to}, now)
-	a.fill(s.Job, []int{s.on.group}, now)
-	t.unplaced = waiting
+	left := a.fill(s.Job, s.Copies*s.Amount, []int{to}, now)
+	a.fill(s.Job, left, []int{s.on.group}, now)
 }

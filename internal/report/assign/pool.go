@@ -49,13 +49,24 @@ func (c *copyPool) enqueue(run int) {
 
 func (c *copyPool) isEmpty(run int) bool { return run >= 0 && c.runs.at(run).free == c.Capacity }
 
+// staleEmpty reports whether an entry in the queue of empty runs no longer matches its run.
+func (c *copyPool) staleEmpty(entry order.Item) bool {
+	r := c.runs.at(entry.Index)
+	return r.free != c.Capacity || entry.Key != ^uint64(r.copies)
+}
+
+// staleShared reports whether an entry in the queue of shared copies no longer matches its run.
+func (c *copyPool) staleShared(entry order.Item) bool {
+	return entry.Key != ^uint64(c.runs.at(entry.Index).free)
+}
+
 // room returns the most that one copy can take. It must follow every change, as it
 // also brings a true entry to the top of each queue, unless m stops.
 func (c *copyPool) room(m *work.Meter) int64 {
-	for len(c.empty) > 0 && (!c.isEmpty(c.empty[0].Index) || c.empty[0].Key != ^uint64(c.runs.at(c.empty[0].Index).copies)) && m.Spend(16) {
+	for len(c.empty) > 0 && c.staleEmpty(c.empty[0]) && m.Spend(16) {
 		c.empty.Pop()
 	}
-	for len(c.shared) > 0 && c.shared[0].Key != ^uint64(c.runs.at(c.shared[0].Index).free) && m.Spend(16) {
+	for len(c.shared) > 0 && c.staleShared(c.shared[0]) && m.Spend(16) {
 		c.shared.Pop()
 	}
 	switch {
@@ -83,7 +94,7 @@ func (c *copyPool) take(need int64) (run int, amount int64) {
 	return run, amount
 }
 
-// cut shortens a run to at most so many copies, and makes a run of the rest.
+// cut shortens a run that is longer than copies to that length, and makes a run of the rest.
 func (c *copyPool) cut(run int, copies int64) {
 	r, rest := *c.runs.at(run), c.runs.len
 	if r.copies <= copies {
@@ -111,6 +122,7 @@ func (c *copyPool) give(run int, amount int64) {
 	c.enqueue(run)
 }
 
+// absorbNext joins the run after an empty one to it.
 func (c *copyPool) absorbNext(run int) {
 	next := c.runs.at(c.runs.at(run).after)
 	c.runs.at(run).copies += next.copies
@@ -118,6 +130,7 @@ func (c *copyPool) absorbNext(run int) {
 	*next = copyRun{}
 }
 
+// chain makes two runs neighbours. The second is -1 if the first is the last of the pool.
 func (c *copyPool) chain(run, after int) {
 	c.runs.at(run).after = after
 	if after >= 0 {

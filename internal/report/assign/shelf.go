@@ -18,10 +18,12 @@ type shelf struct {
 // newShelf returns a shelf, and the rank of each purchase on it. It is of no use if m stops.
 func newShelf(m *work.Meter, purchases []Purchase) (s shelf, rank []int) {
 	n := len(purchases)
-	s, rank = shelf{make([]*copyPool, n), interval.NewMaxTree(make([]int64, n))}, make([]int, n)
+	s = shelf{pools: make([]*copyPool, n), room: interval.NewMaxTree(make([]int64, n))}
+	rank = make([]int, n)
 	byEnd := order.SortBy(m, order.Indices(n), func(i int) uint64 { return order.IntKey(purchases[i].End) })
 	for at := 0; at < n && m.Spend(16); at++ {
-		rank[byEnd[at]], s.pools[at] = at, &copyPool{Purchase: purchases[byEnd[at]]}
+		rank[byEnd[at]] = at
+		s.pools[at] = &copyPool{Purchase: purchases[byEnd[at]]}
 	}
 	return s, rank
 }
@@ -45,18 +47,20 @@ const (
 	noRoom     fit = iota
 	endsSooner     // the job will have to move
 	straddles      // the pool lasts as long as the job, but no one copy holds it
-	whole
+	whole          // one copy holds the job to its end
 )
 
 // choose prefers the pool that ends soonest among those that last as long as the
 // job, which keeps the longer ones for longer jobs. If none of them has room, the
 // pool that ends last puts off the move.
 func (s *shelf) choose(end, need int64) (pool int, quality fit) {
-	lasting, _ := slices.BinarySearchFunc(s.pools, end, func(c *copyPool, end int64) int { return cmp.Compare(c.End, end) })
-	if pool = s.room.First(lasting, need); pool >= 0 {
+	lasting, _ := slices.BinarySearchFunc(s.pools, end, func(c *copyPool, end int64) int {
+		return cmp.Compare(c.End, end)
+	})
+	if pool := s.room.First(lasting, need); pool >= 0 {
 		return pool, whole
 	}
-	if pool = s.room.First(lasting, 1); pool >= 0 {
+	if pool := s.room.First(lasting, 1); pool >= 0 {
 		return pool, straddles
 	}
 	if !s.hasRoom() {
@@ -65,13 +69,14 @@ func (s *shelf) choose(end, need int64) (pool int, quality fit) {
 	return s.room.Last(), endsSooner
 }
 
-// take occupies as much of a need in a pool as one placement can hold. It returns the run, and that placement without its
-// job and start. The placement lasts until the pool ends.
+// take occupies as much of a need in a pool as one placement can hold. It returns
+// the run, and that placement without its job and start. The placement lasts until the pool ends.
 func (s *shelf) take(m *work.Meter, pool int, need int64) (pl Placement, run int) {
 	c := s.pools[pool]
 	run, amount := c.take(need)
 	s.room.Set(pool, c.room(m))
-	return Placement{Resource: c.Resource, FirstCopy: c.runs.at(run).first, Copies: c.runs.at(run).copies, Amount: amount, End: c.End}, run
+	r := c.runs.at(run)
+	return Placement{Resource: c.Resource, FirstCopy: r.first, Copies: r.copies, Amount: amount, End: c.End}, run
 }
 
 // give undoes a take.
