@@ -1,4 +1,5 @@
-// Package chart holds what the examples' pictures have in common.
+// Package chart holds what the examples' pictures have in common. An example starts
+// a plot with [New], adds lines that it makes with [Steps], and writes the file with [Save].
 package chart
 
 import (
@@ -16,7 +17,7 @@ import (
 	"github.com/resall/resall"
 )
 
-// The colours.
+// These are the colours of the pictures. Navy is for what a plan buys or costs.
 var (
 	Blue   = color.RGBA{R: 0x8c, G: 0xbe, B: 0xe6, A: 0xff}
 	Orange = color.RGBA{R: 0xf5, G: 0xa0, B: 0x46, A: 0xff}
@@ -26,10 +27,13 @@ var (
 // New returns an empty plot with a title and labelled axes.
 func New(title, x, y string) *plot.Plot {
 	p := plot.New()
-	p.Title.Text, p.X.Label.Text, p.Y.Label.Text = title, x, y
-	p.Title.Padding, p.Legend.Top, p.Legend.Padding = 8, true, 4
+	p.Title.Text, p.Title.Padding = title, 8
+	p.X.Label.Text, p.Y.Label.Text = x, y
+	p.Legend.Top, p.Legend.Padding = true, 4
 	for _, style := range []*draw.TextStyle{
-		&p.Title.TextStyle, &p.Legend.TextStyle, &p.X.Label.TextStyle, &p.Y.Label.TextStyle, &p.X.Tick.Label, &p.Y.Tick.Label,
+		&p.Title.TextStyle, &p.Legend.TextStyle,
+		&p.X.Label.TextStyle, &p.X.Tick.Label,
+		&p.Y.Label.TextStyle, &p.Y.Tick.Label,
 	} {
 		style.Font.Variant = "Sans"
 	}
@@ -41,7 +45,8 @@ func Steps(steps []resall.Step, until int64, amount func(resall.Step) int64) *pl
 	line := &plotter.Line{}
 	for _, s := range steps {
 		if y := float64(amount(s)); s.Start < until {
-			line.XYs = append(line.XYs, plotter.XY{X: float64(s.Start), Y: y}, plotter.XY{X: float64(min(s.End, until)), Y: y})
+			from, to := float64(s.Start), float64(min(s.End, until))
+			line.XYs = append(line.XYs, plotter.XY{X: from, Y: y}, plotter.XY{X: to, Y: y})
 		}
 	}
 	return line
@@ -50,7 +55,8 @@ func Steps(steps []resall.Step, until int64, amount func(resall.Step) int64) *pl
 // Week returns the ticks of a week that starts on Monday at 0.
 func Week(day float64) (ticks plot.ConstantTicks) {
 	for i, name := range []string{"Mon", "Tue", "Wed", "Thu", "Fri", "Sat", "Sun"} {
-		ticks = append(ticks, plot.Tick{Value: float64(i) * day}, plot.Tick{Value: (float64(i) + 0.5) * day, Label: name})
+		midnight, noon := float64(i)*day, (float64(i)+0.5)*day
+		ticks = append(ticks, plot.Tick{Value: midnight}, plot.Tick{Value: noon, Label: name})
 	}
 	return ticks
 }

@@ -3,6 +3,7 @@ package charttest
 
 import (
 	"bytes"
+	"fmt"
 	"image/png"
 	"os"
 	"path/filepath"
@@ -11,16 +12,24 @@ import (
 	"github.com/resall/resall/examples/internal/chart"
 )
 
-// Drawn checks that a file is a picture with a good deal of navy in it.
+// Drawn checks that a file is a picture that shows a plan.
 func Drawn(t *testing.T, folder, name string) {
 	t.Helper()
-	data, err := os.ReadFile(filepath.Join(folder, name))
+	if err := showsPlan(filepath.Join(folder, name)); err != nil {
+		t.Errorf("%s: %v", name, err)
+	}
+}
+
+// showsPlan returns an error unless a PNG file has as much navy, which is the colour of a
+// plan, as a line across a quarter of its width.
+func showsPlan(path string) error {
+	data, err := os.ReadFile(path)
 	if err != nil {
-		t.Fatal(err)
+		return err
 	}
 	img, err := png.Decode(bytes.NewReader(data))
 	if err != nil {
-		t.Fatal(err)
+		return err
 	}
 	inked := 0
 	for y := range img.Bounds().Dy() {
@@ -31,6 +40,7 @@ func Drawn(t *testing.T, folder, name string) {
 		}
 	}
 	if inked < img.Bounds().Dx()/4 {
-		t.Errorf("%s has only %d pixels of the plan", name, inked)
+		return fmt.Errorf("it has only %d pixels of the plan", inked)
 	}
+	return nil
 }

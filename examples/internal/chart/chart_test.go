@@ -1,0 +1,65 @@
+package chart
+
+import (
+	"bytes"
+	"image/color"
+	"image/png"
+	"os"
+	"path/filepath"
+	"slices"
+	"testing"
+
+	"gonum.org/v1/plot"
+	"gonum.org/v1/plot/plotter"
+
+	"github.com/resall/resall"
+)
+
+func demand(s resall.Step) int64 { return s.Demand }
+
+func TestStepsAreCutOffAtATime(t *testing.T) {
+	steps := []resall.Step{{End: 2, Demand: 5}, {Start: 2, End: 6, Demand: 1}, {Start: 6, End: 9, Demand: 7}}
+	for _, until := range []int64{4, 6} {
+		want := plotter.XYs{{X: 0, Y: 5}, {X: 2, Y: 5}, {X: 2, Y: 1}, {X: float64(until), Y: 1}}
+		if got := Steps(steps, until, demand).XYs; !slices.Equal(got, want) {
+			t.Errorf("until %d: got %v, want %v", until, got, want)
+		}
+	}
+}
+
+func TestWeekNamesEachDayAtNoon(t *testing.T) {
+	ticks := Week(24)
+	want := plot.ConstantTicks{{Value: 144}, {Value: 156, Label: "Sun"}}
+	if len(ticks) != 14 || ticks[1].Label != "Mon" || !slices.Equal(ticks[12:], want) {
+		t.Errorf("the ticks are %v", ticks)
+	}
+}
+
+func TestSaveDrawsThePlotWithinAMargin(t *testing.T) {
+	p := New("title", "x", "y")
+	band := Steps([]resall.Step{{End: 9, Demand: 5}}, 9, demand)
+	band.FillColor = Orange
+	p.Add(band)
+	p.Y.Min = 0
+	folder := filepath.Join(t.TempDir(), "new")
+	if err := Save(p, folder, "band.png"); err != nil {
+		t.Fatal(err)
+	}
+	name := filepath.Join(folder, "band.png")
+	data, err := os.ReadFile(name)
+	if err != nil {
+		t.Fatal(err)
+	}
+	img, err := png.Decode(bytes.NewReader(data))
+	if err != nil {
+		t.Fatal(err)
+	}
+	size := img.Bounds().Size()
+	middle, edge := img.At(size.X/2, size.Y/2), img.At(size.X-10, size.Y/2)
+	if middle != Orange || edge != color.RGBAModel.Convert(color.White) {
+		t.Errorf("the middle is %v, and the edge is %v", middle, edge)
+	}
+	if Save(p, name, "band.png") == nil {
+		t.Error("a file served as a folder")
+	}
+}
