@@ -56,6 +56,7 @@ func TestPictures(t *testing.T) {
 	if testing.Short() {
 		t.Skip("solves a frontier")
 	}
+	t.Parallel()
 	folder := filepath.Join(t.TempDir(), "new")
 	if err := run(t.Context(), new(strings.Builder), 1, folder); err != nil {
 		t.Fatal(err)
@@ -69,6 +70,7 @@ func TestModels(t *testing.T) {
 	if testing.Short() {
 		t.Skip("solves a day with pools")
 	}
+	t.Parallel()
 	folder := t.TempDir()
 	var out strings.Builder
 	if err := runModels(t.Context(), &out, 1, folder); err != nil {

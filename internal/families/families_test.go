@@ -10,22 +10,26 @@ import (
 
 func TestFamiliesAreSeededAndHavePlans(t *testing.T) {
 	for _, f := range All {
-		for seed, n := range []int{1, 20, 100} {
-			p := f.Problem(uint64(seed), n)
-			if got := len(p.Jobs) + len(p.Levels) + len(p.Metered); got != n {
-				t.Errorf("%s: %d jobs or levels, want %d", f.Name, got, n)
+		t.Run(f.Name, func(t *testing.T) {
+			t.Parallel()
+			for seed, n := range []int{1, 20, 100} {
+				p := f.Problem(uint64(seed), n)
+				if got := len(p.Jobs) + len(p.Levels) + len(p.Metered); got != n {
+					t.Errorf("%d jobs or levels, want %d", got, n)
+				}
+				same, other := f.Problem(uint64(seed), n), f.Problem(uint64(seed+3), n)
+				if !reflect.DeepEqual(p, same) || n > 1 && reflect.DeepEqual(p, other) {
+					t.Error("the seed does not decide the problem")
+				}
+				s, err := resall.Solve(t.Context(), p, resall.WithEffort(0.01))
+				if err == nil {
+					err = resall.Check(p, s)
+				}
+				if err != nil {
+					t.Errorf("with %d jobs: %v", n, err)
+				}
 			}
-			if !reflect.DeepEqual(p, f.Problem(uint64(seed), n)) || n > 1 && reflect.DeepEqual(p, f.Problem(uint64(seed+3), n)) {
-				t.Errorf("%s: the seed does not decide the problem", f.Name)
-			}
-			s, err := resall.Solve(t.Context(), p, resall.WithEffort(0.01))
-			if err == nil {
-				err = resall.Check(p, s)
-			}
-			if err != nil {
-				t.Errorf("%s with %d jobs: %v", f.Name, n, err)
-			}
-		}
+		})
 	}
 }
 
