@@ -55,8 +55,8 @@ func (p Sum) Value() float64 { return p.rounded + p.lost }
 // LogUniform draws a number between two positive ones, each scale as likely as another.
 func LogUniform(rng *rand.Rand, lo, hi float64) float64 { return lo * math.Pow(hi/lo, rng.Float64()) }
 
-// CommonStep returns a step of which each of n numbers, none negative, is a multiple, or 0 if it finds
-// none. It tries whole numbers and a few decimal places.
+// CommonStep returns a step of which each of n numbers is a multiple, or 0 if it finds none.
+// No number may be negative. It tries whole numbers and up to six decimal places.
 func CommonStep(n int, number func(i int) float64) float64 {
 	const (
 		finest  = 1e6     // more decimal places than prices are quoted in

@@ -20,7 +20,9 @@ func NewEvents(n int) *Events { return &Events{make([]order.Item, 0, 2*n)} }
 // Add adds the interval [start, end).
 func (e *Events) Add(start, end int64) {
 	n := len(e.items)
-	e.items = append(e.items, order.Item{Key: order.IntKey(start), Index: n}, order.Item{Key: order.IntKey(end), Index: n + 1})
+	e.items = append(e.items,
+		order.Item{Key: order.IntKey(start), Index: n},
+		order.Item{Key: order.IntKey(end), Index: n + 1})
 }
 
 // Sort puts the events in order of time, and those of one time in order of interval.
@@ -50,7 +52,8 @@ func (e *Events) Instants(m *work.Meter) iter.Seq[Instant] {
 			for n < len(rest) && rest[n].Key == rest[0].Key {
 				n++
 			}
-			now := Instant{order.KeyInt(rest[0].Key), order.KeyInt(rest[min(n, len(rest)-1)].Key), rest[:n]}
+			next := rest[min(n, len(rest)-1)]
+			now := Instant{At: order.KeyInt(rest[0].Key), Next: order.KeyInt(next.Key), items: rest[:n]}
 			if !m.Spend(8*n) || !yield(now) {
 				return
 			}

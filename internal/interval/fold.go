@@ -3,8 +3,9 @@ package interval
 // A Stretch is the time [Start, End).
 type Stretch struct{ Start, End int64 }
 
-// AppendFolded appends a stretch, taken modulo a period if that is positive: two stretches
-// within [0, period) if it runs past the end, and else one. It is no longer than the period.
+// AppendFolded appends a stretch, taken modulo a period unless that is 0. A stretch that
+// runs past the end of the period becomes two, both within [0, period). The stretch must
+// be no longer than the period.
 func AppendFolded(to []Stretch, s Stretch, period int64) []Stretch {
 	if period == 0 {
 		return append(to, s)
@@ -16,8 +17,8 @@ func AppendFolded(to []Stretch, s Stretch, period int64) []Stretch {
 	return append(to, Stretch{start, start + length})
 }
 
-// Turned appends the parts of a circle of rows as they are when the row cut comes first.
-// They are given and returned in order.
+// Turned appends some spans on a circle of rows, renumbered so that the row cut is row 0.
+// A span across the cut becomes two. The spans are given and returned in order.
 func Turned(to, parts []Span, cut, rows int) []Span {
 	for _, s := range parts {
 		if s.Hi > cut {
@@ -32,13 +33,16 @@ func Turned(to, parts []Span, cut, rows int) []Span {
 	return to
 }
 
-// A Cutter finds where to cut a circle of rows so that it parts the fewest items.
-type Cutter []int // the items across the boundary before each row, as differences
+// A Cutter finds where to cut a circle of rows so that it splits the fewest items.
+//
+// It is a difference array. The sum up to a row is minus the number of items that a cut
+// before that row leaves whole.
+type Cutter []int
 
 // NewCutter returns the cutter of some rows.
 func NewCutter(rows int) Cutter { return make(Cutter, rows+2) }
 
-// Add adds an item by its parts, in order. It lies across every boundary outside its widest gap.
+// Add adds an item by its spans, in order. A cut splits it anywhere outside its widest gap.
 func (c Cutter) Add(parts []Span) {
 	rows := len(c) - 2
 	if len(parts) == 0 {
@@ -61,19 +65,21 @@ func (c Cutter) Add(parts []Span) {
 	}
 }
 
-// Best returns the row to put first.
+// Best returns the row to put first. The cutter is of no use afterwards.
 func (c Cutter) Best() (cut int) {
 	for t := range len(c) - 2 {
-		if c[t+1] += c[t]; c[t] < c[cut] {
+		c[t+1] += c[t]
+		if c[t] < c[cut] {
 			cut = t
 		}
 	}
 	return cut
 }
 
-// Modulo returns a time within [0, period).
+// Modulo returns t modulo a positive period, which is within [0, period) even if t is negative.
 func Modulo(t, period int64) int64 {
-	if t %= period; t < 0 {
+	t %= period
+	if t < 0 {
 		t += period
 	}
 	return t

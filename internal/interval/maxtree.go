@@ -23,7 +23,8 @@ func NewMaxTree(levels []int64) MaxTree {
 // Set changes the level of a row.
 func (t MaxTree) Set(row int, level int64) {
 	at := len(t)/2 + row
-	for t[at] = level; at > 1; at /= 2 {
+	t[at] = level
+	for ; at > 1; at /= 2 {
 		t[at/2] = max(t[at], t[at^1])
 	}
 }

@@ -5,6 +5,8 @@
 //   - [MaxTree] and [AddTree] are segment trees for the maximum of a span, the first
 //     under changes to one row and the second under additions to a span.
 //   - [Set] is a bit set that takes only disjoint spans.
+//   - [Curve] adds up amounts on intervals of time, and yields the sum as steps.
+//   - [AppendFolded], [Cutter] and [Turned] lay a period that repeats out on a line.
 package interval
 
 // A Span is the rows Lo, Lo+1, ..., Hi-1. It is empty when Lo == Hi.

@@ -10,7 +10,8 @@ func (q *Heap) Push(it Item) {
 	for ; at > 0 && it.Key < h[(at-1)/2].Key; at = (at - 1) / 2 {
 		h[at] = h[(at-1)/2]
 	}
-	h[at], *q = it, h
+	h[at] = it
+	*q = h
 }
 
 // Pop removes and returns the least item. There must be one.
@@ -30,7 +31,8 @@ func (q *Heap) Pop() Item {
 		if last.Key <= h[child].Key {
 			break
 		}
-		h[at], at = h[child], child
+		h[at] = h[child]
+		at = child
 	}
 	h[at] = last
 	return top

@@ -3,6 +3,9 @@
 // The standard sorts cannot be interrupted, and take too long on millions of items to
 // wait for, so [Sort] is a least-significant-digit radix sort that polls a work meter.
 // [Heap] is a binary heap that does not allocate for each item.
+//
+// [IntKey] and [FloatKey] make the keys. To sort a list of any type, pass its [Indices] to
+// [SortBy], and the result to [Arrange].
 package order
 
 import (
@@ -53,6 +56,7 @@ func Sort(m *work.Meter, items []Item) []Item {
 		}
 		return true
 	}
+	// Only the bits in which some keys differ need a pass.
 	var varying uint64
 	each(func(stretch []Item) {
 		for _, it := range stretch {
@@ -64,11 +68,12 @@ func Sort(m *work.Meter, items []Item) []Item {
 		shift := bits.TrailingZeros64(varying)
 		varying &^= (1<<digit - 1) << shift
 		var next [1 << digit]int
-		if !each(func(stretch []Item) {
+		counted := each(func(stretch []Item) {
 			for _, it := range stretch {
 				next[it.Key>>shift%(1<<digit)]++
 			}
-		}) {
+		})
+		if !counted {
 			break
 		}
 		sum := 0
@@ -78,13 +83,14 @@ func Sort(m *work.Meter, items []Item) []Item {
 		if spare == nil {
 			spare = make([]Item, len(items))
 		}
-		if !each(func(stretch []Item) {
+		moved := each(func(stretch []Item) {
 			for _, it := range stretch {
 				d := it.Key >> shift % (1 << digit)
 				spare[next[d]] = it
 				next[d]++
 			}
-		}) {
+		})
+		if !moved {
 			break
 		}
 		items, spare = spare, items
@@ -110,8 +116,8 @@ func SortBy(m *work.Meter, indices []int, key func(i int) uint64) []int {
 	return indices
 }
 
-// Arrange moves the item at each of the indices, which are a permutation, to that index's place in the list. It
-// needs no second copy of the items. If m stops, they are in no useful order.
+// Arrange reorders items so that place i holds what was at indices[i]. The indices must be
+// a permutation. It needs no second copy of the items. If m stops, the items are of no use.
 func Arrange[T any](m *work.Meter, items []T, indices []int) {
 	placed := make([]bool, len(items))
 	for start := range items {

@@ -5,6 +5,10 @@
 // neither the clock nor the number of cores. A unit is about one step of an inner loop,
 // or three nanoseconds. The figures passed to [Meter.Spend] are such estimates of the
 // steps that go with them.
+//
+// A call makes one meter with [NewMeter]. Its loops call [Meter.Spend] and give up when
+// that reports false, and [Meter.Err] then says why. [Meter.Within] gives a task a limit of
+// its own, and [Meter.Each] runs tasks side by side.
 package work
 
 import (
@@ -20,7 +24,7 @@ import (
 const PollInterval = 1 << 15
 
 // A Meter counts the work of one goroutine and watches its context. It has stopped
-// once it has seen the context end.
+// once it has seen the context end, or has seen its work pass the limit set by [Meter.Within].
 type Meter struct {
 	ctx  context.Context
 	work int64
@@ -39,16 +43,21 @@ func NewMeter(ctx context.Context) *Meter {
 // errSpent is the error of a meter that has counted all the work that it was allowed.
 var errSpent = errors.New("the work allowed is spent")
 
-// Within returns a meter of its own that watches the same context, and also stops after about so much work.
+// Within returns a new meter that watches the same context, and also stops at the first
+// poll at which its work is above units. Its work does not pass to m.
 func (m *Meter) Within(units int64) *Meter {
 	return &Meter{ctx: m.ctx, most: units, tableBytes: m.tableBytes}
 }
 
-// LimitTables holds the tables that can be thinned, of all the tasks that m counts, to about the given bytes together.
+// LimitTables limits the tables that can be thinned. Those of all the tasks that m counts
+// then take about the given bytes together.
 func (m *Meter) LimitTables(bytes int64) {
-	// Four tasks may each hold a table of four kinds, and the collector lets the heap grow to twice what is in use.
-	const copies = 4 * 4 * 2
-	m.tableBytes = bytes / copies
+	const (
+		tasks  = 4 // the tasks that may run at once
+		kinds  = 4 // the kinds of table that a task may hold, one of each
+		growth = 2 // the collector lets the heap grow to twice what is in use
+	)
+	m.tableBytes = bytes / (tasks * kinds * growth)
 }
 
 // TableBytes returns the size for a table that can be thinned: the usual one, or less under a limit on memory.
@@ -57,7 +66,8 @@ func (m *Meter) TableBytes(usual int64) int64 { return min(usual, m.tableBytes) 
 // Work returns the units counted so far.
 func (m *Meter) Work() int64 { return m.work }
 
-// Err returns the context's error if m has stopped, and else nil.
+// Err returns nil until m has stopped. It then returns the context's error, or one that
+// says that the work allowed is spent.
 func (m *Meter) Err() error { return m.err }
 
 // Spend counts n units of work and reports whether the caller may go on.
@@ -90,7 +100,11 @@ func (m *Meter) Each(workers, n int, task func(i int, m *Meter)) {
 	meters := make([]*Meter, n)
 	var next atomic.Int64
 	drain := func() {
-		for i := int(next.Add(1)) - 1; i < n; i = int(next.Add(1)) - 1 {
+		for {
+			i := int(next.Add(1)) - 1
+			if i >= n {
+				return
+			}
 			meters[i] = m.Within(m.most - m.work)
 			task(i, meters[i])
 		}

@@ -4,6 +4,9 @@
 // A round on a row that lacks Δ lowers the price of every offer on the row by
 // ε·min(capacity, Δ), for the largest ε that leaves none negative. The rounds themselves
 // are in the root package's resall.go.
+//
+// [NewPriceTree] arranges the offers once. Each cover then starts with [PriceTree.Reset],
+// and calls [PriceTree.PayOff] for each round.
 package localratio
 
 import (
@@ -56,12 +59,14 @@ type PriceTree struct {
 	clipped int   // how many of largest are known not to be chargedWhole
 }
 
+// A pricedOffer is an offer's rows, its index and what is left of its price.
 type pricedOffer struct {
 	lo, hi, offer int32
 	class         chargeClass
 	unpaid        float64 // for each unit of capacity if chargedWhole, else for a copy
 }
 
+// A priceCell is a node of the tree: the box around its offers, and the cheapest of them.
 type priceCell struct {
 	minLo, maxLo, minHi, maxHi int32
 	least                      [chargedNever]float64 // unpaid price of each class; +Inf if it has none
@@ -100,7 +105,8 @@ func NewPriceTree(m *work.Meter, offers []Offer) *PriceTree {
 	p.cells = make([]priceCell, 2<<bits.Len(uint(len(useful)-1)/priceLeaf))
 	p.arrange(m, 1, sorted, make([]pricedOffer, len(useful)/2+1))
 	if m.Err() == nil {
-		p.largest = order.SortBy(m, order.Indices(len(useful)), func(at int) uint64 { return ^uint64(p.capacity(at)) })
+		largestFirst := func(at int) uint64 { return ^uint64(p.capacity(at)) }
+		p.largest = order.SortBy(m, order.Indices(len(useful)), largestFirst)
 	}
 	return p
 }
@@ -109,13 +115,17 @@ func NewPriceTree(m *work.Meter, offers []Offer) *PriceTree {
 // them along the two axes in turn, keeping both orders within each half.
 func (p *PriceTree) arrange(m *work.Meter, cell int, sorted [2][]pricedOffer, spare []pricedOffer) {
 	n := len(sorted[0])
-	p.cells[cell] = priceCell{minLo: sorted[0][0].lo, maxLo: sorted[0][n-1].lo, minHi: sorted[1][0].hi, maxHi: sorted[1][n-1].hi}
+	p.cells[cell] = priceCell{
+		minLo: sorted[0][0].lo, maxLo: sorted[0][n-1].lo,
+		minHi: sorted[1][0].hi, maxHi: sorted[1][n-1].hi,
+	}
 	if n <= priceLeaf || !m.Spend(2*n) {
 		return
 	}
 	axis := bits.Len(uint(cell)) % 2
 	rank := func(it pricedOffer) int64 { return int64([2]int32{it.lo, it.hi}[axis])<<32 | int64(it.offer) }
-	median, low, high := rank(sorted[axis][n/2]), sorted[1-axis][:0], spare[:0]
+	median := rank(sorted[axis][n/2])
+	low, high := sorted[1-axis][:0], spare[:0]
 	for _, it := range sorted[1-axis] {
 		if rank(it) < median {
 			low = append(low, it)
@@ -140,6 +150,7 @@ func (p *PriceTree) Reset(m *work.Meter, lack int64) {
 	}
 }
 
+// restore is Reset for one cell, which holds the items at the positions in held.
 func (p *PriceTree) restore(m *work.Meter, cell int, held interval.Span, lack int64) {
 	if !m.Spend(8 * priceLeaf) {
 		return
@@ -166,8 +177,13 @@ func (p *PriceTree) restore(m *work.Meter, cell int, held interval.Span, lack in
 // that was paid off, which leaves the tree, and ε·Δ times Scale. The offer
 // is -1 if the row has none left, or if m has stopped.
 func (p *PriceTree) PayOff(m *work.Meter, row int, lack int64) (offer int, charged float64) {
-	for ; p.clipped < len(p.largest) && p.capacity(p.largest[p.clipped]) > lack && m.Spend(8*priceLeaf); p.clipped++ {
-		if at := p.largest[p.clipped]; p.items[at].class == chargedWhole {
+	// The offers whose capacity is now above the deficit change their class.
+	for ; p.clipped < len(p.largest); p.clipped++ {
+		at := p.largest[p.clipped]
+		if p.capacity(at) <= lack || !m.Spend(8*priceLeaf) {
+			break
+		}
+		if p.items[at].class == chargedWhole {
 			p.demote(1, p.all(), at, chargedClipped)
 		}
 	}
@@ -195,7 +211,8 @@ func (p *PriceTree) PayOff(m *work.Meter, row int, lack int64) (offer int, charg
 func (p *PriceTree) cheapest(m *work.Meter, cell int, held interval.Span, row int32, best *priceCell) {
 	c := &p.cells[cell]
 	switch {
-	case c.misses(row) || c.least[chargedWhole] >= best.least[chargedWhole] && c.least[chargedClipped] >= best.least[chargedClipped]:
+	case c.misses(row) || c.noCheaperThan(best):
+		return
 	case c.within(row):
 		best.considerAll(c)
 	case held.Len() > priceLeaf:
@@ -296,10 +313,18 @@ func (it *pricedOffer) unpaidOn(row int32) bool {
 	return it.class < chargedNever && it.lo <= row && row < it.hi
 }
 
-// misses reports that no offer of the cell is on the row, and within that all are.
+// misses reports true only if no offer of the cell is on the row.
 func (c *priceCell) misses(row int32) bool { return row < c.minLo || c.maxHi <= row }
+
+// within reports whether every offer of the cell is on the row.
 func (c *priceCell) within(row int32) bool { return c.maxLo <= row && row < c.minHi }
 
+// noCheaperThan reports whether the cell's least price of each class is at least the other's.
+func (c *priceCell) noCheaperThan(other *priceCell) bool {
+	return c.least[chargedWhole] >= other.least[chargedWhole] && c.least[chargedClipped] >= other.least[chargedClipped]
+}
+
+// owe charges every offer of the cell, and leaves the charge waiting there.
 func (c *priceCell) owe(amounts [chargedNever]float64) {
 	for class, amount := range amounts {
 		c.least[class] -= amount
