@@ -3,6 +3,9 @@
 // Every start is computed from the first, as first + i·every on the fields of the date, so that a short month or a
 // change of the clocks does not shift the starts after it. Each end is computed from its own start. A time that the
 // clocks skip is the moment of the change, and a time that they repeat is its first occurrence from the first start on.
+//
+// The caller checks its terms with [Term.Valid] and its times with [Within], and makes a [Schedule] of them.
+// [Schedule.Count] gives the number of intervals, and [Schedule.At] the times of each.
 package calendar
 
 import (
@@ -11,7 +14,12 @@ import (
 	"time"
 )
 
-const hour, day, year = 3600, 86_400, 366 * 86_400 // in seconds, at most
+// These lengths are in seconds on the wall clock.
+const (
+	hour = 3600
+	day  = 24 * hour
+	year = 366 * day // a leap year, so that no year is longer
+)
 
 // widestChange is more than any two offsets of one location differ by. Samoa's differ by 25 hours.
 const widestChange = 2 * day
@@ -25,7 +33,8 @@ type Term struct {
 // Valid reports whether a term is positive, in whole seconds, and under 10,000 years, with no part negative.
 func (t Term) Valid() bool {
 	years := float64(t.Years) + float64(t.Months)/12 + float64(t.Days)/365
-	return min(t.Years, t.Months, t.Days) >= 0 && t.Clock >= 0 && t.Clock%time.Second == 0 && t != Term{} && years < 10_000
+	negative := min(t.Years, t.Months, t.Days) < 0 || t.Clock < 0
+	return !negative && t != Term{} && t.Clock%time.Second == 0 && years < 10_000
 }
 
 // Shortest returns the seconds on the wall clock that a valid term has at least.
@@ -56,7 +65,9 @@ func (s Schedule) At(i, offset int64) int64 {
 		start := time.Unix(s.First.Unix()+i*s.Every.seconds(), 0).In(s.First.Location())
 		return firstShowing(start, monthsLater(wallTime(start), length.months())+int64(length.Days)*day) + offset
 	}
-	first, months, rest := wallTime(s.First), i*s.Every.months(), i*(int64(s.Every.Days)*day+s.Every.seconds())
+	first := wallTime(s.First)
+	months := i * s.Every.months()
+	rest := i * (int64(s.Every.Days)*day + s.Every.seconds())
 	var wall int64
 	if rest == 0 {
 		// A start that a short month has moved from the 31st still ends on the 31st, where the next one begins.
@@ -108,5 +119,6 @@ func (s Schedule) Count(until time.Time) uint64 {
 	if s.Every.Shortest() < day {
 		return uint64(most)
 	}
-	return uint64(sort.Search(int(most)+widestChange/day, func(i int) bool { return s.At(int64(i), 0) >= until.Unix() }))
+	tooLate := func(i int) bool { return s.At(int64(i), 0) >= until.Unix() }
+	return uint64(sort.Search(int(most)+widestChange/day, tooLate))
 }

@@ -87,8 +87,8 @@ func (a *Account) refresh(need int64) {
 // problem of that size, so that it is not refused one that it could solve.
 func roomFor(estimate int64) int64 {
 	const (
-		spread       = 6 // An estimate has been up to this many times the need.
-		smallProcess = 4 << 30
+		spread       = 6       // An estimate has been up to six times the need.
+		smallProcess = 4 << 30 // An estimate of up to 4 GiB must fit in full.
 	)
 	return max(min(estimate, smallProcess), estimate/spread)
 }

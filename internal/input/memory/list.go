@@ -13,7 +13,7 @@ type Store struct {
 	available   int64                                       // to a growing store, when it became full
 }
 
-// FixedStore returns a store that holds so many bytes.
+// FixedStore returns a store that holds the given number of bytes.
 func FixedStore(bytes int64) *Store { return &Store{most: bytes} }
 
 // GrowingStore returns a store that grows for as long as there is also room for [List.Slice] to copy all of it.
@@ -57,7 +57,10 @@ type List[T any] struct {
 
 // Add counts an element, and keeps it unless the store is full.
 func (l *List[T]) Add(s *Store, element T) {
-	const shortestBlock, longestBlock = 8, 1 << 14
+	const (
+		shortestBlock = 8       // elements; a short list takes one allocation
+		longestBlock  = 1 << 14 // elements; it bounds the room that the last block leaves unused
+	)
 	l.length++
 	if !s.Charge(int64(unsafe.Sizeof(element))) {
 		return

@@ -1,5 +1,6 @@
 // Package memory says how much more memory the process can have. Go ends a process that runs out of memory, so a
-// caller that is about to build something large asks first. A [List] holds input whose size is not known yet.
+// caller that is about to build something large asks first, with [Available] or [Fits]. An [Account] adds up the
+// needs of the stages of one call. A [List] holds input whose size is not known yet, and charges it to a [Store].
 //
 // On Linux the answer is the least that is left under the limits on address space and data, under the limit of each
 // control group that holds the process, and in the machine's memory and swap. Windows and macOS report the machine's
@@ -90,7 +91,9 @@ func readHeap() heap {
 		{Name: "/memory/classes/heap/released:bytes"},
 	}
 	metrics.Read(samples)
-	total, free, released := int64(samples[0].Value.Uint64()), int64(samples[1].Value.Uint64()), int64(samples[2].Value.Uint64())
+	total := int64(samples[0].Value.Uint64())
+	free := int64(samples[1].Value.Uint64())
+	released := int64(samples[2].Value.Uint64())
 	return heap{used: total - free - released, free: free, released: released}
 }
 

@@ -17,7 +17,9 @@ type kernel struct{ files fs.FS }
 // room returns the least that any limit leaves.
 func (k kernel) room(h heap) int64 {
 	const kB = 1024
-	limits, status, machine := k.read("proc/self/limits"), k.read("proc/self/status"), k.read("proc/meminfo")
+	limits := k.read("proc/self/limits")
+	status := k.read("proc/self/status")
+	machine := k.read("proc/meminfo")
 	room := int64(unknown)
 	for limit, use := range map[string]string{"Max address space": "VmSize:", "Max data size": "VmData:"} {
 		if most := number(limits, limit, unknown); most != unknown {

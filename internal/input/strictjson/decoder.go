@@ -153,8 +153,8 @@ func (d *Decoder) peek() (byte, error) {
 	return 0, d.cutShort(from)
 }
 
-// ahead returns the byte so far past the last one consumed, or 0 if the text ends before it. The bytes before it
-// must be in the buffer.
+// ahead returns byte n of those that have not been consumed, counting from 0, or 0 if the text ends before it.
+// The bytes before it must be in the buffer.
 func (d *Decoder) ahead(n int) byte {
 	if d.at+n < len(d.buffer) || d.fill() {
 		return d.buffer[d.at+n]
@@ -168,13 +168,17 @@ func (d *Decoder) fill() bool {
 		return false
 	}
 	if d.at > 0 {
-		d.passed, d.buffer, d.at = d.offset(), d.buffer[:copy(d.buffer, d.buffer[d.at:])], 0
+		d.passed = d.offset()
+		kept := copy(d.buffer, d.buffer[d.at:])
+		d.buffer, d.at = d.buffer[:kept], 0
 	}
 	if len(d.buffer) == cap(d.buffer) {
 		need := 4 * int64(len(d.buffer)) // for a buffer of twice the size, and the string that is made of it
 		available, ok := memory.Fits(need)
 		if !ok {
-			d.err = &Error{Value: "too long", Reason: fmt.Sprintf("reading one value needs at least %s of memory, and %s is available", memory.Format(need), memory.Format(available)), TooLarge: true}
+			reason := fmt.Sprintf("reading one value needs at least %s of memory, and %s is available",
+				memory.Format(need), memory.Format(available))
+			d.err = &Error{Value: "too long", Reason: reason, TooLarge: true}
 			return false
 		}
 		d.buffer = append(make([]byte, 0, 2*len(d.buffer)), d.buffer...)

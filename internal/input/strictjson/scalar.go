@@ -78,7 +78,7 @@ func (d *Decoder) whole() (int64, bool) {
 
 // plainWhole is the quick way for the usual spellings of a whole number, such as 12, -12 and 12.0.
 func plainWhole(number []byte) (int64, bool) {
-	const mostDigits = 19 // So many digits cannot overflow a uint64.
+	const mostDigits = 19 // A number of 19 digits cannot overflow a uint64.
 	sign := int64(1)
 	if number[0] == '-' {
 		sign, number = -1, number[1:]

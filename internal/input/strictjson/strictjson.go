@@ -4,7 +4,7 @@
 // and allocates nothing but the strings that it is asked for.
 //
 // [Decoder.Next] reads the first token of a value. [Object], [Decoder.Array] or [Convert]
-// then reads the value that starts with that token.
+// then reads the value that starts with that token, and [Decoder.End] checks that no text follows.
 package strictjson
 
 import (
@@ -37,7 +37,8 @@ type Field[T any] struct {
 
 // Value returns the field of a key whose value goes to a scalar within a T.
 func Value[T any, V Scalar](key string, required bool, place func(*T) *V) Field[T] {
-	return Field[T]{Key: key, Required: required, Read: func(d *Decoder, into *T) error { return Convert(d, place(into)) }}
+	read := func(d *Decoder, into *T) error { return Convert(d, place(into)) }
+	return Field[T]{Key: key, Required: required, Read: read}
 }
 
 // Keys is a set of the fields of an object, a bit for each.
@@ -68,7 +69,8 @@ func Object[T any](d *Decoder, fields []Field[T], into *T) (Keys, error) {
 		}
 		switch {
 		case i == len(fields):
-			return 0, &Error{Key: quoted(string(d.token)), Value: "an unknown key", Reason: "the keys are " + keyList(fields)}
+			reason := "the keys are " + keyList(fields)
+			return 0, &Error{Key: quoted(string(d.token)), Value: "an unknown key", Reason: reason}
 		case seen>>i&1 == 1:
 			return 0, &Error{Key: quoted(fields[i].Key), Value: "repeated", Reason: "a key may be given only once"}
 		}
@@ -107,7 +109,8 @@ func keyList[T any](fields []Field[T]) string {
 	return strings.Join(keys, ", ")
 }
 
-// Array reads an array, and calls element to read each of its elements. It refuses more than so many.
+// Array reads an array, and calls element to read each of its elements. It refuses an
+// array whose length is above most.
 func (d *Decoder) Array(most int, element func(index int) error) error {
 	if d.kind != arrayToken {
 		return d.mismatch("an array")
@@ -118,7 +121,8 @@ func (d *Decoder) Array(most int, element func(index int) error) error {
 		case err != nil || !more:
 			return err
 		case n == most:
-			return &Error{Value: "too long", Reason: fmt.Sprintf("it may have at most %d elements", most), TooLarge: true}
+			reason := fmt.Sprintf("it may have at most %d elements", most)
+			return &Error{Value: "too long", Reason: reason, TooLarge: true}
 		}
 		if err := element(n); err != nil {
 			return err

@@ -68,8 +68,12 @@ func (d *Decoder) skipDigits(n int) int {
 
 func isDigit(c byte) bool { return c-'0' <= 9 }
 
-// The letters that may follow a backslash, besides u, and the characters that they stand for.
-const escapeLetters, escapedCharacters = `"\/bfnrt`, "\"\\/\b\f\n\r\t"
+const (
+	// escapeLetters are those that may follow a backslash, besides u.
+	escapeLetters = `"\/bfnrt`
+	// escapedCharacters are what those letters stand for, in the same order.
+	escapedCharacters = "\"\\/\b\f\n\r\t"
+)
 
 // unicodeEscape is the length of an escape such as \u00e9.
 const unicodeEscape = 6
@@ -141,9 +145,11 @@ func unescape(s []byte) []byte {
 	for len(s) > 0 {
 		switch {
 		case s[0] != '\\':
-			out, s = append(out, s[0]), s[1:]
+			out = append(out, s[0])
+			s = s[1:]
 		case s[1] != 'u':
-			out, s = append(out, escapedCharacters[strings.IndexByte(escapeLetters, s[1])]), s[2:]
+			out = append(out, escapedCharacters[strings.IndexByte(escapeLetters, s[1])])
+			s = s[2:]
 		default:
 			r := unit(s)
 			s = s[unicodeEscape:]
@@ -163,7 +169,8 @@ func (d *Decoder) take(kind tokenKind, n int) error {
 	if d.at+n == len(d.buffer) && !d.fill() && !errors.Is(d.err, io.EOF) {
 		return d.cutShort(d.offset())
 	}
-	d.kind, d.token, d.at = kind, d.buffer[d.at:d.at+n], d.at+n
+	d.kind, d.token = kind, d.buffer[d.at:d.at+n]
+	d.at += n
 	return nil
 }
 

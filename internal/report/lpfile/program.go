@@ -6,6 +6,9 @@
 //	Σ size·x that start at t - Σ size·x that end at t + s[t-1] - s[t] = load[t] - load[t-1]
 //
 // so that its size is linear in the number of variables and rows.
+//
+// The caller fills in a [Program] and calls [Program.Write], which scales the numbers to
+// suit a solver's tolerances and then writes the text.
 package lpfile
 
 import (
@@ -20,8 +23,9 @@ type Variable struct {
 	Name  string
 	Note  string // what it stands for, where the name does not say
 	Least int64
-	// Scaled, unless it is empty, says that the variable makes up what the others leave, and comes out whole when they
-	// are. It names the variable when that is counted in the unit of the rows.
+	// Scaled, unless it is empty, says that the variable makes up what the others leave, and
+	// comes out whole when they are. It names the variable when that is counted in the unit
+	// of the rows.
 	Scaled string
 	// Kept says that a variable that is scaled is also written under its own name, for the reader of a solution.
 	Kept bool
@@ -37,8 +41,10 @@ type Program struct {
 }
 
 const (
-	// Prices in this range are written as they are. CBC ignores savings below 1e-5.
-	leastPrice, mostPrice = 1e-3, 1e9
+	// leastPrice is the least that is written as it is. CBC ignores savings below 1e-5.
+	leastPrice = 1e-3
+	// mostPrice is the most that is written as it is. A dearer price has them all scaled.
+	mostPrice = 1e9
 	// topPrice caps a scaled price, well short of the 1e20 that solvers take for infinity.
 	topPrice = 1e15
 	// leastExponent keeps the unit a normal float64.

@@ -9,9 +9,11 @@ import (
 
 // Solvers work to absolute tolerances, which suit coefficients near 1.
 const (
-	// A row whose coefficients pass mostCoefficient is divided by a power of two, which is
-	// exact, to bring the largest under scaledCoefficient.
-	mostCoefficient, scaledCoefficient = 1 << 17, 1 << 10
+	// mostCoefficient is the largest that is written as it is. A row with a larger one is
+	// divided by a power of two, which is exact.
+	mostCoefficient = 1 << 17
+	// scaledCoefficient is what that division brings the largest coefficient under.
+	scaledCoefficient = 1 << 10
 )
 
 // A scaled is a program as it is written.
@@ -37,6 +39,41 @@ type term struct {
 // also divides their loads.
 func (prog *Program) scale() scaled {
 	peaks := interval.NewMaxTree(prog.Load)
+	divisor := prog.commonDivisor(peaks)
+	s := scaled{terms: make([]term, len(prog.Vars)), load: make([]int64, len(prog.Load))}
+	for t, load := range prog.Load {
+		s.load[t] = arith.CeilDiv(load, divisor)
+	}
+	var largest, heaviest float64
+	for i := range prog.Vars {
+		v := &prog.Vars[i]
+		size := float64(arith.CeilDiv(min(v.Size, v.Peak(peaks)), divisor))
+		s.terms[i] = term{Variable: v, name: v.Name, per: 1, size: size, price: v.Price, weight: v.Weight}
+		largest = max(largest, size)
+	}
+	s.amount = rowScale(max(largest, prog.largestPassed()/float64(divisor)))
+	for i := range s.terms {
+		t := &s.terms[i]
+		t.size /= s.amount
+		if per := s.amount * float64(divisor) / float64(t.Size); t.Scaled != "" && per > 1 {
+			t.name = t.Scaled
+			t.per, t.size = per, 1
+			t.price, t.weight = per*t.Price, per*t.Weight
+		}
+		heaviest = max(heaviest, t.weight)
+	}
+	weight := rowScale(heaviest)
+	for i := range s.terms {
+		s.terms[i].weight /= weight
+	}
+	s.maxWeight = prog.MaxWeight / weight
+	s.unit = priceUnit(s.terms)
+	return s
+}
+
+// commonDivisor returns an amount by which the sizes and the loads can be divided, rounding
+// up, with no change in which values are feasible. The tree holds the loads.
+func (prog *Program) commonDivisor(peaks interval.MaxTree) int64 {
 	var divisor int64
 	for _, v := range prog.Vars {
 		switch {
@@ -54,34 +91,10 @@ func (prog *Program) scale() scaled {
 			divisor = arith.GCD(divisor, v.Size)
 		}
 	}
-	if divisor == 0 { // every variable covers its rows alone
-		divisor = math.MaxInt64
+	if divisor == 0 { // Every variable covers its rows alone.
+		return math.MaxInt64
 	}
-	s := scaled{terms: make([]term, len(prog.Vars)), load: make([]int64, len(prog.Load))}
-	for t, load := range prog.Load {
-		s.load[t] = arith.CeilDiv(load, divisor)
-	}
-	var largest, heaviest float64
-	for i := range prog.Vars {
-		v := &prog.Vars[i]
-		s.terms[i] = term{v, v.Name, 1, float64(arith.CeilDiv(min(v.Size, v.Peak(peaks)), divisor)), v.Price, v.Weight}
-		largest = max(largest, s.terms[i].size)
-	}
-	s.amount = rowScale(max(largest, prog.largestPassed()/float64(divisor)))
-	for i := range s.terms {
-		t := &s.terms[i]
-		t.size /= s.amount
-		if per := s.amount * float64(divisor) / float64(t.Size); t.Scaled != "" && per > 1 {
-			t.name, t.per, t.size, t.price, t.weight = t.Scaled, per, 1, per*t.Price, per*t.Weight
-		}
-		heaviest = max(heaviest, t.weight)
-	}
-	weight := rowScale(heaviest)
-	for i := range s.terms {
-		s.terms[i].weight /= weight
-	}
-	s.maxWeight, s.unit = prog.MaxWeight/weight, priceUnit(s.terms)
-	return s
+	return divisor
 }
 
 // largestPassed returns the most that a copy of any variable supplies to the rows by way of a link, in which it makes

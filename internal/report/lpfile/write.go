@@ -24,7 +24,8 @@ type writer struct {
 // Write writes the program, with each row in full if dense is set, and else as its
 // difference from the row before. It returns the price that is written as 1.
 func (prog *Program) Write(to io.Writer, dense bool) (unit float64, err error) {
-	w, s := &writer{out: bufio.NewWriter(to)}, prog.scale()
+	w := &writer{out: bufio.NewWriter(to)}
+	s := prog.scale()
 	w.put(`\ cost = objective * `, number(s.unit), "\n")
 	for _, v := range prog.Vars {
 		if v.Note != "" {
@@ -57,7 +58,7 @@ type edge struct {
 	sign string
 }
 
-// edges returns those of each row.
+// edges returns the edges at each row.
 func (s *scaled) edges() [][]edge {
 	edges := make([][]edge, len(s.load)+1)
 	for i := range s.terms {
@@ -69,6 +70,7 @@ func (s *scaled) edges() [][]edge {
 	return edges[:len(s.load)]
 }
 
+// writeLinks writes a row for each link, scaled to bring its coefficients near 1.
 func (s *scaled) writeLinks(w *writer, bounds []float64) {
 	type entry struct {
 		name        string
@@ -119,6 +121,7 @@ func (s *scaled) writeSparseRows(w *writer) {
 	}
 }
 
+// writeDenseRows writes each row with every variable that is on it.
 func (s *scaled) writeDenseRows(w *writer) {
 	var active []*term
 	on := map[*term]bool{}
@@ -127,7 +130,9 @@ func (s *scaled) writeDenseRows(w *writer) {
 			return
 		}
 		for _, e := range edges {
-			if on[e.term] = e.sign == "+"; on[e.term] {
+			starts := e.sign == "+"
+			on[e.term] = starts
+			if starts {
 				active = append(active, e.term)
 			}
 		}

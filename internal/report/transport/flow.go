@@ -8,8 +8,9 @@ import (
 	"github.com/resall/resall/internal/work"
 )
 
-// A Flow is the amounts on a Graph at one instant. The caller changes the supply and the demand, and then calls Divide.
-// Firm demand is served first, and keeps its place while it can. Optional demand is served afresh, the highest rank first.
+// A Flow is the amounts on a Graph at one instant. The caller changes the supply and the
+// demand, and then calls Divide. Firm demand is served first, and keeps its place while it
+// can. Optional demand is served afresh, the highest rank first.
 type Flow struct {
 	*Graph
 	m      *work.Meter
@@ -57,8 +58,13 @@ type claim struct {
 // NewFlow returns a flow with no supply and no demand. Its results are of no use once m has stopped.
 func (g *Graph) NewFlow(m *work.Meter) *Flow {
 	return &Flow{
-		Graph: g, m: m, onEdge: make([]int64, len(g.edges)), state: make([]state, len(g.nodes)),
-		claims: map[claimKey]*claim{}, claimed: make([][]*claim, g.regions+1), isStale: make([]bool, g.regions+1),
+		Graph:   g,
+		m:       m,
+		onEdge:  make([]int64, len(g.edges)),
+		state:   make([]state, len(g.nodes)),
+		claims:  map[claimKey]*claim{},
+		claimed: make([][]*claim, g.regions+1),
+		isStale: make([]bool, g.regions+1),
 	}
 }
 
@@ -86,7 +92,8 @@ func (f *Flow) AddOptional(demand int, rank int32, amount int64) {
 	if c == nil {
 		region := f.nodes[key.node].region
 		c = &claim{claimKey: key}
-		f.claims[key], f.claimed[region] = c, append(f.claimed[region], c)
+		f.claims[key] = c
+		f.claimed[region] = append(f.claimed[region], c)
 	}
 	c.amount += amount
 	f.touch(key.node)
@@ -95,13 +102,16 @@ func (f *Flow) AddOptional(demand int, rank int32, amount int64) {
 // touch notes that the optional demand around a node has to be served afresh.
 func (f *Flow) touch(n int32) {
 	if region := f.nodes[n].region; len(f.claimed[region]) > 0 && !f.isStale[region] {
-		f.isStale[region], f.stale = true, append(f.stale, region)
+		f.isStale[region] = true
+		f.stale = append(f.stale, region)
 	}
 }
 
+// wait notes that the firm demand of a node has to be served at the next Divide.
 func (f *Flow) wait(n int32) {
 	if !f.state[n].waiting {
-		f.state[n].waiting, f.waiting = true, append(f.waiting, n)
+		f.state[n].waiting = true
+		f.waiting = append(f.waiting, n)
 	}
 }
 
@@ -138,16 +148,20 @@ func (f *Flow) serveFirm() {
 	f.waiting = slices.DeleteFunc(f.waiting, func(n int32) bool {
 		s := &f.state[n]
 		short := f.serve(n, s.firm-s.load)
-		f.short, s.waiting = f.short+short, short > 0
+		f.short += short
+		s.waiting = short > 0
 		return short == 0
 	})
 }
 
-// serveClaims serves the optional demand of a region, none of which is served yet, and forgets the claims that have ended.
+// serveClaims serves the optional demand of a region, none of which is served yet, and
+// forgets the claims that have ended.
 func (f *Flow) serveClaims(region int32) {
 	claims := f.claimed[region]
 	f.m.Spend(8 * len(claims))
-	slices.SortFunc(claims, func(a, b *claim) int { return cmp.Or(cmp.Compare(b.rank, a.rank), cmp.Compare(a.node, b.node)) })
+	slices.SortFunc(claims, func(a, b *claim) int {
+		return cmp.Or(cmp.Compare(b.rank, a.rank), cmp.Compare(a.node, b.node))
+	})
 	f.claimed[region] = slices.DeleteFunc(claims, func(c *claim) bool {
 		f.leave(c, f.serve(c.node, c.amount))
 		if c.amount == 0 {
@@ -162,10 +176,12 @@ func (f *Flow) leave(c *claim, left int64) {
 	if f.LeftOut != nil && left != c.left {
 		f.LeftOut(c.rank, left-c.left)
 	}
-	f.left, c.served, c.left = f.left+left-c.left, c.amount-left, left
+	f.left += left - c.left
+	c.served = c.amount - left
+	c.left = left
 }
 
-// Withhold leaves out so much more of the optional demand, the lowest rank first, until the next Divide.
+// Withhold leaves out a further amount of the optional demand, the lowest rank first, until the next Divide.
 func (f *Flow) Withhold(amount int64) {
 	if amount <= 0 {
 		return
@@ -189,12 +205,15 @@ func (f *Flow) spare(n int32) int64 {
 
 func (f *Flow) addLoad(n int32, amount int64) {
 	s := &f.state[n]
-	if s.load += amount; !s.changed {
-		s.changed, f.changed = true, append(f.changed, n)
+	s.load += amount
+	if !s.changed {
+		s.changed = true
+		f.changed = append(f.changed, n)
 	}
 }
 
-// release takes an amount, if it is positive, off the flow that leaves a demand node, or else that enters a supply node.
+// release takes an amount, if it is positive, off the flow that leaves a demand node, or
+// else that enters a supply node.
 func (f *Flow) release(n int32, amount int64, ofDemand bool) {
 	if amount > 0 {
 		f.addLoad(n, -amount)
@@ -219,8 +238,10 @@ func (f *Flow) drain(n int32, amount int64, forwards bool) {
 		f.m.Spend(1)
 		e := edges[at]
 		if step := min(amount, f.onEdge[e]); step > 0 {
-			f.onEdge[e], amount = f.onEdge[e]-step, amount-step
-			f.drain(f.edges[e].from+f.edges[e].to-n, step, forwards)
+			f.onEdge[e] -= step
+			amount -= step
+			otherEnd := f.edges[e].from + f.edges[e].to - n
+			f.drain(otherEnd, step, forwards)
 		}
 	}
 }
@@ -250,8 +271,8 @@ func (f *Flow) serve(source int32, amount int64) int64 {
 	return amount
 }
 
-// eachOnPath visits the edges by which the last search came to a sink, with 1 for those that it followed and -1 for those
-// that it went against.
+// eachOnPath visits the edges by which the last search came to a sink, with 1 for those that
+// it followed and -1 for those that it went against.
 func (f *Flow) eachOnPath(source, sink int32, visit func(e int32, sign int64)) {
 	for n := sink; n != source; {
 		e := f.state[n].via
@@ -268,13 +289,15 @@ func (f *Flow) eachOnPath(source, sink int32, visit func(e int32, sign int64)) {
 // findSpare searches the residual network breadth first, and returns a supply node with spare capacity, or -1.
 func (f *Flow) findSpare(source int32) int32 {
 	f.search++
-	f.queue, f.state[source].seen = append(f.queue[:0], source), f.search
+	f.queue = append(f.queue[:0], source)
+	f.state[source].seen = f.search
 	reach := func(n, via int32) bool {
 		s := &f.state[n]
 		if s.seen == f.search || s.failed >= f.round {
 			return false
 		}
-		s.seen, s.via, f.queue = f.search, via, append(f.queue, n)
+		s.seen, s.via = f.search, via
+		f.queue = append(f.queue, n)
 		return true
 	}
 	for next := 0; next < len(f.queue); {
@@ -282,7 +305,11 @@ func (f *Flow) findSpare(source int32) int32 {
 		next++
 		f.m.Spend(2 + len(n.out) + len(n.in))
 		for _, e := range n.out {
-			if to := f.edges[e].to; reach(to, e) && len(f.nodes[to].out) == 0 && f.spare(to) > 0 {
+			to := f.edges[e].to
+			if !reach(to, e) {
+				continue
+			}
+			if len(f.nodes[to].out) == 0 && f.spare(to) > 0 {
 				return to
 			}
 		}
@@ -308,7 +335,8 @@ func (f *Flow) ShortPools() (pools []int) {
 	for _, source := range sources {
 		f.findSpare(source)
 		for _, n := range f.queue {
-			if f.state[n].failed = f.search; int(n) > f.pools && !f.IsSupply(int(n)) {
+			f.state[n].failed = f.search
+			if int(n) > f.pools && !f.IsSupply(int(n)) {
 				f.EachPool(int(n), func(pool int) { pools = append(pools, pool) })
 			}
 		}

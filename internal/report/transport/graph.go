@@ -7,6 +7,10 @@
 //
 // Demands that are in the same pools share a node, and so do supplies. One further pool holds all the supply, and takes
 // the demand that no pool names. The network is therefore no larger than the lists of the pools.
+//
+// [NewGraph] builds the network once, and [Graph.NewFlow] starts a sweep of time over it. At each instant the caller
+// gives the changes to [Flow.AddSupply], [Flow.AddFirm] and [Flow.AddOptional], and calls [Flow.Divide]. It can then
+// read the amounts with [Flow.Load], or find the cause of a shortage with [Flow.ShortPools].
 package transport
 
 import (
@@ -15,8 +19,8 @@ import (
 	"github.com/resall/resall/internal/work"
 )
 
-// A Graph is the network without any amounts. It is not changed once it is built. Its first nodes are the pools, in their
-// order, and then comes the pool of all supply.
+// A Graph is the network without any amounts. It is not changed once it is built. Its first
+// nodes are the pools, in their order, and then comes the pool of all supply.
 type Graph struct {
 	pools          int
 	supply, demand []int32 // the node of each
@@ -28,12 +32,14 @@ type Graph struct {
 // A node is a pool, or the supplies or the demands that are in the same pools.
 type node struct {
 	in, out []int32 // edges
-	region  int32   // the nodes that are connected to it have the same
+	region  int32   // the number of the connected piece of the graph that it is in
 }
 
 type edge struct{ from, to int32 }
 
-// NewGraph returns the graph of so many supplies and demands, given those of each pool. It is of no use if m stops.
+// NewGraph returns the graph of some pools. The supplies are numbered from 0 to supplies-1
+// and the demands from 0 to demands-1, and supplyOf and demandOf list those of each pool.
+// The graph is of no use if m stops.
 func NewGraph(m *work.Meter, supplies, demands int, supplyOf, demandOf [][]int) *Graph {
 	g := &Graph{pools: len(supplyOf), nodes: make([]node, len(supplyOf)+1)}
 	all := int32(g.pools)
@@ -59,19 +65,21 @@ func NewGraph(m *work.Meter, supplies, demands int, supplyOf, demandOf [][]int) 
 		}
 	}
 	// A search meets the supply that is in the fewest pools first, so that what is shared is used last.
+	sharers := func(e int32) int { return len(g.nodes[g.edges[e].to].in) }
 	for pool := 0; pool <= g.pools && m.Spend(16*len(g.nodes[pool].out)); pool++ {
-		slices.SortStableFunc(g.nodes[pool].out, func(a, b int32) int { return len(g.nodes[g.edges[a].to].in) - len(g.nodes[g.edges[b].to].in) })
+		slices.SortStableFunc(g.nodes[pool].out, func(a, b int32) int { return sharers(a) - sharers(b) })
 	}
 	g.findRegions(m)
 	return g
 }
 
-// addNodes adds a node for each set of pools that some of n elements are in. It returns the node of each element, and the
-// pools of each new node.
+// addNodes adds a node for each set of pools that some of n elements are in. It returns
+// the node of each element, and the pools of each new node.
 func (g *Graph) addNodes(m *work.Meter, n int, members [][]int) (nodeOf []int32, pools [][]int32) {
 	// The sets make a trie, in which each is its parent and one more pool. The root is the empty set.
 	type set struct{ parent, pool, child, node int32 }
-	trie, nodeOf := []set{{pool: -1}}, make([]int32, n)
+	trie := []set{{pool: -1}}
+	nodeOf = make([]int32, n) // Until the second loop, it holds the set of each element.
 	for pool, elements := range members {
 		for at := 0; at < len(elements) && m.Spend(4); at++ {
 			parent := nodeOf[elements[at]]
@@ -90,7 +98,9 @@ func (g *Graph) addNodes(m *work.Meter, n int, members [][]int) (nodeOf []int32,
 				list = append(list, s.pool)
 			}
 			slices.Reverse(list)
-			own.node, g.nodes, pools = int32(len(g.nodes)), append(g.nodes, node{}), append(pools, list)
+			own.node = int32(len(g.nodes))
+			g.nodes = append(g.nodes, node{})
+			pools = append(pools, list)
 		}
 		nodeOf[i] = own.node
 	}
@@ -99,10 +109,12 @@ func (g *Graph) addNodes(m *work.Meter, n int, members [][]int) (nodeOf []int32,
 
 func (g *Graph) addEdge(from, to int32) {
 	e := int32(len(g.edges))
-	g.edges, g.nodes[from].out, g.nodes[to].in = append(g.edges, edge{from, to}), append(g.nodes[from].out, e), append(g.nodes[to].in, e)
+	g.edges = append(g.edges, edge{from, to})
+	g.nodes[from].out = append(g.nodes[from].out, e)
+	g.nodes[to].in = append(g.nodes[to].in, e)
 }
 
-// findRegions numbers the connected parts of the graph from 1.
+// findRegions numbers the connected pieces of the graph from 1.
 func (g *Graph) findRegions(m *work.Meter) {
 	var stack []int32
 	for first := range g.nodes {
@@ -110,9 +122,11 @@ func (g *Graph) findRegions(m *work.Meter) {
 			continue
 		}
 		g.regions++
-		for stack = append(stack, int32(first)); len(stack) > 0 && m.Spend(4); {
+		stack = append(stack, int32(first))
+		for len(stack) > 0 && m.Spend(4) {
 			n := &g.nodes[stack[len(stack)-1]]
-			if stack = stack[:len(stack)-1]; n.region == 0 {
+			stack = stack[:len(stack)-1]
+			if n.region == 0 {
 				n.region = int32(g.regions)
 				for _, e := range slices.Concat(n.in, n.out) {
 					stack = append(stack, g.edges[e].from, g.edges[e].to)
