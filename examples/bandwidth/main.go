@@ -59,7 +59,8 @@ func report(links []resall.Resource, s resall.Solution) string {
 	var text string
 	for _, b := range s.Purchases {
 		r := links[b.Resource]
-		text += fmt.Sprintf("%02d:00-%02d:00  %-8s  %2d Gbit/s  $%.0f\n", r.Start, r.End, r.ID, b.Copies*r.Capacity/gbps, float64(b.Copies)*r.Cost)
+		text += fmt.Sprintf("%02d:00-%02d:00  %-8s  %2d Gbit/s  $%.0f\n",
+			r.Start, r.End, r.ID, b.Copies*r.Capacity/gbps, float64(b.Copies)*r.Cost)
 	}
 	for _, j := range s.Dropped {
 		text += fmt.Sprintf("turn away the %s, and lose $%.0f\n", transfers[j].ID, transfers[j].Penalty)

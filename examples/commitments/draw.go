@@ -18,7 +18,8 @@ func drawLadder(folder string, p resall.Problem, s resall.Solution, usage resall
 		t := terms[len(terms)-1-i]
 		band := chart.Steps(usage.Steps, end.Unix(), func(at resall.Step) (reserved int64) {
 			for _, b := range s.Purchases {
-				if r := p.Resources[b.Resource]; r.Start <= at.Start && at.Start < r.End && (i == 0 || r.ID == t.name) {
+				r := p.Resources[b.Resource]
+				if r.Start <= at.Start && at.Start < r.End && (i == 0 || r.ID == t.name) {
 					reserved += b.Copies
 				}
 			}
@@ -41,19 +42,24 @@ func weekly(steps []resall.Step) (least, most *plotter.Line) {
 	const week = 7 * 24 * 3600
 	least, most = &plotter.Line{}, &plotter.Line{}
 	for _, s := range steps {
-		at, point := int((s.Start-begin.Unix())/week), plotter.XY{X: float64(s.Start), Y: float64(s.Demand)}
+		at := int((s.Start - begin.Unix()) / week)
+		point := plotter.XY{X: float64(s.Start), Y: float64(s.Demand)}
 		if s.Start >= end.Unix() {
 			break
 		}
 		if at == len(least.XYs) {
-			least.XYs, most.XYs = append(least.XYs, point), append(most.XYs, point)
+			least.XYs = append(least.XYs, point)
+			most.XYs = append(most.XYs, point)
 		}
-		least.XYs[at].Y, most.XYs[at].Y = min(least.XYs[at].Y, point.Y), max(most.XYs[at].Y, point.Y)
+		least.XYs[at].Y = min(least.XYs[at].Y, point.Y)
+		most.XYs[at].Y = max(most.XYs[at].Y, point.Y)
 	}
-	least.Color, least.Width, most.Color, most.Width = chart.Orange, 1.5, chart.Orange, 1.5
+	least.Color, least.Width = chart.Orange, 1.5
+	most.LineStyle = least.LineStyle
 	return least, most
 }
 
+// years returns a tick for every six months.
 func years(_, _ float64) (ticks []plot.Tick) {
 	for t := begin; t.Before(end); t = t.AddDate(0, 6, 0) {
 		ticks = append(ticks, plot.Tick{Value: float64(t.Unix()), Label: t.Format("Jan 2006")})

@@ -18,9 +18,10 @@ import (
 	"github.com/resall/resall"
 )
 
-// The list prices of an m5.large for an hour, in dollars.
+// onDemand is the list price of an m5.large for an hour, in dollars.
 const onDemand = 0.096
 
+// terms are its list prices for an hour when it is reserved.
 var terms = []struct {
 	name   string
 	years  int
@@ -50,9 +51,16 @@ func run(ctx context.Context, folder string) (string, error) {
 	}
 	for _, t := range terms {
 		// A term that runs past the three years is still paid in full, so few are worth buying late.
-		if _, err := p.AddCalendarOffer(resall.CalendarOffer{
-			ID: t.name, First: begin, Until: end, Length: resall.Term{Years: t.years}, Every: resall.Term{Months: 1}, Capacity: 1, HourlyCost: t.hourly,
-		}); err != nil {
+		offer := resall.CalendarOffer{
+			ID:         t.name,
+			First:      begin,
+			Until:      end,
+			Length:     resall.Term{Years: t.years},
+			Every:      resall.Term{Months: 1},
+			Capacity:   1,
+			HourlyCost: t.hourly,
+		}
+		if _, err := p.AddCalendarOffer(offer); err != nil {
 			return "", err
 		}
 	}
@@ -87,14 +95,16 @@ func report(p resall.Problem, s resall.Solution, usage resall.Usage) string {
 	var ladder []string
 	for i, b := range s.Purchases {
 		r := p.Resources[b.Resource]
+		start := time.Unix(r.Start, 0).UTC().Format(time.DateOnly)
 		ladder = append(ladder, fmt.Sprintf("%s  reserve %3d for %-7s  $%-7.0f busy %.0f%%\n",
-			time.Unix(r.Start, 0).UTC().Format(time.DateOnly), b.Copies, r.ID, float64(b.Copies)*r.Cost, 100*usage.PurchaseUtilisation[i]))
+			start, b.Copies, r.ID, float64(b.Copies)*r.Cost, 100*usage.PurchaseUtilisation[i]))
 	}
 	slices.Sort(ladder)
-	return strings.Join(ladder, "") +
-		fmt.Sprintf("\nreserved:         $%.0f, which covers %.0f%% of the usage\n", s.ResourceCost, 100*usage.Coverage) +
-		fmt.Sprintf("on demand:        $%.0f\n", s.PenaltyCost) +
-		fmt.Sprintf("in all:           $%.0f (%v)\n", s.Cost, s.Status) +
-		fmt.Sprintf("nothing reserved: $%.0f\n", usage.OnDemandCost) +
-		fmt.Sprintf("saving:           $%.0f (%.0f%%)\n", usage.Saving, 100*usage.Saving/usage.OnDemandCost)
+	text := strings.Join(ladder, "") + "\n"
+	text += fmt.Sprintf("reserved:         $%.0f, which covers %.0f%% of the usage\n",
+		s.ResourceCost, 100*usage.Coverage)
+	text += fmt.Sprintf("on demand:        $%.0f\n", s.PenaltyCost)
+	text += fmt.Sprintf("in all:           $%.0f (%v)\n", s.Cost, s.Status)
+	text += fmt.Sprintf("nothing reserved: $%.0f\n", usage.OnDemandCost)
+	return text + fmt.Sprintf("saving:           $%.0f (%.0f%%)\n", usage.Saving, 100*usage.Saving/usage.OnDemandCost)
 }

@@ -15,7 +15,6 @@ import (
 
 // drawPictures writes capacity.png and frontier.png.
 func drawPictures(ctx context.Context, folder string, p resall.Problem, usage resall.Usage) error {
-
 	if err := chart.Save(capacityPlot(usage), folder, "capacity.png"); err != nil {
 		return err
 	}
@@ -57,7 +56,8 @@ func drawPools(folder string, p resall.Problem, usage resall.Usage) error {
 		}
 		used := chart.Steps(steps, week, func(s resall.Step) int64 { return s.Served })
 		capacity := chart.Steps(steps, week, func(s resall.Step) int64 { return s.Capacity })
-		used.FillColor, capacity.LineStyle = chart.Blue, draw.LineStyle{Color: chart.Navy, Width: 1.2}
+		used.FillColor = chart.Blue
+		capacity.LineStyle = draw.LineStyle{Color: chart.Navy, Width: 1.2}
 
 		picture := chart.New(p.Pools[i].ID+": the capacity bought, and its use", "", "GPUs")
 		picture.Add(used, capacity)
@@ -71,6 +71,7 @@ func drawPools(folder string, p resall.Problem, usage resall.Usage) error {
 	return nil
 }
 
+// frontierPlot shows the cost and the lower bound of the plan for each percentage of the jobs.
 func frontierPlot(percents []int, plans []resall.Solution) *plot.Plot {
 	cost := &plotter.Line{LineStyle: draw.LineStyle{Color: chart.Navy, Width: 1.5}}
 	bound := &plotter.Line{LineStyle: draw.LineStyle{Color: chart.Orange, Width: 1.5, Dashes: []vg.Length{5, 3}}}
@@ -81,13 +82,16 @@ func frontierPlot(percents []int, plans []resall.Solution) *plot.Plot {
 		bound.XYs = append(bound.XYs, plotter.XY{X: x, Y: s.LowerBound / 1000})
 		ticks = append(ticks, plot.Tick{Value: x, Label: fmt.Sprint(percents[i], "%")})
 	}
-	dots := &plotter.Scatter{XYs: cost.XYs, GlyphStyle: draw.GlyphStyle{Color: chart.Navy, Radius: 3, Shape: draw.CircleGlyph{}}}
+	dot := draw.GlyphStyle{Color: chart.Navy, Radius: 3, Shape: draw.CircleGlyph{}}
+	dots := &plotter.Scatter{XYs: cost.XYs, GlyphStyle: dot}
 
 	p := chart.New("The cost of each service level", "jobs served", "thousands of dollars")
 	p.Add(plotter.NewGrid(), cost, bound, dots)
 	p.Legend.Add("cost of the plan", cost, dots)
 	p.Legend.Add("proven lower bound", bound)
-	p.Legend.Top, p.Legend.XOffs, p.Legend.YOffs = false, -12, 4
-	p.X.Tick.Marker, p.Y.Min, p.Y.Max = ticks, 0, 1.05*p.Y.Max
+	p.Legend.Top = false
+	p.Legend.XOffs, p.Legend.YOffs = -12, 4
+	p.X.Tick.Marker = ticks
+	p.Y.Min, p.Y.Max = 0, 1.05*p.Y.Max
 	return p
 }

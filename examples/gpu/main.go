@@ -46,10 +46,12 @@ func main() {
 	}
 }
 
+// run plans the given number of days, writes a report, and draws pictures unless folder is empty.
 func run(ctx context.Context, w io.Writer, days int64, folder string) error {
 	p := resall.Problem{Kind: resall.Full, Jobs: workload(days)}
 	for _, l := range leases {
-		if _, err := p.AddOffer(resall.Offer{ID: l.name, Until: days * day, Length: l.length, Capacity: 8, Cost: l.price}); err != nil {
+		offer := resall.Offer{ID: l.name, Until: days * day, Length: l.length, Capacity: 8, Cost: l.price}
+		if _, err := p.AddOffer(offer); err != nil {
 			return err
 		}
 	}
@@ -78,7 +80,8 @@ func workload(days int64) []resall.Job {
 	var jobs []resall.Job
 	for len(jobs) < int(days)*100 {
 		start := rng.Int64N(days * day)
-		if office := start%week < 5*day && start%day >= 9*hour && start%day < 18*hour; !office && rng.IntN(4) > 0 {
+		office := start%week < 5*day && start%day >= 9*hour && start%day < 18*hour
+		if !office && rng.IntN(4) > 0 {
 			continue
 		}
 		length := 5 + int64(min(120*math.Exp(rng.NormFloat64()), 2*day))
@@ -93,7 +96,8 @@ func workload(days int64) []resall.Job {
 }
 
 func report(p resall.Problem, all, most resall.Solution, usage resall.Usage) string {
-	text := fmt.Sprintf("%d jobs, %d leases of 8 GPUs on offer\n\nTo serve 95%% of the jobs, buy\n", len(p.Jobs), len(p.Resources))
+	text := fmt.Sprintf("%d jobs, %d leases of 8 GPUs on offer\n\n", len(p.Jobs), len(p.Resources))
+	text += "To serve 95% of the jobs, buy\n"
 	for _, l := range leases {
 		var copies int64
 		byWeek := make([]int64, p.Resources[len(p.Resources)-1].Start/week+1)
@@ -103,13 +107,15 @@ func report(p resall.Problem, all, most resall.Solution, usage resall.Usage) str
 				byWeek[r.Start/week] += b.Copies
 			}
 		}
-		text += fmt.Sprintf("  %4d %-6s leases for $%-6.0f by week: %v\n", copies, l.name, float64(copies)*l.price, byWeek)
+		text += fmt.Sprintf("  %4d %-6s leases for $%-6.0f by week: %v\n",
+			copies, l.name, float64(copies)*l.price, byWeek)
 	}
 	var first []string
 	for _, j := range most.Dropped[:min(3, len(most.Dropped))] {
 		first = append(first, p.Jobs[j].ID)
 	}
-	text += fmt.Sprintf("and drop %d jobs (%s, ...), which hold %.0f%% of the GPU-hours.\n", len(most.Dropped), strings.Join(first, ", "), 100*(1-usage.Coverage))
+	text += fmt.Sprintf("and drop %d jobs (%s, ...), which hold %.0f%% of the GPU-hours.\n",
+		len(most.Dropped), strings.Join(first, ", "), 100*(1-usage.Coverage))
 	text += fmt.Sprintf("The leased GPUs are busy %.0f%% of the time.\n\n", 100*usage.Utilisation)
 	text += fmt.Sprintf("all jobs:     $%.0f, proven within %.2f%% of optimal\n", all.Cost, 100*all.Gap())
 	text += fmt.Sprintf("95%% of jobs:  $%.0f, proven within %.2f%% of optimal\n", most.Cost, 100*most.Gap())

@@ -15,13 +15,16 @@ var models = []struct {
 	factor float64
 }{{"T4", 0.2}, {"V100", 0.6}, {"A100", 1}}
 
-// withModels returns the problem of serving every job of so many days, when half of the jobs accept only some models.
+// withModels returns the problem of serving every job of the given number of days, when
+// half of the jobs accept only some models.
 func withModels(days int64) (resall.Problem, error) {
 	p := resall.Problem{Kind: resall.Full, Jobs: workload(days)}
 	for _, model := range models {
 		pool := resall.Pool{ID: model.name}
 		for _, l := range leases {
-			added, err := p.AddOffer(resall.Offer{ID: l.name, Until: days * day, Length: l.length, Capacity: 8, Cost: model.factor * l.price})
+			added, err := p.AddOffer(resall.Offer{
+				ID: l.name, Until: days * day, Length: l.length, Capacity: 8, Cost: model.factor * l.price,
+			})
 			if err != nil {
 				return p, err
 			}
@@ -39,7 +42,7 @@ func withModels(days int64) (resall.Problem, error) {
 	return p, nil
 }
 
-// runModels plans so many days on all the models together.
+// runModels plans the given number of days on all the models together.
 func runModels(ctx context.Context, w io.Writer, days int64, folder string) error {
 	p, err := withModels(days)
 	if err != nil {
@@ -59,7 +62,8 @@ func runModels(ctx context.Context, w io.Writer, days int64, folder string) erro
 		for _, step := range usage.Pools[i].Steps {
 			gpuMinutes += step.Capacity * (step.End - step.Start)
 		}
-		text += fmt.Sprintf("  %6d GPU-hours of %s, busy %.0f%% of the time\n", gpuMinutes/hour, pool.ID, 100*usage.Pools[i].Utilisation)
+		text += fmt.Sprintf("  %6d GPU-hours of %s, busy %.0f%% of the time\n",
+			gpuMinutes/hour, pool.ID, 100*usage.Pools[i].Utilisation)
 	}
 	text += fmt.Sprintf("for $%.0f, proven within %.2f%% of optimal.\n", s.Cost, 100*s.Gap())
 	if _, err := io.WriteString(w, text); err != nil || folder == "" {

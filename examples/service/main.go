@@ -75,7 +75,8 @@ func fail(w http.ResponseWriter, err error) {
 	case errors.Is(err, resall.ErrInvalid), errors.Is(err, io.ErrUnexpectedEOF):
 		status = http.StatusBadRequest
 	case errors.As(err, &infeasible):
-		status, body.Shortfalls, body.MaxShare = http.StatusUnprocessableEntity, infeasible.Shortfalls, infeasible.MaxShare
+		status = http.StatusUnprocessableEntity
+		body.Shortfalls, body.MaxShare = infeasible.Shortfalls, infeasible.MaxShare
 	case errors.Is(err, resall.ErrNoPlanFound):
 		status = http.StatusUnprocessableEntity
 	case errors.Is(err, context.DeadlineExceeded), errors.Is(err, context.Canceled):

@@ -16,13 +16,18 @@ import (
 )
 
 // Time is in hours since Monday began.
-const day, week = 24, 7 * 24
+const (
+	day  = 24
+	week = 7 * day
+)
 
-// A shift is worked on any day. Its lunch hour, if it has one, is so many hours after its start.
+// A shift can be worked on any day.
 type shift struct {
-	name                string
-	start, hours, lunch int64
-	pay                 float64
+	name  string
+	start int64 // the hour of the day
+	hours int64 // its length, lunch included
+	lunch int64 // the hours from its start to its lunch hour, or 0 if it has none
+	pay   float64
 }
 
 var shifts = []shift{
@@ -36,6 +41,7 @@ var shifts = []shift{
 // needed is the people needed in each hour of a weekday. A weekend needs half.
 var needed = [day]int64{2, 1, 1, 1, 1, 2, 3, 4, 6, 11, 12, 12, 10, 10, 9, 9, 8, 7, 7, 6, 5, 4, 3, 2}
 
+// partTimeShare is the largest share of the shifts that may be part-time.
 const partTimeShare = 0.25
 
 func main() {
@@ -53,26 +59,32 @@ func helpDesk() (resall.Problem, error) {
 	p := resall.Problem{Kind: resall.Curve, Share: 1, Period: week}
 	people := make([]int64, week)
 	for hour := range people {
-		if people[hour] = needed[hour%day]; hour >= 5*day {
+		people[hour] = needed[hour%day]
+		if hour >= 5*day {
 			people[hour] = (people[hour] + 1) / 2
 		}
 	}
 	if err := p.AddSeries(0, 1, people); err != nil {
 		return p, err
 	}
-	// part-time <= share · all, with everything on the left.
+	// The limit is part-time <= share · all, or (1 - share) · part-time - share · full-time <= 0.
 	limit := resall.Limit{ID: "part-time share"}
 	for _, s := range shifts {
-		o, weight := resall.Offer{ID: s.name, First: s.start, Until: week, Every: day, Length: s.hours, Capacity: 1, Cost: s.pay}, 1-partTimeShare
+		o := resall.Offer{
+			ID: s.name, First: s.start, Until: week, Every: day, Length: s.hours, Capacity: 1, Cost: s.pay,
+		}
+		weight := 1 - partTimeShare
 		if s.lunch > 0 {
-			o.Breaks, weight = []resall.Pause{{After: s.lunch, Length: 1}}, -partTimeShare
+			o.Breaks = []resall.Pause{{After: s.lunch, Length: 1}}
+			weight = -partTimeShare
 		}
 		days, err := p.AddOffer(o)
 		if err != nil {
 			return p, err
 		}
 		for _, i := range days {
-			limit.Resources, limit.Weights = append(limit.Resources, i), append(limit.Weights, weight)
+			limit.Resources = append(limit.Resources, i)
+			limit.Weights = append(limit.Weights, weight)
 		}
 	}
 	p.Limits = []resall.Limit{limit}
@@ -92,7 +104,9 @@ func run(ctx context.Context, folder string) (string, error) {
 	if err == nil && folder != "" {
 		err = drawWeek(folder, usage)
 	}
-	return roster(s) + fmt.Sprintf("\n$%.0f a week (%v); people on duty are needed %.0f%% of the time\n", s.Cost, s.Status, 100*usage.Utilisation), err
+	summary := fmt.Sprintf("\n$%.0f a week (%v); people on duty are needed %.0f%% of the time\n",
+		s.Cost, s.Status, 100*usage.Utilisation)
+	return roster(s) + summary, err
 }
 
 // roster returns the people on each shift and day.
@@ -122,7 +136,8 @@ func roster(s resall.Solution) string {
 func drawWeek(folder string, usage resall.Usage) error {
 	demand := chart.Steps(usage.Steps, week, func(s resall.Step) int64 { return s.Demand })
 	onDuty := chart.Steps(usage.Steps, week, func(s resall.Step) int64 { return s.Capacity })
-	demand.FillColor, onDuty.Color, onDuty.Width = chart.Blue, chart.Navy, 1.5
+	demand.FillColor = chart.Blue
+	onDuty.Color, onDuty.Width = chart.Navy, 1.5
 	pic := chart.New("A repeating week at the help desk", "", "people")
 	pic.Add(demand, onDuty)
 	pic.Legend.Add("on duty, lunch breaks aside", onDuty)

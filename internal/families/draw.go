@@ -12,6 +12,7 @@ func logUniform(rng *rand.Rand, lo, hi int64) int64 {
 	return int64(float64(lo) * math.Pow(float64(hi)/float64(lo), rng.Float64()))
 }
 
+// cents rounds a price to two decimal places.
 func cents(price float64) float64 { return math.Round(100*price) / 100 }
 
 // busyness runs from 0.2 at midnight to 1 at noon.
@@ -43,7 +44,7 @@ func end(jobs []resall.Job) int64 {
 	return last
 }
 
-// A lease is a line of a price list: one offer starts every so many minutes.
+// A lease is a line of a price list. Its field every is the minutes between the starts of its offers.
 type lease struct {
 	length, every, capacity int64
 	factor                  float64 // on the rate for each minute and unit of capacity
@@ -58,7 +59,9 @@ func leases(horizon int64, rate float64, list ...lease) []resall.Resource {
 			if l.length < day {
 				price *= 0.85 + 0.3*busyness(start+l.length/2)
 			}
-			offers = append(offers, resall.Resource{Start: start, End: start + l.length, Capacity: l.capacity, Cost: cents(price)})
+			offers = append(offers, resall.Resource{
+				Start: start, End: start + l.length, Capacity: l.capacity, Cost: cents(price),
+			})
 		}
 	}
 	return offers
@@ -72,7 +75,9 @@ func randomOffers(rng *rand.Rand, m int, horizon, longest, largest int64) []resa
 		length, capacity := logUniform(rng, longest/24, longest), 1+rng.Int64N(largest)
 		start := rng.Int64N(horizon) - length/2
 		price := 0.05 * float64(length) * math.Pow(float64(capacity), 0.75) * (0.75 + 0.5*rng.Float64())
-		offers = append(offers, resall.Resource{Start: start, End: start + length, Capacity: capacity, Cost: cents(price)})
+		offers = append(offers, resall.Resource{
+			Start: start, End: start + length, Capacity: capacity, Cost: cents(price),
+		})
 	}
 	return offers
 }

@@ -1,5 +1,9 @@
 // Package families draws seeded problems like those that users bring, for the quality
 // tests and for cmd/resall-bench.
+//
+// [All] lists the families, and [Family.Problem] draws a problem of any size from one.
+// [MidSized] and [MidSizedPools] draw problems that another solver can prove optimal.
+// A seed names a problem, so any change in the order of the random draws changes them all.
 package families
 
 import (
@@ -33,7 +37,7 @@ var All = []Family{
 	{"gpu", jobKinds, drawGPU},
 	{"hpc", jobKinds, drawHPC},
 	{"shifts", jobKinds, drawShifts},
-	{"lumpy", jobKinds, drawLumpy},
+	{"lumpy", jobKinds, drawLargeOffers},
 	{"mountain", []resall.Kind{resall.Mountain}, drawMountain},
 	{"curve", []resall.Kind{resall.Curve}, drawCurve},
 	{"limits", jobKinds, drawLimits},
@@ -55,7 +59,8 @@ func (f Family) Kind(seed uint64) resall.Kind { return f.kinds[seed%uint64(len(f
 func (f Family) Problem(seed uint64, n int) resall.Problem {
 	p := f.draw(rand.New(rand.NewPCG(seed, 0)), n)
 	p.Kind = f.Kind(seed)
-	if setShare(&p, serviceLevel); p.Breaks != nil && p.Kind == resall.Curve {
+	setShare(&p, serviceLevel)
+	if p.Breaks != nil && p.Kind == resall.Curve {
 		p.Share = 1 // as a roster usually is
 	}
 	return p
@@ -74,26 +79,37 @@ func setShare(p *resall.Problem, share float64) {
 // drawGPU draws 150 single-card jobs a day, from minutes to days long.
 func drawGPU(rng *rand.Rand, n int) resall.Problem {
 	jobs := arrivals(rng, n, 150, 3, 3*day, 0.05, func() int64 { return 1 })
-	return resall.Problem{Jobs: jobs, Resources: leases(end(jobs), 0.05,
-		lease{hour, hour, 1, 1}, lease{day, 6 * hour, 4, 0.72}, lease{week, day, 2, 0.62}, lease{week, day, 8, 0.55})}
+	offers := leases(end(jobs), 0.05,
+		lease{hour, hour, 1, 1},
+		lease{day, 6 * hour, 4, 0.72},
+		lease{week, day, 2, 0.62},
+		lease{week, day, 8, 0.55})
+	return resall.Problem{Jobs: jobs, Resources: offers}
 }
 
 // drawHPC draws 120 jobs a day, of 1 to 64 processors in powers of two.
 func drawHPC(rng *rand.Rand, n int) resall.Problem {
 	jobs := arrivals(rng, n, 120, 2, 18*hour, 0.002, func() int64 { return 1 << rng.IntN(7) })
-	return resall.Problem{Jobs: jobs, Resources: leases(end(jobs), 0.002,
-		lease{hour, hour, 12, 1}, lease{6 * hour, 2 * hour, 48, 0.78}, lease{day, 8 * hour, 24, 0.6}, lease{week, day, 40, 0.48})}
+	offers := leases(end(jobs), 0.002,
+		lease{hour, hour, 12, 1},
+		lease{6 * hour, 2 * hour, 48, 0.78},
+		lease{day, 8 * hour, 24, 0.6},
+		lease{week, day, 40, 0.48})
+	return resall.Problem{Jobs: jobs, Resources: offers}
 }
 
 // drawShifts draws 700 short calls a day, for single workers and crews.
 func drawShifts(rng *rand.Rand, n int) resall.Problem {
 	jobs := arrivals(rng, n, 700, 5, 75, 0.6, func() int64 { return 1 })
-	return resall.Problem{Jobs: jobs, Resources: leases(end(jobs), 0.4,
-		lease{4 * hour, hour, 1, 1.2}, lease{8 * hour, hour / 2, 1, 1}, lease{10 * hour, 2 * hour, 4, 0.88})}
+	offers := leases(end(jobs), 0.4,
+		lease{4 * hour, hour, 1, 1.2},
+		lease{8 * hour, hour / 2, 1, 1},
+		lease{10 * hour, 2 * hour, 4, 0.88})
+	return resall.Problem{Jobs: jobs, Resources: offers}
 }
 
-// drawLumpy draws offers at random times whose capacities are large beside the load.
-func drawLumpy(rng *rand.Rand, n int) resall.Problem {
+// drawLargeOffers draws offers at random times whose capacities are large beside the load.
+func drawLargeOffers(rng *rand.Rand, n int) resall.Problem {
 	jobs := arrivals(rng, n, 200, 10, 12*hour, 0.04, func() int64 { return 1 })
 	return resall.Problem{Jobs: jobs, Resources: randomOffers(rng, n/3, end(jobs), day, 24)}
 }
@@ -113,10 +129,14 @@ func drawCurve(rng *rand.Rand, n int) resall.Problem {
 	levels := make([]resall.Level, n)
 	for i := range levels {
 		at := int64(i) * step
-		levels[i] = resall.Level{Start: at, End: at + step, Demand: int64(60 * busyness(at) * (0.7 + 0.6*rng.Float64()))}
+		demand := int64(60 * busyness(at) * (0.7 + 0.6*rng.Float64()))
+		levels[i] = resall.Level{Start: at, End: at + step, Demand: demand}
 	}
-	return resall.Problem{Levels: levels, Resources: leases(int64(n)*step, 0.01,
-		lease{hour, hour, 3, 1}, lease{8 * hour, 2 * hour, 10, 0.75}, lease{day, 12 * hour, 16, 0.6})}
+	offers := leases(int64(n)*step, 0.01,
+		lease{hour, hour, 3, 1},
+		lease{8 * hour, 2 * hour, 10, 0.75},
+		lease{day, 12 * hour, 16, 0.6})
+	return resall.Problem{Levels: levels, Resources: offers}
 }
 
 // drawLimits draws unequal jobs, a tenth of them required, for capacity that is
@@ -133,5 +153,6 @@ func drawLimits(rng *rand.Rand, n int) resall.Problem {
 			rationed[i].MinCopies = 1
 		}
 	}
-	return resall.Problem{Jobs: jobs, Resources: append(rationed, leases(end(jobs), 0.02, lease{hour, hour, 4, 1})...)}
+	hourly := leases(end(jobs), 0.02, lease{hour, hour, 4, 1})
+	return resall.Problem{Jobs: jobs, Resources: append(rationed, hourly...)}
 }

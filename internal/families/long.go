@@ -14,9 +14,10 @@ type term struct {
 	hourly float64
 }
 
-// The list prices of an m5.large: on demand, and reserved for one year and for three.
+// onDemand is the list price of an m5.large for an hour.
 const onDemand = 0.096
 
+// reservations are its list prices when it is reserved for one year and for three.
 var reservations = []term{{year, 0.056393}, {3 * year, 0.036111}}
 
 // usage draws n levels over three years: growth, a daily wave, and noise.
@@ -24,7 +25,9 @@ func usage(rng *rand.Rand, n int) []resall.Level {
 	levels, step := make([]resall.Level, n), max(3*year/int64(n), 1)
 	for i := range levels {
 		at := int64(i) * step
-		levels[i] = resall.Level{Start: at, End: at + step, Demand: int64((200 + 300*float64(i)/float64(n)) * (0.5 + busyness(at)) * (0.8 + 0.4*rng.Float64()))}
+		trend := 200 + 300*float64(i)/float64(n)
+		demand := int64(trend * (0.5 + busyness(at)) * (0.8 + 0.4*rng.Float64()))
+		levels[i] = resall.Level{Start: at, End: at + step, Demand: demand}
 	}
 	return levels
 }
@@ -36,7 +39,8 @@ func commitments(block int64) []resall.Resource {
 	for start := int64(0); start < 3*year; start += year / 12 {
 		for _, t := range reservations {
 			hours := float64(t.length-max(start+t.length-3*year, 0)/2) / hour
-			offers = append(offers, resall.Resource{Start: start, End: start + t.length, Capacity: block, Cost: cents(float64(block) * t.hourly * hours)})
+			cost := cents(float64(block) * t.hourly * hours)
+			offers = append(offers, resall.Resource{Start: start, End: start + t.length, Capacity: block, Cost: cost})
 		}
 	}
 	return offers
@@ -46,7 +50,8 @@ func commitments(block int64) []resall.Resource {
 func drawReserved(rng *rand.Rand, n int) resall.Problem {
 	p := resall.Problem{Levels: usage(rng, n), Resources: commitments(1 + 15*rng.Int64N(2))}
 	for _, l := range p.Levels {
-		p.Resources = append(p.Resources, resall.Resource{Start: l.Start, End: l.End, Capacity: 1, Cost: cents(onDemand * float64(l.End-l.Start) / hour)})
+		cost := cents(onDemand * float64(l.End-l.Start) / hour)
+		p.Resources = append(p.Resources, resall.Resource{Start: l.Start, End: l.End, Capacity: 1, Cost: cost})
 	}
 	return p
 }
@@ -55,7 +60,8 @@ func drawReserved(rng *rand.Rand, n int) resall.Problem {
 func drawMetered(rng *rand.Rand, n int) resall.Problem {
 	p := resall.Problem{Resources: commitments(1 + 15*rng.Int64N(2))}
 	for i, l := range usage(rng, n) {
-		p.Metered = append(p.Metered, resall.MeteredLevel{Start: l.Start, End: l.End, Demand: l.Demand, Rate: onDemand / hour * (1 + float64(i%3/2)/4)})
+		rate := onDemand / hour * (1 + float64(i%3/2)/4)
+		p.Metered = append(p.Metered, resall.MeteredLevel{Start: l.Start, End: l.End, Demand: l.Demand, Rate: rate})
 	}
 	return p
 }
@@ -63,7 +69,8 @@ func drawMetered(rng *rand.Rand, n int) resall.Problem {
 // drawFleet draws the jobs of a supercomputer, for two kinds of machine that are owned throughout.
 func drawFleet(rng *rand.Rand, n int) resall.Problem {
 	jobs := drawHPC(rng, n).Jobs
-	return resall.Problem{Jobs: jobs, Resources: leases(1, 0.002, lease{end(jobs), 1, 8, 0.5}, lease{end(jobs), 1, 100, 0.46})}
+	machines := leases(1, 0.002, lease{end(jobs), 1, 8, 0.5}, lease{end(jobs), 1, 100, 0.46})
+	return resall.Problem{Jobs: jobs, Resources: machines}
 }
 
 // drawBurst adds machines by the hour to a fleet.
@@ -79,7 +86,8 @@ func drawSizes(rng *rand.Rand, n int) resall.Problem {
 	for j := range p.Jobs {
 		size := 1000 + rng.Int64N(30_000)
 		p.Jobs[j] = resall.Job{End: day, Demand: 1 + rng.Int64N(5000)}
-		p.Resources = append(p.Resources, resall.Resource{End: day, Capacity: size, Cost: cents(float64(size) * (1 + rng.Float64()/20) / 100)})
+		cost := cents(float64(size) * (1 + rng.Float64()/20) / 100)
+		p.Resources = append(p.Resources, resall.Resource{End: day, Capacity: size, Cost: cost})
 	}
 	return p
 }

@@ -13,13 +13,18 @@ import (
 func MidSized(seed uint64) resall.Problem {
 	const horizon = 200
 	rng := rand.New(rand.NewPCG(seed, 1))
-	kinds := []resall.Kind{resall.Full, resall.Partial, resall.Mountain, resall.PrizeCollecting, resall.Curve, resall.Metered}
+	kinds := []resall.Kind{
+		resall.Full, resall.Partial, resall.Mountain, resall.PrizeCollecting, resall.Curve, resall.Metered,
+	}
 	p := resall.Problem{Kind: kinds[seed%uint64(len(kinds))]}
 	oneIn := func(n int) bool { return rng.IntN(n) == 0 }
-	limits, required, largest, scale := oneIn(2), oneIn(3), int64(1), 1.0
+	limits := oneIn(2)   // whether resources may have copy limits
+	required := oneIn(3) // whether jobs may be required
+	largest := int64(1)  // the largest demand
 	if oneIn(2) {
 		largest = 2 + rng.Int64N(8)
 	}
+	scale := 1.0 // a factor on every price
 	if oneIn(3) {
 		scale = math.Pow10(6 * (rng.IntN(5) - 2))
 	}
@@ -33,13 +38,17 @@ func MidSized(seed uint64) resall.Problem {
 			p.Levels = append(p.Levels, resall.Level{Start: start, End: start + length, Demand: demand})
 			continue
 		case resall.Metered:
-			p.Metered = append(p.Metered, resall.MeteredLevel{Start: start, End: start + length, Demand: demand, Rate: price(1)})
+			p.Metered = append(p.Metered, resall.MeteredLevel{
+				Start: start, End: start + length, Demand: demand, Rate: price(1),
+			})
 			continue
 		case resall.Mountain:
 			start = horizon/2 - rng.Int64N(length)
 		}
 		p.Jobs = append(p.Jobs, resall.Job{
-			Start: start, End: start + length, Demand: demand, Penalty: price(float64(length * demand)), Required: required && oneIn(6),
+			Start: start, End: start + length, Demand: demand,
+			Penalty:  price(float64(length * demand)),
+			Required: required && oneIn(6),
 		})
 	}
 	for i := range 12 + rng.IntN(24) {
@@ -48,7 +57,8 @@ func MidSized(seed uint64) resall.Problem {
 		if i == 0 {
 			start, length = 0, horizon
 		}
-		r := resall.Resource{Start: start, End: start + length, Capacity: capacity, Cost: price(float64(length) * math.Pow(float64(capacity), 0.8))}
+		cost := price(float64(length) * math.Pow(float64(capacity), 0.8))
+		r := resall.Resource{Start: start, End: start + length, Capacity: capacity, Cost: cost}
 		if limits && !oneIn(5) {
 			r.MaxCopies = 1 + rng.Int64N(3)
 			if oneIn(8) {
@@ -70,18 +80,33 @@ func MidSized(seed uint64) resall.Problem {
 // extend gives a problem some mix of a period, breaks and limits.
 func extend(rng *rand.Rand, p *resall.Problem, horizon int64) {
 	mix := 1 + rng.IntN(7)
-	if mix&1 != 0 {
+	hasPeriod, hasBreaks, hasLimits := mix&1 != 0, mix&2 != 0, mix&4 != 0
+	if hasPeriod {
 		p.Period = horizon
 	}
 	for i, r := range p.Resources[1:] {
-		if third := (r.End - r.Start) / 3; mix&2 != 0 && rng.IntN(2) == 0 {
-			p.Breaks = append(p.Breaks, resall.Break{Resource: i + 1, Start: r.Start + third, End: r.Start + third + 1 + rng.Int64N(third)})
+		if !hasBreaks || rng.IntN(2) != 0 {
+			continue
 		}
+		third := (r.End - r.Start) / 3
+		start := r.Start + third
+		p.Breaks = append(p.Breaks, resall.Break{Resource: i + 1, Start: start, End: start + 1 + rng.Int64N(third)})
 	}
-	for range mix / 4 * (1 + rng.IntN(3)) {
-		l := resall.Limit{Resources: rng.Perm(len(p.Resources))[:2+rng.IntN(8)], Bound: float64(rng.IntN(8)), AtLeast: rng.IntN(4) == 0}
-		for i, weighted := 0, rng.IntN(2) == 0; weighted && i < len(l.Resources); i++ {
-			l.Weights = append(l.Weights, cents(3*rng.Float64()-1))
+	limits := 1 + rng.IntN(3)
+	if !hasLimits {
+		return
+	}
+	for range limits {
+		var l resall.Limit
+		shuffled := rng.Perm(len(p.Resources))
+		l.Resources = shuffled[:2+rng.IntN(8)]
+		l.Bound = float64(rng.IntN(8))
+		l.AtLeast = rng.IntN(4) == 0
+		weighted := rng.IntN(2) == 0
+		if weighted {
+			for range l.Resources {
+				l.Weights = append(l.Weights, cents(3*rng.Float64()-1))
+			}
 		}
 		p.Limits = append(p.Limits, l)
 	}

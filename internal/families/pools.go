@@ -40,9 +40,11 @@ func MidSizedPools(seed uint64) resall.Problem {
 	// The first resource spans all the demand. Most pools get one like it, so that most problems have a plan.
 	for i := range p.Pools {
 		pool, spanning := &p.Pools[i], p.Resources[0]
-		if pool.ID = fmt.Sprint("kind-", i); !slices.Contains(pool.Resources, 0) && rng.IntN(8) > 0 {
+		pool.ID = fmt.Sprint("kind-", i)
+		if !slices.Contains(pool.Resources, 0) && rng.IntN(8) > 0 {
 			spanning.Cost *= math.Round(10+10*rng.Float64()) / 10
-			pool.Resources, p.Resources = append(pool.Resources, len(p.Resources)), append(p.Resources, spanning)
+			pool.Resources = append(pool.Resources, len(p.Resources))
+			p.Resources = append(p.Resources, spanning)
 		}
 	}
 	return p
