@@ -7,7 +7,6 @@ import (
 
 	"github.com/resall/resall/internal/cover"
 	"github.com/resall/resall/internal/order"
-	"github.com/resall/resall/internal/solver/residual"
 	"github.com/resall/resall/internal/work"
 	"gonum.org/v1/gonum/floats"
 )
@@ -16,7 +15,7 @@ import (
 // starts from its parent's residual flow. Each part of a column is an arc, and the flow knows nothing of the links: it
 // branches where the parts of a column differ, and where whole copies break a link.
 type improver struct {
-	flow        residual.Flow
+	flow        residualFlow
 	arcs        *cover.Problem // that the flow is of
 	first       []int32        // the arcs of column j are first[j] to first[j+1] - 1; nil if each column is one arc
 	pseudocosts []pseudocost
@@ -50,9 +49,9 @@ func Improve(m *work.Meter, best cover.Incumbent, units int64) cover.Incumbent {
 	if c.General() {
 		s.arcs, s.first = c.Split()
 	}
-	s.flow.Load(m, s.arcs)
+	s.flow.load(m, s.arcs)
 	s.pseudocosts, s.splits, s.open, s.spare = work.Resized(s.pseudocosts, len(c.Cols)), s.splits[:0], s.open[:0], s.spare[:0]
-	for open := s.flow.Balance(m, best.Cutoff(), until); m.Work() < until && m.Err() == nil; {
+	for open := s.flow.balance(m, best.Cutoff(), until); m.Work() < until && m.Err() == nil; {
 		var next split
 		if open {
 			next, open = s.expand(m, &best)
@@ -62,14 +61,14 @@ func Improve(m *work.Meter, best cover.Incumbent, units int64) cover.Incumbent {
 				break
 			}
 			i := s.open.Pop().Index
-			s.flow.Restore(m, s.states[i*s.flow.StateSize():])
+			s.flow.restore(m, s.states[i*s.flow.stateSize():])
 			next, s.spare = s.splits[i], append(s.spare, i)
 		}
-		was := s.flow.Cost()
+		was := s.flow.totalCost()
 		gain := best.Cost() - was
-		open = s.narrow(next) && s.flow.Balance(m, best.Cutoff(), until)
+		open = s.narrow(next) && s.flow.balance(m, best.Cutoff(), until)
 		if open {
-			gain = s.flow.Cost() - was
+			gain = s.flow.totalCost() - was
 		}
 		observation{next.branching, gain / next.distance, false}.record(s.pseudocosts)
 	}
@@ -87,13 +86,13 @@ func (s *improver) arcsOf(j int) (first, end int) {
 // narrow takes one side of a split, and reports false if some arc has been fixed on the other.
 func (s *improver) narrow(to split) bool {
 	for arc, end := s.arcsOf(to.col); arc < end; arc++ {
-		switch lo, hi := s.flow.Bounds(arc); {
+		switch lo, hi := s.flow.bounds(arc); {
 		case to.side == 0 && lo > to.at, to.side == 1 && hi <= to.at:
 			return false
 		case to.side == 0 && hi > to.at:
-			s.flow.AtMost(arc, to.at)
+			s.flow.atMost(arc, to.at)
 		case to.side == 1 && lo <= to.at:
-			s.flow.AtLeast(arc, to.at+1)
+			s.flow.atLeast(arc, to.at+1)
 		}
 	}
 	return true
@@ -105,14 +104,14 @@ func (s *improver) copies(c *cover.Problem, j int) (up int64, short float64) {
 	col := &c.Cols[j]
 	first, end := s.arcsOf(j)
 	for arc := first; arc < end; arc++ {
-		lo, supply := s.flow.Flow(arc)
+		lo, supply := s.flow.carried(arc)
 		if supply > 0 {
 			lo += (supply-1)/col.Size + 1
 		}
 		up = max(up, lo)
 	}
 	for arc := first; arc < end && up > 0; arc++ {
-		lo, supply := s.flow.Flow(arc)
+		lo, supply := s.flow.carried(arc)
 		if lack := (up-lo)*col.Size - supply; lack > 0 {
 			short += float64(lack) / float64(col.Size) * float64(s.arcs.Cols[arc].Len()) / float64(max(col.Rows(), 1))
 		}
@@ -123,8 +122,8 @@ func (s *improver) copies(c *cover.Problem, j int) (up int64, short float64) {
 // expand tries the flow rounded up. If a better plan may be left, it puts off one child and returns the other.
 func (s *improver) expand(m *work.Meter, best *cover.Incumbent) (first split, ok bool) {
 	c := best.Problem()
-	s.flow.Fix(m, best.Cutoff()-s.flow.Cost())
-	rounded, bestScore, bestIsDrop := s.flow.Cost(), 0.0, false
+	s.flow.fix(m, best.Cutoff()-s.flow.totalCost())
+	rounded, bestScore, bestIsDrop := s.flow.totalCost(), 0.0, false
 	for j := range c.Cols {
 		col := &c.Cols[j]
 		if col.Size == 1 && col.Shape == nil {
@@ -162,7 +161,7 @@ func (s *improver) expand(m *work.Meter, best *cover.Incumbent) (first split, ok
 			first, ok = mending, true
 		}
 	}
-	if !ok || s.flow.Cost() >= best.Cutoff() {
+	if !ok || s.flow.totalCost() >= best.Cutoff() {
 		return first, false
 	}
 	second := split{branching{first.col, 1, 1 - first.distance}, first.at}
@@ -189,7 +188,7 @@ func (s *improver) mendLink(m *work.Meter, c *cover.Problem) (mending split, bro
 				continue
 			}
 			arc, _ := s.arcsOf(j)
-			lo, hi := s.flow.Bounds(arc)
+			lo, hi := s.flow.bounds(arc)
 			next, freed := split{branching{j, 0, leastFraction}, n - 1}, t.Coefficient*float64(n-lo)
 			if t.Coefficient < 0 {
 				next, freed = split{branching{j, 0, 1 - leastFraction}, n}, t.Coefficient*float64(n-hi)
@@ -205,7 +204,7 @@ func (s *improver) mendLink(m *work.Meter, c *cover.Problem) (mending split, bro
 
 // putOff keeps a child of the present flow for later, if there is room.
 func (s *improver) putOff(m *work.Meter, child split) {
-	size := s.flow.StateSize()
+	size := s.flow.stateSize()
 	if len(s.spare) == 0 {
 		end := (len(s.splits) + 1) * size
 		if 8*int64(end) > m.TableBytes(mostStateBytes) {
@@ -215,7 +214,7 @@ func (s *improver) putOff(m *work.Meter, child split) {
 		s.splits, s.spare = append(s.splits, child), append(s.spare, len(s.splits))
 	}
 	i := s.spare[len(s.spare)-1]
-	s.flow.Save(m, s.states[i*size:])
+	s.flow.save(m, s.states[i*size:])
 	s.splits[i], s.spare = child, s.spare[:len(s.spare)-1]
-	s.open.Push(order.Item{Key: order.FloatKey(s.flow.Cost()), Index: i})
+	s.open.Push(order.Item{Key: order.FloatKey(s.flow.totalCost()), Index: i})
 }

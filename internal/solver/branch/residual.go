@@ -1,9 +1,4 @@
-// Package residual keeps a flow of least cost through changes of bounds, by successive shortest paths.
-// The network is that of package flow.
-//
-// A change costs a search of the nodes nearby, where the simplex method would pass over all arcs, so this suits
-// the many small steps of a heuristic on a few hundred columns. Its costs are rounded, and it proves nothing.
-package residual
+package branch
 
 import (
 	"math"
@@ -14,9 +9,15 @@ import (
 	"github.com/resall/resall/internal/work"
 )
 
-// A Flow is a flow with its residual network and potentials. The zero value is ready to be loaded, and keeps its
-// memory from one problem to the next.
-type Flow struct {
+// A residualFlow keeps a flow of least cost through changes of bounds, by successive shortest paths.
+// The network is that of package flow.
+//
+// A change costs a search of the nodes nearby, where the simplex method would pass over all arcs. So
+// this suits the many small steps of [Improve] on a few hundred columns. Its costs are rounded, and it
+// proves nothing.
+//
+// The zero value is ready to be loaded, and keeps its memory from one problem to the next.
+type residualFlow struct {
 	c     *cover.Problem
 	unit  float64 // of cost
 	first []int32 // the edges out of node v are edges[first[v]:first[v+1]]
@@ -49,8 +50,8 @@ const (
 	unreached = math.MaxInt64
 )
 
-// Load starts on a presolved problem that is not general and has no side constraint, with no flow.
-func (f *Flow) Load(m *work.Meter, c *cover.Problem) {
+// load starts on a presolved problem that is not general and has no side constraint, with no flow.
+func (f *residualFlow) load(m *work.Meter, c *cover.Problem) {
 	const leastUnit = 0x1p-1000 // a normal float64
 	cols, rows := len(c.Cols), len(c.Need)
 	f.c, f.cost, f.unit = c, c.Base, leastUnit
@@ -96,7 +97,7 @@ func (f *Flow) Load(m *work.Meter, c *cover.Problem) {
 
 // fillValleys gives each row between two higher ones the surplus up to the lower of those, which is free. There is
 // then about one path to find for each unit of the peak, and not one for each row.
-func (f *Flow) fillValleys() {
+func (f *residualFlow) fillValleys() {
 	need := f.c.Need
 	var left, right int64
 	for lo, hi := 0, len(need)-1; lo <= hi; {
@@ -111,25 +112,25 @@ func (f *Flow) fillValleys() {
 	}
 }
 
-// Cost returns the cost of the flow, if it is balanced, and else no more than the cost that it will have then.
-func (f *Flow) Cost() float64 { return f.cost }
+// totalCost returns the cost of the flow, if it is balanced, and else no more than the cost that it will have then.
+func (f *residualFlow) totalCost() float64 { return f.cost }
 
-// Flow returns the lower bound of column j in copies, and its flow above that.
-func (f *Flow) Flow(j int) (lo, flow int64) {
+// carried returns the lower bound of column j in copies, and its flow above that.
+func (f *residualFlow) carried(j int) (lo, flow int64) {
 	return f.lo[j], f.residual[f.edges[f.ahead[j]].reverse]
 }
 
-// Bounds returns the fewest and the most copies that column j can still have.
-func (f *Flow) Bounds(j int) (lo, hi int64) {
+// bounds returns the fewest and the most copies that column j can still have.
+func (f *residualFlow) bounds(j int) (lo, hi int64) {
 	e := f.ahead[j]
 	return f.lo[j], f.lo[j] + (f.residual[e]+f.residual[f.edges[e].reverse])/f.c.Cols[j].Size
 }
 
 // tail returns the node that an edge leaves.
-func (f *Flow) tail(e int32) int32 { return f.edges[f.edges[e].reverse].to }
+func (f *residualFlow) tail(e int32) int32 { return f.edges[f.edges[e].reverse].to }
 
 // send sends flow along an edge, which leaves an excess at its head.
-func (f *Flow) send(e int32, amount int64) {
+func (f *residualFlow) send(e int32, amount int64) {
 	back := f.edges[e].reverse
 	f.residual[e] -= amount
 	f.residual[back] += amount
@@ -138,14 +139,14 @@ func (f *Flow) send(e int32, amount int64) {
 }
 
 // push is send for a flow that is to be balanced.
-func (f *Flow) push(e int32, amount int64) {
+func (f *residualFlow) push(e int32, amount int64) {
 	f.send(e, amount)
 	f.cost += float64(amount) * float64(f.edges[e].cost+f.potential[f.tail(e)]-f.potential[f.edges[e].to]) * f.unit
 	f.sources = append(f.sources, f.edges[e].to)
 }
 
-// AtLeast raises the lower bound of column j to some copies within its bounds.
-func (f *Flow) AtLeast(j int, copies int64) {
+// atLeast raises the lower bound of column j to some copies within its bounds.
+func (f *residualFlow) atLeast(j int, copies int64) {
 	e := f.ahead[j]
 	back, raise := f.edges[e].reverse, (copies-f.lo[j])*f.c.Cols[j].Size
 	if lack := raise - f.residual[back]; lack > 0 {
@@ -155,8 +156,8 @@ func (f *Flow) AtLeast(j int, copies int64) {
 	f.residual[back] -= raise
 }
 
-// AtMost lowers the upper bound of column j to some copies within its bounds.
-func (f *Flow) AtMost(j int, copies int64) {
+// atMost lowers the upper bound of column j to some copies within its bounds.
+func (f *residualFlow) atMost(j int, copies int64) {
 	e := f.ahead[j]
 	back, most := f.edges[e].reverse, (copies-f.lo[j])*f.c.Cols[j].Size
 	if over := f.residual[back] - most; over > 0 {
@@ -165,8 +166,8 @@ func (f *Flow) AtMost(j int, copies int64) {
 	f.residual[e] = most - f.residual[back]
 }
 
-// Fix holds at its bound each column for which one copy more or less would add at least so much to the cost.
-func (f *Flow) Fix(m *work.Meter, gap float64) {
+// fix holds at its bound each column for which one copy more or less would add at least so much to the cost.
+func (f *residualFlow) fix(m *work.Meter, gap float64) {
 	gap /= f.unit
 	for j, e := range f.ahead {
 		back := f.edges[e].reverse
@@ -185,9 +186,9 @@ func (f *Flow) Fix(m *work.Meter, gap float64) {
 	m.Spend(2 * len(f.ahead))
 }
 
-// Balance sends every excess to a deficit. It reports false if there is no path, if the cost reaches a cutoff, or once
+// balance sends every excess to a deficit. It reports false if there is no path, if the cost reaches a cutoff, or once
 // m has done the work until.
-func (f *Flow) Balance(m *work.Meter, cutoff float64, until int64) bool {
+func (f *residualFlow) balance(m *work.Meter, cutoff float64, until int64) bool {
 	for len(f.sources) > 0 {
 		source := f.sources[len(f.sources)-1]
 		if f.excess[source] <= 0 {
@@ -211,7 +212,7 @@ func (f *Flow) Balance(m *work.Meter, cutoff float64, until int64) bool {
 
 // search returns the deficit nearest to a source by Dijkstra's method, and moves the potentials so that the
 // path to it costs nothing. It returns -1 if there is none within the given distance.
-func (f *Flow) search(m *work.Meter, source int32, furthest float64) (sink int32) {
+func (f *residualFlow) search(m *work.Meter, source int32, furthest float64) (sink int32) {
 	distances, potential := f.distance, f.potential
 	distances[source], sink, f.heap = 0, -1, f.heap[:0]
 	reached, settled := f.reached[:0], f.settled[:0]
@@ -264,17 +265,17 @@ func (f *Flow) search(m *work.Meter, source int32, furthest float64) (sink int32
 	return sink
 }
 
-// StateSize returns the length of a saved state.
-func (f *Flow) StateSize() int { return len(f.state) + 1 }
+// stateSize returns the length of a saved state.
+func (f *residualFlow) stateSize() int { return len(f.state) + 1 }
 
-// Save copies the flow, which must be balanced, and its bounds.
-func (f *Flow) Save(m *work.Meter, state []int64) {
+// save copies the flow, which must be balanced, and its bounds.
+func (f *residualFlow) save(m *work.Meter, state []int64) {
 	state[copy(state, f.state)] = int64(math.Float64bits(f.cost))
 	m.Spend(len(f.state) / 8)
 }
 
-// Restore goes back to a state that was saved since the problem was loaded.
-func (f *Flow) Restore(m *work.Meter, state []int64) {
+// restore goes back to a state that was saved since the problem was loaded.
+func (f *residualFlow) restore(m *work.Meter, state []int64) {
 	f.cost, f.sources = math.Float64frombits(uint64(state[copy(f.state, state)])), f.sources[:0]
 	clear(f.excess)
 	m.Spend(len(f.state) / 8)
