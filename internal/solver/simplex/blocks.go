@@ -48,14 +48,12 @@ func (r *Relaxation) crash(m *work.Meter, b cover.Bounds, multiplier float64, un
 		if part.optimise(m, block.Bounds(), math.Inf(1), 0, until) != optimal {
 			continue
 		}
-		copyState := func(to, from int) {
-			d.basic[to], d.move[to], d.norm[to] = part.dual.basic[from], part.dual.move[from], part.dual.norm[from]
-		}
-		for i, j := range index {
-			copyState(j, i)
-		}
-		for t := range block.Need {
-			copyState(int(d.n)+lo+t, len(index)+t)
-		}
+		n := len(index)
+		d.copyBasis(part.dual, func(v int) int {
+			if v < n {
+				return index[v]
+			}
+			return int(d.n) + lo + v - n
+		})
 	}
 }

@@ -77,6 +77,18 @@ func newDual(p *program) *dual {
 	return d
 }
 
+// copyBasis takes over the basis of another method. Variable v of that one is variable place(v) here,
+// or has no counterpart if place(v) is negative. All other variables stay as they are.
+func (d *dual) copyBasis(from *dual, place func(v int) int) {
+	for v, basic := range from.basic {
+		if to := place(v); to >= 0 {
+			d.basic[to] = basic
+			d.move[to] = from.move[v]
+			d.norm[to] = from.norm[v]
+		}
+	}
+}
+
 // An ending says why the method stopped.
 type ending int
 

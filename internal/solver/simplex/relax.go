@@ -150,23 +150,23 @@ func (r *Relaxation) For(c *cover.Problem) cover.Relaxation {
 	}
 	p, price := r.program(c)
 	d := newDual(p)
-	copy(d.basic, r.dual.basic)
-	copy(d.move, r.dual.move)
-	copy(d.norm, r.dual.norm)
+	d.copyBasis(r.dual, func(v int) int { return v })
 	return &Relaxation{c, r.scaling, d, price}
 }
 
 // Extended returns a relaxation that starts from the same basis, for the problem with more columns and links.
 func (r *Relaxation) Extended(m *work.Meter, c *cover.Problem) *Relaxation {
 	e := New(c)
-	if r.dual != nil && e.open(m) {
-		from, to := r.dual, e.dual
-		copy(to.move, from.move[:from.n])
-		copy(to.basic, from.basic[:from.n])
-		copy(to.basic[to.n:], from.basic[from.n:])
-		copy(to.norm, from.norm[:from.n])
-		copy(to.norm[to.n:], from.norm[from.n:])
+	if r.dual == nil || !e.open(m) {
+		return e
 	}
+	columns, added := int(r.dual.n), int(e.dual.n-r.dual.n)
+	e.dual.copyBasis(r.dual, func(v int) int {
+		if v < columns {
+			return v
+		}
+		return v + added // The surpluses come after the new columns.
+	})
 	return e
 }
 
@@ -185,13 +185,21 @@ func (r *Relaxation) Narrowed(m *work.Meter, c *cover.Problem, kept []bool) *Rel
 	if !e.open(m) {
 		return e
 	}
-	from, to, firstLink := r.dual, 0, int(r.dual.n)+r.timeRows+1
-	for v := range from.basic {
-		if v < firstLink || kept[v-firstLink] {
-			e.dual.basic[to], e.dual.move[to], e.dual.norm[to] = from.basic[v], from.move[v], from.norm[v]
-			to++
+	firstLink := int(r.dual.n) + r.timeRows + 1
+	places := slices.Repeat([]int{-1}, len(kept)) // of the surplus of each link
+	next := firstLink
+	for link, keep := range kept {
+		if keep {
+			places[link] = next
+			next++
 		}
 	}
+	e.dual.copyBasis(r.dual, func(v int) int {
+		if v < firstLink {
+			return v
+		}
+		return places[v-firstLink]
+	})
 	return e
 }
 
