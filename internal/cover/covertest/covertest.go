@@ -50,7 +50,11 @@ func Draw(rng *rand.Rand, s Shape) *cover.Problem {
 
 // DrawRaw returns a problem that is not presolved, and need not have a plan.
 func DrawRaw(rng *rand.Rand, s Shape) *cover.Problem {
-	const full, prize, partial = 0, 1, 2
+	const (
+		full    = iota // Every job is served.
+		prize          // A job may be dropped at a price.
+		partial        // Some number of jobs may be dropped.
+	)
 	kind, spread := rng.IntN(3), rng.IntN(5) == 0
 	span := func(longest int) interval.Span {
 		lo := rng.IntN(s.Rows)
@@ -80,7 +84,8 @@ func DrawRaw(rng *rand.Rand, s Shape) *cover.Problem {
 		c.Cols = append(c.Cols, job)
 	}
 	for i := range s.Resources {
-		r := cover.Column{Span: span(min(s.Rows, 24)), Size: 1 + rng.Int64N(s.Capacity), Limit: int64(s.Jobs) * s.Demand}
+		r := cover.Column{Span: span(min(s.Rows, 24)), Size: 1 + rng.Int64N(s.Capacity)}
+		r.Limit = int64(s.Jobs) * s.Demand
 		if i == 0 {
 			r.Span = interval.Span{Hi: s.Rows}
 		} else if rng.IntN(3) == 0 {
@@ -98,7 +103,7 @@ func DrawRaw(rng *rand.Rand, s Shape) *cover.Problem {
 	return c
 }
 
-// generalise gives the resources gaps and terms, all but the first, which so can still cover every row.
+// generalise gives gaps and terms to every resource but the first, so that the first can still cover every row.
 func generalise(rng *rand.Rand, s Shape, c *cover.Problem) {
 	for range rng.IntN(s.Links + 1) {
 		c.Links = append(c.Links, float64(rng.IntN(2*s.Resources)))
@@ -138,30 +143,40 @@ func FirstPlan(c *cover.Problem) cover.Incumbent {
 // Exactly returns a search for the exact multiplier, within the given work of a new meter.
 func Exactly(c *cover.Problem, until int64) cover.MultiplierSearch {
 	first := FirstPlan(c)
-	return cover.MultiplierSearch{Guess: c.GuessMultiplier(Meter(), first.Cost()), Stride: 2, Cutoff: math.Inf(1), Until: until}
+	guess := c.GuessMultiplier(Meter(), first.Cost())
+	return cover.MultiplierSearch{Guess: guess, Stride: 2, Cutoff: math.Inf(1), Until: until}
 }
 
 // Optimum returns the cheapest valid plan of a tiny problem and its cost, or nil and +Inf.
+//
+// It tries every number of copies of each column in turn, the most first. It turns back where the
+// copies so far are too heavy or too dear, or where the columns that are left cannot cover the rest.
 func Optimum(c *cover.Problem) (plan []int64, cost float64) {
 	x, cost := make([]int64, len(c.Cols)), math.Inf(1)
+	utmost := c.Most() // x on the columns that have been decided, and the limit on the others
+	var mem cover.Scratch
+	covers := func(x []int64) bool {
+		return !slices.ContainsFunc(c.SurplusIn(x, &mem), func(surplus int64) bool { return surplus < 0 })
+	}
 	var try func(j int)
 	try = func(j int) {
 		switch {
-		case c.Weight(x) > c.MaxWeight || c.Cost(x) >= cost:
-		case c.Valid(x):
+		case c.Weight(x) > c.MaxWeight || c.Cost(x) >= cost || !covers(utmost):
+		case covers(x) && c.Slack(x).Kept():
 			plan, cost = slices.Clone(x), c.Cost(x)
 		case j < len(x):
-			for x[j] = c.Cols[j].Limit; x[j] > 0; x[j]-- {
+			for n := c.Cols[j].Limit; n >= 0; n-- {
+				x[j], utmost[j] = n, n
 				try(j + 1)
 			}
-			try(j + 1)
+			utmost[j] = c.Cols[j].Limit
 		}
 	}
 	try(0)
 	return plan, cost
 }
 
-// Each runs a test on so many seeded problems, or a tenth as many in a short run.
+// Each runs a test on count seeded problems, or on a tenth of that in a short run.
 func Each(count int, s Shape, test func(c *cover.Problem, rng *rand.Rand)) {
 	rng := rand.New(rand.NewPCG(uint64(count), uint64(s.Jobs)))
 	if testing.Short() {
@@ -195,15 +210,19 @@ func Scaled(d *cover.Duals, rows int, factor func() float64) *cover.Duals {
 	return &scaled
 }
 
-// Commitments returns a presolved problem of a few long columns, with gaps and links, beside columns of one row. Those have
-// sizes up to the given one, and at times a quota for their row, or weights.
+// Commitments returns a presolved problem of a few long columns, with gaps and links, beside columns of
+// one row. The columns of one row have sizes up to size. Some problems have a quota for each row, and
+// some have weights.
 func Commitments(rng *rand.Rand, rows int, size int64) *cover.Problem {
-	c, weighted, quotas := &cover.Problem{Links: []float64{float64(2 + rng.IntN(6))}}, rng.IntN(3) == 0, size > 1 && rng.IntN(2) == 0
+	c := &cover.Problem{Links: []float64{float64(2 + rng.IntN(6))}}
+	weighted := rng.IntN(3) == 0
+	quotas := size > 1 && rng.IntN(2) == 0
 	for t := range rows {
 		c.Need = append(c.Need, 1+rng.Int64N(12))
 		var terms []cover.Term
 		if quotas {
-			terms, c.Links = []cover.Term{{Link: len(c.Links), Coefficient: 1}}, append(c.Links, float64(1+rng.IntN(3)))
+			terms = []cover.Term{{Link: len(c.Links), Coefficient: 1}}
+			c.Links = append(c.Links, float64(1+rng.IntN(3)))
 		}
 		row := []interval.Span{{Lo: t, Hi: t + 1}}
 		for range 1 + rng.IntN(2) {
@@ -213,13 +232,20 @@ func Commitments(rng *rand.Rand, rows int, size int64) *cover.Problem {
 			c.Cols = append(c.Cols, col)
 		}
 		if weighted {
-			c.Cols, c.MaxWeight = append(c.Cols, cover.Column{Span: row[0], Size: 1, Limit: 3, Weight: 1, Drop: true}), c.MaxWeight+0.5
+			c.Cols = append(c.Cols, cover.Column{Span: row[0], Size: 1, Limit: 3, Weight: 1, Drop: true})
+			c.MaxWeight += 0.5
 		}
 	}
 	c.MaxWeight = math.Floor(c.MaxWeight)
-	block, third := 1+rng.Int64N(3), rows/3
-	for i, parts := range [][]interval.Span{{{Hi: rows}}, {{Hi: rows}}, {{Hi: 2 * third}}, {{Hi: third}, {Lo: 2 * third, Hi: rows}}} {
-		col := cover.Column{Size: block * (1 + rng.Int64N(2)), Limit: 12}
+	lot, third := 1+rng.Int64N(3), rows/3
+	shapes := [][]interval.Span{
+		{{Hi: rows}},
+		{{Hi: rows}},
+		{{Hi: 2 * third}},
+		{{Hi: third}, {Lo: 2 * third, Hi: rows}},
+	}
+	for i, parts := range shapes {
+		col := cover.Column{Size: lot * (1 + rng.Int64N(2)), Limit: 12}
 		col.SetShape(parts, []cover.Term{{Link: 0, Coefficient: float64(1 + rng.IntN(2))}}[:min(i, 1)])
 		col.Price = math.Ceil(col.Area() * (1 + rng.Float64()) * float64(3-2*min(i, 1)))
 		c.Cols = append(c.Cols, col)
@@ -227,14 +253,16 @@ func Commitments(rng *rand.Rand, rows int, size int64) *cover.Problem {
 	return &c.Presolve(Meter(), c.Bounds()).Problem
 }
 
-// Tours returns a presolved problem of days with four rows each, in which a tour covers two rows on most days. Some have
-// a link, or drops with a price.
+// Tours returns a presolved problem of days with four rows each, in which a tour covers two rows on
+// most days. Some have a link, or drops with a price.
 func Tours(rng *rand.Rand, days, tours int) *cover.Problem {
 	const perDay = 4
 	c := &cover.Problem{Divisible: rng.IntN(2) == 0}
 	for t := range days * perDay {
-		if c.Need = append(c.Need, 1+rng.Int64N(4)); c.Divisible {
-			c.Cols = append(c.Cols, cover.Column{Span: interval.Span{Lo: t, Hi: t + 1}, Size: 1, Limit: c.Need[t], Price: 6, Drop: true})
+		c.Need = append(c.Need, 1+rng.Int64N(4))
+		if c.Divisible {
+			row := interval.Span{Lo: t, Hi: t + 1}
+			c.Cols = append(c.Cols, cover.Column{Span: row, Size: 1, Limit: c.Need[t], Price: 6, Drop: true})
 		}
 	}
 	if rng.IntN(2) == 0 {
