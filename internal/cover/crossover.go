@@ -27,21 +27,22 @@ type Component struct {
 	after        int  // how many components end before it starts
 }
 
-// A Patch is the copies of the columns from first on. With the rest of the best plan it
+// A Patch holds new copies for the columns from First on. With the rest of the best plan it
 // makes a covering plan. The zero patch changes nothing.
 type Patch struct {
 	First int
 	X     []int64
 }
 
-// Components splits what a patch changes in a covering plan into parts that share no row. Changes
-// in the links may hold only together, so those all go to one part.
+// Components splits what a patch changes in a covering plan into components that share no row. Changes
+// in the links may hold only together, so those all go to one component.
 func (c *Problem) Components(from []int64, to Patch) []Component {
 	var changes []Change
 	lastLinked := -1
 	for i, n := range to.X {
 		if j := to.First + i; n != from[j] {
-			if changes = append(changes, Change{j, n - from[j]}); c.Cols[j].Terms() != nil {
+			changes = append(changes, Change{j, n - from[j]})
+			if c.Cols[j].Terms() != nil {
 				lastLinked = len(changes) - 1
 			}
 		}
@@ -53,7 +54,9 @@ func (c *Problem) Components(from []int64, to Patch) []Component {
 			all = append(all, Component{Span: col.Span, changes: changes[i:i]})
 		}
 		g := &all[len(all)-1]
-		g.Hi, g.changes, g.linked = max(g.Hi, col.Hi, col.Lo+1), g.changes[:len(g.changes)+1], g.linked || col.Terms() != nil
+		g.Hi = max(g.Hi, col.Hi, col.Lo+1)
+		g.changes = g.changes[:len(g.changes)+1]
+		g.linked = g.linked || col.Terms() != nil
 		g.cost += float64(ch.Copies) * col.Price
 		g.weight += float64(ch.Copies) * col.Weight
 	}
@@ -75,7 +78,10 @@ func (c *Problem) Crossover(m *work.Meter, x []int64, components []Component, mu
 	s := selection{m: m, components: components}
 	chosen := s.best(0, 1, spare)
 	if chosen.weight > spare {
-		const widest, mostSets = 64, 1 << 19 // weights kept for each component, and in all
+		const (
+			widest   = 64      // The selection keeps at most this many weights for each component.
+			mostSets = 1 << 19 // It keeps at most this many in all, which bounds its memory.
+		)
 		multiplier = s.multiplier(multiplier, spare)
 		chosen = s.best(multiplier, max(min(widest, mostSets/(len(components)+1)), 1), spare)
 	} else if chosen.weight < spare {
@@ -90,7 +96,8 @@ func (c *Problem) Crossover(m *work.Meter, x []int64, components []Component, mu
 				slack.Add(&c.Cols[ch.Col], sign*ch.Copies)
 			}
 		}
-		if apply(1); g.linked && !slack.Kept() {
+		apply(1)
+		if g.linked && !slack.Kept() {
 			apply(-1) // another patch has used the same room
 		}
 	}
@@ -109,10 +116,11 @@ type selection struct {
 // multiplier returns the multiplier at which the best components just add the spare weight.
 func (s *selection) multiplier(guess, spare float64) float64 {
 	const (
-		stride   = 1.2 // the guess is the search's own multiplier, so it is near
-		farthest = 64  // beyond this factor of it, only the weight counts anyway
+		stride   = 1.2 // The guess is the search's own multiplier, so it is near.
+		farthest = 64  // Beyond this factor of the guess, only the weight counts anyway.
 	)
-	bracket, multiplier := NewBracket(MultiplierSearch{Stride: stride, Tolerance: arith.OptimalGap, Cutoff: math.Inf(1)}), guess
+	bracket := NewBracket(MultiplierSearch{Stride: stride, Tolerance: arith.OptimalGap, Cutoff: math.Inf(1)})
+	multiplier := guess
 	for multiplier > 0 && multiplier < farthest*guess {
 		set := s.best(multiplier, 1, spare)
 		t := Tangent{multiplier, set.cost, set.weight - spare}
@@ -134,21 +142,26 @@ type componentSet struct {
 // A choice adds a component to an earlier choice.
 type choice struct{ component, before int32 }
 
-// best keeps, for each prefix of the components, the width sets of different weights
-// that are cheapest at the multiplier, and returns the best one at the end.
+// best returns the cheapest set of disjoint components that adds at most spare to the weight, or
+// failing that the lightest. For each prefix of the components it keeps up to width sets of different
+// weights, those that are cheapest at the multiplier.
 func (s *selection) best(multiplier float64, width int, spare float64) componentSet {
-	s.sets, s.first, s.chain = append(s.sets[:0], componentSet{last: -1}), append(s.first[:0], 0, 1), s.chain[:0]
+	s.sets = append(s.sets[:0], componentSet{last: -1})
+	s.first = append(s.first[:0], 0, 1)
+	s.chain = s.chain[:0]
 	for i, g := range s.components {
 		if !s.m.Spend(16 * width) {
 			return componentSet{last: -1}
 		}
-		without, with := s.sets[s.first[i]:s.first[i+1]], s.sets[s.first[g.after]:s.first[g.after+1]]
+		without := s.sets[s.first[i]:s.first[i+1]]
+		with := s.sets[s.first[g.after]:s.first[g.after+1]]
 		start := len(s.sets)
 		for len(without)+len(with) > 0 {
 			var next componentSet
 			extends := len(without) == 0 || len(with) > 0 && with[0].weight+g.weight < without[0].weight
 			if extends {
-				next, with = componentSet{with[0].weight + g.weight, with[0].cost + g.cost, with[0].last}, with[1:]
+				next = componentSet{with[0].weight + g.weight, with[0].cost + g.cost, with[0].last}
+				with = with[1:]
 			} else {
 				next, without = without[0], without[1:]
 			}

@@ -11,9 +11,10 @@ import (
 	"github.com/resall/resall/internal/work"
 )
 
-// Undominated returns bounds that hold some best plan. Of two drops that are alike but for their rows, the one
-// that contains the other is at least as good. So a drop is never needed if those that contain it can use up the
-// side constraint. Where jobs are long, that is many of them. The columns must be in the order of a presolved problem.
+// Undominated returns bounds that hold some best plan. Of two drops that are alike but for their rows,
+// the one that contains the other is at least as good. So a drop is never needed if those that contain
+// it can use up the side constraint. Where jobs are long, that is many of them. The columns must be in
+// the order of a presolved problem.
 func (c *Problem) Undominated(m *work.Meter) Bounds {
 	b, rows := c.Bounds(), len(c.Need)
 	var first *Column                 // the drops that count are those like it
@@ -23,7 +24,10 @@ func (c *Problem) Undominated(m *work.Meter) Bounds {
 		if first == nil && col.Weight > 0 {
 			first = col
 		}
-		if first == nil || col.Shape != nil || col.Size != first.Size || col.Weight != first.Weight || col.Price != first.Price {
+		if first == nil || col.Shape != nil {
+			continue
+		}
+		if col.Size != first.Size || col.Weight != first.Weight || col.Price != first.Price {
 			continue
 		}
 		around := 0.0
@@ -40,28 +44,33 @@ func (c *Problem) Undominated(m *work.Meter) Bounds {
 	return b
 }
 
-// Replaceable yields drops whose supply some resources give for no more than their Lagrangian cost. Those resources
-// have copies enough for any plan, so the cost with the side constraint priced at the multiplier, or at any higher one,
-// is least without these drops. It looks at one column in every so many. The columns must be in order of first row.
-func (c *Problem) Replaceable(m *work.Meter, multiplier float64, every int) iter.Seq[int] {
+// Replaceable yields drops whose supply some resources give for no more than their Lagrangian cost.
+// Those resources have copies enough for any plan, so the cost with the side constraint priced at the
+// multiplier, or at any higher one, is least without these drops. It looks only at the columns whose
+// index is a multiple of stride. The columns must be in order of first row.
+func (c *Problem) Replaceable(m *work.Meter, multiplier float64, stride int) iter.Seq[int] {
 	var drops []int
-	for j := 0; j < len(c.Cols); j += every {
+	for j := 0; j < len(c.Cols); j += stride {
 		if c.Cols[j].Drop {
 			drops = append(drops, j)
 		}
 	}
-	return c.replaced(m, drops, func(col *Column) float64 { return col.Lagrangian(multiplier) * (1 - arith.CostTolerance) })
+	worth := func(col *Column) float64 { return col.Lagrangian(multiplier) * (1 - arith.CostTolerance) }
+	return c.replaced(m, drops, worth)
 }
 
-// Dominated yields those of some columns with gaps that no best plan needs, since resources without gaps give their supply, gaps
-// and all, for no more than their price. The columns must be in order of first row.
+// Dominated yields those of some columns with gaps that no best plan needs, since resources without
+// gaps give their supply, gaps and all, for no more than their price. The columns must be in order of
+// first row.
 func (c *Problem) Dominated(m *work.Meter, gapped []int) iter.Seq[int] {
 	return c.replaced(m, gapped, func(col *Column) float64 { return math.Nextafter(col.Price, math.Inf(1)) })
 }
 
-// replaced yields those of some columns, in order, for which a chain of ample resources costs less than the column is worth.
+// replaced yields each of cols, in order, that a chain of ample resources can replace for less than its worth.
 func (c *Problem) replaced(m *work.Meter, cols []int, worth func(*Column) float64) iter.Seq[int] {
-	const mostTried = 128 // of the resources on a column's first row, and on average of those that start later
+	// For each column it tries at most this many of the resources on its first row, and about as many
+	// of those that start later, which keeps the pass linear.
+	const mostTried = 128
 	return func(yield func(int) bool) {
 		dearest := 0.0
 		for _, j := range cols {
@@ -88,19 +97,22 @@ func (c *Problem) replaced(m *work.Meter, cols []int, worth func(*Column) float6
 	}
 }
 
-// ample returns the plain resources that can cover their rows alone, and cost less than a price.
+// ample returns the resources without gaps or links that can cover their rows alone, and cost less than
+// dearest.
 func (c *Problem) ample(m *work.Meter, dearest float64) (resources []*Column) {
 	peaks := interval.NewMaxTree(c.Need)
 	for j := 0; j < len(c.Cols) && m.Spend(4); j++ {
-		if col := &c.Cols[j]; !col.Drop && col.Shape == nil && col.Price < dearest && arith.Supply(col.Limit, col.Size) >= peaks.Over(col.Span) {
+		col := &c.Cols[j]
+		plain := !col.Drop && col.Shape == nil
+		if plain && col.Price < dearest && arith.Supply(col.Limit, col.Size) >= peaks.Over(col.Span) {
 			resources = append(resources, col)
 		}
 	}
 	return resources
 }
 
-// replaces reports whether a chain of resources, which are in order of first row, supplies as much as a column on all
-// its rows for less than a cost. It is a shortest path, and the heap is scratch.
+// replaces reports whether a chain of resources, which are in order of first row, supplies as much as a
+// column on all its rows for less than a cost. It is a shortest path, and the heap is scratch.
 func replaces(m *work.Meter, col *Column, cost float64, paths *order.Heap, resources ...[]*Column) bool {
 	*paths = append((*paths)[:0], order.Item{Index: col.Lo}) // the bits of each chain's price, and its end
 	for _, list := range resources {

@@ -18,11 +18,13 @@ type Duals struct {
 	prefix     []arith.Sum // of the rows before each
 }
 
-// Reset starts again with a multiplier and no rows, in the same memory if it is enough
-// for so many.
+// Reset starts again with a multiplier and no rows. It makes room for the given number of rows, in the
+// same memory if that is enough.
 func (d *Duals) Reset(multiplier float64, rows int) {
 	d.link = d.link[:0]
-	d.multiplier, d.row, d.prefix = multiplier, slices.Grow(d.row[:0], rows), append(slices.Grow(d.prefix[:0], rows+1), arith.Sum{})
+	d.multiplier = multiplier
+	d.row = slices.Grow(d.row[:0], rows)
+	d.prefix = append(slices.Grow(d.prefix[:0], rows+1), arith.Sum{})
 }
 
 // Append gives the next row its price.
@@ -33,7 +35,8 @@ func (d *Duals) Append(price float64) {
 
 // SetSide sets the multiplier and the price of each link.
 func (d *Duals) SetSide(multiplier float64, links []float64) {
-	d.multiplier, d.link = multiplier, append(d.link[:0], links...)
+	d.multiplier = multiplier
+	d.link = append(d.link[:0], links...)
 }
 
 // Links returns the prices of the links, which must not be changed.
@@ -42,7 +45,9 @@ func (d *Duals) Links() []float64 { return d.link }
 // CopyFrom copies other duals into the memory of d.
 func (d *Duals) CopyFrom(from *Duals) {
 	d.link = append(d.link[:0], from.link...)
-	d.multiplier, d.row, d.prefix = from.multiplier, append(d.row[:0], from.row...), append(d.prefix[:0], from.prefix...)
+	d.multiplier = from.multiplier
+	d.row = append(d.row[:0], from.row...)
+	d.prefix = append(d.prefix[:0], from.prefix...)
 }
 
 // Scale multiplies the price of every row by a factor, and sets the multiplier.
@@ -94,7 +99,8 @@ func (d *Duals) reduced(col *Column, price float64) (reduced, rounding float64) 
 	rounding = 4 * arith.Roundoff * (cost + paid + float64(col.Size)*all)
 	if col.Shape != nil {
 		charge, magnitude := col.Charge(d.link)
-		cost, rounding = cost+charge, (rounding+arith.Roundoff*magnitude)*float64(1+col.PartCount()+len(col.Terms()))
+		cost += charge
+		rounding = (rounding + arith.Roundoff*magnitude) * float64(1+col.PartCount()+len(col.Terms()))
 	}
 	return cost - paid, rounding
 }
@@ -103,7 +109,8 @@ func (d *Duals) reduced(col *Column, price float64) (reduced, rounding float64) 
 // the magnitudes of its terms.
 func (c *Column) Charge(prices []float64) (charge, magnitude float64) {
 	for _, t := range c.Terms() {
-		charge, magnitude = charge+prices[t.Link]*t.Coefficient, magnitude+prices[t.Link]*math.Abs(t.Coefficient)
+		charge += prices[t.Link] * t.Coefficient
+		magnitude += prices[t.Link] * math.Abs(t.Coefficient)
 	}
 	return charge, magnitude
 }
@@ -181,7 +188,8 @@ func NewBoundSum(c *Problem, multiplier float64) BoundSum {
 
 // Add adds a term.
 func (s *BoundSum) Add(term float64) {
-	s.sum, s.magnitude = s.sum.Plus(term), s.magnitude+math.Abs(term)
+	s.sum = s.sum.Plus(term)
+	s.magnitude += math.Abs(term)
 }
 
 // Value returns the sum less all that rounding can have added.

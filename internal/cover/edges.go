@@ -6,10 +6,11 @@ import (
 	"gonum.org/v1/gonum/floats"
 )
 
-// Edges returns the rows at which to cut the problem into at most so many blocks of about as many columns each, where little
-// Lagrangian cost crosses. The columns must be in order of first row.
+// Edges returns the rows at which to cut the problem into blocks, at most the given number. The blocks
+// have about equally many columns, and each cut is where little Lagrangian cost crosses. The columns
+// must be in order of first row.
 func (c *Problem) Edges(blocks int, multiplier float64) (edges []int) {
-	const play = 16 // an edge may move by this part of a block
+	const play = 16 // An edge may move by 1/play of a block, which keeps the blocks about even.
 	blocks = min(blocks, len(c.Cols))
 	crossing := make([]float64, len(c.Need)+1)
 	for j := range c.Cols {

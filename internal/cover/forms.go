@@ -20,7 +20,8 @@ func (c *Problem) WithoutLinks() *Problem {
 	return &loose
 }
 
-// WithoutRows returns the problem of keeping the links alone, in columns of its own. It has every plan of the problem.
+// WithoutRows returns the problem of keeping the links alone, in columns of its own. It has every plan
+// of the problem.
 func (c *Problem) WithoutRows() *Problem {
 	loose := &Problem{Links: c.Links}
 	for j := range c.Cols {
@@ -33,8 +34,8 @@ func (c *Problem) WithoutRows() *Problem {
 	return loose
 }
 
-// WithoutGaps returns the problem in which every column covers all the rows from its first to its last, in columns of its
-// own. It has every plan of the problem.
+// WithoutGaps returns the problem in which every column covers all the rows from its first to its last,
+// in columns of its own. It has every plan of the problem.
 func (c *Problem) WithoutGaps() *Problem {
 	loose := *c
 	loose.Cols = slices.Clone(c.Cols)
@@ -46,8 +47,8 @@ func (c *Problem) WithoutGaps() *Problem {
 	return &loose
 }
 
-// Charged returns the problem in which each unit of weight also costs a multiplier, in columns of its own. No plan of it costs more than
-// multiplier·MaxWeight above its cost here.
+// Charged returns the problem in which each unit of weight also costs a multiplier, in columns of its
+// own. No plan of it costs more than multiplier·MaxWeight above its cost here.
 func (c *Problem) Charged(multiplier float64) *Problem {
 	charged := *c
 	charged.Cols, charged.Witness = slices.Clone(c.Cols), nil
@@ -71,10 +72,14 @@ func (c *Problem) ByWeight(m *work.Meter) *Presolved {
 	return weighed.PresolveInPlace(m, b)
 }
 
-// Reduced returns the problem without the drops that are replaceable at a multiplier, presolved for any MaxWeight. It is nil
-// if a sample shows that too few would go to pay for a second copy of the problem, or if m has stopped.
+// Reduced returns the problem without the drops that are replaceable at a multiplier, presolved for any
+// MaxWeight. It is nil if a sample shows that too few would go to pay for a second copy of the problem,
+// or if m has stopped.
 func (c *Problem) Reduced(m *work.Meter, multiplier float64) *Presolved {
-	const sample, leastShare = 2000, 0.2
+	const (
+		sample     = 2000 // About this many columns are tried first.
+		leastShare = 0.2  // Unless this share of them would go, the second copy does not pay.
+	)
 	every, sampled := len(c.Cols)/sample+1, 0
 	for range c.Replaceable(m, multiplier, every) {
 		sampled++
@@ -89,18 +94,22 @@ func (c *Problem) Reduced(m *work.Meter, multiplier float64) *Presolved {
 	return c.WithMaxWeight(math.Inf(1)).Presolve(m, b)
 }
 
-// Split returns a flow that stands in for the problem in a heuristic: each part of a column is a column of its own, with a share of
-// the price, and the links are left out. Those of column j are first[j] to first[j+1] - 1. A column without rows gets a last row
-// that needs nothing.
+// Split returns a problem without gaps or links, and so a flow, that stands in for this one in a
+// heuristic. Each part of a column becomes a column of its own, with a share of the price. The parts of
+// column j are the columns first[j] to first[j+1] - 1. A column without rows is put on an added last
+// row that needs nothing.
 func (c *Problem) Split() (flow *Problem, first []int32) {
-	flow, first = &Problem{Need: append(slices.Clip(c.Need), 0), Base: c.Base}, make([]int32, 1, len(c.Cols)+1)
+	flow = &Problem{Need: append(slices.Clip(c.Need), 0), Base: c.Base}
+	first = make([]int32, 1, len(c.Cols)+1)
 	for j := range c.Cols {
 		col := &c.Cols[j]
 		for part := range col.Parts() {
-			flow.Cols = append(flow.Cols, Column{Span: part, Size: col.Size, Limit: col.Limit, Price: col.Price * float64(part.Len()) / float64(col.Rows())})
+			price := col.Price * float64(part.Len()) / float64(col.Rows())
+			flow.Cols = append(flow.Cols, Column{Span: part, Size: col.Size, Limit: col.Limit, Price: price})
 		}
 		if col.Len() == 0 {
-			flow.Cols = append(flow.Cols, Column{Span: interval.Span{Lo: len(c.Need), Hi: len(c.Need) + 1}, Size: col.Size, Limit: col.Limit, Price: col.Price})
+			last := interval.Span{Lo: len(c.Need), Hi: len(c.Need) + 1}
+			flow.Cols = append(flow.Cols, Column{Span: last, Size: col.Size, Limit: col.Limit, Price: col.Price})
 		}
 		first = append(first, int32(len(flow.Cols)))
 	}

@@ -6,7 +6,7 @@ import (
 	"github.com/resall/resall/internal/work"
 )
 
-// Whole is the usual tolerance of a point, in copies.
+// Whole is the usual distance from a whole number within which the copies of a point count as whole.
 const Whole = 1e-6
 
 // A Fractional is a [Relaxed] whose copies are floating-point numbers, and whose bound is at most
@@ -76,10 +76,13 @@ func (f *Fractional) Radius(Bounds) int64 { return 0 }
 // RoundUp implements [Relaxed].
 func (f *Fractional) RoundUp(x []int64) { f.round(x, 0) }
 
+// round sets x to the point, rounded up where the fraction is more than above and down elsewhere, and
+// returns x.
 func (f *Fractional) round(x []int64, above float64) []int64 {
 	for j := range x {
 		v := f.Value(j, 0, f.c.Cols[j].Limit)
-		if x[j] = v.Floor; v.Fraction > above {
+		x[j] = v.Floor
+		if v.Fraction > above {
 			x[j]++
 		}
 	}
@@ -93,8 +96,10 @@ func (f *Fractional) Nearest() []int64 { return f.round(make([]int64, len(f.copi
 func (f *Fractional) Rounded(m *work.Meter) []int64 {
 	c, x := f.c, f.round(make([]int64, len(f.copies)), 1)
 	c.Repair(m, x, c.MaxWeight-c.Weight(x), func(j int) float64 {
-		const least = 0.01
-		return c.Cols[j].Lagrangian(f.duals.Multiplier()) / c.Cols[j].Area() / max(f.copies[j]-math.Floor(f.copies[j]), least)
+		const least = 0.01 // A whole column counts as having this fraction, so that it still has a rank.
+		col := &c.Cols[j]
+		fraction := max(f.copies[j]-math.Floor(f.copies[j]), least)
+		return col.Lagrangian(f.duals.Multiplier()) / col.Area() / fraction
 	})
 	return x
 }

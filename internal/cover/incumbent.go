@@ -27,7 +27,8 @@ func NewIncumbent(c *Problem) Incumbent {
 // Below returns an incumbent without a plan that takes only those below a cost.
 func Below(c *Problem, cost float64) Incumbent { return Incumbent{c: c, cost: cost} }
 
-// For returns an incumbent that takes only cheaper plans, of a problem that has the same costs.
+// For returns the incumbent of another problem that has the same costs. It keeps the cost to beat but
+// not the plan, since the columns may differ.
 func (b Incumbent) For(c *Problem) Incumbent {
 	if c != b.c {
 		b.c, b.x = c, nil
@@ -41,16 +42,17 @@ func (b Incumbent) Within(c *Problem) Incumbent {
 	return b
 }
 
-// Shifted returns the incumbent of a problem in which its plan would cost so much more.
+// Shifted returns the incumbent of a problem in which every plan costs offset more.
 func (b Incumbent) Shifted(offset float64) Incumbent {
-	if b.cost += offset; b.target > 0 {
+	b.cost += offset
+	if b.target > 0 {
 		b.target += offset
 	}
 	return b
 }
 
-// Admitting returns an incumbent for which a test, if it is not nil, stands in for the problem's constraints. It then
-// takes plans as they are.
+// Admitting returns an incumbent for which a test, if it is not nil, stands in for the problem's
+// constraints. It then takes plans as they are.
 func (b Incumbent) Admitting(test func(x []int64) bool) Incumbent {
 	b.admits = test
 	return b
@@ -81,7 +83,7 @@ func (b *Incumbent) Try(m *work.Meter, x []int64, multiplier float64) bool {
 	if len(x) != len(b.c.Cols) || !m.Spend(2*len(x)) || !(b.c.Cost(x) < b.cost) {
 		return false
 	}
-	if !m.Spend(4*len(x)+4*len(b.c.Need)) || b.admits == nil && !b.c.Valid(x) || b.admits != nil && !b.admits(x) {
+	if !m.Spend(4*len(x)+4*len(b.c.Need)) || !b.valid(x) {
 		return false
 	}
 	x = slices.Clone(x)
@@ -90,6 +92,14 @@ func (b *Incumbent) Try(m *work.Meter, x []int64, multiplier float64) bool {
 	}
 	b.x, b.cost = x, b.c.Cost(x)
 	return true
+}
+
+// valid reports whether x passes the incumbent's own test, or if it has none, the problem's constraints.
+func (b *Incumbent) valid(x []int64) bool {
+	if b.admits != nil {
+		return b.admits(x)
+	}
+	return b.c.Valid(x)
 }
 
 // removeWaste lowers a valid plan until no copy can go. It reports false if m has stopped.
@@ -150,10 +160,11 @@ func (b *Incumbent) Cutoff() float64 {
 	return cutoff
 }
 
-// RoundBound rounds a lower bound up to a cost that a plan can have. It never lowers one, so a false bound stays in sight.
+// RoundBound rounds a lower bound up to a cost that a plan can have. It never lowers one, so a false
+// bound stays in sight.
 func (b *Incumbent) RoundBound(bound float64) float64 {
 	if b.granularity > 0 && !math.IsInf(bound, 0) {
-		const safety = 1 - arith.OptimalGap/8 // so that rounding cannot carry it over a step
+		const safety = 1 - arith.OptimalGap/8 // This keeps rounding from carrying the bound over a step.
 		steps := math.Ceil((bound*safety - b.c.Base) / b.granularity)
 		bound = max(bound, b.c.Base+steps*b.granularity)
 	}

@@ -11,12 +11,13 @@ import (
 // keepLinks limits the columns by the links, given their slack at the lower bounds, and then keeps
 // only the links that can bind.
 func (r *Presolved) keepLinks(m *work.Meter, cols []clipped, slack Slack) {
-	const mostPasses = 64 // enough for a limit to halve from the largest to 1
+	const mostPasses = 64 // This is enough for a limit to halve from the largest to 1.
 	var linked []*clipped
 	var limits []int64
 	for at := range cols {
 		if cols[at].Terms() != nil {
-			linked, limits = append(linked, &cols[at]), append(limits, cols[at].Limit)
+			linked = append(linked, &cols[at])
+			limits = append(limits, cols[at].Limit)
 		}
 	}
 	for range mostPasses {
@@ -28,13 +29,17 @@ func (r *Presolved) keepLinks(m *work.Meter, cols []clipped, slack Slack) {
 	tightest, _ := extremes(linked, slack)
 	place := make([]int, len(slack))
 	for link, room := range slack {
-		if place[link] = -1; tightest[link] < 0 {
-			place[link], r.Links = len(r.Links), append(r.Links, room)
+		place[link] = -1
+		if tightest[link] < 0 {
+			place[link] = len(r.Links)
+			r.Links = append(r.Links, room)
 		}
 	}
+	leftOut := func(t Term) bool { return place[t.Link] < 0 }
 	for at, col := range linked {
-		// A link that stays implies its limits. Leaving them out keeps the problem without links the same as the caller's would be.
-		if col.Limit > 0 && !col.Eases() && !slices.ContainsFunc(col.Terms(), func(t Term) bool { return place[t.Link] < 0 }) {
+		// A link that stays implies the limits that it gave, so a column whose links all stay gets its
+		// own limit back. The problem without links is then the same as if the caller had set none.
+		if col.Limit > 0 && !col.Eases() && !slices.ContainsFunc(col.Terms(), leftOut) {
 			col.Limit = limits[at]
 		}
 		if len(r.Links) < len(slack) && m.Spend(32) {
@@ -89,7 +94,8 @@ func limitByLinks(cols []*clipped, slack Slack) (changed bool) {
 				wanted = max(wanted, arith.FloorDiv(math.Ceil(tightest[t.Link]/t.Coefficient*margin), 1, col.Limit))
 			}
 		}
-		changed, col.Limit = changed || wanted < col.Limit, min(col.Limit, wanted)
+		changed = changed || wanted < col.Limit
+		col.Limit = min(col.Limit, wanted)
 	}
 	return changed
 }
@@ -98,7 +104,10 @@ func limitByLinks(cols []*clipped, slack Slack) (changed bool) {
 // be equal. No bound survives rounding while they have 10¹⁸ copies, so they are taken to need at
 // most a million times the copies that any row or link calls for directly.
 func capUnlimited(cols []*clipped, slack Slack) {
-	const factor, unlimited = 1e6, arith.MaxAmount / 1000
+	const (
+		factor    = 1e6                    // This is far more than a real plan needs, and leaves a bound its digits.
+		unlimited = arith.MaxAmount / 1000 // A limit from here up stands for none.
+	)
 	direct := 1.0
 	for _, col := range cols {
 		direct = max(direct, float64(col.useful))

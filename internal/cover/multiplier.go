@@ -52,9 +52,9 @@ func (b *Bracket) Share() float64 {
 // false if the search is over.
 func (b *Bracket) Next(t Tangent, bound float64) (float64, bool) {
 	const (
-		mostSteps = 60   // enough to cross the range of prices and then reach the precision of float64
-		toZero    = 1e3  // a stride this long that still leaves weight unused tries a multiplier of 0
-		apart     = 1.05 // two multipliers within this factor give about the same bound
+		mostSteps = 60   // This is enough to cross the range of prices and then reach the precision of float64.
+		toZero    = 1e3  // If a stride this long still leaves weight unused, a multiplier of 0 is tried.
+		apart     = 1.05 // Two multipliers within this factor give about the same bound.
 	)
 	side := &b.under
 	if t.Excess > 0 {
@@ -87,14 +87,19 @@ func (b *Bracket) Next(t Tangent, bound float64) (float64, bool) {
 	return t.Multiplier / stride, true
 }
 
-// strideAfter returns a stride that is likely to pass the peak, by the secant of the excess from an earlier tangent on the same side.
-// It is +Inf if that says nothing. A solve takes the longer, the further its multiplier is from the last.
+// strideAfter returns a stride that is likely to pass the peak, by the secant of the excess from an
+// earlier tangent on the same side. It is +Inf if that says nothing. A short stride matters because a
+// solve takes longer the further its multiplier is from the last.
 func (t Tangent) strideAfter(before *Tangent) float64 {
-	const overshoot, least = 1.5, 0.02 // on the logarithm
+	const (
+		overshoot = 1.5  // The secant's step, on the logarithm, is stretched so that it passes the peak.
+		least     = 0.02 // This is added to it, so that the stride is never 1.
+	)
 	if before == nil || math.Abs(t.Excess) >= math.Abs(before.Excess) {
 		return math.Inf(1)
 	}
-	return math.Exp(overshoot*math.Abs(math.Log(t.Multiplier/before.Multiplier)*t.Excess/(before.Excess-t.Excess)) + least)
+	toPeak := math.Abs(math.Log(t.Multiplier/before.Multiplier) * t.Excess / (before.Excess - t.Excess))
+	return math.Exp(overshoot*toPeak + least)
 }
 
 // A Subgradient moves a multiplier towards the value at which the side constraint is
@@ -109,11 +114,11 @@ type Subgradient struct {
 // Next returns the next multiplier, given by how much the weight exceeds its bound.
 func (s *Subgradient) Next(multiplier, excess float64) float64 {
 	const (
-		// The search starts within a few percent of the answer, and a plan does not
-		// respond to less than a thousandth.
-		first, shortest, longest = 0.02, 0.001, 0.05
-		// Their product is under 1, so that the step shrinks while it swings about.
-		growth, decay = 1.2, 0.6
+		first    = 0.02  // The search starts within a few percent of the answer.
+		shortest = 0.001 // A plan does not respond to less than a thousandth.
+		longest  = 0.05  // A run of steps to one side grows no further than this.
+		growth   = 1.2   // The step grows by this while the excess keeps its sign.
+		decay    = 0.6   // Times growth this is under 1, so that the step shrinks while it swings about.
 	)
 	switch {
 	case s.step == 0:
@@ -145,7 +150,8 @@ func (c *Problem) GuessMultiplier(m *work.Meter, cost float64) float64 {
 	return max(multiplier, math.SmallestNonzeroFloat64)
 }
 
-// DropLargest returns as many drops as the side constraint allows, those of the most area for their weight first.
+// DropLargest returns as many drops as the side constraint allows, those of the most area for their
+// weight first.
 func (c *Problem) DropLargest(m *work.Meter) []int64 {
 	x, spare := make([]int64, len(c.Cols)), c.MaxWeight
 	for _, j := range c.largestDrops(m) {

@@ -34,17 +34,20 @@ func (c *Problem) PresolveInPlace(m *work.Meter, b Bounds) *Presolved {
 
 // presolve puts the columns in the given memory, if there is any.
 func (c *Problem) presolve(m *work.Meter, b Bounds, memory []Column) *Presolved {
-	lo, room, witnessed := b.Lo, b.Hi, c.Witness.Within(b)
+	lo, room := b.Lo, b.Hi
+	witnessed := c.Witness.Within(b)
 	r := &Presolved{columns: len(c.Cols)}
 	r.Divisible = c.Divisible
 	r.Base, r.MaxWeight = c.Cost(lo), c.MaxWeight-c.Weight(lo)
 	free := make([]int, 0, len(c.Cols))
 	var unit int64 // every size is a multiple of it, so needs round up to it
 	for j := range c.Cols {
-		if room[j] -= lo[j]; lo[j] > 0 {
+		room[j] -= lo[j]
+		if lo[j] > 0 {
 			r.least = append(r.least, Change{j, lo[j]})
 		}
-		if col := &c.Cols[j]; room[j] > 0 && (col.Len() > 0 || col.Eases()) && col.Weight <= max(r.MaxWeight, 0) {
+		col := &c.Cols[j]
+		if room[j] > 0 && (col.Len() > 0 || col.Eases()) && col.Weight <= max(r.MaxWeight, 0) {
 			free = append(free, j)
 			if unit != 1 {
 				unit = arith.GCD(col.Size, unit)
@@ -75,10 +78,14 @@ func (c *Problem) presolve(m *work.Meter, b Bounds, memory []Column) *Presolved 
 	return r
 }
 
-// keepRows sets the need from the rows that no neighbour implies. It returns,
-// for each row of the parent, the number of rows kept before it.
+// keepRows sets the need from the rows that no neighbour implies. A row is implied by one that needs at
+// least as much, if every column on that one is on this one too. It returns, for each row of the
+// parent, the number of rows kept before it.
 func (r *Presolved) keepRows(parent *Problem, surplus []int64, free []int, unit int64) (before []int) {
-	const starts, ends = 1, 2
+	const (
+		starts = 1 << iota // Some part of a free column starts at the row.
+		ends               // Some part ends just before it.
+	)
 	edge := make([]uint8, len(surplus)+1)
 	for _, j := range free {
 		for part := range parent.Cols[j].Parts() {
@@ -87,7 +94,9 @@ func (r *Presolved) keepRows(parent *Problem, surplus []int64, free []int, unit 
 		}
 	}
 	var kept []int
-	var since uint8 // the edges since the last row kept; edge[t] of a kept row t is the same for it
+	// An edge is the start or end of a part. From here on, edge[t] of a kept row t holds all the edges
+	// between the kept row before it and t.
+	var since uint8 // the edges since the last row kept
 	for t, s := range surplus {
 		since |= edge[t]
 		if s >= 0 {
@@ -101,7 +110,8 @@ func (r *Presolved) keepRows(parent *Problem, surplus []int64, free []int, unit 
 		for ; last >= 0 && since&starts == 0 && need >= r.Need[last]; last-- {
 			since |= edge[kept[last]]
 		}
-		kept, r.Need = append(kept[:last+1], t), append(r.Need[:last+1], need)
+		kept = append(kept[:last+1], t)
+		r.Need = append(r.Need[:last+1], need)
 		edge[t], since = since, 0
 	}
 	before = make([]int, len(surplus)+1)
@@ -122,16 +132,18 @@ type clipped struct {
 
 // clipColumns moves the free columns onto the kept rows, and cuts each size and
 // limit to the largest need under it.
-func (r *Presolved) clipColumns(m *work.Meter, parent *Problem, room []int64, free, before []int, unit int64) []clipped {
-	// A size that the columns of several rows share is kept, since their supply is then in
-	// whole blocks of it, which an aggregated flow can use.
-	var block int64
-	for at := 0; at < len(free) && block != unit; at++ {
+func (r *Presolved) clipColumns(
+	m *work.Meter, parent *Problem, room []int64, free, before []int, unit int64,
+) []clipped {
+	// A size that the columns of several rows share is kept, since their supply then comes in
+	// whole lots of that size, which an aggregated flow can use.
+	var lot int64
+	for at := 0; at < len(free) && lot != unit; at++ {
 		if col := &parent.Cols[free[at]]; col.Len() > 1 {
-			block = arith.GCD(block, col.Size)
+			lot = arith.GCD(lot, col.Size)
 		}
 	}
-	block = max(block/unit, 1)
+	lot = max(lot/unit, 1)
 	peaks := interval.NewMaxTree(r.Need)
 	cols := make([]clipped, len(free))
 	var parts []interval.Span
@@ -151,7 +163,8 @@ func (r *Presolved) clipColumns(m *work.Meter, parent *Problem, room []int64, fr
 			col.SetShape(parts, col.Terms())
 		}
 		if col.Len() == 0 {
-			if col.Size, col.Limit = 1, room[j]; !col.Eases() {
+			col.Size, col.Limit = 1, room[j]
+			if !col.Eases() {
 				*col = Column{}
 			}
 			continue
@@ -159,7 +172,7 @@ func (r *Presolved) clipColumns(m *work.Meter, parent *Problem, room []int64, fr
 		peak := col.Peak(peaks)
 		col.Size /= unit
 		if col.Len() > 1 {
-			col.Size = min(col.Size, arith.CeilDiv(peak, block)*block)
+			col.Size = min(col.Size, arith.CeilDiv(peak, lot)*lot)
 		} else {
 			col.Size = min(col.Size, peak)
 		}
@@ -167,7 +180,8 @@ func (r *Presolved) clipColumns(m *work.Meter, parent *Problem, room []int64, fr
 		if col.Weight > 0 {
 			useful = arith.FloorDiv(r.MaxWeight, col.Weight, useful)
 		}
-		if col.Limit = room[j]; !col.Eases() {
+		col.Limit = room[j]
+		if !col.Eases() {
 			col.Limit = min(col.Limit, useful)
 		}
 		cols[at].useful = useful
@@ -186,9 +200,13 @@ func (r *Presolved) mergeColumns(m *work.Meter, cols []clipped, free []int) {
 	if slices.ContainsFunc(all, func(col Column) bool { return col.Shape != nil }) {
 		order.SortBy(m, sorted, func(at int) uint64 { return uint64(all[at].Shape.hash()) })
 	}
-	order.SortBy(m, sorted, func(at int) uint64 { return uint64(all[at].Lo)<<32 | uint64(math.MaxUint32-uint32(all[at].Hi)) })
+	order.SortBy(m, sorted, func(at int) uint64 { // by first row, and then the longer first
+		return uint64(all[at].Lo)<<32 | uint64(math.MaxUint32-uint32(all[at].Hi))
+	})
 	order.Arrange(m, all, sorted)
-	r.Cols, r.first, r.members = all[:0], make([]int32, 0, len(sorted)+1), make([]int32, 0, len(sorted))
+	r.Cols = all[:0]
+	r.first = make([]int32, 0, len(sorted)+1)
+	r.members = make([]int32, 0, len(sorted))
 	for i := 0; i < len(all) && m.Spend(8); i++ {
 		col, useful := &all[i], cols[sorted[i]].useful
 		if col.Limit == 0 {
@@ -197,18 +215,22 @@ func (r *Presolved) mergeColumns(m *work.Meter, cols []clipped, free []int) {
 		r.members = append(r.members, int32(free[sorted[i]]))
 		if len(r.Cols) > 0 {
 			last := &r.Cols[len(r.Cols)-1]
-			alike := last.Span == col.Span && last.Size == col.Size && last.Weight == col.Weight && last.Drop == col.Drop && sameShape(last.Shape, col.Shape)
+			alike := last.Span == col.Span && last.Size == col.Size && last.Weight == col.Weight &&
+				last.Drop == col.Drop && sameShape(last.Shape, col.Shape)
 			if alike && (last.Price == col.Price || last.Limit == useful) {
 				if int(r.first[len(r.first)-1]) == len(r.members)-2 { // the first member has been alone until now
 					r.limits = append(r.limits, last.Limit)
 				}
-				last.Limit, r.limits = min(last.Limit+col.Limit, useful), append(r.limits, col.Limit)
+				last.Limit = min(last.Limit+col.Limit, useful)
+				r.limits = append(r.limits, col.Limit)
 				continue
 			}
 		}
-		r.Cols, r.first = append(r.Cols, *col), append(r.first, int32(len(r.members)-1))
+		r.Cols = append(r.Cols, *col)
+		r.first = append(r.first, int32(len(r.members)-1))
 	}
-	if r.first = append(r.first, int32(len(r.members))); len(r.Cols) < len(all)/2 && len(all) > work.PollInterval {
+	r.first = append(r.first, int32(len(r.members)))
+	if len(r.Cols) < len(all)/2 && len(all) > work.PollInterval {
 		r.Cols = slices.Clone(r.Cols) // which lets go of the rest
 	}
 }
@@ -216,7 +238,8 @@ func (r *Presolved) mergeColumns(m *work.Meter, cols []clipped, free []int) {
 // group returns the columns of the parent for which column j stands.
 func (r *Presolved) group(j int) []int32 { return r.members[r.first[j]:r.first[j+1]] }
 
-// eachMember calls visit for each column of the parent, with the column that stands for it and the most copies that it can have.
+// eachMember calls visit for each column of the parent, with the column that stands for it and the most
+// copies that it can have.
 func (r *Presolved) eachMember(visit func(i int32, j int, most int64)) {
 	limits := r.limits
 	for j := range r.Cols {
@@ -270,7 +293,8 @@ func (c *Problem) Tighten(m *work.Meter, b Bounds) bool {
 	least := interval.NewMaxTree(slack)
 	for j := 0; j < len(c.Cols) && m.Spend(16); j++ {
 		col := &c.Cols[j]
-		if lack := col.Peak(least); lack > 0 && b.Lo[j] < b.Hi[j] && arith.Supply(b.Hi[j], col.Size) < arith.MaxAmount {
+		lack := col.Peak(least)
+		if lack > 0 && b.Lo[j] < b.Hi[j] && arith.Supply(b.Hi[j], col.Size) < arith.MaxAmount {
 			b.Lo[j] = max(b.Lo[j], b.Hi[j]-(arith.MaxAmount-lack)/col.Size)
 		}
 	}

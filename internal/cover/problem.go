@@ -13,6 +13,14 @@
 // constraint into the objective with a Lagrange multiplier λ, which gives a column the
 // Lagrangian cost price + λ·weight.
 //
+// A solver uses the package in this order:
+//
+//	Problem.Presolve      makes the problem small and tight
+//	Problem.Repair, Trim  make a first plan, and mend any rounded one
+//	Relaxation.Solve      gives a point, its Duals and a bound; the engines implement it
+//	Incumbent.Try, Merge  check each plan, and keep the best
+//	Presolved.Postsolve   maps the best plan back
+//
 // [Duals.Bound] is the lower bound from any row prices, made safe against rounding as in
 // Neumaier and Shcherbina, "Safe bounds in linear and mixed-integer linear programming",
 // Math. Program. 99 (2004). [Problem.Crossover] is the partition crossover of Whitley,
@@ -58,7 +66,7 @@ type Problem struct {
 	Base      float64
 	MaxWeight float64
 	Links     []float64 // the bound of each
-	// Divisible says that the drops are the parts of a demand curve: each has size 1 and one
+	// Divisible says that the drops are the units of a demand curve: each has size 1 and one
 	// row. Which of them a plan takes then follows from its resources.
 	Divisible bool
 	Witness   *Witness // nil outside tests

@@ -12,8 +12,8 @@ type Relaxation interface {
 	For(c *Problem) Relaxation
 }
 
-// A Resumable is a relaxation that can go back to the basis of an earlier solve, its own or a clone's, for much less
-// than it takes to get there by pivots.
+// A Resumable is a relaxation that can go back to the basis of an earlier solve, its own or a clone's,
+// for much less than it takes to get there by pivots.
 type Resumable interface {
 	// Basis returns the basis of the last solve.
 	Basis() Basis

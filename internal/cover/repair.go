@@ -24,10 +24,15 @@ func (c *Problem) RepairIn(m *work.Meter, x []int64, spare float64, rank func(j 
 	}
 	slack := c.mendLinks(m, x)
 	surplus := c.SurplusIn(x, mem)
-	mem.ending, mem.open, mem.resting = work.Resized(mem.ending, len(surplus)+1), mem.open[:0], mem.resting[:0]
-	ending, open, resting := mem.ending, &mem.open, &mem.resting
-	var added int64 // to the current row, by this repair
-	var held []int  // by a link, until a purchase eases one
+	// The sweep keeps the columns that may supply the current row in open, by rank. A column whose gap
+	// lies on that row waits in resting, by the row at which it resumes.
+	mem.ending = work.Resized(mem.ending, len(surplus)+1)
+	mem.open = mem.open[:0]
+	mem.resting = mem.resting[:0]
+	ending := mem.ending
+	open, resting := &mem.open, &mem.resting
+	var added int64 // the supply that this repair has added to the current row
+	var held []int  // the columns that a link holds back, until a purchase eases some link
 	next := 0
 	for t, s := range surplus {
 		added -= ending[t]
@@ -52,7 +57,8 @@ func (c *Problem) RepairIn(m *work.Meter, x []int64, spare float64, rank func(j 
 			}
 			from, allowed := col.resumes(t), slack.Allows(col, 1, n)
 			if col.Hi <= t || allowed == 0 || from > t {
-				if open.Pop(); from > t {
+				open.Pop()
+				if from > t {
 					resting.Push(order.Item{Key: uint64(from), Index: j})
 				} else if col.Hi > t && n > 0 {
 					held = append(held, j)
@@ -90,7 +96,8 @@ func (c *Column) resumes(row int) int {
 // Trim lowers a covering x until no column can be taken once less, the dearest
 // columns first. It reports false, with x still covering, if m has stopped.
 func (c *Problem) Trim(m *work.Meter, x []int64, multiplier float64) bool {
-	// A column over a row without surplus stays; most are found so in O(1).
+	// A column over a row without surplus must stay. A running count of such rows finds those
+	// columns, which are most, in constant time each.
 	tight := make([]int, len(c.Need)+1)
 	for t, s := range c.Surplus(x) {
 		tight[t+1] = tight[t]

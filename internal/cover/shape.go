@@ -30,21 +30,23 @@ type Term struct {
 func (c *Column) SetShape(parts []interval.Span, terms []Term) {
 	s := Shape{terms: terms}
 	c.Span, c.Shape = interval.Span{}, nil
+	// The span grows part by part. The list of parts is made only when the first gap comes up.
 	for _, part := range parts {
 		switch {
 		case part.Len() == 0:
 			continue
-		case s.rows == 0:
+		case s.rows == 0: // It is the first part.
 			c.Span = part
-		case part.Lo == c.Hi && s.parts == nil:
-		case part.Lo == c.Hi:
+		case part.Lo == c.Hi && s.parts == nil: // It only lengthens the span.
+		case part.Lo == c.Hi: // It lengthens the last part.
 			s.parts[len(s.parts)-1].Hi += part.Len()
-		case s.parts == nil:
+		case s.parts == nil: // It comes after the first gap.
 			s.parts = append(make([]interval.Span, 0, len(parts)), c.Shifted(-c.Lo), part.Shifted(-c.Lo))
 		default:
 			s.parts = append(s.parts, part.Shifted(-c.Lo))
 		}
-		c.Hi, s.rows = part.Hi, s.rows+part.Len()
+		c.Hi = part.Hi
+		s.rows += part.Len()
 	}
 	if s.parts != nil || len(terms) > 0 {
 		c.Shape = &Shape{s.parts, s.terms, s.rows}
@@ -135,7 +137,10 @@ func (c *Problem) GappedShare() float64 {
 	var gapped, all float64
 	for j := range c.Cols {
 		if col := &c.Cols[j]; !col.Drop {
-			gapped, all = gapped+float64(min(max(col.PartCount()-1, 0), 1)), all+1
+			all++
+			if col.PartCount() > 1 {
+				gapped++
+			}
 		}
 	}
 	return gapped / max(all, 1)
@@ -151,7 +156,8 @@ func (c *Problem) LinkScales() []float64 {
 		}
 	}
 	for link, magnitude := range magnitudes {
-		if scales[link] = cmp.Or(scales[link], 1); magnitude > 0 {
+		scales[link] = cmp.Or(scales[link], 1)
+		if magnitude > 0 {
 			scales[link] /= magnitude
 		}
 	}
@@ -203,8 +209,9 @@ func (s Slack) Allows(col *Column, sign float64, most int64) int64 {
 	return most
 }
 
-// surely returns the room in a link less what rounding may have added to it, unless it and a coefficient are whole
-// numbers that a float64 holds exactly. Beside a term of 10¹⁶, a bound of 1 is lost in the sum.
+// surely returns the room in a link less what rounding may have added to it, unless it and a
+// coefficient are whole numbers that a float64 holds exactly. Beside a term of 10¹⁶, a bound of 1 is
+// lost in the sum.
 func surely(room, coefficient float64) float64 {
 	if room < 1/arith.Roundoff && room == math.Trunc(room) && coefficient == math.Trunc(coefficient) {
 		return room
@@ -225,8 +232,8 @@ func (c *Problem) loosest(b Bounds) Slack {
 	return s
 }
 
-// LimitByLinks narrows the bounds of each column to the copies that the links allow it, when all the others make as much room
-// as they can. It reports false if that leaves no plan.
+// LimitByLinks narrows the bounds of each column to the copies that the links allow it, when all the
+// others make as much room as they can. It reports false if that leaves no plan.
 func (c *Problem) LimitByLinks(m *work.Meter, b Bounds) bool {
 	if len(c.Links) == 0 {
 		return true
@@ -278,7 +285,8 @@ func (c *Problem) mendLinks(m *work.Meter, x []int64) Slack {
 			}
 		}
 	}
-	for _, i := range order.SortBy(m, order.Indices(len(moves)), func(i int) uint64 { return order.FloatKey(moves[i].loss) }) {
+	byLoss := func(i int) uint64 { return order.FloatKey(moves[i].loss) }
+	for _, i := range order.SortBy(m, order.Indices(len(moves)), byLoss) {
 		mv := moves[i]
 		col, sign, most := &c.Cols[mv.col], -1.0, x[mv.col]
 		if mv.Coefficient < 0 {

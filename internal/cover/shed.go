@@ -6,7 +6,8 @@ import (
 	"github.com/resall/resall/internal/work"
 )
 
-// A recourse is the drops of a divisible problem, by row and then by rising price.
+// A recourse lists the drops of a divisible problem, by row and then by rising price. They are what a
+// plan falls back on where its resources leave a row short.
 type recourse struct {
 	c     *Problem
 	first []int32 // the drops of row t are drops[first[t]:first[t+1]]
@@ -43,8 +44,10 @@ func (r *recourse) between(t int, from, to int64) (price, weight float64, ok boo
 		}
 		col := &r.c.Cols[j]
 		n := float64(max(min(to, col.Limit)-from, 0))
-		price, weight = price+n*col.Price, weight+n*col.Weight
-		from, to = max(from-col.Limit, 0), to-col.Limit
+		price += n * col.Price
+		weight += n * col.Weight
+		from = max(from-col.Limit, 0)
+		to -= col.Limit
 	}
 	return price, weight, to <= 0
 }
@@ -73,8 +76,8 @@ func (r *recourse) settle(x []int64) []int64 {
 	return short
 }
 
-// Settle sets the drops of x to the cheapest that cover what its resources leave, as far as there are any. The problem
-// must be divisible, with the drops of a row in order of price.
+// Settle sets the drops of x to the cheapest that cover what its resources leave, as far as there are
+// any. The problem must be divisible, with the drops of a row in order of price.
 func (c *Problem) Settle(m *work.Meter, x []int64) {
 	m.Spend(6*len(x) + 4*len(c.Need))
 	r := c.newRecourse()
@@ -116,11 +119,16 @@ func (c *Problem) Shed(m *work.Meter, x []int64, resources []int) bool {
 	changed, slack := false, c.Slack(x)
 	for _, j := range resources {
 		col := &c.Cols[j]
-		const margin = 1 - arith.OptimalGap // for the rounding of the sums
-		if size := float64(col.Size); x[j] > 0 && m.Spend(8) && margin*prices.Paid(col) <= size*col.Price && margin*weights.Paid(col) <= size*s.spare {
+		const margin = 1 - arith.OptimalGap // This allows for the rounding of the sums.
+		if x[j] <= 0 || !m.Spend(8) {
+			continue
+		}
+		size := float64(col.Size)
+		if margin*prices.Paid(col) <= size*col.Price && margin*weights.Paid(col) <= size*s.spare {
 			n := s.remove(col, slack.Allows(col, -1, x[j]))
 			slack.Add(col, -n)
-			x[j], changed = x[j]-n, changed || n > 0
+			x[j] -= n
+			changed = changed || n > 0
 		}
 	}
 	if changed {
@@ -174,7 +182,8 @@ func (s *shedding) without(col *Column, n int64) (weight float64, ok bool) {
 			if short := s.short[t]; short+all > 0 {
 				_, w, enough := s.between(t, short, short+all)
 				p, _, _ := s.between(t, short+before, short+all)
-				price, weight = price.Plus(p), weight+w
+				price = price.Plus(p)
+				weight += w
 				if !s.m.Spend(8) || !enough || weight > s.spare || price.Value() > arith.Most(col.Price) {
 					return 0, false
 				}

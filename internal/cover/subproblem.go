@@ -12,20 +12,24 @@ type Subproblem struct {
 	Index []int   // of each column in the whole problem
 }
 
-// Subproblem returns the subproblem of some columns, in order, which start on a given row or later. It keeps
-// the list. The plan x leaves the given surplus. The columns may have the weight that they have in x and spare more,
-// and use so much slack of the links.
-func (c *Problem) Subproblem(m *work.Meter, cols []int, firstRow int, x, surplus []int64, spare float64, slack Slack) *Subproblem {
+// Subproblem returns the subproblem of cols, which are in order and start on firstRow or later. It
+// keeps that list. The plan x leaves the given surplus on the rows and slack in the links. Together the
+// columns may weigh spare more than they do in x, and may use up the slack.
+func (c *Problem) Subproblem(
+	m *work.Meter, cols []int, firstRow int, x, surplus []int64, spare float64, slack Slack,
+) *Subproblem {
 	e := &Subproblem{X: make([]int64, len(cols)), Index: cols}
 	e.Cols = make([]Column, len(cols))
 	end := firstRow
 	for i, j := range cols {
-		e.Cols[i], e.X[i], end = c.Cols[j], x[j], max(end, c.Cols[j].Hi)
+		e.Cols[i], e.X[i] = c.Cols[j], x[j]
+		end = max(end, c.Cols[j].Hi)
 		e.Cols[i].Span = c.Cols[j].Shifted(-firstRow)
 	}
 	// The need is what the columns supply now, less the surplus.
 	e.Need = surplus[firstRow:end]
-	e.Need, e.MaxWeight = e.Surplus(e.X), e.Weight(e.X)+spare
+	e.Need = e.Surplus(e.X)
+	e.MaxWeight = e.Weight(e.X) + spare
 	if len(slack) > 0 {
 		e.Links = make([]float64, len(slack))
 		for link, unused := range e.Slack(e.X) {
@@ -36,8 +40,8 @@ func (c *Problem) Subproblem(m *work.Meter, cols []int, firstRow int, x, surplus
 	return e
 }
 
-// Dualise moves the side constraint into the prices at a multiplier, and adds a multiple of what the links charge at some
-// prices. The links still have to be kept.
+// Dualise moves the side constraint into the prices at a multiplier, and adds a multiple of what the
+// links charge at some prices. The links still have to be kept.
 func (e *Subproblem) Dualise(multiplier, factor float64, linkPrices []float64) {
 	for i := range e.Cols {
 		col := &e.Cols[i]

@@ -7,11 +7,13 @@ import (
 	"github.com/resall/resall/internal/arith"
 )
 
-// A Witness is a valid plan that a test knows beforehand, at best an optimal one. It goes along with its problem
-// through every presolve, and any bound, reduction or pruned node that contradicts it is reported as it arises. A
-// false bound would otherwise show only if the search also missed the best plan.
+// A Witness is a valid plan that a test knows beforehand, at best an optimal one. It goes along with
+// its problem through every presolve, and any bound, reduction or pruned node that contradicts it is
+// reported as it arises. A false bound would otherwise show only if the search also missed the best
+// plan.
 //
-// Only tests set a witness. No search reads it, and checking it counts no work, so the plans are the same without it.
+// Only tests set a witness. No search reads it, and checking it counts no work, so the plans are the
+// same without it.
 type Witness struct {
 	X    []int64 // nil if all that is known is that some plan costs no more than Cost
 	Cost float64
@@ -39,7 +41,8 @@ func (w *Witness) Within(b Bounds) bool {
 	return true
 }
 
-// CheckBound reports a bound that is above the cost of the witness, if there is one. The source names what gave it.
+// CheckBound reports a bound that is above the cost of the witness, if there is one. The source names
+// what gave it.
 func (w *Witness) CheckBound(source string, bound float64) {
 	if w != nil && bound > arith.Most(w.Cost) {
 		w.Fail(fmt.Sprintf("%s gives the bound %v, but a plan costs %v", source, bound, w.Cost))
@@ -61,7 +64,8 @@ func (w *Witness) withMaxWeight(c *Problem, maxWeight float64) *Witness {
 	return w
 }
 
-// carryWitness gives the presolved problem the witness of its parent, and checks that presolve has kept that plan.
+// carryWitness gives the presolved problem the witness of its parent, and checks that presolve has kept
+// that plan.
 func (r *Presolved) carryWitness(w *Witness) {
 	x := r.Crush(w.X)
 	if !r.Valid(x) || r.Cost(x) > arith.Most(w.Cost) {
