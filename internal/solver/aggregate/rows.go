@@ -1,13 +1,23 @@
-// Package aggregate merges the rows of a cover that lie under the same long columns, whatever the gaps and links of those.
+// Package aggregate merges the rows of a cover that lie under the same long columns, whatever the gaps
+// and links of those.
 //
-// A column is local if it covers one row and is in no link that reaches beyond that row. All other columns are long, and their
-// ends cut the rows into segments. The rows of a segment get the same supply S from the long columns, so what their local columns
-// cost is one function of S. Each segment becomes a single row, with a column for each linear piece of the lower convex hull of
-// that function. Three years of hours under monthly commitments so become 36 rows.
+// A column is local if it covers one row and is in no link that reaches beyond that row. All other
+// columns are long, and their ends cut the rows into segments. The rows of a segment get the same
+// supply S from the long columns, so what their local columns cost is one function of S. Each segment
+// becomes a single row, with a column for each linear piece of the lower convex hull of that function.
+// Three years of hours under monthly commitments so become 36 rows.
 //
-// The result is a relaxation, and it is exact if every end makes a cut and the local columns have size 1 and no link, since the
-// function is then convex. With other local columns each row's cost comes from a table that is exact about whole copies. The hull is taken of their sum, in which the
-// steps of many rows even out.
+// The result is a relaxation, and it is exact if every end makes a cut and the local columns have size
+// 1 and no link, since the function is then convex. With other local columns each row's cost comes from
+// a table that is exact about whole copies. The hull is taken of their sum, in which the steps of many
+// rows even out.
+//
+// The long columns supply whole lots, where a lot is the greatest common divisor of their sizes, and
+// the merged rows count in lots.
+//
+//	New             finds the segments
+//	Rows.At         builds the merged problem at a multiplier, for any solver to solve
+//	Form.Postsolve  maps a plan of it back, and Form.Crush maps one to it
 package aggregate
 
 import (
@@ -28,14 +38,16 @@ type Rows struct {
 	link     []int     // the local link of each row, or -1
 	segments []interval.Span
 	before   []int32 // for each row and for the end, the segments that start before it
-	block    int64   // which divides the size of every long column that has rows
+	lot      int64   // the greatest common divisor of the sizes of the long columns that have rows
 }
 
-// New returns the segments of a presolved problem, or nil if they have fewer than so many rows on average.
+// New returns the segments of a presolved problem, or nil if they have fewer than meanRows rows on average.
 func New(m *work.Meter, c *cover.Problem, meanRows int) *Rows {
 	r := &Rows{c: c, local: make([][]int32, len(c.Need)), before: make([]int32, len(c.Need)+1)}
 	r.findLocalLinks()
-	ends, locals, longRows := make([]int, len(c.Need)+1), make([]int32, 0, len(c.Cols)), 0
+	ends := make([]int, len(c.Need)+1)
+	locals := make([]int32, 0, len(c.Cols))
+	longRows := 0
 	for j := range c.Cols {
 		col := &c.Cols[j]
 		if col.Len() == 1 && (col.Terms() == nil || r.link[col.Lo] == col.Terms()[0].Link) {
@@ -47,27 +59,31 @@ func New(m *work.Meter, c *cover.Problem, meanRows int) *Rows {
 		for part := range col.Parts() {
 			ends[part.Lo]++
 			ends[part.Hi]++
-			r.block, longRows = arith.GCD(r.block, col.Size), longRows+part.Len()
+			r.lot = arith.GCD(r.lot, col.Size)
+			longRows += part.Len()
 		}
 	}
 	r.cut(ends, longRows/max(len(r.long), 1))
 	if !m.Spend(12*len(c.Cols)+4*len(c.Need)) || len(locals) == 0 || len(r.segments)*meanRows > len(c.Need) {
 		return nil
 	}
-	if r.block == 0 {
-		r.block = slices.Max(c.Need)
+	if r.lot == 0 {
+		r.lot = slices.Max(c.Need)
 	}
 	return r
 }
 
-// cut makes the segments, given how many parts of long columns start or end at each row, and the mean rows of such a column. Where
-// those are far apart and yet some start at almost every row, it passes over ends that few columns share. The columns then
-// reach out to the next cut, which keeps the form a relaxation.
+// cut makes the segments. It is given how many parts of long columns start or end at each row, and the
+// mean number of rows in a long column.
+//
+// Every such end makes a cut, unless the columns are very long and yet some start at almost every row.
+// Then it passes over the ends that few columns share. Those columns reach out to the next cut, which
+// keeps the form a relaxation.
 func (r *Rows) cut(ends []int, meanRows int) {
 	const (
-		mostSegments = 1200
-		reach        = 250 // a column gains no more than about one part in so many
-		shared       = 8   // times the mean, so many ends at one row are those of an outage
+		mostSegments = 1200 // Up to this many ends, each makes a cut.
+		reach        = 250  // A column grows by no more than about 1/reach of its length.
+		shared       = 8    // A row with this many times the mean number of ends, as at an outage, is always cut.
 	)
 	edges, all := 0, 0
 	for _, n := range ends {
@@ -85,10 +101,13 @@ func (r *Rows) cut(ends []int, meanRows int) {
 	}
 }
 
-// findLocalLinks gives each row at most one link of its own: a quota, whose columns cover only that row, are in no other link, and have
-// whole, positive coefficients.
+// findLocalLinks gives each row at most one link of its own: a quota, whose columns cover only that
+// row, are in no other link, and have whole, positive coefficients.
 func (r *Rows) findLocalLinks() {
-	const unseen, wide = -1, -2
+	const (
+		unseen = -1 // No column of the link has come up yet.
+		wide   = -2 // The link is no quota of one row.
+	)
 	row := slices.Repeat([]int{unseen}, len(r.c.Links))
 	for j := range r.c.Cols {
 		col := &r.c.Cols[j]
@@ -112,7 +131,8 @@ func (r *Rows) findLocalLinks() {
 // Long returns the long columns.
 func (r *Rows) Long() []int { return r.long }
 
-// longProblem returns the long columns on the segments, in blocks, with the links that are not local. It has no needs yet.
+// longProblem returns the long columns on the segments, in lots, with the links that are not local. It
+// has no needs yet.
 func (r *Rows) longProblem(multiplier float64) *cover.Problem {
 	c := &cover.Problem{Base: r.c.Base, Divisible: true}
 	place := make([]int, len(r.c.Links))
@@ -123,13 +143,14 @@ func (r *Rows) longProblem(multiplier float64) *cover.Problem {
 	}
 	for link, bound := range r.c.Links {
 		if place[link] == 0 {
-			place[link], c.Links = len(c.Links), append(c.Links, bound)
+			place[link] = len(c.Links)
+			c.Links = append(c.Links, bound)
 		}
 	}
 	var parts []interval.Span
 	for _, j := range r.long {
 		from := &r.c.Cols[j]
-		col := cover.Column{Size: max(from.Size/r.block, 1), Limit: from.Limit, Price: from.Lagrangian(multiplier)}
+		col := cover.Column{Size: max(from.Size/r.lot, 1), Limit: from.Limit, Price: from.Lagrangian(multiplier)}
 		parts = parts[:0]
 		for part := range from.Parts() {
 			on := interval.Span{Lo: int(r.before[part.Lo+1]) - 1, Hi: int(r.before[part.Hi])}

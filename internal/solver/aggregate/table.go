@@ -9,8 +9,9 @@ import (
 	"github.com/resall/resall/internal/work"
 )
 
-// A table holds the least cost of each shortfall on the rows that have the same local columns. It is a dynamic programme over the
-// supply and the use of the row's quota, which takes each column in bundles of 1, 2, 4, ... copies.
+// A table holds the least cost of each shortfall on the rows that have the same local columns. It is a
+// dynamic programme over the supply and the use of the row's quota, which takes each column in bundles
+// of 1, 2, 4, ... copies.
 type table struct {
 	items []item
 	quota int64
@@ -37,8 +38,9 @@ type bundle struct {
 // mostEntries bounds the memory of all tables in bytes, and their work.
 const mostEntries = 1 << 25
 
-// tables returns the table of each row, which is nil where the local columns have size 1 and no quota. If the tables would be too
-// large the rows without a quota get none, and if even that is too much, or m has stopped, it reports false.
+// tables returns the table of each row, which is nil where the local columns have size 1 and no quota.
+// If the tables would be too large the rows without a quota get none, and if even that is too much, or
+// m has stopped, it reports false.
 func (r *Rows) tables(m *work.Meter, multiplier float64) ([]*table, bool) {
 	of, known := make([]*table, len(r.local)), map[string]*table{}
 	var all []*table
@@ -73,7 +75,7 @@ func (r *Rows) tables(m *work.Meter, multiplier float64) ([]*table, bool) {
 	steps := 0.0 // that adding up the tables takes
 	for t, tb := range of {
 		if tb != nil {
-			steps += float64(r.c.Need[t] / r.block)
+			steps += float64(r.c.Need[t] / r.lot)
 		}
 	}
 	fits := entries[true]+entries[false] <= mostEntries && steps <= 4*mostEntries
@@ -107,7 +109,7 @@ func (r *Rows) items(to []item, row int, multiplier float64) []item {
 	return to
 }
 
-// plan lists the bundles, and returns the entries that the table will take.
+// plan lists the bundles, and returns the bytes that the table will take.
 func (tb *table) plan() float64 {
 	for i, it := range tb.items {
 		tb.unit = arith.GCD(tb.unit, it.size)
@@ -120,13 +122,14 @@ func (tb *table) plan() float64 {
 			rest -= copies
 		}
 	}
-	const bytesOfCost = 8
+	const bytesOfCost = 8 // An entry is a float64, beside a byte for each bundle.
 	return float64(len(tb.bundles)+bytesOfCost) * float64(tb.quota+1) * float64(tb.width())
 }
 
 // width returns the number of shortfalls, in units.
 func (tb *table) width() int64 { return arith.CeilDiv(tb.need, tb.unit) + 1 }
 
+// fill runs the dynamic programme, a bundle at a time.
 func (tb *table) fill(m *work.Meter) {
 	width := tb.width()
 	costs := slices.Repeat([]float64{math.Inf(1)}, int((tb.quota+1)*width))
@@ -137,7 +140,9 @@ func (tb *table) fill(m *work.Meter) {
 		b := &tb.bundles[i]
 		it := tb.items[b.item]
 		b.taken = make([]bool, len(costs))
-		units, used, price := b.copies*(it.size/tb.unit), b.copies*it.used, float64(b.copies)*it.price
+		units := b.copies * (it.size / tb.unit)
+		used := b.copies * it.used
+		price := float64(b.copies) * it.price
 		for left := tb.quota; left >= used; left-- {
 			for wanted := width - 1; wanted > 0; wanted-- {
 				at := left*width + wanted
@@ -165,7 +170,8 @@ func (tb *table) choose(short int64, take func(item int, copies int64)) {
 	for _, b := range slices.Backward(tb.bundles) {
 		if it := tb.items[b.item]; b.taken[left*tb.width()+wanted] {
 			take(b.item, b.copies)
-			left, wanted = left-b.copies*it.used, max(wanted-b.copies*(it.size/tb.unit), 0)
+			left -= b.copies * it.used
+			wanted = max(wanted-b.copies*(it.size/tb.unit), 0)
 		}
 	}
 }

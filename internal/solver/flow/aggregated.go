@@ -22,7 +22,7 @@ type aggregated struct {
 	working []bool  // of each of those
 	brief   []bool  // it is always in the working set
 	basic   []bool  // its arc was in the last basis
-	blocks  []int64 // its flow, in blocks
+	lots    []int64 // its flow, in lots
 	simplex convexSimplex
 	paid    arith.Sum // what the rows add to the bound
 
@@ -36,7 +36,8 @@ type aggregated struct {
 	mem      cover.Scratch
 }
 
-// A segment is the rows between two neighbouring nodes.
+// A segment is the rows between two neighbouring nodes. Its floor is the least supply, in lots, with
+// which the columns of one row can cover all its rows.
 type segment struct {
 	rows      interval.Span
 	floor     int64
@@ -51,17 +52,20 @@ func NewAggregated(c *cover.Problem) *Relaxation { return &Relaxation{method: ne
 func newAggregated(c *cover.Problem) *aggregated {
 	a := &aggregated{state: state{c: c, flow: make([]int64, len(c.Cols))}}
 	a.rows, a.long = newRowCosts(c)
-	a.plain, a.exact = a.rows.block == 1, a.rows.block == 1
-	a.working, a.basic, a.blocks = make([]bool, len(a.long)), make([]bool, len(a.long)), make([]int64, len(a.long))
+	a.plain, a.exact = a.rows.lot == 1, a.rows.lot == 1
+	a.working = make([]bool, len(a.long))
+	a.basic = make([]bool, len(a.long))
+	a.lots = make([]int64, len(a.long))
 	a.brief = briefColumns(c, a.long)
 	copy(a.working, a.brief)
 	return a
 }
 
-// briefColumns marks those of some columns under which few others start or end. Their cycles are short even when
-// every column is an arc, so generating them would only add rounds, each of which passes over all the rows.
+// briefColumns marks those of some columns under which few others start or end. Their cycles are short
+// even when every column is an arc, so generating them would only add rounds, each of which passes over
+// all the rows.
 func briefColumns(c *cover.Problem, cols []int32) []bool {
-	const fewEnds = 64
+	const fewEnds = 64 // A column with no more ends under it than this is brief.
 	ends := make([]int32, len(c.Need)+1)
 	for _, j := range cols {
 		ends[c.Cols[j].Lo], ends[c.Cols[j].Hi] = 1, 1
@@ -88,7 +92,7 @@ func (a *aggregated) open(m *work.Meter, b cover.Bounds, _ float64) bool {
 	a.bounds = b
 	a.surplus = append(a.surplus[:0], a.c.SurplusIn(b.Lo, &a.mem)...)
 	for i, j := range a.long {
-		a.blocks[i] = min(a.flow[j], a.capacity(int(j))) / a.rows.block
+		a.lots[i] = min(a.flow[j], a.capacity(int(j))) / a.rows.lot
 	}
 	return m.Spend(3 * (len(a.flow) + len(a.surplus)))
 }
@@ -109,10 +113,10 @@ func (a *aggregated) optimise(m *work.Meter, multiplier float64, until int64) bo
 		more = m.Err() == nil && m.Work() <= until && a.generate(m, moved)
 	}
 	for i, j := range a.long {
-		a.flow[j] = a.blocks[i] * a.rows.block
+		a.flow[j] = a.lots[i] * a.rows.lot
 	}
 	for s, seg := range a.segments {
-		supply := arith.Supply(-a.simplex.position(int32(s)), a.rows.block)
+		supply := arith.Supply(-a.simplex.position(int32(s)), a.rows.lot)
 		for t := seg.rows.Lo; t < seg.rows.Hi && m.Spend(4); t++ {
 			a.rows.fill(&a.state, t, -a.surplus[t]-supply)
 		}
@@ -120,8 +124,9 @@ func (a *aggregated) optimise(m *work.Meter, multiplier float64, until int64) bo
 	return m.Err() == nil
 }
 
-func (a *aggregated) blockCost(j int32, multiplier float64) float64 {
-	return a.c.Cols[j].Lagrangian(multiplier) / float64(a.c.Cols[j].Size/a.rows.block)
+// lotCost returns the Lagrangian cost of one lot of supply from long column j.
+func (a *aggregated) lotCost(j int32, multiplier float64) float64 {
+	return a.c.Cols[j].Lagrangian(multiplier) / float64(a.c.Cols[j].Size/a.rows.lot)
 }
 
 // meetFloors raises the flow until every row has its floor, and reports whether it could.
@@ -131,9 +136,10 @@ func (a *aggregated) meetFloors(m *work.Meter, multiplier float64) bool {
 	}
 	hard := cover.Problem{Need: a.rows.floors, Cols: make([]cover.Column, len(a.long))}
 	for i, j := range a.long {
-		hard.Cols[i] = cover.Column{Span: a.c.Cols[j].Span, Size: 1, Limit: a.capacity(int(j)) / a.rows.block}
+		hard.Cols[i] = cover.Column{Span: a.c.Cols[j].Span, Size: 1, Limit: a.capacity(int(j)) / a.rows.lot}
 	}
-	return hard.RepairIn(m, a.blocks, 0, func(i int) float64 { return a.blockCost(a.long[i], multiplier) / float64(hard.Cols[i].Len()) }, &a.mem)
+	rank := func(i int) float64 { return a.lotCost(a.long[i], multiplier) / float64(hard.Cols[i].Len()) }
+	return hard.RepairIn(m, a.lots, 0, rank, &a.mem)
 }
 
 // cut divides the rows into the segments of the working set.
@@ -141,8 +147,9 @@ func (a *aggregated) cut(m *work.Meter) {
 	rows := len(a.surplus)
 	a.segment, a.owner = work.Resized(a.segment, rows+1), a.owner[:0]
 	for i, j := range a.long {
-		if (a.working[i] || a.blocks[i] > 0) && a.capacity(int(j)) > 0 {
-			a.working[i], a.owner = true, append(a.owner, int32(i))
+		if (a.working[i] || a.lots[i] > 0) && a.capacity(int(j)) > 0 {
+			a.working[i] = true
+			a.owner = append(a.owner, int32(i))
 			a.segment[a.c.Cols[j].Lo], a.segment[a.c.Cols[j].Hi] = 1, 1
 		}
 	}
@@ -170,9 +177,11 @@ func (a *aggregated) cut(m *work.Meter) {
 // setCurves gives each segment an arc that carries the negative of its supply, so that its
 // costs rise from 0, for a surplus, to the slope at its floor.
 func (a *aggregated) setCurves(m *work.Meter) {
-	const ample = math.MinInt64 / 2
+	const ample = math.MinInt64 / 2 // Each curve starts here, at more supply than any flow has.
 	s, size := &a.simplex, len(a.rows.hinges)+2*len(a.segments)
-	a.ends, a.costs, s.curves = slices.Grow(a.ends[:0], size), slices.Grow(a.costs[:0], size), s.curves[:0]
+	a.ends = slices.Grow(a.ends[:0], size)
+	a.costs = slices.Grow(a.costs[:0], size)
+	s.curves = s.curves[:0]
 	at := 0
 	for _, seg := range a.segments {
 		s.curves = append(s.curves, curve{ends: append(a.ends[at:at], ample), costs: append(a.costs[at:at], 0)})
@@ -185,7 +194,8 @@ func (a *aggregated) setCurves(m *work.Meter) {
 		case c.ends[last] == -h.level:
 			c.costs[last] += h.slope
 		default:
-			c.ends, c.costs = append(c.ends, -h.level), append(c.costs, c.costs[last]+h.slope)
+			c.ends = append(c.ends, -h.level)
+			c.costs = append(c.costs, c.costs[last]+h.slope)
 		}
 	}
 	for i, seg := range a.segments {
@@ -204,8 +214,9 @@ func (a *aggregated) build(m *work.Meter, multiplier float64) {
 	for _, i := range a.owner {
 		j := a.long[i]
 		on := interval.Span{Lo: int(a.segment[a.c.Cols[j].Lo]), Hi: int(a.segment[a.c.Cols[j].Hi])}
-		s.arcs = append(s.arcs, arc{int32(on.Lo), int32(on.Hi), a.blocks[i], a.capacity(int(j)) / a.rows.block, a.blockCost(j, multiplier)})
-		supply.Add(on, a.blocks[i])
+		capacity := a.capacity(int(j)) / a.rows.lot
+		s.arcs = append(s.arcs, arc{int32(on.Lo), int32(on.Hi), a.lots[i], capacity, a.lotCost(j, multiplier)})
+		supply.Add(on, a.lots[i])
 	}
 	for i, level := range supply.Levels() {
 		s.arcs[i].from, s.arcs[i].to = int32(i), int32(i+1)
@@ -236,8 +247,9 @@ func (a *aggregated) read() (moved bool) {
 	s, count := &a.simplex, len(a.segments)
 	for at, i := range a.owner {
 		arc := &s.arcs[count+at]
-		moved = moved || a.blocks[i] != arc.flow
-		a.blocks[i], a.basic[i] = arc.flow, int(s.nodes[arc.from].arc) == count+at || int(s.nodes[arc.to].arc) == count+at
+		moved = moved || a.lots[i] != arc.flow
+		a.lots[i] = arc.flow
+		a.basic[i] = int(s.nodes[arc.from].arc) == count+at || int(s.nodes[arc.to].arc) == count+at
 	}
 	return moved
 }
@@ -251,14 +263,14 @@ func (a *aggregated) spreadPrices(m *work.Meter, multiplier float64) {
 	a.paid = arith.Sum{}
 	for i, seg := range a.segments {
 		c, price := &s.curves[i], max(s.potential[i+1].Minus(s.potential[i]), 0)
-		// The hinges above level are paid in full, and those at it in part.
+		// The hinges above level are paid in full, and those at it get a share of their slope.
 		piece, _ := slices.BinarySearch(c.costs, price)
-		level, part, rest := -c.ends[piece], 0.0, 0.0
+		level, share, rest := -c.ends[piece], 0.0, 0.0
 		switch {
 		case piece == len(c.costs) && seg.floor > 0:
 			rest = (price - c.costs[piece-1]) / float64(seg.floorRows)
 		case 0 < piece && piece < len(c.costs):
-			part = min((price-c.costs[piece-1])/(c.costs[piece]-c.costs[piece-1]), 1)
+			share = min((price-c.costs[piece-1])/(c.costs[piece]-c.costs[piece-1]), 1)
 		}
 		for t := seg.rows.Lo; t < seg.rows.Hi; t++ {
 			var row, paid float64
@@ -267,13 +279,15 @@ func (a *aggregated) spreadPrices(m *work.Meter, multiplier float64) {
 			}
 			for ; len(hinges) > 0 && int(hinges[0].row) == t; hinges = hinges[1:] {
 				if h := &hinges[0]; h.level > level {
-					row, paid = row+h.slope, paid+h.slope*float64(h.level)
+					row += h.slope
+					paid += h.slope * float64(h.level)
 				} else if h.level == level {
-					row, paid = row+part*h.slope, paid+part*h.slope*float64(level)
+					row += share * h.slope
+					paid += share * h.slope * float64(level)
 				}
 			}
 			a.paid = a.paid.Plus(paid)
-			a.duals.Append(row / float64(a.rows.block))
+			a.duals.Append(row / float64(a.rows.lot))
 		}
 		m.Spend(32 + 3*seg.rows.Len() + 2*seg.hinges)
 	}
@@ -305,7 +319,7 @@ func (a *aggregated) generate(m *work.Meter, moved bool) bool {
 	for i, j := range a.long {
 		col := &a.c.Cols[j]
 		if a.working[i] {
-			a.working[i] = !moved || a.brief[i] || a.basic[i] || a.blocks[i] > 0
+			a.working[i] = !moved || a.brief[i] || a.basic[i] || a.lots[i] > 0
 			continue
 		}
 		gain := -a.duals.ReducedCost(col)

@@ -11,15 +11,19 @@ import (
 )
 
 // A blocked cuts the rows into blocks, and solves them side by side. A column that crosses from one to
-// the next is in both, each with a share of its cost. The duals of the blocks together then give a bound that
-// is weaker only near the edges. A block's network exists only while it is solved, which saves most of the memory.
+// the next is in both, each with a share of its cost. The duals of the blocks together then give a
+// bound that is weaker only near the edges. A block's network exists only while it is solved, which
+// saves most of the memory.
 type blocked struct {
 	state
 	blocks  []block
 	workers int
-	spare   *sync.Pool // of networks, for their memory; apart, or the runtime would hold on to all this with it
+	// spare holds networks, for their memory. It is a pointer, since the runtime keeps hold of a pool,
+	// and would keep all this with it.
+	spare *sync.Pool
 }
 
+// A block is a stretch of rows that is solved on its own.
 type block struct {
 	rows        interval.Span
 	entering    []int // the columns that start in the block before
@@ -39,19 +43,24 @@ func (b *block) column(i int) int {
 	return b.first + i - len(b.entering)
 }
 
-// NewBlocked returns the relaxation, in about so many blocks, of a problem that is [Separable] into them. It is only approximate,
-// and its clones are the exact one, started from its flow.
+// NewBlocked returns the relaxation of a problem that is [Separable] into count blocks, in about that
+// many. It is only approximate. Its clones are the exact relaxation, started from its flow.
 func NewBlocked(c *cover.Problem, count, workers int) *Relaxation {
-	return &Relaxation{method: &blocked{state: state{c: c, flow: make([]int64, len(c.Cols)), plain: true}, blocks: cutBlocks(c, count), workers: workers, spare: new(sync.Pool)}}
+	return &Relaxation{method: &blocked{
+		state:   state{c: c, flow: make([]int64, len(c.Cols)), plain: true},
+		blocks:  cutBlocks(c, count),
+		workers: workers,
+		spare:   new(sync.Pool),
+	}}
 }
 
-// Separable reports whether a problem whose columns are in order of first row can be cut into about so many blocks, with few
-// columns across an edge and none across two.
+// Separable reports whether a problem whose columns are in order of first row can be cut into about
+// count blocks, with few columns across an edge and none across two.
 func Separable(c *cover.Problem, count int) bool { return cutBlocks(c, count) != nil }
 
 // cutBlocks returns the blocks of a separable problem, and nil for any other.
 func cutBlocks(c *cover.Problem, count int) (blocks []block) {
-	const mostCrossing = 0.03 // of the columns
+	const mostCrossing = 0.03 // The bound is weaker for each column across an edge, so only this share may cross.
 	next, crossing := block{}, 0
 	for _, edge := range append(c.Edges(count, 0), len(c.Need)) {
 		b := next
@@ -65,7 +74,8 @@ func cutBlocks(c *cover.Problem, count int) (blocks []block) {
 				next.entering = append(next.entering, j)
 			}
 		}
-		blocks, crossing = append(blocks, b), crossing+len(next.entering)
+		blocks = append(blocks, b)
+		crossing += len(next.entering)
 	}
 	if float64(crossing) > mostCrossing*float64(len(c.Cols)) {
 		return nil
@@ -94,7 +104,7 @@ func (r *blocked) open(m *work.Meter, b cover.Bounds, _ float64) bool {
 }
 
 func (r *blocked) optimise(m *work.Meter, multiplier float64, until int64) bool {
-	const uneven = 2 // a block may take so many times its part of the work
+	const uneven = 2 // A block may take this many times an even share of the work.
 	solved, each := make([]bool, len(r.blocks)), (until-m.Work())/int64(len(r.blocks))*uneven
 	m.Each(r.workers, len(r.blocks), func(i int, m *work.Meter) {
 		solved[i] = r.solve(m, &r.blocks[i], each, func(col *cover.Column, on interval.Span) float64 {
@@ -111,7 +121,8 @@ func (r *blocked) optimise(m *work.Meter, multiplier float64, until int64) bool 
 		// The mean of a column's two flows has the cost that they have together.
 		for i, j := range b.entering {
 			col := &r.c.Cols[j]
-			r.flow[j] += int64(math.Round(float64(b.flow[i]-r.flow[j]) * float64(col.Hi-b.rows.Lo) / float64(col.Len())))
+			difference := float64(b.flow[i] - r.flow[j])
+			r.flow[j] += int64(math.Round(difference * float64(col.Hi-b.rows.Lo) / float64(col.Len())))
 			r.flow[j] = min(max(r.flow[j], 0), r.capacity(j))
 		}
 		for _, price := range b.prices {
@@ -122,7 +133,9 @@ func (r *blocked) optimise(m *work.Meter, multiplier float64, until int64) bool 
 }
 
 // solve solves a block from its last flow, given the cost of each column on the rows that it has there.
-func (r *blocked) solve(m *work.Meter, b *block, until int64, cost func(col *cover.Column, on interval.Span) float64) bool {
+func (r *blocked) solve(
+	m *work.Meter, b *block, until int64, cost func(col *cover.Column, on interval.Span) float64,
+) bool {
 	size := len(b.entering) + b.last - b.first
 	if !m.Spend(8 * size) {
 		return false
@@ -142,9 +155,14 @@ func (r *blocked) solve(m *work.Meter, b *block, until int64, cost func(col *cov
 		bounds.Lo[i], bounds.Hi[i] = r.bounds.Lo[j], r.bounds.Hi[j]
 	}
 	if b.flow == nil {
-		b.flow, b.basic, b.active = make([]int64, size), make([]bool, size+b.rows.Len()), make([]bool, b.rows.Len())
+		b.flow = make([]int64, size)
+		b.basic = make([]bool, size+b.rows.Len())
+		b.active = make([]bool, b.rows.Len())
 	}
-	n.flow, n.basic, n.active, n.simplex.nodes = b.flow, b.basic, b.active, n.simplex.nodes[:0]
+	n.flow = b.flow
+	n.basic = b.basic
+	n.active = b.active
+	n.simplex.nodes = n.simplex.nodes[:0]
 	if !n.open(m, bounds, 0) || !n.optimise(m, 0, until) {
 		return false
 	}
@@ -158,14 +176,18 @@ func (r *blocked) solve(m *work.Meter, b *block, until int64, cost func(col *cov
 // tighten wins back most of what the edges cost the bound. It prices the rows around each afresh, with all
 // other prices held.
 func (r *blocked) tighten(m *work.Meter, s *Solution, until int64) {
-	const lengths = 3 // of the longest column across the edge, to each side
+	const lengths = 3 // The rows reach this many times the longest column across the edge, to each side.
 	seams, d := make([]block, len(r.blocks)-1), &s.duals
 	m.Each(r.workers, len(seams), func(i int, m *work.Meter) {
-		before, after, seam, longest := &r.blocks[i], &r.blocks[i+1], &seams[i], 0
+		before := &r.blocks[i]
+		after := &r.blocks[i+1]
+		seam := &seams[i]
+		longest := 0
 		for _, j := range after.entering {
 			longest = max(longest, r.c.Cols[j].Len())
 		}
-		seam.rows = interval.Span{Lo: after.rows.Lo - min(lengths*longest, before.rows.Len()/3), Hi: after.rows.Lo + min(lengths*longest, after.rows.Len()/3)}
+		seam.rows.Lo = after.rows.Lo - min(lengths*longest, before.rows.Len()/3)
+		seam.rows.Hi = after.rows.Lo + min(lengths*longest, after.rows.Len()/3)
 		seam.first, seam.last = r.c.FirstColumn(seam.rows.Lo), r.c.FirstColumn(seam.rows.Hi)
 		for at := range len(before.entering) + seam.first - before.first {
 			if j := before.column(at); r.c.Cols[j].Hi > seam.rows.Lo {
@@ -190,6 +212,7 @@ func (r *blocked) tighten(m *work.Meter, s *Solution, until int64) {
 		}
 	}
 	if bound := r.bound(); m.Spend(4*len(r.flow)) && bound > s.bound {
-		s.bound, s.duals, r.duals = bound, r.duals, cover.Duals{}
+		s.bound, s.duals = bound, r.duals
+		r.duals = cover.Duals{} // The solution has taken their memory.
 	}
 }

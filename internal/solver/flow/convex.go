@@ -39,7 +39,9 @@ func (s *convexSimplex) position(i int32) int64 {
 func (s *convexSimplex) place(i int32, piece int, position int64) {
 	c, a := &s.curves[i], &s.arcs[i]
 	c.piece = piece
-	a.flow, a.capacity, a.cost = position-c.ends[piece], c.ends[piece+1]-c.ends[piece], c.costs[piece]
+	a.flow = position - c.ends[piece]
+	a.capacity = c.ends[piece+1] - c.ends[piece]
+	a.cost = c.costs[piece]
 }
 
 // pieceBeyond returns the piece that an arc at a position enters in the given direction,
@@ -58,7 +60,7 @@ func (c *curve) pieceBeyond(position, sign int64) int {
 	return at - 1
 }
 
-// optimise pivots until the flow is optimal or m has done the work until. It leaves the
+// optimise pivots until the flow is optimal or m's work passes until. It leaves the
 // potentials of the final basis.
 func (s *convexSimplex) optimise(m *work.Meter, until int64) {
 	for moved := true; moved; {
@@ -114,7 +116,8 @@ func (s *convexSimplex) traceCycle(m *work.Meter, enter int32) (cost, noise floa
 	s.cycle = append(s.cycle, cycleArc{enter, -1, 1})
 	climb(a.to, 1)
 	for _, step := range s.cycle {
-		cost, noise = cost+float64(step.sign)*s.arcs[step.arc].cost, noise+s.arcs[step.arc].cost
+		cost += float64(step.sign) * s.arcs[step.arc].cost
+		noise += s.arcs[step.arc].cost
 	}
 	if cost > 0 {
 		slices.Reverse(s.cycle)
@@ -157,7 +160,8 @@ func (s *convexSimplex) longPivot(m *work.Meter, enter int32) bool {
 	}
 	cost, noise := s.traceCycle(m, enter)
 	middle := slices.IndexFunc(s.cycle, func(step cycleArc) bool { return step.node < 0 })
-	if sign := s.cycle[middle].sign; cost >= -noise || sign > 0 && a.flow == a.capacity || sign < 0 && a.flow == 0 {
+	sign := s.cycle[middle].sign
+	if cost >= -noise || sign > 0 && a.flow == a.capacity || sign < 0 && a.flow == 0 {
 		return false
 	}
 	// The amount is the first at which the slope does not pay: gallop, and then bisect.

@@ -13,14 +13,16 @@ import (
 // diveNoise is the most by which a dive scales a distance at random, so that dives differ.
 const diveNoise = 1.6
 
-// Dive rounds the relaxation step by step until m has done the work until, and returns
+// Dive rounds the relaxation step by step until m's work passes until, and returns
 // copies within the limits. Each step rounds as many columns as do not overlap, and solves
 // again to make up for them. Dear columns and those near a whole number go first.
 func (r *Relaxation) Dive(m *work.Meter, multiplier float64, rng *rand.Rand, until int64) []int64 {
 	s := r.last()
 	c, b := s.c, s.c.Bounds()
 	lo, hi := b.Lo, b.Hi
-	x, up, key := make([]int64, len(c.Cols)), make([]bool, len(c.Cols)), make([]uint64, len(c.Cols))
+	x := make([]int64, len(c.Cols))
+	up := make([]bool, len(c.Cols))
+	key := make([]uint64, len(c.Cols))
 	var step cover.Subgradient
 	var fractional []int
 	for {
@@ -36,7 +38,8 @@ func (r *Relaxation) Dive(m *work.Meter, multiplier float64, rng *rand.Rand, unt
 				x[j]++
 				above := (1 - v.Fraction) * arith.LogUniform(rng, 1/diveNoise, diveNoise)
 				distance := max(min(above, v.Fraction), arith.Roundoff)
-				up[j], key[j] = above < v.Fraction, ^order.FloatKey(c.Cols[j].Lagrangian(multiplier)/distance)
+				up[j] = above < v.Fraction
+				key[j] = ^order.FloatKey(c.Cols[j].Lagrangian(multiplier) / distance)
 				fractional = append(fractional, j)
 			}
 		}

@@ -10,7 +10,7 @@ import (
 	"github.com/resall/resall/internal/work"
 )
 
-// A hinge is the cost slope·max(level - supply, 0) on a row. Levels and supply are in blocks.
+// A hinge is the cost slope·max(level - supply, 0) on a row. Levels and supply are in lots.
 type hinge struct {
 	level int64
 	slope float64
@@ -21,11 +21,11 @@ type hinge struct {
 // They meet a shortfall in order of their cost for a unit, so the function is convex: a sum
 // of hinges from a floor up.
 //
-// The other columns supply whole blocks, the common divisor of their sizes. So the function
-// is needed only at whole blocks, and is interpolated between them. That makes the
+// The other columns supply whole lots, where a lot is the greatest common divisor of their sizes. So
+// the function is needed only at whole lots, and is interpolated between them. That makes the
 // relaxation exact about whole copies when those columns have one size.
 type rowCosts struct {
-	block int64
+	lot   int64
 	first []int32 // the columns of row t are cols[first[t]:first[t+1]]
 	cols  []int32 // in order of cost for a unit
 
@@ -43,13 +43,14 @@ func newRowCosts(c *cover.Problem) (r rowCosts, others []int32) {
 			r.first[col.Hi]++
 			r.cols = append(r.cols, int32(j))
 		} else {
-			r.block, others = arith.GCD(r.block, col.Size), append(others, int32(j))
+			r.lot = arith.GCD(r.lot, col.Size)
+			others = append(others, int32(j))
 		}
 	}
 	for t := range c.Need {
 		r.first[t+1] += r.first[t]
 	}
-	r.block = max(r.block, 1)
+	r.lot = max(r.lot, 1)
 	return r, others
 }
 
@@ -59,17 +60,23 @@ func (r *rowCosts) of(row int) []int32 { return r.cols[r.first[row]:r.first[row+
 func (r *rowCosts) set(m *work.Meter, s *state, surplus []int64, multiplier float64) {
 	unitCost := func(j int32) float64 { return s.c.Cols[j].Lagrangian(multiplier) / float64(s.c.Cols[j].Size) }
 	byCost := func(i, j int32) int { return cmp.Or(cmp.Compare(unitCost(i), unitCost(j)), cmp.Compare(i, j)) }
-	r.floors, r.hinges, r.widest = work.Resized(r.floors, len(surplus)), slices.Grow(r.hinges[:0], len(r.cols)), 0
+	r.floors = work.Resized(r.floors, len(surplus))
+	r.hinges = slices.Grow(r.hinges[:0], len(r.cols))
+	r.widest = 0
 	for t := 0; t < len(surplus) && m.Spend(4+12*len(r.of(t))); t++ {
 		slices.SortFunc(r.of(t), byCost)
-		level, cost, before := -surplus[t], 0.0, len(r.hinges)
+		level := -surplus[t]
+		cost := 0.0
+		before := len(r.hinges)
 		for _, j := range r.of(t) {
 			if capacity := s.capacity(int(j)); level > 0 && capacity > 0 {
 				r.add(t, level, unitCost(j)-cost)
-				level, cost = level-capacity, unitCost(j)
+				level -= capacity
+				cost = unitCost(j)
 			}
 		}
-		r.floors[t], r.widest = arith.CeilDiv(max(level, 0), r.block), max(r.widest, len(r.hinges)-before)
+		r.floors[t] = arith.CeilDiv(max(level, 0), r.lot)
+		r.widest = max(r.widest, len(r.hinges)-before)
 	}
 	items := make([]order.Item, len(r.hinges))
 	for i, h := range r.hinges {
@@ -81,14 +88,14 @@ func (r *rowCosts) set(m *work.Meter, s *state, surplus []int64, multiplier floa
 	}
 }
 
-// add adds a hinge whose level and slope are in units of need, as one or two in blocks.
+// add adds a hinge whose level and slope are in units of need, as one or two in lots.
 func (r *rowCosts) add(row int, level int64, slope float64) {
-	whole, rest := level/r.block, level%r.block
+	whole, rest := level/r.lot, level%r.lot
 	if slope > 0 && rest > 0 {
 		r.hinges = append(r.hinges, hinge{whole + 1, slope * float64(rest), int32(row)})
 	}
 	if slope > 0 && whole > 0 {
-		r.hinges = append(r.hinges, hinge{whole, slope * float64(r.block-rest), int32(row)})
+		r.hinges = append(r.hinges, hinge{whole, slope * float64(r.lot-rest), int32(row)})
 	}
 }
 

@@ -12,9 +12,14 @@
 // simplex method with candidate-list pricing, and the multiplier λ of the side constraint
 // by a cutting-plane search.
 //
-// A column that spans thousands of rows makes every cycle through it as long, and the
-// simplex quadratic. So beside [New], the simplex on all columns, there is [NewAggregated] for long columns beside
-// columns of one row. [NewBlocked] comes near the first in less time on a very large problem.
+// A column that spans thousands of rows makes every cycle through it as long, and the simplex method
+// quadratic. So there are three ways to make a relaxation, and two ways to use any of them:
+//
+//	New               the simplex method on all columns
+//	NewAggregated     for long columns beside columns of one row
+//	NewBlocked        nearly the bound of New, in less time, on a very large problem
+//	Relaxation.Relax  searches for λ, and returns a point, its duals and a bound
+//	Relaxation.Dive   rounds the flow step by step to a plan
 package flow
 
 import (
@@ -37,7 +42,7 @@ type network struct {
 
 	// Scratch, kept between solves.
 	baseSurplus []int64       // of each row at zero flow
-	part        cover.Problem // the active rows, and the columns over them in units of flow
+	reduced     cover.Problem // the active rows, and the columns over them in units of flow
 	owner       []int32       // for each arc, its index in basic
 	before      []int32       // for each row, the active rows before it
 	preferred   []int32
@@ -79,7 +84,7 @@ func (n *network) open(m *work.Meter, b cover.Bounds, multiplier float64) bool {
 }
 
 func (n *network) optimise(m *work.Meter, multiplier float64, until int64) bool {
-	for i := range n.part.Cols {
+	for i := range n.reduced.Cols {
 		if col := &n.c.Cols[n.owner[i]]; col.Weight > 0 {
 			n.simplex.arcs[i].cost = col.Lagrangian(multiplier) / float64(col.Size)
 		}
@@ -103,12 +108,18 @@ func (n *network) optimise(m *work.Meter, multiplier float64, until int64) bool 
 // and reports whether there was any.
 func (n *network) addViolatedRows() bool {
 	const (
-		longestRun = 8 // a run is cut at this many rows, so that long ones do not take many solves
-		// Where a solve moves a shortfall only to the next row, that could go on for long. So the fewer of the nodes
-		// are new, the more neighbours each row brings: one on either side for so many nodes, up to a limit.
-		nodesEach, mostNeighbours = 12, 16
+		longestRun = 8 // A run is cut at this many rows, so that long ones do not take many solves.
+		// Where a solve moves a shortfall only to the next row, that could go on for long. So the fewer
+		// of the nodes are new, the more neighbours each row brings: one on either side for every
+		// nodesEach nodes that there are for each new row.
+		nodesEach = 12
+		// It brings no more than this many on either side, which keeps the network small.
+		mostNeighbours = 16
 	)
-	found, worst, least, run := n.preferred[:0], -1, int64(0), 0
+	found := n.preferred[:0]
+	worst := -1
+	least := int64(0)
+	run := 0
 	for t, supply := range n.c.Spread(n.flow, &n.mem) {
 		if surplus := supply + n.baseSurplus[t]; surplus < 0 && !n.active[t] {
 			run++
@@ -120,7 +131,10 @@ func (n *network) addViolatedRows() bool {
 			}
 		}
 		if worst >= 0 {
-			found, worst, least, run = append(found, int32(worst)), -1, 0, 0
+			found = append(found, int32(worst))
+			worst = -1
+			least = 0
+			run = 0
 		}
 	}
 	around := min(len(n.simplex.nodes)/(nodesEach*max(len(found), 1)), mostNeighbours)
@@ -136,7 +150,7 @@ func (n *network) addViolatedRows() bool {
 // build sets up the simplex on the active rows, with a flow that covers them.
 func (n *network) build(m *work.Meter, multiplier float64) bool {
 	s := &n.simplex
-	need, cols := n.part.Need[:0], slices.Grow(n.part.Cols[:0], len(n.flow))
+	need, cols := n.reduced.Need[:0], slices.Grow(n.reduced.Cols[:0], len(n.flow))
 	n.owner, n.x = slices.Grow(n.owner[:0], len(n.basic)), slices.Grow(n.x[:0], len(n.flow))
 	n.before = work.Resized(n.before, len(n.active)+1)
 	for t, active := range n.active {
@@ -152,12 +166,14 @@ func (n *network) build(m *work.Meter, multiplier float64) bool {
 			n.flow[j] = 0
 			continue
 		}
-		cols = append(cols, cover.Column{Span: on, Size: 1, Limit: n.capacity(j), Price: col.Lagrangian(multiplier) / float64(col.Size)})
-		n.owner, n.x = append(n.owner, int32(j)), append(n.x, n.flow[j])
+		price := col.Lagrangian(multiplier) / float64(col.Size)
+		cols = append(cols, cover.Column{Span: on, Size: 1, Limit: n.capacity(j), Price: price})
+		n.owner = append(n.owner, int32(j))
+		n.x = append(n.x, n.flow[j])
 	}
-	n.part = cover.Problem{Need: need, Cols: cols}
+	n.reduced = cover.Problem{Need: need, Cols: cols}
 	// The cheapest repair disturbs the flow least, and leaves the fewest pivots.
-	if !m.Spend(len(n.active)) || !n.part.RepairIn(m, n.x, 0, func(i int) float64 { return cols[i].Price }, &n.mem) {
+	if !m.Spend(len(n.active)) || !n.reduced.RepairIn(m, n.x, 0, func(i int) float64 { return cols[i].Price }, &n.mem) {
 		return false
 	}
 	s.arcs = slices.Grow(s.arcs[:0], len(cols)+len(need))
@@ -168,7 +184,7 @@ func (n *network) build(m *work.Meter, multiplier float64) bool {
 	if m.Err() != nil {
 		return false
 	}
-	slack := n.part.SurplusIn(n.x, &n.mem)
+	slack := n.reduced.SurplusIn(n.x, &n.mem)
 	for t, active := range n.active {
 		if active {
 			row := n.before[t]
@@ -196,7 +212,7 @@ func (n *network) preferredArcs() []int32 {
 			list = append(list, int32(i))
 		}
 	}
-	for i := len(n.part.Cols); i < len(arcs); i++ {
+	for i := len(n.reduced.Cols); i < len(arcs); i++ {
 		list = append(list, int32(i))
 	}
 	n.preferred = list
@@ -206,7 +222,7 @@ func (n *network) preferredArcs() []int32 {
 // read takes the flow, the basis and the duals back from the simplex.
 func (n *network) read(multiplier float64) {
 	s := &n.simplex
-	for i := range n.part.Cols {
+	for i := range n.reduced.Cols {
 		n.flow[n.owner[i]] = s.arcs[i].flow
 	}
 	clear(n.basic)

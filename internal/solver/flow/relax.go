@@ -19,7 +19,7 @@ type method interface {
 	// short, or if m has stopped.
 	open(m *work.Meter, b cover.Bounds, multiplier float64) bool
 	// optimise finds the flow of least cost at a multiplier, and its duals. It reports false
-	// as open does. If m has done the work until, it gives up early: the flow may then leave
+	// as open does. If m's work passes until, it gives up early: the flow may then leave
 	// rows short, but the duals still give a bound.
 	optimise(m *work.Meter, multiplier float64, until int64) bool
 	// bound returns the lower bound of the last solve.
@@ -110,7 +110,9 @@ func (r *Relaxation) Relax(m *work.Meter, b cover.Bounds, search cover.Multiplie
 	} else if over == nil {
 		over = under
 	}
-	best.under, best.over, best.share, best.exact = under, over, bracket.Share(), s.exact && m.Work() <= search.Until
+	best.under, best.over = under, over
+	best.share = bracket.Share()
+	best.exact = s.exact && m.Work() <= search.Until
 	best.settled = m.Work() <= search.Until || best.share > 0
 	if blocks, ok := r.method.(*blocked); ok {
 		blocks.tighten(m, best, max(search.Until-m.Work(), 0))

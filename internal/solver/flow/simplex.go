@@ -48,7 +48,9 @@ type enteringArc struct {
 // initialBasis builds a spanning tree of the nodes from the arcs, preferring those that
 // come first in the list. The arcs must connect the nodes.
 func (s *simplex) initialBasis(nodes int, preferred []int32) {
-	s.nodes, s.potential, s.entering = work.Resized(s.nodes, nodes), work.Resized(s.potential, nodes), work.Resized(s.entering, nodes)
+	s.nodes = work.Resized(s.nodes, nodes)
+	s.potential = work.Resized(s.potential, nodes)
+	s.entering = work.Resized(s.entering, nodes)
 	// Each node keeps its degree and the XOR of its arcs, so that the tree can
 	// be peeled leaf by leaf without lists of neighbours.
 	s.path = work.Resized(s.path, 2*nodes)
@@ -89,10 +91,10 @@ func (s *simplex) initialBasis(nodes int, preferred []int32) {
 	}
 }
 
-// optimise pivots until the flow is optimal or m has done the work until. It
+// optimise pivots until the flow is optimal or m's work passes until. It
 // leaves the potentials of the final tree.
 func (s *simplex) optimise(m *work.Meter, until int64) {
-	// Between two passes over all arcs, so many price only the candidates.
+	// Between two passes over all arcs, up to this many price only the candidates.
 	const shortPasses = 24
 	for short := 0; ; {
 		s.setPotentials(m)
@@ -139,7 +141,8 @@ func (s *simplex) setPotentials(m *work.Meter) {
 			}
 			first := len(sorted)
 			for ; nodes[v].stamp != clock; v = nodes[v].parent {
-				sorted, nodes[v].stamp = append(sorted, v), clock
+				sorted = append(sorted, v)
+				nodes[v].stamp = clock
 			}
 			if len(sorted) > first+1 {
 				slices.Reverse(sorted[first:])
@@ -159,13 +162,18 @@ func (s *simplex) setPotentials(m *work.Meter) {
 // price finds each node's entering arc, among the candidates or else among all arcs. A
 // pass over all arcs makes candidates of those that can enter or nearly can.
 func (s *simplex) price(m *work.Meter, all bool) {
-	const nearly = 0.03 // as a share of the arc's cost
+	const nearly = 0.03 // An arc nearly can enter if its reduced cost is within this share of its cost.
 	clear(s.entering)
 	if all {
 		s.candidates = slices.Grow(s.candidates[:0], len(s.arcs))
-		for first := 0; first < len(s.arcs) && m.Spend(min(work.PollInterval, len(s.arcs)-first)); first += work.PollInterval {
-			for i := first; i < min(first+work.PollInterval, len(s.arcs)); i++ {
+		for first := 0; first < len(s.arcs); first += work.PollInterval {
+			end := min(first+work.PollInterval, len(s.arcs))
+			if !m.Spend(end - first) {
+				break
+			}
+			for i := first; i < end; i++ {
 				a := &s.arcs[i]
+				// The sign bit is set if the arc is free to move, or if its reduced cost is near 0.
 				if gain, free := s.gain(a); free|int64(math.Float64bits(gain-nearly*a.cost)) < 0 || a.cost == 0 {
 					s.candidates = append(s.candidates, int32(i))
 				}
@@ -179,15 +187,17 @@ func (s *simplex) price(m *work.Meter, all bool) {
 		for _, i := range stretch {
 			a := &s.arcs[i]
 			gain, free := s.gain(a)
-			if gain := math.Float64frombits(math.Float64bits(gain-arith.CostTolerance*a.cost) & uint64(free)); gain > s.entering[a.from].gain {
+			// The mask makes the gain 0 if the arc is not free to move, without a branch.
+			gain = math.Float64frombits(math.Float64bits(gain-arith.CostTolerance*a.cost) & uint64(free))
+			if gain > s.entering[a.from].gain {
 				s.entering[a.from] = enteringArc{i, gain}
 			}
 		}
 	}
 }
 
-// gain returns the magnitude of an arc's reduced cost, and all ones if its flow is free to move the way that pays, or
-// else 0. It is written without branches, which would be unpredictable.
+// gain returns the magnitude of an arc's reduced cost, and all ones if its flow is free to move the way
+// that pays, or else 0. It is written without branches, which would be unpredictable.
 func (s *simplex) gain(a *arc) (gain float64, free int64) {
 	bits := int64(math.Float64bits(s.potential[a.to].Minus(s.potential[a.from]) - a.cost))
 	less := bits >> 63
@@ -215,10 +225,14 @@ func (s *simplex) apex(u, v int32) (node int32, steps int) {
 type leg struct {
 	cost, scale float64 // upwards; and the sum of the costs' magnitudes
 	residual    [2]int64
-	block       [2]int32 // the node whose arc limits residual
+	blocker     [2]int32 // the node whose arc limits residual
 }
 
-const upward, downward = 0, 1
+// These are the two ways along a leg.
+const (
+	upward   = 0 // towards the apex
+	downward = 1 // away from it
+)
 
 // ratioTest walks a leg. Among equal limits it keeps the last on the way down and
 // the first on the way up, which keeps degenerate pivots from cycling.
@@ -233,10 +247,10 @@ func (s *simplex) ratioTest(v, apex int32) leg {
 		l.cost += cost
 		l.scale += a.cost
 		if up <= l.residual[upward] {
-			l.residual[upward], l.block[upward] = up, v
+			l.residual[upward], l.blocker[upward] = up, v
 		}
 		if down < l.residual[downward] {
-			l.residual[downward], l.block[downward] = down, v
+			l.residual[downward], l.blocker[downward] = down, v
 		}
 	}
 	return l
@@ -248,11 +262,15 @@ func (s *simplex) pivot(m *work.Meter, enter int32) bool {
 	apex, steps := s.apex(a.from, a.to)
 	m.Spend(8 + 6*steps)
 	// Flow goes down to tail, over the arc to head, and up again.
-	tail, head, residual, sign := a.from, a.to, a.capacity-a.flow, int64(1)
+	tail, head := a.from, a.to
+	residual := a.capacity - a.flow
+	sign := int64(1)
 	down, up := s.ratioTest(tail, apex), s.ratioTest(head, apex)
 	cost := a.cost + up.cost - down.cost
 	if cost > 0 {
-		tail, head, down, up, residual, sign = head, tail, up, down, a.flow, -1
+		tail, head = head, tail
+		down, up = up, down
+		residual, sign = a.flow, -1
 	}
 	if residual == 0 || math.Abs(cost) <= arith.CostTolerance*(a.cost+up.scale+down.scale) {
 		return false
@@ -265,10 +283,10 @@ func (s *simplex) pivot(m *work.Meter, enter int32) bool {
 	}
 	switch amount {
 	case up.residual[upward]:
-		s.updateBasis(head, up.block[upward], tail, enter)
+		s.updateBasis(head, up.blocker[upward], tail, enter)
 	case residual:
 	default:
-		s.updateBasis(tail, down.block[downward], head, enter)
+		s.updateBasis(tail, down.blocker[downward], head, enter)
 	}
 	return true
 }
@@ -284,10 +302,13 @@ func (s *simplex) send(v, apex int32, amount int64) {
 	}
 }
 
-// updateBasis cuts the tree above top, and hangs the part from parent by its node v.
+// updateBasis cuts the tree above top, and hangs the subtree from parent by its node v.
 func (s *simplex) updateBasis(v, top, parent, by int32) {
 	for parent != top {
+		// The path from v up to top is turned round: each node becomes the parent of its old parent.
 		n := &s.nodes[v]
-		n.parent, n.arc, parent, by, v = parent, by, v, n.arc, n.parent
+		oldParent, oldArc := n.parent, n.arc
+		n.parent, n.arc = parent, by
+		parent, by, v = v, oldArc, oldParent
 	}
 }

@@ -49,9 +49,9 @@ func (r *Solution) ReducedCost(j int) float64 {
 // Radius implements [cover.Relaxed]. The difference between a best plan and an optimal flow
 // splits into at most one cycle for each free column, none of which costs less than
 // nothing. If L is a multiple of every size, the plan can give up L on a cycle that carries
-// as much. So the radius is L times the number of free columns, unless one has weight.
+// that much. So the radius is L times the number of free columns, unless one has weight.
 func (r *Solution) Radius(b cover.Bounds) int64 {
-	const most = 1 << 40 // beyond which it is of no use
+	const most = 1 << 40 // A wider radius is of no use.
 	if !r.exact {
 		return 0
 	}
@@ -91,7 +91,7 @@ func (r *Solution) Value(j int, lo, hi int64) cover.Value {
 	v := cover.Value{Floor: lo + flow/col.Size, Fraction: float64(flow%col.Size) / float64(col.Size)}
 	v.Whole = under == over && v.Fraction == 0
 	if v.Fraction == 0 && !col.Drop && min(under, over) < flow {
-		// The two flows straddle a whole number: a branch below it parts them.
+		// The two flows straddle a whole number, so a branch below it separates them.
 		v.Floor, v.Fraction = v.Floor-1, 1
 	}
 	return v
@@ -106,8 +106,8 @@ func (r *Solution) roundUp(flows, x []int64) {
 	}
 }
 
-// Rounded implements [cover.Relaxed]. It rounds both flows up, and returns the best mix of their components. Where
-// both flows are whole, that is often optimal.
+// Rounded implements [cover.Relaxed]. It rounds both flows up, and returns the best mix of their
+// components. Where both flows are whole, that is often optimal.
 func (r *Solution) Rounded(m *work.Meter) []int64 {
 	x := make([]int64, len(r.under))
 	r.RoundUp(x)
