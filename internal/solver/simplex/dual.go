@@ -17,9 +17,10 @@ type program struct {
 }
 
 const (
-	// feasibility is by how much a value may pass its bound, and optimality by how much a
-	// reduced cost may have the wrong sign.
-	feasibility, optimality = 1e-7, 1e-10
+	// feasibility is by how much a value may pass its bound.
+	feasibility = 1e-7
+	// optimality is by how much a reduced cost may have the wrong sign.
+	optimality = 1e-10
 	// finest is the least tolerance on values that a solve can be asked for.
 	finest = 2e-11
 	// leastPivot is the smallest entry of a pivot row that may enter.
@@ -66,10 +67,24 @@ type solved struct {
 func newDual(p *program) *dual {
 	n, all := p.columns(), p.columns()+p.rows
 	d := &dual{
-		program: p, tolerance: feasibility, n: int32(n), need: make([]float64, p.rows), kernel: newKernel(p.matrix), row: p.newRowCombination(),
-		lo: make([]float64, all), hi: make([]float64, all), x: make([]float64, all), shifted: make([]float64, all), reduced: make([]float64, all),
-		move: make([]int8, all), basic: make([]bool, all), norm: slices.Repeat([]float64{1}, all), suspected: make([]bool, all), seen: make([]int32, n),
-		column: solved{newVector(p.rows), p.newProduct()}, side: solved{newVector(p.rows), p.newProduct()},
+		program:   p,
+		tolerance: feasibility,
+		n:         int32(n),
+		need:      make([]float64, p.rows),
+		kernel:    newKernel(p.matrix),
+		row:       p.newRowCombination(),
+		lo:        make([]float64, all),
+		hi:        make([]float64, all),
+		x:         make([]float64, all),
+		shifted:   make([]float64, all),
+		reduced:   make([]float64, all),
+		move:      make([]int8, all),
+		basic:     make([]bool, all),
+		norm:      slices.Repeat([]float64{1}, all),
+		suspected: make([]bool, all),
+		seen:      make([]int32, n),
+		column:    solved{newVector(p.rows), p.newProduct()},
+		side:      solved{newVector(p.rows), p.newProduct()},
 	}
 	for v := n; v < all; v++ {
 		d.hi[v], d.basic[v] = math.Inf(1), true
@@ -100,7 +115,7 @@ const (
 )
 
 // optimise pivots, from the last basis and with the bounds and needs as they now are, until it
-// has an answer, the objective passes a cutoff, or m has done the work until.
+// has an answer, the objective passes a cutoff, or m's work passes until.
 func (d *dual) optimise(m *work.Meter, cutoff float64, until int64) ending {
 	clear(d.shifted[copy(d.shifted, d.perturbed):])
 	d.movable, d.refreshed = d.movable[:0], false
@@ -111,7 +126,8 @@ func (d *dual) optimise(m *work.Meter, cutoff float64, until int64) ending {
 	}
 	for fresh := false; ; fresh = true {
 		if !d.factorised || d.kernel.stale(m) {
-			if d.factorise(m); !d.factorised {
+			d.factorise(m)
+			if !d.factorised {
 				return unfinished
 			}
 			fresh = false
@@ -134,6 +150,8 @@ func (d *dual) optimise(m *work.Meter, cutoff float64, until int64) ending {
 	}
 }
 
+// factorise factorises the basis afresh. If it is singular, the surpluses of some rows take the place
+// of the columns that depend on others.
 func (d *dual) factorise(m *work.Meter) {
 	var rows, cols []int32
 	for v, basic := range d.basic {
@@ -143,7 +161,8 @@ func (d *dual) factorise(m *work.Meter) {
 			rows = append(rows, v-d.n)
 		}
 	}
-	if d.factorised = d.kernel.factorise(m, slices.Clone(rows), cols); !d.factorised {
+	d.factorised = d.kernel.factorise(m, slices.Clone(rows), cols)
+	if !d.factorised {
 		return
 	}
 	for _, j := range cols {
@@ -151,14 +170,16 @@ func (d *dual) factorise(m *work.Meter) {
 	}
 	for _, t := range rows {
 		if d.kernel.rowSlot[t] < 0 {
-			d.basic[d.n+t], d.norm[d.n+t], d.shifted[d.n+t] = true, 1, 0
+			d.basic[d.n+t] = true
+			d.norm[d.n+t] = 1
+			d.shifted[d.n+t] = 0
 		}
 	}
 }
 
-// price sets row to the prices at which the basic variables have no reduced cost. Variables
-// beyond the costs have none. Without factors it takes the prices that the pivots have kept up, as the reduced cost of
-// each surplus. Those are for the perturbed costs, and so give a bound that is a little lower.
+// price sets row to the prices at which the basic variables have no reduced cost. Variables beyond the
+// costs have none. Without factors it takes the prices that the pivots have kept up, as the reduced
+// cost of each surplus. Those are for the perturbed costs, and so give a bound that is a little lower.
 func (d *dual) price(m *work.Meter, costs []float64) {
 	if !d.factorised {
 		d.row.weights.clear()
@@ -187,11 +208,14 @@ func (d *dual) setRow(slots *vector) (units int) {
 	return units + d.row.sum(d.matrix)
 }
 
-// refresh computes all reduced costs and values afresh. Each variable outside the basis goes to
-// the bound that its reduced cost favours, or has its cost shifted if that is rounding. A surplus has no upper bound, but is lent one
-// if it needs it, as it can after a change of costs.
+// refresh computes all reduced costs and values afresh. Each variable outside the basis goes to the
+// bound that its reduced cost favours, or has its cost shifted if that is rounding. A surplus has no
+// upper bound, but is lent one if it needs it, as it can after a change of costs.
 func (d *dual) refresh(m *work.Meter) {
-	const rounding, lent = 1e3 * optimality, 10 // the second is a multiple of the greatest need
+	const (
+		rounding = 1e3 * optimality // A reduced cost with the wrong sign by less than this is put down to rounding.
+		lent     = 10               // The bound that a surplus is lent is about this multiple of the greatest need.
+	)
 	for v := d.n; int(v) < len(d.basic); v++ {
 		if d.basic[v] {
 			d.shifted[v] = 0
@@ -219,9 +243,11 @@ func (d *dual) refresh(m *work.Meter) {
 			}
 		}
 		if float64(d.move[v])*d.reduced[v] < 0 {
-			d.shifted[v], d.reduced[v] = d.shifted[v]-d.reduced[v], 0
+			d.shifted[v] -= d.reduced[v]
+			d.reduced[v] = 0
 		}
-		if d.x[v] = d.lo[v]; d.move[v] < 0 {
+		d.x[v] = d.lo[v]
+		if d.move[v] < 0 {
 			d.x[v] = d.hi[v]
 		}
 		if d.x[v] != 0 {
@@ -255,7 +281,7 @@ func (d *dual) addVariable(s *solved, v int32, scale float64) int {
 	return s.add(d.matrix, v, scale)
 }
 
-// pricingWork returns the work of multiplying so many columns by a row.
+// pricingWork returns the work of multiplying the given number of columns by a row.
 func (d *dual) pricingWork(columns int) int {
 	return columns + int(int64(columns)*int64(len(d.spans)+len(d.entries))/int64(2*d.n+1))
 }
@@ -267,7 +293,8 @@ func (d *dual) solve(m *work.Meter, s *solved) {
 		if slot := d.kernel.rowSlot[t]; slot >= 0 {
 			s.slots.add(slot, x)
 		}
-		s.rows.values[t], units = -x, units+1
+		s.rows.values[t] = -x
+		units++
 	}
 	m.Spend(units)
 	d.solveSlots(m, s)
@@ -289,7 +316,7 @@ func (s *solved) clear() {
 	s.rows.clear()
 }
 
-// step moves the basic variables to make up for so much of a solved column.
+// step moves the basic variables to make up for amount times a solved column.
 func (d *dual) step(m *work.Meter, s *solved, amount float64) {
 	units := 0
 	for slot, x := range s.slots.rising() {
@@ -318,15 +345,18 @@ func (d *dual) violation(v int32) float64 {
 	return 0
 }
 
+// suspect lists a variable among the suspects if it is out of bounds.
 func (d *dual) suspect(v int32) {
 	if !d.suspected[v] && d.violation(v) != 0 {
-		d.suspected[v], d.suspects = true, append(d.suspects, v)
+		d.suspected[v] = true
+		d.suspects = append(d.suspects, v)
 	}
 }
 
 // chooseLeaving returns the variable whose violation is steepest, or -1 if there is none.
 func (d *dual) chooseLeaving(m *work.Meter) int32 {
-	const most = 500 // looked at, the latest first, so that a pivot's work does not grow with the rows
+	// It looks at no more than this many, the latest first, so that a pivot's work does not grow with the rows.
+	const most = 500
 	leaving, steepest, looked := int32(-1), 0.0, 0
 	for at := len(d.suspects) - 1; at >= 0 && looked < most; at-- {
 		v := d.suspects[at]

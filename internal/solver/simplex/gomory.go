@@ -11,20 +11,26 @@ import (
 	"gonum.org/v1/gonum/floats"
 )
 
-// Cuts returns up to so many mixed-integer rounding cuts, which every plan within some bounds keeps and the point of the last solve, within
-// the same bounds, breaks most. They round single rows that bind, and the rows of the tableau, which gives Gomory's cuts. The basis
-// only proposes how to weigh the rows: each cut is derived afresh from the problem's own numbers, and loosened by more than its rounding error.
+// Cuts returns mixed-integer rounding cuts, no more than most. Every plan within the bounds keeps them,
+// and they are the ones that the point of the last solve, within the same bounds, breaks most.
+//
+// They round single rows that bind, and the rows of the tableau, which gives Gomory's cuts. The basis
+// only proposes how to weigh the rows: each cut is derived afresh from the problem's own numbers, and
+// loosened by more than its rounding error.
 func (r *Relaxation) Cuts(m *work.Meter, b cover.Bounds, most int) (cuts []cover.Cut) {
 	const (
-		tried      = 3      // of each kind, for each cut that is wanted
-		leastDepth = 1e-6   // the distance from the point, in copies
-		parallel   = 0.9999 // the cosine from which a cut adds little to another
+		tried      = 3      // For each cut that is wanted, it tries this many of each kind.
+		leastDepth = 1e-6   // A cut must pass further than this from the point, in copies.
+		parallel   = 0.9999 // A cut adds little to another if their cosine is above this.
 	)
-	d, point, copies := r.dual, r.point(b), make([]float64, len(r.c.Cols))
+	d := r.dual
+	point := r.point(b)
+	copies := make([]float64, len(r.c.Cols))
 	var fractional []order.Item
 	for j := range copies {
 		v := point.Value(j, b.Lo[j], b.Hi[j])
-		if copies[j] = float64(v.Floor) + v.Fraction; d.basic[j] && !v.Whole {
+		copies[j] = float64(v.Floor) + v.Fraction
+		if d.basic[j] && !v.Whole {
 			fractional = append(fractional, order.Item{Key: order.FloatKey(math.Abs(v.Fraction - 0.5)), Index: j})
 		}
 	}
@@ -39,8 +45,10 @@ func (r *Relaxation) Cuts(m *work.Meter, b cover.Bounds, most int) (cuts []cover
 		if !ok {
 			return
 		}
-		if depth := (floats.Dot(cut.Coefficients, copies) - cut.Bound) / floats.Norm(cut.Coefficients, 2); depth > leastDepth {
-			found, depths = append(found, cut), append(depths, order.Item{Key: ^order.FloatKey(depth), Index: len(found)})
+		depth := (floats.Dot(cut.Coefficients, copies) - cut.Bound) / floats.Norm(cut.Coefficients, 2)
+		if depth > leastDepth {
+			depths = append(depths, order.Item{Key: ^order.FloatKey(depth), Index: len(found)})
+			found = append(found, cut)
 		}
 	}
 	for _, it := range order.Sort(m, fractional)[:min(len(fractional), tried*most)] {
@@ -57,7 +65,8 @@ func (r *Relaxation) Cuts(m *work.Meter, b cover.Bounds, most int) (cuts []cover
 	for _, it := range order.Sort(m, depths) {
 		cut := found[it.Index]
 		near := func(other cover.Cut) bool {
-			return floats.Dot(cut.Coefficients, other.Coefficients) > parallel*floats.Norm(cut.Coefficients, 2)*floats.Norm(other.Coefficients, 2)
+			a, b := cut.Coefficients, other.Coefficients
+			return floats.Dot(a, b) > parallel*floats.Norm(a, 2)*floats.Norm(b, 2)
 		}
 		if len(cuts) < most && m.Spend(len(cuts)*len(copies)) && !slices.ContainsFunc(cuts, near) {
 			cuts = append(cuts, cut)
@@ -73,7 +82,8 @@ func (r *Relaxation) tableauWeights(m *work.Meter, j int) []float64 {
 	m.Spend(d.kernel.solveTransposed(&d.side.slots) + d.setRow(&d.side.slots))
 	d.side.slots.clear()
 	for t, x := range d.row.weights.rising() {
-		if weights[t] = x / r.supply; int(t) >= r.timeRows {
+		weights[t] = x / r.supply
+		if int(t) >= r.timeRows {
 			weights[t] = x / r.sideScale[int(t)-r.timeRows]
 		}
 	}
@@ -119,37 +129,41 @@ func (r *Relaxation) eachEntry(j int, visit func(row int, entry float64)) {
 	}
 }
 
-// combine returns the sum of the rows with some weights: its entry for each column, its bound, and the most that the magnitudes of all its
-// terms can add up to within some bounds.
+// combine returns the sum of the rows with some weights: its entry for each column, its bound, and the
+// most that the magnitudes of all its terms can add up to within some bounds.
 func (r *Relaxation) combine(b cover.Bounds, weights []float64) (entries []float64, bound, magnitude float64) {
 	for t, least := range r.rowBounds() {
 		if weights[t] != 0 {
-			bound, magnitude = bound+weights[t]*least, magnitude+math.Abs(weights[t]*least)
+			bound += weights[t] * least
+			magnitude += math.Abs(weights[t] * least)
 		}
 	}
 	entries = make([]float64, len(r.c.Cols))
 	for j := range entries {
 		sizes := 0.0
 		r.eachEntry(j, func(t int, entry float64) {
-			entries[j], sizes = entries[j]+weights[t]*entry, sizes+math.Abs(weights[t]*entry)
+			entries[j] += weights[t] * entry
+			sizes += math.Abs(weights[t] * entry)
 		})
 		magnitude += sizes * float64(b.Hi[j])
 	}
 	return entries, bound, magnitude
 }
 
-// gomory returns the cut from the sum of the rows with some weights, or false if rounding errors leave it too weak.
+// gomory returns the cut from the sum of the rows with some weights, or false if rounding errors leave
+// it too weak.
 func (r *Relaxation) gomory(b cover.Bounds, weights []float64, whole []bool) (cut cover.Cut, ok bool) {
 	const (
-		leastFraction = 0.02
-		negligible    = 1e-7 // a coefficient this small, for all the copies that its column can have, is left out
-		mostMargin    = 0.01
+		leastFraction = 0.02 // The cut divides by the bound's distance from a whole number, which must be more.
+		negligible    = 1e-7 // A term that stays under this, for all the copies of its column, is left out.
+		mostMargin    = 0.01 // A cut that must be loosened by this much is not worth its row.
 	)
 	entries, bound, magnitude := r.combine(b, weights)
 	// Each column is counted from the bound that it is at, and in that direction.
 	at, sign := make([]float64, len(entries)), make([]float64, len(entries))
 	for j, entry := range entries {
-		if at[j], sign[j] = float64(b.Lo[j]), 1; r.dual.move[j] < 0 {
+		at[j], sign[j] = float64(b.Lo[j]), 1
+		if r.dual.move[j] < 0 {
 			at[j], sign[j] = float64(b.Hi[j]), -1
 		}
 		bound -= entry * at[j]
@@ -173,9 +187,12 @@ func (r *Relaxation) gomory(b cover.Bounds, weights []float64, whole []bool) (cu
 	least++
 	for j, entry := range entries {
 		own := sign[j] * rounded(sign[j]*entry, true)
-		coefficients[j], least, more = coefficients[j]+own, least+own*at[j], more+math.Abs(own)*float64(b.Hi[j])
+		coefficients[j] += own
+		least += own * at[j]
+		more += math.Abs(own) * float64(b.Hi[j])
 		if most := math.Abs(coefficients[j]) * float64(b.Hi[j]); most < negligible {
-			coefficients[j], least = 0, least-most
+			coefficients[j] = 0
+			least -= most
 		}
 	}
 	margin := float64(8+r.rows+len(entries)) * arith.Roundoff * (2*magnitude/leastFraction + more + 1)

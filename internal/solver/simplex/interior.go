@@ -9,9 +9,10 @@ import (
 	"gonum.org/v1/gonum/floats"
 )
 
-// An Interior is a relaxation by Mehrotra's predictor-corrector interior-point method, for a problem whose basis would be large and dense,
-// as with tours of several weeks. Some twenty Cholesky factorisations then take far less than thousands of pivots. Its point is no vertex
-// and it keeps no basis, so it is not for diving or branching.
+// An Interior is a relaxation by Mehrotra's predictor-corrector interior-point method, for a problem
+// whose basis would be large and dense, as with tours of several weeks. Some twenty Cholesky
+// factorisations then take far less than thousands of pivots. Its point is no vertex and it keeps no
+// basis, so it is not for diving or branching.
 type Interior struct{ scaled *Relaxation }
 
 // NewInterior returns the relaxation of a problem. Its memory is the square of the rows.
@@ -22,7 +23,10 @@ func (Interior) For(c *cover.Problem) cover.Relaxation { return NewInterior(c) }
 
 // Solve implements [cover.Relaxation]. It takes the work that it needs, since an early point says little.
 func (in Interior) Solve(m *work.Meter, b cover.Bounds, _ cover.MultiplierSearch) cover.Relaxed {
-	const mostSteps, tolerance = 40, 2e-4
+	const (
+		mostSteps = 40   // This is about twice what a solve usually takes.
+		tolerance = 2e-4 // It stops when the bound is within about this share of the optimum.
+	)
 	r := in.scaled
 	if !r.open(m) {
 		return cover.Unsolved(math.Inf(-1))
@@ -54,8 +58,9 @@ func (in Interior) Solve(m *work.Meter, b cover.Bounds, _ cover.MultiplierSearch
 	return r.point(b).Priced(best, bound, false)
 }
 
-// A path is a point on the way to the optimum of a program. Each row of time has had the one before it subtracted, so that a column
-// has two entries for each span. Its variables are the columns and then the surplus of each row, counted from their lower bounds.
+// A path is a point on the way to the optimum of a program. Each row of time has had the one before it
+// subtracted, so that a column has two entries for each span. Its variables are the columns and then
+// the surplus of each row, counted from their lower bounds.
 type path struct {
 	square           // the variables' entries, in order of row
 	need, cost, room []float64
@@ -64,18 +69,25 @@ type path struct {
 	normal           [][]float64
 }
 
+// newPath returns the first point of the path, for the bounds and needs that the method has loaded.
 func newPath(m *work.Meter, d *dual) *path {
-	const ample = 1e3 // times the greatest need, for a surplus
-	p := &path{need: slices.Clone(d.need), cost: append(slices.Clone(d.cost), make([]float64, d.rows)...), y: make([]float64, d.rows)}
+	const ample = 1e3 // A surplus has no upper bound, so it is given this multiple of the greatest need.
+	p := &path{
+		need: slices.Clone(d.need),
+		cost: append(slices.Clone(d.cost), make([]float64, d.rows)...),
+		y:    make([]float64, d.rows),
+	}
 	p.first = []int32{0}
 	add := func(room float64, spans []span, entries []element, sign float64) {
 		for _, s := range spans {
-			if p.elements = append(p.elements, element{s.lo, sign}); int(s.hi) < d.timeRows {
+			p.elements = append(p.elements, element{s.lo, sign})
+			if int(s.hi) < d.timeRows {
 				p.elements = append(p.elements, element{s.hi, -sign})
 			}
 		}
 		p.elements = append(p.elements, entries...)
-		p.first, p.room = append(p.first, int32(len(p.elements))), append(p.room, max(room, feasibility))
+		p.first = append(p.first, int32(len(p.elements)))
+		p.room = append(p.room, max(room, feasibility))
 	}
 	greatest, area := max(floats.Norm(d.need, math.Inf(1)), 1), 1.0
 	for t := d.timeRows - 1; t > 0; t-- {
@@ -105,7 +117,9 @@ func newPath(m *work.Meter, d *dual) *path {
 		if j >= int(d.n) {
 			x = greatest
 		}
-		p.x, p.z, p.v = append(p.x, x), append(p.z, even/x), append(p.v, even/(room-x))
+		p.x = append(p.x, x)
+		p.z = append(p.z, even/x)
+		p.v = append(p.v, even/(room-x))
 	}
 	return p
 }
@@ -118,7 +132,8 @@ func (p *path) complementarity() (sum float64) {
 	return sum
 }
 
-// A direction is a change of every part of a path's point, with the longest steps that the primal and the dual parts can take along it.
+// A direction is a change of a path's point, with the longest steps that the primal and the dual
+// variables can take along it.
 type direction struct {
 	x, z, v, y   []float64
 	primal, dual float64
@@ -126,7 +141,7 @@ type direction struct {
 
 // step takes one step, and reports false if m has stopped or the numbers have lost their meaning.
 func (p *path) step(m *work.Meter) bool {
-	const short = 0.99 // of the way to the nearest bound
+	const short = 0.99 // A step goes this share of the way to the nearest bound, so that the point stays inside.
 	theta := make([]float64, len(p.x))
 	for j, x := range p.x {
 		theta[j] = 1 / (p.z[j]/x + p.v[j]/(p.room[j]-x))
@@ -151,12 +166,14 @@ func (p *path) step(m *work.Meter) bool {
 	return m.Err() == nil && sum > 0 && sum < math.Inf(1)
 }
 
-// newton returns the direction towards a target for the product at every bound, corrected for the curvature along an earlier guess.
+// newton returns the direction towards a target for the product at every bound, corrected for the
+// curvature along an earlier guess.
 func (p *path) newton(m *work.Meter, theta []float64, target float64, guess direction) direction {
 	n := len(p.x)
 	d := direction{make([]float64, n), make([]float64, n), make([]float64, n), slices.Clone(p.need), 1, 1}
 	for j, x := range p.x {
-		d.z[j], d.v[j] = (target-guess.x[j]*guess.z[j])/x-p.z[j], (target+guess.x[j]*guess.v[j])/(p.room[j]-x)-p.v[j]
+		d.z[j] = (target-guess.x[j]*guess.z[j])/x - p.z[j]
+		d.v[j] = (target+guess.x[j]*guess.v[j])/(p.room[j]-x) - p.v[j]
 		d.x[j] = theta[j] * (p.times(j, p.y) + p.z[j] + d.z[j] - p.v[j] - d.v[j] - p.cost[j])
 		for _, e := range p.column(int32(j)) {
 			d.y[e.index] -= e.value * (x + d.x[j])
@@ -176,7 +193,8 @@ func (p *path) newton(m *work.Meter, theta []float64, target float64, guess dire
 	}
 	for j, x := range p.x {
 		d.x[j] += theta[j] * p.times(j, d.y)
-		d.z[j], d.v[j] = d.z[j]-p.z[j]/x*d.x[j], d.v[j]+p.v[j]/(p.room[j]-x)*d.x[j]
+		d.z[j] -= p.z[j] / x * d.x[j]
+		d.v[j] += p.v[j] / (p.room[j] - x) * d.x[j]
 		limit(&d.primal, x, d.x[j])
 		limit(&d.primal, p.room[j]-x, -d.x[j])
 		limit(&d.dual, p.z[j], d.z[j])
@@ -194,10 +212,10 @@ func (p *path) times(j int, rows []float64) (sum float64) {
 	return sum
 }
 
-// factorise sets normal to the Cholesky factor of A·theta·Aᵀ, and reports false if m has stopped. A row whose pivot is lost in rounding
-// keeps its dual as it is.
+// factorise sets normal to the Cholesky factor of A·theta·Aᵀ, and reports false if m has stopped. A row
+// whose pivot is lost in rounding keeps its dual as it is.
 func (p *path) factorise(m *work.Meter, theta []float64) bool {
-	const lost = 1e-14
+	const lost = 1e-14 // A pivot under this share of its diagonal entry is only rounding.
 	for _, row := range p.normal {
 		clear(row)
 	}

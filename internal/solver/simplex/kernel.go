@@ -7,7 +7,7 @@ import (
 	"github.com/resall/resall/internal/work"
 )
 
-// A kernel is the part of a basis that has to be inverted: the basic columns on the rows that
+// A kernel is the submatrix of a basis that has to be inverted: the basic columns on the rows that
 // bind. The surplus of any other row follows from them. Each slot holds a row and a basic
 // variable. Between factorisations the inverse is kept in product form, and a row that comes
 // to bind gets a new slot.
@@ -39,7 +39,11 @@ type update struct {
 const mostUpdates = 400
 
 func newKernel(a *matrix) kernel {
-	return kernel{a: a, rowSlot: slices.Repeat([]int32{-1}, a.rows), varSlot: slices.Repeat([]int32{-1}, a.columns()+a.rows)}
+	return kernel{
+		a:       a,
+		rowSlot: slices.Repeat([]int32{-1}, a.rows),
+		varSlot: slices.Repeat([]int32{-1}, a.columns()+a.rows),
+	}
 }
 
 // stale reports whether a new factorisation would pay for itself, or the updates take too much memory.
@@ -47,14 +51,17 @@ func (k *kernel) stale(m *work.Meter) bool {
 	return len(k.updates) >= mostUpdates || k.overhead > k.cost || k.stored > k.mostEntries(m)
 }
 
-// factorise starts again from as many rows, in rising order, as columns. It leaves out those that
+// factorise starts again from some rows, in rising order, and as many columns. It leaves out those that
 // make the matrix singular, and reports false if m has stopped or the factors are too large.
 func (k *kernel) factorise(m *work.Meter, rows, cols []int32) bool {
 	began := m.Work()
 	for slot := range k.rows {
 		k.rowSlot[k.rows[slot]], k.varSlot[k.vars[slot]] = -1, -1
 	}
-	k.rows, k.vars, k.updates, k.overhead = k.rows[:0], k.vars[:0], k.updates[:0], 0
+	k.rows = k.rows[:0]
+	k.vars = k.vars[:0]
+	k.updates = k.updates[:0]
+	k.overhead = 0
 	k.store.reset()
 	k.stored = 0
 	for {
@@ -117,7 +124,8 @@ func (k *kernel) gather(m *work.Meter, rows, cols []int32) bool {
 		before[t+1] += before[t]
 	}
 	s, most := &k.square, k.mostEntries(m)
-	s.first, s.elements = append(s.first[:0], 0), s.elements[:0]
+	s.first = append(s.first[:0], 0)
+	s.elements = s.elements[:0]
 	for _, j := range cols {
 		for _, on := range k.a.spansOf(j) {
 			for i := before[on.lo]; i < before[on.hi]; i++ {
@@ -141,7 +149,7 @@ func (k *kernel) gather(m *work.Meter, rows, cols []int32) bool {
 // include gives a row a slot, with its surplus as the variable, and returns the work.
 func (k *kernel) include(row int32) int {
 	a := k.a
-	candidates := a.meeting(a.block(row))
+	candidates := a.meeting(a.bucket(row))
 	if len(k.vars) < len(candidates) {
 		candidates = k.vars
 	}
@@ -154,7 +162,10 @@ func (k *kernel) include(row int32) int {
 		}
 	}
 	slot, surplus := int32(len(k.rows)), int32(a.columns())+row
-	k.rows, k.vars, k.rowSlot[row], k.varSlot[surplus] = append(k.rows, row), append(k.vars, surplus), slot, slot
+	k.rows = append(k.rows, row)
+	k.vars = append(k.vars, surplus)
+	k.rowSlot[row] = slot
+	k.varSlot[surplus] = slot
 	k.updates = append(k.updates, update{slot: slot, others: k.store.pack(k.list)})
 	return 3 * len(candidates)
 }

@@ -25,6 +25,7 @@ type square struct {
 
 func (s *square) column(j int32) []element { return s.elements[s.first[j]:s.first[j+1]] }
 
+// An eliminationMemory is the scratch of a factorisation, kept from one to the next.
 type eliminationMemory struct {
 	store            arena
 	lower            []packed // on the matrix's own rows
@@ -40,11 +41,16 @@ type eliminationMemory struct {
 // the others gets none, and the factors are then of no use. It gives up and reports false if m
 // stops, or if the factors would have more than mostEntries.
 func (f *lu) factorise(m *work.Meter, k int, s *square, mostEntries int) (rows, cols []int32, ok bool) {
-	const threshold, leastPivot = 0.1, 1e-8 // a pivot is at least this share of its column's largest entry
+	const (
+		threshold  = 0.1  // A pivot is at least this share of its column's largest entry, which bounds the error.
+		leastPivot = 1e-8 // A column with no entry this large depends on those before it.
+	)
 	e := &f.mem
 	f.store.reset()
 	e.store.reset()
-	f.pivots, f.upper, e.lower = f.pivots[:0], f.upper[:0], e.lower[:0]
+	f.pivots = f.pivots[:0]
+	f.upper = f.upper[:0]
+	e.lower = e.lower[:0]
 	if len(e.column.values) <= k {
 		e.column, e.due = newVector(2*k), newVector(2*k)
 	}
@@ -64,7 +70,8 @@ func (f *lu) factorise(m *work.Meter, k int, s *square, mostEntries int) (rows, 
 		largest := 0.0
 		for i, x := range e.column.rising() {
 			if e.step[i] < 0 {
-				e.list, largest = append(e.list, element{i, x}), max(largest, e.strength(i, x))
+				e.list = append(e.list, element{i, x})
+				largest = max(largest, e.strength(i, x))
 			}
 		}
 		e.column.clear()
@@ -78,7 +85,8 @@ func (f *lu) factorise(m *work.Meter, k int, s *square, mostEntries int) (rows, 
 		// The row that the fewest columns are yet to meet spreads the least fill.
 		best := -1
 		for at, el := range e.list {
-			if e.strength(el.index, el.value) >= threshold*largest && (best < 0 || e.rowCount[el.index] < e.rowCount[e.list[best].index]) {
+			stable := e.strength(el.index, el.value) >= threshold*largest
+			if stable && (best < 0 || e.rowCount[el.index] < e.rowCount[e.list[best].index]) {
 				best = at
 			}
 		}
@@ -88,8 +96,11 @@ func (f *lu) factorise(m *work.Meter, k int, s *square, mostEntries int) (rows, 
 			e.list[at].value /= pivot.value
 		}
 		e.step[pivot.index] = int32(len(rows))
-		rows, cols = append(rows, pivot.index), append(cols, j)
-		f.pivots, f.upper, e.lower = append(f.pivots, pivot.value), append(f.upper, upper), append(e.lower, e.store.pack(e.list))
+		rows = append(rows, pivot.index)
+		cols = append(cols, j)
+		f.pivots = append(f.pivots, pivot.value)
+		f.upper = append(f.upper, upper)
+		e.lower = append(e.lower, e.store.pack(e.list))
 	}
 	if len(rows) == k {
 		f.arrange(m)
@@ -100,7 +111,10 @@ func (f *lu) factorise(m *work.Meter, k int, s *square, mostEntries int) (rows, 
 // strength returns how much an entry counts as a pivot. One on a row that hundreds of columns are yet to
 // meet would fill them all, so it is the last resort.
 func (e *eliminationMemory) strength(row int32, x float64) float64 {
-	const dense, discount = 300, 1e-4
+	const (
+		dense    = 300  // A row that more columns than this are yet to meet is dense.
+		discount = 1e-4 // An entry on such a row counts as this share of itself.
+	)
 	if e.rowCount[row] > dense {
 		return discount * math.Abs(x)
 	}
@@ -126,7 +140,8 @@ func (e *eliminationMemory) eliminate(rows []int32) (units int) {
 			continue
 		}
 		l := &e.lower[step]
-		e.list, units = append(e.list, element{step, x}), units+4+2*l.addTo(&e.column, -x)
+		e.list = append(e.list, element{step, x})
+		units += 4 + 2*l.addTo(&e.column, -x)
 		for _, i := range l.indices {
 			e.schedule(i)
 		}
@@ -169,7 +184,8 @@ func (e *eliminationMemory) order(k int, s *square) []int32 {
 			}
 			gone[el.index] = true
 			for _, other := range e.byRow.column(el.index) {
-				if e.counts[other.index]--; e.counts[other.index] == 1 {
+				e.counts[other.index]--
+				if e.counts[other.index] == 1 {
 					cols = append(cols, other.index)
 				}
 			}

@@ -16,10 +16,10 @@ type matrix struct {
 	spans          []span
 	entries        []element
 
-	// The columns that meet each block: a stretch of 1<<shift rows of time, or one side row.
+	// The columns that meet each bucket: a stretch of 1<<shift rows of time, or one side row.
 	shift   int
 	members []int32
-	starts  []int32 // block b has members[starts[b]:starts[b+1]]
+	starts  []int32 // bucket b has members[starts[b]:starts[b+1]]
 }
 
 type offsets struct{ span, entry int32 }
@@ -41,16 +41,18 @@ func (a *matrix) entriesOf(j int32) []element {
 	return a.entries[a.first[j].entry:a.first[j+1].entry]
 }
 
-func (a *matrix) block(row int32) int32 {
+// bucket returns the bucket that a row is in.
+func (a *matrix) bucket(row int32) int32 {
 	if int(row) < a.timeRows {
 		return row >> a.shift
 	}
 	return int32(a.timeRows>>a.shift+1-a.timeRows) + row
 }
 
-func (a *matrix) meeting(block int32) []int32 { return a.members[a.starts[block]:a.starts[block+1]] }
+// meeting returns the columns that have an entry in a bucket.
+func (a *matrix) meeting(bucket int32) []int32 { return a.members[a.starts[bucket]:a.starts[bucket+1]] }
 
-// index lists the columns of each block. A block is about half as long as the mean span, so the
+// index lists the columns of each bucket. A bucket is about half as long as the mean span, so the
 // lists take about as much memory as the spans.
 func (a *matrix) index() {
 	var length int64
@@ -58,28 +60,28 @@ func (a *matrix) index() {
 		length += int64(s.hi - s.lo)
 	}
 	a.shift = max(bits.Len64(uint64(length/int64(len(a.spans)+1)))-1, 1)
-	each := func(visit func(block, j int32)) {
+	each := func(visit func(bucket, j int32)) {
 		for j := range int32(a.columns()) {
 			next := int32(0)
 			for _, s := range a.spansOf(j) {
-				for next = max(next, a.block(s.lo)); next <= a.block(s.hi-1); next++ {
+				for next = max(next, a.bucket(s.lo)); next <= a.bucket(s.hi-1); next++ {
 					visit(next, j)
 				}
 			}
 			for _, e := range a.entriesOf(j) {
-				visit(a.block(e.index), j)
+				visit(a.bucket(e.index), j)
 			}
 		}
 	}
-	a.starts = make([]int32, a.block(int32(a.rows))+2)
-	each(func(block, _ int32) { a.starts[block+2]++ })
+	a.starts = make([]int32, a.bucket(int32(a.rows))+2)
+	each(func(bucket, _ int32) { a.starts[bucket+2]++ })
 	for b := 2; b < len(a.starts); b++ {
 		a.starts[b] += a.starts[b-1]
 	}
 	a.members = make([]int32, a.starts[len(a.starts)-1])
-	each(func(block, j int32) {
-		a.members[a.starts[block+1]] = j
-		a.starts[block+1]++
+	each(func(bucket, j int32) {
+		a.members[a.starts[bucket+1]] = j
+		a.starts[bucket+1]++
 	})
 }
 
@@ -132,7 +134,9 @@ func (p *product) finish() (units int) {
 			}
 			units += int(to - from)
 		}
-		from, level, largest = to, level+step, max(largest, math.Abs(step))
+		from = to
+		level += step
+		largest = max(largest, math.Abs(step))
 		if math.Abs(level) <= tiny*max(1, largest/1e3) {
 			level, largest = 0, 0
 		}
@@ -147,7 +151,7 @@ type rowCombination struct {
 	weights vector
 	prefix  []float64 // of the rows of time before each, valid from lo to hi
 	lo, hi  int32
-	whole   bool // that is all of them
+	whole   bool // lo to hi is all the rows of time
 }
 
 func (a *matrix) newRowCombination() rowCombination {
@@ -166,8 +170,9 @@ func (r *rowCombination) sum(a *matrix) int {
 		}
 		r.hi = t + 1
 	}
-	const few = 256 // rows, which take less time to fill than to stay clear of
-	if r.whole = a.timeRows <= few+2*int(r.hi-r.lo); r.whole {
+	const few = 256 // This many rows take less time to fill than to stay clear of.
+	r.whole = a.timeRows <= few+2*int(r.hi-r.lo)
+	if r.whole {
 		r.lo, r.hi = 0, int32(a.timeRows)
 	}
 	sum := 0.0
@@ -181,7 +186,8 @@ func (r *rowCombination) sum(a *matrix) int {
 
 // times returns the product with column j.
 func (r *rowCombination) times(a *matrix, j int32) (sum float64) {
-	from, to, prefix := a.first[j], a.first[j+1], r.prefix
+	from, to := a.first[j], a.first[j+1]
+	prefix := r.prefix
 	if r.whole {
 		for _, s := range a.spans[from.span:to.span] {
 			sum += prefix[s.hi] - prefix[s.lo]

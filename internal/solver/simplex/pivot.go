@@ -39,9 +39,12 @@ func (d *dual) pivot(m *work.Meter, leaving int32) bool {
 	defer column.clear()
 	d.addVariable(column, q, 1)
 	d.solve(m, column)
-	const drift = 1e-6 // between the pivot by its row and by its column, beyond which the inverse is worn out
+	// If the pivot by its row and by its column differ by more than this share, the factors have
+	// gathered too much rounding error.
+	const drift = 1e-6
 	pivot := column.slots.values[slot]
-	if math.Abs(sign*float64(d.move[q])*pivot-entering.slope) > drift*entering.slope && len(k.updates) > 1 || pivot == 0 {
+	drifted := math.Abs(sign*float64(d.move[q])*pivot-entering.slope) > drift*entering.slope
+	if drifted && len(k.updates) > 1 || pivot == 0 {
 		d.factorised = false
 		return true
 	}
@@ -61,8 +64,13 @@ func (d *dual) pivot(m *work.Meter, leaving int32) bool {
 		d.reduced[e.index] -= entering.step * e.value
 	}
 	d.step(m, column, amount)
-	d.x[q], d.reduced[q], d.move[q], d.basic[q] = d.x[q]+amount, 0, 0, true
-	d.x[leaving], d.reduced[leaving], d.basic[leaving] = bound, -sign*entering.step, false
+	d.x[q] += amount
+	d.reduced[q] = 0
+	d.move[q] = 0
+	d.basic[q] = true
+	d.x[leaving] = bound
+	d.reduced[leaving] = -sign * entering.step
+	d.basic[leaving] = false
 	if d.lo[leaving] < d.hi[leaving] {
 		d.move[leaving] = int8(-sign)
 	}
@@ -80,8 +88,9 @@ func (d *dual) computePivotRow(m *work.Meter) {
 		if !d.basic[d.n+t] {
 			d.pivotRow = append(d.pivotRow, element{d.n + t, -x})
 		}
-		if block := d.block(t); block != last {
-			listed, last = listed+len(d.meeting(block)), block
+		if bucket := d.bucket(t); bucket != last {
+			listed += len(d.meeting(bucket))
+			last = bucket
 		}
 	}
 	if listed >= len(d.movable) {
@@ -91,20 +100,22 @@ func (d *dual) computePivotRow(m *work.Meter) {
 		m.Spend(d.pricingWork(len(d.movable)))
 		return
 	}
-	if d.pivots++; d.pivots == math.MaxInt32 {
+	d.pivots++
+	if d.pivots == math.MaxInt32 {
 		clear(d.seen)
 		d.pivots = 1
 	}
 	priced := 0
 	last = -1
 	for t := range d.row.weights.rising() {
-		if d.block(t) == last {
+		if d.bucket(t) == last {
 			continue
 		}
-		last = d.block(t)
+		last = d.bucket(t)
 		for _, j := range d.meeting(last) {
 			if d.move[j] != 0 && d.seen[j] != d.pivots {
-				d.seen[j], priced = d.pivots, priced+1
+				d.seen[j] = d.pivots
+				priced++
 				d.priceColumn(j)
 			}
 		}
@@ -152,11 +163,12 @@ func (d *dual) ratioTest(m *work.Meter, violation float64) (flips []breakpoint, 
 		if b.step > longest {
 			break
 		}
-		if longest = min(longest, max(b.step, 0)+optimality/b.slope); b.slope > entering.slope {
+		longest = min(longest, max(b.step, 0)+optimality/b.slope)
+		if b.slope > entering.slope {
 			entering = b
 		}
 	}
-	const unstable = 1e-3 // a pivot this much smaller than an earlier one is not worth the longer step
+	const unstable = 1e-3 // A pivot under this share of an earlier one is not worth the longer step.
 	for at := stop - 1; at >= 0; at-- {
 		if entering.slope < unstable*points[at].slope {
 			stop, entering = at, points[at]
@@ -184,7 +196,7 @@ func (d *dual) flip(m *work.Meter, flips []breakpoint) {
 // updateNorms carries the steepest-edge weights over a pivot. The leaving variable's row of the
 // inverse is in side, and has the sign of the pivot given.
 func (d *dual) updateNorms(m *work.Meter, leaving, entering int32, pivot float64) {
-	const least = 1e-4
+	const least = 1e-4 // Rounding can take a weight to 0 or below, and the choice of a row divides by it.
 	products, norm, units := &d.side, 0.0, 0
 	for _, x := range products.slots.rising() {
 		norm += x * x
@@ -192,7 +204,8 @@ func (d *dual) updateNorms(m *work.Meter, leaving, entering int32, pivot float64
 	d.solveSlots(m, products)
 	update := func(v int32, entry, product float64) {
 		ratio := entry / pivot
-		d.norm[v], units = max(d.norm[v]+ratio*(ratio*norm-2*product), least), units+3
+		d.norm[v] = max(d.norm[v]+ratio*(ratio*norm-2*product), least)
+		units += 3
 	}
 	for slot, x := range d.column.slots.rising() {
 		if v := d.kernel.vars[slot]; v != leaving {

@@ -48,8 +48,9 @@ type proposal struct {
 // Solve implements [cover.Relaxation].
 func (p *Priced) Solve(m *work.Meter, b cover.Bounds, search cover.MultiplierSearch) cover.Relaxed {
 	const (
-		mostProposals           = 100
-		firstWidth, widestWidth = 1.3, 1e3 // the factor by which the box reaches to each side
+		mostProposals = 100 // Each is a whole solve of the inner relaxation.
+		firstWidth    = 1.3 // At first the box reaches this factor to each side of the best multipliers.
+		widestWidth   = 1e3 // It widens whenever it holds the master back, up to this factor.
 	)
 	unlinked, scales := Unlinked(p.c), p.scales(search.Guess)
 	if p.multipliers == nil {
@@ -61,8 +62,13 @@ func (p *Priced) Solve(m *work.Meter, b cover.Bounds, search cover.MultiplierSea
 		best      cover.Duals
 		settled   bool
 	)
-	bound, next, width := math.Inf(-1), p.multipliers, firstWidth
-	for len(proposals) < mostProposals && !settled && bound < search.Cutoff && (mix == nil || m.Work() <= search.Until) {
+	bound := math.Inf(-1)
+	next := p.multipliers
+	width := firstWidth
+	for len(proposals) < mostProposals && !settled && bound < search.Cutoff {
+		if mix != nil && m.Work() > search.Until {
+			break
+		}
 		point, value, duals := p.propose(m, unlinked, b, next, search)
 		switch {
 		case m.Err() != nil:
@@ -76,7 +82,8 @@ func (p *Priced) Solve(m *work.Meter, b cover.Bounds, search cover.MultiplierSea
 		proposals = append(proposals, point)
 		var estimate float64
 		var boxed bool
-		if mix, next, estimate, boxed = master(m, proposals, p.multipliers, scales, width); boxed {
+		mix, next, estimate, boxed = master(m, proposals, p.multipliers, scales, width)
+		if boxed {
 			width = min(width*math.Sqrt(width), widestWidth)
 		}
 		settled = estimate-bound <= search.Tolerance*math.Abs(estimate) && (!boxed || width == widestWidth)
@@ -92,7 +99,7 @@ func (p *Priced) Solve(m *work.Meter, b cover.Bounds, search cover.MultiplierSea
 
 // scales returns a likely size for each multiplier, given that of the side constraint.
 func (p *Priced) scales(multiplier float64) []float64 {
-	const share = 0.1 // of the price of a link's columns
+	const share = 0.1 // A link is taken to charge its columns this share of their price.
 	scales := append([]float64{multiplier}, p.c.LinkScales()...)
 	floats.Scale(share, scales[1:])
 	if multiplier == 0 && p.c.Constrained() {
@@ -103,7 +110,9 @@ func (p *Priced) scales(multiplier float64) []float64 {
 
 // propose solves the inner relaxation at some multipliers, and returns its point, the bound that it
 // gives, and the duals. They are nil if there is no point.
-func (p *Priced) propose(m *work.Meter, unlinked *cover.Problem, b cover.Bounds, multipliers []float64, search cover.MultiplierSearch) (proposal, float64, *cover.Duals) {
+func (p *Priced) propose(
+	m *work.Meter, unlinked *cover.Problem, b cover.Bounds, multipliers []float64, search cover.MultiplierSearch,
+) (proposal, float64, *cover.Duals) {
 	c, links := p.c, multipliers[1:]
 	sum := cover.NewBoundSum(c, multipliers[0])
 	for link, price := range links {
@@ -114,14 +123,16 @@ func (p *Priced) propose(m *work.Meter, unlinked *cover.Problem, b cover.Bounds,
 		col := &c.Cols[j]
 		charge, magnitude := col.Charge(links)
 		price := col.Lagrangian(multipliers[0])
-		if price += charge - float64(4+len(col.Terms()))*arith.Roundoff*(price+magnitude); price < 0 {
+		price += charge - float64(4+len(col.Terms()))*arith.Roundoff*(price+magnitude)
+		if price < 0 {
 			sum.Add(price * float64(b.Hi[j]))
 			price, within.Lo[j] = 0, b.Hi[j]
 		}
 		unlinked.Cols[j].Price = price
 	}
 	unlinked.Base, p.inner = 0, p.inner.For(unlinked)
-	r := p.inner.Solve(m, within, cover.MultiplierSearch{Tolerance: search.Tolerance, Cutoff: math.Inf(1), Until: search.Until})
+	inner := cover.MultiplierSearch{Tolerance: search.Tolerance, Cutoff: math.Inf(1), Until: search.Until}
+	r := p.inner.Solve(m, within, inner)
 	if !m.Spend(16*len(c.Cols)) || !r.Solved() {
 		return proposal{}, 0, nil
 	}
@@ -131,7 +142,8 @@ func (p *Priced) propose(m *work.Meter, unlinked *cover.Problem, b cover.Bounds,
 	for j := range c.Cols {
 		v, col := r.Value(j, within.Lo[j], within.Hi[j]), &c.Cols[j]
 		if copies := float64(v.Floor) + v.Fraction; copies > 0 {
-			point.copies, point.cost = append(point.copies, element{int32(j), copies}), point.cost+copies*col.Price
+			point.copies = append(point.copies, element{int32(j), copies})
+			point.cost += copies * col.Price
 			point.excess[0] += copies * col.Weight
 			for _, t := range col.Terms() {
 				point.excess[1+t.Link] += copies * t.Coefficient
@@ -145,8 +157,10 @@ func (p *Priced) propose(m *work.Meter, unlinked *cover.Problem, b cover.Bounds,
 // master returns the cheapest mix of some proposals, where an excess on a side row can be bought off at
 // the top of a box of multipliers and room sold at its bottom. It also returns its duals, its cost, and
 // whether it has bought or sold.
-func master(m *work.Meter, proposals []proposal, centre, scales []float64, width float64) (mix, multipliers []float64, cost float64, boxed bool) {
-	const least = 1e-3 // a multiplier under this share of its scale may as well be 0
+func master(
+	m *work.Meter, proposals []proposal, centre, scales []float64, width float64,
+) (mix, multipliers []float64, cost float64, boxed bool) {
+	const least = 1e-3 // A multiplier under this share of its scale may as well be 0.
 	sides, n := len(centre), len(proposals)
 	p := program{matrix: newMatrix(0, sides+2)}
 	units, price := make([]float64, sides), math.SmallestNonzeroFloat64
@@ -157,7 +171,8 @@ func master(m *work.Meter, proposals []proposal, centre, scales []float64, width
 		price = max(price, point.cost)
 	}
 	column := func(cost float64, entries ...element) {
-		p.entries, p.cost = append(p.entries, entries...), append(p.cost, cost/price)
+		p.entries = append(p.entries, entries...)
+		p.cost = append(p.cost, cost/price)
 		p.endColumn()
 	}
 	for _, point := range proposals {

@@ -11,7 +11,14 @@
 // bounds, both as in Huangfu and Hall, "Parallelizing the dual revised simplex method", Math.
 // Program. Comput. 10 (2018).
 //
-// [Interior] takes its place where the basis would be large and dense, and [Priced] where a few links stand in the way of a flow.
+// [Interior] takes its place where the basis would be large and dense, and [Priced] where a few links
+// stand in the way of a flow. The calls of the method itself are:
+//
+//	New                   returns a relaxation, which does no work until it is solved
+//	Relaxation.Solve      solves it within some bounds, from the last basis
+//	Relaxation.Cuts       returns cuts that the last point breaks
+//	Relaxation.For        carries the basis over to other prices
+//	Relaxation.Extended   carries it to more columns and links, and Narrowed to fewer links
 //
 // Nothing rests on the method's own accuracy. A bound is the Lagrangian at its duals, and it
 // reports that there is no plan only on a ray of duals that has been checked.
@@ -30,7 +37,7 @@ import (
 // A scaling is the rows of a cover as a matrix. The side rows are the side constraint and then the links.
 type scaling struct {
 	*matrix
-	supply    float64   // for which a 1 stands, on a row of time or in a variable
+	supply    float64   // what a 1 stands for, on a row of time or in a variable
 	sizes     []float64 // the supply of a copy of each column, which is notional if it has no rows
 	sideScale []float64 // what a 1 on each side row stands for
 }
@@ -39,7 +46,7 @@ type scaling struct {
 const perturbation = 2e-6
 
 func newScaling(m *work.Meter, c *cover.Problem) *scaling {
-	const mostNeed = 1e4 // so that the tolerance on values stays well above their rounding
+	const mostNeed = 1e4 // Needs are scaled down to this, so that the tolerance stays well above rounding.
 	s := &scaling{supply: 1, sideScale: make([]float64, 1+len(c.Links))}
 	s.matrix = newMatrix(len(c.Need), len(s.sideScale))
 	for _, need := range c.Need {
@@ -54,7 +61,8 @@ func newScaling(m *work.Meter, c *cover.Problem) *scaling {
 			s.spans = append(s.spans, span{int32(part.Lo), int32(part.Hi)})
 		}
 		side := func(row int, x float64) {
-			s.entries, s.sideScale[row] = append(s.entries, element{int32(s.timeRows + row), -x * copies}), max(s.sideScale[row], math.Abs(x)*copies)
+			s.entries = append(s.entries, element{int32(s.timeRows + row), -x * copies})
+			s.sideScale[row] = max(s.sideScale[row], math.Abs(x)*copies)
 		}
 		if constrained && col.Weight > 0 {
 			side(0, col.Weight)
@@ -78,9 +86,10 @@ func newScaling(m *work.Meter, c *cover.Problem) *scaling {
 	return s
 }
 
-// columnSizes returns the supply of a copy of each column. The size of a resource without rows is notional, and a size
-// of 1 beside amounts in the billions would swamp the scale of its links. So it is raised until the column's entries are
-// near those of the columns with rows there, or if there are none, until it is near the supply for which a 1 stands.
+// columnSizes returns the supply of a copy of each column. The size of a resource without rows is
+// notional, and a size of 1 beside amounts in the billions would swamp the scale of its links. So it is
+// raised until the column's entries are near those of the columns with rows there, or if there are
+// none, until it is near the supply for which a 1 stands.
 func columnSizes(c *cover.Problem, supply float64) []float64 {
 	const near = 1e3 // The tolerances leave room for entries that differ by this factor.
 	sizes, largest := make([]float64, len(c.Cols)), make([]float64, len(c.Links))
@@ -114,18 +123,24 @@ func (s *scaling) program(c *cover.Problem) (p *program, price float64) {
 	p = &program{s.matrix, make([]float64, len(c.Cols)), make([]float64, len(c.Cols))}
 	exponents, priced := 0, 0
 	for j := range c.Cols {
-		if p.cost[j] = c.Cols[j].Price * s.supply / s.sizes[j]; p.cost[j] > 0 {
+		p.cost[j] = c.Cols[j].Price * s.supply / s.sizes[j]
+		if p.cost[j] > 0 {
 			_, exponent := math.Frexp(p.cost[j])
-			exponents, priced = exponents+exponent, priced+1
+			exponents += exponent
+			priced++
 		}
 	}
 	price = math.Ldexp(1, exponents/max(priced, 1))
 	rng := rand.New(rand.NewPCG(0, 0))
 	for j := range p.cost {
-		const dearest, free = 1e9, 0.01 // a dearer column would leave no digits for the others
+		const (
+			dearest = 1e9  // A dearer column would leave no digits for the others.
+			free    = 0.01 // A cost of 0 cannot be lowered, so it is raised by what this cost would lose.
+		)
 		p.cost[j] = min(p.cost[j]/price, dearest)
 		share := perturbation * rng.Float64()
-		if p.perturbed[j] = p.cost[j] * (1 - share); p.cost[j] == 0 {
+		p.perturbed[j] = p.cost[j] * (1 - share)
+		if p.cost[j] == 0 {
 			p.perturbed[j] = free * share
 		}
 	}
@@ -179,7 +194,8 @@ func (r *Relaxation) Binding() []bool {
 	return binding
 }
 
-// Narrowed returns a relaxation that starts from the same basis, for the problem with only some of its links, among them all that bind.
+// Narrowed returns a relaxation that starts from the same basis, for the problem with only some of its
+// links, among them all that bind.
 func (r *Relaxation) Narrowed(m *work.Meter, c *cover.Problem, kept []bool) *Relaxation {
 	e := New(c)
 	if !e.open(m) {
@@ -206,7 +222,8 @@ func (r *Relaxation) Narrowed(m *work.Meter, c *cover.Problem, kept []bool) *Rel
 // open sets up the method the first time, and reports false if m stops before it has.
 func (r *Relaxation) open(m *work.Meter) bool {
 	if r.dual == nil {
-		if r.scaling = newScaling(m, r.c); m.Err() != nil {
+		r.scaling = newScaling(m, r.c)
+		if m.Err() != nil {
 			return false
 		}
 		p, price := r.program(r.c)
@@ -215,8 +232,9 @@ func (r *Relaxation) open(m *work.Meter) bool {
 	return true
 }
 
-// optimise runs the method within some bounds. The cutoff is a cost of the cover. The tolerance, unless it is 0, is the
-// relative error allowed in the bound: a gap that is all but closed takes finer values than usual to close.
+// optimise runs the method within some bounds. The cutoff is a cost of the cover. The tolerance, unless
+// it is 0, is the relative error allowed in the bound: a gap that is all but closed takes finer values
+// than usual to close.
 func (r *Relaxation) optimise(m *work.Meter, b cover.Bounds, cutoff, tolerance float64, until int64) ending {
 	if !r.open(m) {
 		return unfinished
@@ -244,16 +262,18 @@ func (r *Relaxation) load(m *work.Meter, b cover.Bounds) {
 	m.Spend(4 * len(c.Cols))
 }
 
-// approach finds a first basis with the side constraint priced at a multiplier, which is lowered until the constraint is broken,
-// and then makes that row bind. While it binds, every pivot meets all the drops, so most pivots are better made before.
+// approach finds a first basis with the side constraint priced at a multiplier, which is lowered until
+// the constraint is broken, and then makes that row bind. While it binds, every pivot meets all the
+// drops, so most pivots are better made before.
 func (r *Relaxation) approach(m *work.Meter, b cover.Bounds, search cover.MultiplierSearch) {
-	const tries = 4
+	const tries = 4 // After this many multipliers the rest is left to the method itself.
 	c, d, side := r.c, r.dual, int32(len(r.c.Need))
 	r.load(m, b)
 	own, bound := d.program, d.need[side]
 	defer func() { d.program = own }()
 	d.program = &program{own.matrix, own.cost, slices.Clone(own.perturbed)}
-	for try, multiplier := 0, search.Guess/search.Stride; try < tries; try, multiplier = try+1, multiplier/search.Stride {
+	for try, multiplier := 0, search.Guess; try < tries; try++ {
+		multiplier /= search.Stride
 		for j := range c.Cols {
 			d.perturbed[j] = own.perturbed[j] + multiplier*c.Cols[j].Weight*r.supply/r.sizes[j]/r.price
 		}
@@ -262,7 +282,8 @@ func (r *Relaxation) approach(m *work.Meter, b cover.Bounds, search cover.Multip
 			return
 		}
 		d.need[side] = bound
-		if d.refresh(m); d.violation(d.n+side) != 0 {
+		d.refresh(m)
+		if d.violation(d.n+side) != 0 {
 			d.pivot(m, d.n+side)
 			return
 		}
@@ -294,7 +315,8 @@ func (r *Relaxation) refuted(m *work.Meter, b cover.Bounds) bool {
 func (r *Relaxation) point(b cover.Bounds) *cover.Fractional {
 	copies := make([]float64, len(r.c.Cols))
 	for j := range copies {
-		if copies[j] = float64(b.Lo[j]); r.dual.x[j] > r.dual.lo[j] {
+		copies[j] = float64(b.Lo[j])
+		if r.dual.x[j] > r.dual.lo[j] {
 			copies[j] = min(r.dual.x[j]*r.supply/r.sizes[j], float64(b.Hi[j]))
 		}
 	}

@@ -101,7 +101,10 @@ func (a *arena) reset() { a.indices, a.values = a.indices[:0], a.values[:0] }
 
 // pack stores elements, densely if that makes them quicker to use.
 func (a *arena) pack(elements []element) packed {
-	const leastDense, sparsest = 12, 4 // a dense loop does about four entries for one of a sparse loop
+	const (
+		leastDense = 12 // Fewer entries do not pay for the call of a vector routine.
+		sparsest   = 4  // A dense loop does about four entries for one of a sparse loop.
+	)
 	if len(elements) == 0 {
 		return packed{}
 	}
