@@ -41,7 +41,8 @@ func (s *ascent) visit(id int32, out []int64, free int) {
 	t := s.t
 	c := t.cells[id]
 	if t.memory < t.size {
-		if s.refill(s.m, c); s.m.Err() != nil {
+		s.refill(s.m, c)
+		if s.m.Err() != nil {
 			return
 		}
 	}
@@ -57,7 +58,7 @@ func (s *ascent) visit(id int32, out []int64, free int) {
 		with, without := s.minima(st, out, below, skip, rise)
 		s.observe(st, with+st.price-without)
 		s.optimum = s.soft.min(with+st.price, without)
-		// Two tables take turns at the foot of this cell's part of the stack.
+		// Two tables take turns at the foot of this cell's stretch of the stack.
 		further := s.scratch(free+int(at&1)*widest, len(below))
 		s.soft.extend(further, out, skip, rise, st.price)
 		out = further
@@ -71,24 +72,29 @@ func (s *ascent) visit(id int32, out []int64, free int) {
 	s.refill(s.m, c)
 }
 
-// minima returns the least price with a piece, its own aside, and the least without it. Entry i of out is
-// entry i-skip below without the piece, and i+rise with it.
+// minima returns the least price of the tree with a piece, not counting the piece's own price, and the
+// least without it. Entry i of out goes with entry i-skip of below without the piece, and with entry
+// i+rise with it.
 //
-// The lower of the two is the tree's optimum. So where the last pass found them far apart, it first takes
-// the other alone, and without smoothing.
+// The lower of the two is the tree's optimum, which is known. So where the last pass found them far
+// apart, it first computes only the higher one, and without smoothing.
 func (s *ascent) minima(st *stage, out, below []int64, skip, rise int) (with, without int64) {
 	top, reach := len(below)-1, s.soft.reach
 	switch was := s.t.bundles[st.bundle].marginal; {
 	case was >= reach:
-		if with = leastWith(out, below, rise); with+st.price > s.optimum+reach {
+		with = leastWith(out, below, rise)
+		if with+st.price > s.optimum+reach {
 			return with, s.optimum
-		} else if reach == 0 {
+		}
+		if reach == 0 {
 			return with, leastSum(below, out[skip:])
 		}
 	case was < -reach:
-		if without = leastSum(below, out[skip:]); without > s.optimum+reach {
+		without = leastSum(below, out[skip:])
+		if without > s.optimum+reach {
 			return s.optimum - st.price, without
-		} else if reach == 0 {
+		}
+		if reach == 0 {
 			return leastWith(out, below, rise), without
 		}
 	}
@@ -105,7 +111,8 @@ func (s *ascent) minima(st *stage, out, below []int64, skip, rise int) (with, wi
 	return with, without
 }
 
-// leastWith returns the plain minimum of out[i] + below[i+rise], where the last entry below stands for all beyond.
+// leastWith returns the plain minimum of out[i] + below[i+rise], where the last entry below stands for
+// all beyond.
 func leastWith(out, below []int64, rise int) int64 {
 	top := len(below) - 1
 	apart := min(max(top-rise, 0), len(out))
@@ -150,15 +157,21 @@ func (s *ascent) observe(st *stage, marginal int64) {
 	b := &t.bundles[st.bundle]
 	most := cmp.Or(t.trusted, t.ceiling)
 	if b.weight > 0 {
-		// A job that is worth hundreds of times the multiplier would swing its pieces for many passes, and the multiplier with them.
+		// A job that is worth hundreds of times the multiplier would swing its pieces for many passes,
+		// and the multiplier with them.
 		most = min(most, max(b.price*3/2, 1))
 	}
 	marginal = min(max(marginal, -most), most)
 	b.least, b.most = min(b.least, marginal), max(b.most, marginal)
-	// The pool settles at twice the min-marginal of each piece, which carries cost along
-	// a bundle faster than equal shares do. A third of the difference would reach that
-	// at once; two fifths over-relaxes it by a fifth.
-	const poolShare, stepAbove, stepBelow = 2, 2, 5
+	const (
+		// The pool settles at twice the min-marginal of each piece, which carries cost along
+		// a bundle faster than equal shares do.
+		poolShare = 2
+		// A step moves stepAbove/stepBelow of the difference. A third would settle the pool at
+		// once, and two fifths over-relaxes that by a fifth.
+		stepAbove = 2
+		stepBelow = 5
+	)
 	amount := -b.pool
 	if b.pieces > 1 {
 		amount = (poolShare*marginal - b.pool) * stepAbove / stepBelow

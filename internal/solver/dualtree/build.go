@@ -31,6 +31,7 @@ type pendingColumn struct {
 	cutCost     float64 // how much cutting it is likely to weaken the bound
 }
 
+// A growth is the state of one tree while it is built.
 type growth struct {
 	*treeBuilder
 	m     *work.Meter
@@ -44,8 +45,13 @@ type growth struct {
 // build returns the tree on some rows, given the columns that meet them, or nil
 // if it is too large or m has stopped. A column that reaches beyond the rows brings its share.
 func (b *treeBuilder) build(m *work.Meter, rows interval.Span, cols []int32) *tree {
-	const stagesPerColumn = 8 // a guess, which saves growing the list
-	t := &tree{decided: &decided{}, bundles: make([]bundle, 0, len(cols)*3/2), stages: make([]stage, 0, stagesPerColumn*len(cols)), cells: make([]cell, 0, len(cols))}
+	const stagesPerColumn = 8 // This is a guess, which saves growing the list.
+	t := &tree{
+		decided: &decided{},
+		bundles: make([]bundle, 0, len(cols)*3/2),
+		stages:  make([]stage, 0, stagesPerColumn*len(cols)),
+		cells:   make([]cell, 0, len(cols)),
+	}
 	g := growth{treeBuilder: b, m: m, t: t, rows: rows, peaks: interval.NewMaxTree(b.c.Need[rows.Lo:rows.Hi])}
 	columns := make([]pendingColumn, 0, len(cols))
 	for _, j := range cols {
@@ -57,9 +63,9 @@ func (b *treeBuilder) build(m *work.Meter, rows interval.Span, cols []int32) *tr
 	// Every sum of prices must stay well below unreachable. A column has at most
 	// a piece for each row, and never more than a few hundred.
 	const mostPieces = 512
-	const mostUnits = 1 << 46   // so that a float64 holds a cost with digits to spare
-	const headroom = 4          // of the ceiling over the scale, and of unreachable over a sum
-	const leastExponent = -1000 // which keeps the unit a normal float64
+	const mostUnits = 1 << 46   // A float64 holds such a cost with digits to spare.
+	const headroom = 4          // The ceiling is this far above the scale, and unreachable above a sum.
+	const leastExponent = -1000 // This keeps the unit a normal float64.
 	pieces := int64(len(t.bundles)+1) * int64(min(rows.Len()+1, mostPieces))
 	t.ceiling = min(mostUnits, unreachable/headroom/pieces)
 	_, exponent := math.Frexp(headroom * b.scale / float64(t.ceiling))
@@ -86,8 +92,10 @@ func (g *growth) overgrown() bool {
 	return int64(len(g.t.stages)) > most
 }
 
-// share returns the part of a column's Lagrangian cost that falls on some of its rows: what the duals pay for it there, and a
-// part of its reduced cost. If that is negative it goes by the duals too, so that no piece of a large job starts at many times the job's cost.
+// share returns how much of a column's Lagrangian cost falls on some of its rows: what the duals pay
+// for it there, and a share of its reduced cost. A positive reduced cost is shared by length. A
+// negative one is shared as the duals pay, so that no piece of a large job starts at many times the
+// job's cost.
 func (g *growth) share(col *cover.Column, on interval.Span) float64 {
 	paid, reduced := float64(col.Size)*g.d.Over(on), g.d.ReducedCost(col)
 	all := g.d.Paid(col)
@@ -99,19 +107,30 @@ func (g *growth) share(col *cover.Column, on interval.Span) float64 {
 
 // addColumn appends the parts of column j on some rows, and gives it bundles if there are any.
 func (g *growth) addColumn(to []pendingColumn, j int32, rows interval.Span) []pendingColumn {
-	// A cut weakens the bound most on a column that the duals pay for, and a little on any.
-	// Cutting resources weakens the bound far more than cutting jobs does.
-	const anyway, resource = 0.1, 100
+	const (
+		// A cut weakens the bound most on a column that the duals pay for, and by about this share of
+		// its price on any.
+		anyway = 0.1
+		// Cutting a resource weakens the bound far more than cutting a job does, so it counts this many
+		// times over.
+		resource = 100
+	)
 	col, first := &g.c.Cols[j], len(to)
-	price, inside, share, peak := col.Lagrangian(g.d.Multiplier()), 0, 0.0, int64(0)
+	price := col.Lagrangian(g.d.Multiplier())
+	inside := 0
+	share := 0.0
+	peak := int64(0)
 	for part := range col.Parts() {
-		if part = (interval.Span{Lo: max(part.Lo, rows.Lo), Hi: min(part.Hi, rows.Hi)}); part.Len() > 0 {
+		part = interval.Span{Lo: max(part.Lo, rows.Lo), Hi: min(part.Hi, rows.Hi)}
+		if part.Len() > 0 {
 			cutCost := min(float64(col.Size)*g.d.Over(part), price) + anyway*price
 			if !col.Drop {
 				cutCost *= resource
 			}
 			to = append(to, pendingColumn{Span: part, col: j, first: int32(len(g.t.bundles)), cutCost: cutCost})
-			inside, share, peak = inside+part.Len(), share+g.share(col, part), max(peak, g.peak(part))
+			inside += part.Len()
+			share += g.share(col, part)
+			peak = max(peak, g.peak(part))
 		}
 	}
 	if inside == 0 {
@@ -132,9 +151,9 @@ func (g *growth) addColumn(to []pendingColumn, j int32, rows interval.Span) []pe
 	return to
 }
 
-// addBundles splits the copies of a column, given the bundle of one and the peak need under it. Where more than its limit
-// would be useless anyway, all bundles are powers of two, so that each number of copies can
-// be made in one way only.
+// addBundles splits the copies of a column, given the bundle of one and the peak need under it. Where
+// more than its limit would be useless anyway, all bundles are powers of two, so that each number of
+// copies can be made in one way only.
 func (g *growth) addBundles(col *cover.Column, one bundle, peak int64) {
 	capped := col.Limit < arith.CeilDiv(peak, col.Size) || col.Terms() != nil || one.portion < 1
 	for copies, rest := int64(1), col.Limit; rest > 0; copies *= 2 {
@@ -142,7 +161,9 @@ func (g *growth) addBundles(col *cover.Column, one bundle, peak int64) {
 			copies = min(copies, rest)
 		}
 		n := float64(copies)
-		g.t.bundles = append(g.t.bundles, bundle{col: one.col, copies: copies, cost: n * one.cost, weight: n * one.weight, portion: n * one.portion})
+		g.t.bundles = append(g.t.bundles, bundle{
+			col: one.col, copies: copies, cost: n * one.cost, weight: n * one.weight, portion: n * one.portion,
+		})
 		rest -= copies
 	}
 }
@@ -163,7 +184,8 @@ func (g *growth) grow(rows interval.Span, columns []pendingColumn) int32 {
 		for i := pc.first; i < pc.last; i++ {
 			b := &t.bundles[i]
 			price := t.units(float64(b.copies) * share)
-			t.stages = append(t.stages, stage{price: price, bundle: i, size: int32(min(arith.CeilDiv(arith.Supply(b.copies, col.Size), g.step), maxNeed))})
+			size := min(arith.CeilDiv(arith.Supply(b.copies, col.Size), g.step), maxNeed)
+			t.stages = append(t.stages, stage{price: price, bundle: i, size: int32(size)})
 			b.pool -= price
 			b.pieces++
 			b.marginal = t.units(float64(b.copies)*g.d.ReducedCost(col)) / int64(b.pieces)
@@ -185,7 +207,8 @@ func (g *growth) grow(rows interval.Span, columns []pendingColumn) int32 {
 			}
 		}
 		late := g.late[waiting:]
-		c.children = [2]int32{g.grow(interval.Span{Lo: rows.Lo, Hi: cut}, early), g.grow(interval.Span{Lo: cut, Hi: rows.Hi}, late)}
+		c.children[0] = g.grow(interval.Span{Lo: rows.Lo, Hi: cut}, early)
+		c.children[1] = g.grow(interval.Span{Lo: cut, Hi: rows.Hi}, late)
 		g.late = g.late[:waiting]
 	}
 	t.cells = append(t.cells, c)
@@ -195,7 +218,7 @@ func (g *growth) grow(rows interval.Span, columns []pendingColumn) int32 {
 // cheapestCut returns the boundary at which to split rows: the one that cuts
 // columns of the least cutCost for the balance that it gives.
 func (g *growth) cheapestCut(rows interval.Span, columns []pendingColumn) int {
-	const lopsided = 16 // no side is a smaller part than this, which keeps the tree shallow
+	const lopsided = 16 // Each side has at least 1/lopsided of the rows, which keeps the tree shallow.
 	n := rows.Len()
 	g.cuts = work.Resized(g.cuts, n+2)
 	total := 0.0

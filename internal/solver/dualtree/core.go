@@ -9,9 +9,13 @@ import (
 // cannot cover. Most jobs are plainly served, and ascent on the rest takes a fraction of the work. However it
 // shares the costs, they give a bound on the whole tree.
 func (t *tree) core(m *work.Meter, temperature float64) *fixer {
-	// The margin is so many temperatures, well beyond the reach of the smoothing. A bundle that is left out may step in
-	// beyond it, so only a share of it is trusted.
-	const temperatures, trusted = 12, 0.5
+	const (
+		// A bundle is left out beyond a margin of this many temperatures, well past the reach of the smoothing.
+		temperatures = 12
+		// One that is left out may be the better choice beyond the margin, so min-marginals are trusted
+		// only up to this share of it.
+		trusted = 0.5
+	)
 	margin := int64(min(temperatures*max(temperature/t.unit, 1), float64(t.ceiling)))
 	choices := make([]choice, len(t.bundles))
 	for i := range t.bundles {

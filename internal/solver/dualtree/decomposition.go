@@ -1,5 +1,6 @@
-// Package dualtree bounds a cover by Lagrangian (dual) decomposition, which unlike the linear
-// relaxation keeps copies whole, and rounds the result to plans.
+// Package dualtree bounds a cover by Lagrangian (dual) decomposition over a binary tree of its rows,
+// and rounds the result to plans. Unlike the linear relaxation it keeps copies whole, so its bound is
+// the better one where copies are large beside the load.
 //
 // Rows are the leaves of a binary tree. A column is cut into pieces, one for each largest
 // node that it spans, and its cost is shared among them:
@@ -13,7 +14,7 @@
 // choice of pieces at the same cost, so that optimum is a lower bound.
 //
 // Block coordinate ascent raises it. The min-marginal m of a piece is the optimum with the
-// piece less the optimum without it, and the part of a column's cost that no piece holds
+// piece less the optimum without it, and the share of a column's cost that no piece holds
 // is its pool. A pass over the tree moves, at each piece,
 //
 //	δ = (2/5)·(2m - pool)
@@ -24,6 +25,17 @@
 // minima, which are quick and gain as much at first. Later ones get stuck at corners, so most of
 // those go over a core, the bundles whose min-marginals are near 0, with the minima smoothed. The
 // bound is taken without smoothing.
+//
+// The copies of a column are taken in bundles of 1, 2, 4, ... and each bundle has its own pieces. A
+// large problem is cut into blocks of rows, with a tree for each. The calls are:
+//
+//	New                   chooses the grid of supply and the blocks
+//	Decomposition.Start   builds the tree of a block, and takes its first value
+//	Decomposition.Finish  ends a round over all blocks, and moves the multiplier
+//	Decomposition.Smooth  sets the temperature of the smoothing
+//	Decomposition.Visit   ascends on a block; each round of visits ends with Finish
+//	Decomposition.Bound   gives the bound after any round
+//	Diver.Run             rounds the tree of a block to a plan
 package dualtree
 
 import (
@@ -45,9 +57,9 @@ type Decomposition struct {
 	treeBuilder
 	blocks      []block
 	multiplier  float64 // for the next visit
-	floor       float64
+	floor       float64 // the least that the multiplier may be
 	stepper     cover.Subgradient
-	links       []float64 // the price of each, likewise
+	links       []float64 // the price of each link, for the next visit
 	linkSteps   linkSearch
 	temperature float64
 	momentum    momentum
@@ -58,6 +70,7 @@ type Decomposition struct {
 	spare []*tables // never more than have been in use at once
 }
 
+// A block is a stretch of rows with a tree of its own.
 type block struct {
 	rows       interval.Span
 	cols       []int32 // that meet the rows, until the tree is built
@@ -80,10 +93,12 @@ type Sizes struct {
 	BlockEntries int // the aim for the table entries of a tree that is to be visited
 }
 
-// mostEntries returns the entries of the largest tree that is loaded, which is the memory
-// of each worker. It is above the aim because blocks come out uneven, and because one block does much better than two or three.
+// mostEntries returns the entries of the largest tree that is loaded, which is the memory of each
+// worker. It is above the aim because blocks come out uneven, and because one block does much better
+// than two or three.
 func (s Sizes) mostEntries() int { return s.BlockEntries * loadedBlocks }
 
+// loadedBlocks is how many times BlockEntries the largest tree that is loaded may have.
 const loadedBlocks = 8
 
 // thinned returns the sizes at which the largest tree keeps to m's limit on a table.
@@ -93,14 +108,18 @@ func (s Sizes) thinned(m *work.Meter) Sizes {
 	return s
 }
 
-// New returns the decomposition of a problem with only its first tree built, or nil if the columns are too long for one, or m has
-// stopped. The costs are first shared by the duals, and the multiplier does not fall below the floor. Supply is counted on a grid that
-// suits a valid plan and the given work.
-func New(m *work.Meter, c *cover.Problem, d *cover.Duals, plan []int64, floor, units float64, sizes Sizes) *Decomposition {
+// New returns the decomposition of a problem with only its first tree built. It returns nil if the
+// columns are too long for one, or m has stopped. The costs are first shared by the duals, and the
+// multiplier does not fall below floor. Supply is counted on a grid that is fitted to plan, which must
+// be valid, and is as fine as units of work allow.
+func New(
+	m *work.Meter, c *cover.Problem, d *cover.Duals, plan []int64, floor, units float64, sizes Sizes,
+) *Decomposition {
 	const (
-		// With more blocks to a column than the first figure, too little of the problem lies
-		// within blocks. They are made smaller for the sake of memory only up to the second.
-		mostSpread, mostFinerSpread = 2, 1.2
+		// If the mean column meets more blocks than this, too little of the problem lies within blocks.
+		mostSpread = 2
+		// Blocks are made smaller for the sake of memory only while the mean column meets no more than this.
+		mostFinerSpread = 1.2
 		// A tree that gets no pass loses about this share of the gap.
 		valueOnly = 0.3
 		// A pass that takes a share of the work loses about this multiple of that share of the gap.
@@ -114,9 +133,14 @@ func New(m *work.Meter, c *cover.Problem, d *cover.Duals, plan []int64, floor, u
 	if len(c.Need) == 0 {
 		return nil
 	}
-	f := &Decomposition{multiplier: d.Multiplier(), floor: floor, links: d.Links(), linkSteps: newLinkSearch(c), treeBuilder: treeBuilder{
-		d: d, sizes: sizes, scale: c.Cost(plan) - c.Base + d.Multiplier()*c.MaxWeight,
-	}}
+	scale := c.Cost(plan) - c.Base + d.Multiplier()*c.MaxWeight
+	f := &Decomposition{
+		treeBuilder: treeBuilder{d: d, sizes: sizes, scale: scale},
+		multiplier:  d.Multiplier(),
+		floor:       floor,
+		links:       d.Links(),
+		linkSteps:   newLinkSearch(c),
+	}
 	g := grid{c, d, plan}
 	grow := func(step int64) bool {
 		f.c, f.step = g.problem(m, step), step
@@ -128,7 +152,9 @@ func New(m *work.Meter, c *cover.Problem, d *cover.Duals, plan []int64, floor, u
 		return nil
 	}
 	t := f.blocks[0].tree
-	entries, gap := float64(finest)*t.entries(), min(c.Cost(plan)-d.Bound(c, c.Bounds()), widest*c.Cost(plan))
+	entries := float64(finest) * t.entries()
+	gap := min(c.Cost(plan)-d.Bound(c, c.Bounds()), widest*c.Cost(plan))
+	// lengthLoss estimates how much of the bound a step loses because its tables are slow to pass over.
 	lengthLoss := func(step int64) float64 {
 		each := entries / float64(step)
 		share := each * float64(len(f.blocks)) / units
@@ -170,7 +196,8 @@ func (f *Decomposition) ensureTree(m *work.Meter, i int) bool {
 func (f *Decomposition) divide(m *work.Meter, count int, spread float64) (blocks []block) {
 	c, start := f.c, 0
 	for _, edge := range append(c.Edges(count, f.multiplier), len(c.Need)) {
-		blocks, start = append(blocks, block{rows: interval.Span{Lo: start, Hi: edge}}), edge
+		blocks = append(blocks, block{rows: interval.Span{Lo: start, Hi: edge}})
+		start = edge
 	}
 	first, total := 0, 0
 	for j := range c.Cols {
@@ -210,7 +237,8 @@ func (f *Decomposition) Complete() bool {
 	return !slices.ContainsFunc(f.blocks, func(b block) bool { return b.tree == nil })
 }
 
-// Retarget moves a complete decomposition to a problem that differs only in its MaxWeight, and to a multiplier for that.
+// Retarget moves a complete decomposition to a problem that differs only in its MaxWeight, and to a
+// multiplier for that.
 func (f *Decomposition) Retarget(maxWeight, multiplier float64) {
 	f.c, f.multiplier = f.c.WithMaxWeight(maxWeight), max(multiplier, f.floor)
 	f.stepper, f.momentum = cover.Subgradient{}, momentum{}
@@ -231,9 +259,10 @@ func (f *Decomposition) Smooth(m *work.Meter, loss float64) {
 	f.temperature = temperatureFor(m, loss*float64(len(trees))/float64(len(f.blocks)), trees)
 }
 
-// Start builds the tree of block i, makes as many passes as the given work allows, up to most, and takes its first
-// value. It reports false if even that value takes more work. Unless the tree is to be kept, it then lets go of it.
-// Different blocks may be started at once, and Finish must follow when all have been.
+// Start builds the tree of block i, makes as many passes as the given work allows, up to most, and
+// takes its first value. It reports false if even that value takes more work. Unless the tree is to be
+// kept, it then lets go of it. Different blocks may be started at once, and Finish must follow when all
+// have been.
 func (f *Decomposition) Start(m *work.Meter, i int, units float64, most int, keep bool) bool {
 	b := &f.blocks[i]
 	if !f.ensureTree(m, i) || float64(b.tree.passWork()/valuesInPass) > units {
@@ -244,7 +273,8 @@ func (f *Decomposition) Start(m *work.Meter, i int, units float64, most int, kee
 	if f.loadable(b.tree) {
 		f.ascend(m, w, b, b.tree, int(min(units/float64(b.tree.passWork()), float64(most))), 0)
 	}
-	if f.evaluate(m, w, b); !keep || !f.loadable(b.tree) {
+	f.evaluate(m, w, b)
+	if !keep || !f.loadable(b.tree) {
 		b.tree = nil
 	}
 	return true
@@ -253,8 +283,10 @@ func (f *Decomposition) Start(m *work.Meter, i int, units float64, most int, kee
 // Visit ascends on block i, and takes its value. Different blocks may be visited at once, and Finish
 // must follow when all have been.
 func (f *Decomposition) Visit(m *work.Meter, i int) {
-	// More passes over the core drift too far from the bundles that it leaves out. Those over the whole tree bring them in.
-	const corePasses, wholePasses = 10, 2
+	const (
+		corePasses  = 10 // More passes over the core drift too far from the bundles that it leaves out.
+		wholePasses = 2  // These bring those bundles back in, with one pass in each direction.
+	)
 	w, b := f.borrow(), &f.blocks[i]
 	defer f.giveBack(w)
 	t := b.tree
@@ -272,7 +304,9 @@ func (f *Decomposition) Visit(m *work.Meter, i int) {
 // evaluate takes the value of a block's tree, and the min-marginals of the columns that start in it.
 func (f *Decomposition) evaluate(m *work.Meter, w *tables, b *block) {
 	t := b.tree
-	b.value, b.multiplier, b.links = w.value(m, t), t.multiplier, t.links
+	b.value = w.value(m, t)
+	b.multiplier = t.multiplier
+	b.links = t.links
 	temperature := max(f.temperature/t.unit, 1)
 	for i := range t.bundles {
 		j, marginal := t.bundles[i].col, float64(t.bundles[i].marginal)/temperature
@@ -286,8 +320,9 @@ func (f *Decomposition) evaluate(m *work.Meter, w *tables, b *block) {
 	}
 }
 
-// Marginals returns how firmly the trees have decided each column: the min-marginal of its bundle that is nearest to 0, in
-// temperatures, times a factor. It is negative if they favour any copies.
+// Marginals returns how firmly the trees have decided each column. That is the min-marginal of its
+// bundle that is nearest to 0, counted in temperatures and multiplied by factor. It is negative if the
+// trees favour any copies.
 func (f *Decomposition) Marginals(factor float64) []float32 {
 	scaled := make([]float32, len(f.marginals))
 	for j, marginal := range f.marginals {
@@ -305,7 +340,8 @@ func (f *Decomposition) ascend(m *work.Meter, w *tables, b *block, t *tree, pass
 		b.backward = !b.backward
 		w.ascend(m, b.backward)
 		if m.Spend(4*len(t.bundles)) && (f.multiplier > 0 || len(f.links) > 0) {
-			b.weight, b.used = t.expectedWeight(f.temperature), t.expectedLinks(f.c, f.temperature)
+			b.weight = t.expectedWeight(f.temperature)
+			b.used = t.expectedLinks(f.c, f.temperature)
 			if len(f.blocks) == 1 {
 				t.setLinks(f.c, f.linkSteps.next(t.links, b.used, f.c.Links))
 				t.setMultiplier(max(f.stepper.Next(t.multiplier, b.weight-f.c.MaxWeight), f.floor))
@@ -314,6 +350,7 @@ func (f *Decomposition) ascend(m *work.Meter, w *tables, b *block, t *tree, pass
 	}
 }
 
+// borrow returns memory for tables, which giveBack takes back.
 func (f *Decomposition) borrow() *tables {
 	f.mu.Lock()
 	defer f.mu.Unlock()

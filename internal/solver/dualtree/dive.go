@@ -73,26 +73,19 @@ type dive struct {
 // that differ make different mistakes, which a crossover then leaves out. The ranges
 // are those in which good plans came up on the benchmarks.
 func newDive(c *cover.Problem, rng *rand.Rand, temperature, maxWeight float64) *dive {
-	const (
-		leastCooling, mostCooling = 0.3, 1
-		leastSteps, mostSteps     = 6, 17
-		leastBias, mostBias       = 0.8, 2
-		leastBiasCap, mostBiasCap = 5, 50
-		leastMargin, mostMargin   = 12, 45
-		leastCaution, mostCaution = 0.02, 0.2
-		leastNoise, mostNoise     = 0.3, 1.5
-		leastJitter, mostJitter   = 0.0005, 0.02
-	)
+	between := func(least, most float64) float64 { return arith.LogUniform(rng, least, most) }
 	return &dive{
-		c: c, rng: rng, maxWeight: maxWeight,
-		temperature: temperature * arith.LogUniform(rng, leastCooling, mostCooling),
-		steps:       int(arith.LogUniform(rng, leastSteps, mostSteps)),
-		bias:        arith.LogUniform(rng, leastBias, mostBias),
-		biasCap:     arith.LogUniform(rng, leastBiasCap, mostBiasCap),
-		margin:      arith.LogUniform(rng, leastMargin, mostMargin),
-		caution:     arith.LogUniform(rng, leastCaution, mostCaution),
-		noise:       arith.LogUniform(rng, leastNoise, mostNoise),
-		jitter:      arith.LogUniform(rng, leastJitter, mostJitter),
+		c:           c,
+		rng:         rng,
+		maxWeight:   maxWeight,
+		temperature: temperature * between(0.3, 1),
+		steps:       int(between(6, 17)),
+		bias:        between(0.8, 2),
+		biasCap:     between(5, 50),
+		margin:      between(12, 45),
+		caution:     between(0.02, 0.2),
+		noise:       between(0.3, 1.5),
+		jitter:      between(0.0005, 0.02),
 	}
 }
 
@@ -109,7 +102,8 @@ func (d *dive) run(m *work.Meter, w *tables, t *tree) *tree {
 		if step == 0 {
 			for i := range t.bundles {
 				b := &t.bundles[i]
-				t.perturb(b, d.rng.NormFloat64()*(d.noise*temperature*math.Sqrt(float64(b.pieces))+d.jitter*float64(b.price)))
+				deviation := d.noise*temperature*math.Sqrt(float64(b.pieces)) + d.jitter*float64(b.price)
+				t.perturb(b, d.rng.NormFloat64()*deviation)
 			}
 		}
 		w.load(m, t, 0)
@@ -135,10 +129,13 @@ func (d *dive) run(m *work.Meter, w *tables, t *tree) *tree {
 // decide returns the tree without the bundles that can be fixed, given the temperature in
 // cost units and the share of the dive that is still to go.
 func (d *dive) decide(m *work.Meter, t *tree, temperature, toGo float64) *tree {
-	// The bias is a few temperatures, so it cannot break a tie between resources that cost
-	// as many as dear. Among those that are at least so likely, some that do not overlap
-	// are taken outright, in an order of expected cost that is scaled at random.
-	const dear, likely, leastScale = 1000, 0.3, 0.5
+	// The bias is a few temperatures, so it cannot break a tie between dear resources. Some of those
+	// that do not overlap are therefore taken outright, in order of their expected cost.
+	const (
+		dear       = 1000 // A resource is dear if it costs more than this many temperatures.
+		likely     = 0.3  // It must be more likely than this to be taken.
+		leastScale = 0.5  // Its expected cost is scaled at random, by this to 1 more, so that dives differ.
+	)
 	choices := make([]choice, len(t.bundles))
 	var tied []int
 	for i := range t.bundles {
@@ -153,9 +150,11 @@ func (d *dive) decide(m *work.Meter, t *tree, temperature, toGo float64) *tree {
 		}
 	}
 	taken := interval.NewSet(len(d.c.Need))
-	for _, i := range order.SortBy(m, tied, func(i int) uint64 {
-		return ^order.FloatKey(float64(t.bundles[i].price) * t.bundles[i].probability(temperature) * (leastScale + d.rng.Float64()))
-	}) {
+	dearestFirst := func(i int) uint64 {
+		b := &t.bundles[i]
+		return ^order.FloatKey(float64(b.price) * b.probability(temperature) * (leastScale + d.rng.Float64()))
+	}
+	for _, i := range order.SortBy(m, tied, dearestFirst) {
 		if taken.AddDisjoint(m, d.c.Cols[t.bundles[i].col].Span) {
 			choices[i] = take
 		}

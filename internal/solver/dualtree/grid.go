@@ -10,18 +10,20 @@ import (
 	"github.com/resall/resall/internal/work"
 )
 
-// A grid relaxes a problem so that its tables are shorter: supply is counted in steps, and every bundle is rounded up to a whole
-// number of them. The relaxation has the same columns, and is fitted to a plan, which gains almost nothing by it.
+// A grid relaxes a problem so that its tables are shorter: supply is counted in steps, and every bundle
+// is rounded up to a whole number of them. The relaxation has the same columns, and is fitted to a
+// plan, which gains almost nothing by it.
 //
-// A job that the plan serves stays in the need as it is, and dropping it gives back its size rounded up. A job that the plan drops
-// is rounded down, in the need too.
+// A job that the plan serves stays in the need as it is, and dropping it gives back its size rounded
+// up. A job that the plan drops is rounded down, in the need too.
 type grid struct {
 	c    *cover.Problem
 	d    *cover.Duals
 	plan []int64
 }
 
-// size returns the size of column j on the grid, before any rounding up, and whether it is one that is rounded down.
+// size returns the size of column j on the grid, before any rounding up, and whether it is one that is
+// rounded down.
 func (g grid) size(j int, step int64) (size int64, lowered bool) {
 	if col := &g.c.Cols[j]; !col.Drop || g.plan[j] < col.Limit || col.Size < step {
 		return col.Size, false
@@ -51,10 +53,15 @@ func (g grid) problem(m *work.Meter, step int64) *cover.Problem {
 	return &coarse
 }
 
-// step returns the step, from the least up, that loses least of the bound: by rounding, and by the length of its tables.
+// step returns the step, from the least up, that loses least of the bound: by rounding, and by the
+// length of its tables.
 func (g grid) step(m *work.Meter, least int64, lengthLoss func(step int64) float64) int64 {
-	const sampled, mostTried = 256, 4096
-	// The duals say what rounding loses in the linear relaxation. Whole copies put about this share of the other jobs in doubt too.
+	const (
+		sampled   = 256  // The loss on the jobs is estimated from about this many columns.
+		mostTried = 4096 // At most this many steps are tried, however large the sizes are.
+	)
+	// The duals say what rounding loses in the linear relaxation. Whole copies put about this share of
+	// the other jobs in doubt too.
 	const doubt = 0.1
 	type job struct {
 		col            int
@@ -72,7 +79,8 @@ func (g grid) step(m *work.Meter, least int64, lengthLoss func(step int64) float
 			}
 		case col.Drop && j%every == 0:
 			copies := float64(every) * float64(col.Limit)
-			jobs = append(jobs, job{j, copies * col.Lagrangian(g.d.Multiplier()), copies * g.d.Paid(col) / float64(col.Size)})
+			cost := copies * col.Lagrangian(g.d.Multiplier())
+			jobs = append(jobs, job{j, cost, copies * g.d.Paid(col) / float64(col.Size)})
 		}
 	}
 	sizes := slices.Sorted(maps.Keys(spent))
@@ -97,8 +105,8 @@ func (g grid) step(m *work.Meter, least int64, lengthLoss func(step int64) float
 	}
 	// The steps tried are those that just divide the main size.
 	best, bestLoss := least, loss(least)
-	for parts, last := min(main/least, mostTried), least; parts > 0 && m.Err() == nil; parts-- {
-		if step := arith.CeilDiv(main, parts); step > last {
+	for divisor, last := min(main/least, mostTried), least; divisor > 0 && m.Err() == nil; divisor-- {
+		if step := arith.CeilDiv(main, divisor); step > last {
 			if l := loss(step); l < bestLoss {
 				best, bestLoss = step, l
 			}

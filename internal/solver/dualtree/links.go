@@ -8,8 +8,8 @@ import (
 	"gonum.org/v1/gonum/floats"
 )
 
-// A linkUse is the left side of each link that the min-marginals expect, and by how much that falls for each unit of the link's
-// price, if every bundle answered on its own.
+// A linkUse is the left side of each link that the min-marginals expect, and by how much that falls for
+// each unit of the link's price, if every bundle answered on its own.
 type linkUse struct{ sums, slopes []float64 }
 
 func newLinkUse(links int) linkUse { return linkUse{make([]float64, links), make([]float64, links)} }
@@ -42,7 +42,7 @@ type linkSearch struct {
 }
 
 func newLinkSearch(c *cover.Problem) linkSearch {
-	const least = 0.2 // as a share of the price of the link's columns
+	const least = 0.2 // Steps are scaled to at least this share of the price of the link's columns.
 	s := linkSearch{make([]cover.Subgradient, len(c.Links)), c.LinkScales()}
 	floats.Scale(least, s.least)
 	return s
@@ -53,10 +53,10 @@ func (s linkSearch) restarted() linkSearch {
 	return linkSearch{make([]cover.Subgradient, len(s.steps)), s.least}
 }
 
-// next returns new prices, given the use and the bound of each link. No step goes far beyond Newton's, since where many plans tie a
-// small change of price moves them all.
+// next returns new prices, given the use and the bound of each link. No step goes far beyond Newton's,
+// since where many plans tie a small change of price moves them all.
 func (s linkSearch) next(prices []float64, use linkUse, bounds []float64) []float64 {
-	const beyond = 2
+	const beyond = 2 // A step is at most this multiple of Newton's.
 	prices = slices.Clone(prices)
 	for link, price := range prices {
 		if excess := use.sums[link] - bounds[link]; excess > 0 || excess < 0 && price > 0 {

@@ -24,8 +24,10 @@ var corrections = func() (table [8 * correctionSteps]float32) {
 	return table
 }()
 
+// correctionSteps is the number of entries of corrections for each temperature.
 const correctionSteps = 256
 
+// set sets the temperature, in cost units. Below 1 the minima are plain.
 func (s *softMin) set(units float64) {
 	if units == s.temperature {
 		return
@@ -38,11 +40,12 @@ func (s *softMin) set(units float64) {
 	s.shift = uint(max(exponent, 0))
 	step := float64(int64(1)<<s.shift) / units * correctionSteps
 	for i, at := 0, step/2; i < len(s.correction)-1 && at < float64(len(corrections)); i, at = i+1, at+step {
-		s.correction[i], s.reach = int64(units*float64(corrections[int(at)])), int64(i+1)<<s.shift
+		s.correction[i] = int64(units * float64(corrections[int(at)]))
+		s.reach = int64(i+1) << s.shift
 	}
 }
 
-// min is written without branches, which would be unpredictable.
+// min returns the smooth minimum of a and b. It is written without branches, which would be unpredictable.
 func (s *softMin) min(a, b int64) int64 {
 	d := a - b
 	sign := d >> 63
@@ -50,7 +53,7 @@ func (s *softMin) min(a, b int64) int64 {
 	return b + d&sign - s.correction[uint8(255+far&(far>>63))]
 }
 
-// work returns the work of so many minima on tables.
+// work returns the work of taking the given number of minima on tables.
 func (s *softMin) work(minima int) int {
 	if s.reach == 0 {
 		return minima / 5

@@ -10,9 +10,9 @@ const unreachable = 1 << 61
 // tables is the memory for the dynamic programme on a tree. One value can serve
 // many trees in turn.
 //
-// The state is the level: the supply that comes from further up. Inside a stage
-// is the least price of covering all below it at each level. Outside it is the
-// least price of giving it each level while covering all the rest.
+// The state is the level, which is the supply that comes from further up the tree. A stage has two
+// tables by level. Its inside table holds the least price of covering all the rows below it. Its
+// outside table holds the least price of giving it that level while covering all the other rows.
 type tables struct {
 	t      *tree
 	most   int // the entries of the largest tree that is loaded

@@ -32,11 +32,11 @@ type tree struct {
 type bundle struct {
 	col, pieces  int32
 	copies       int64
-	cost, weight float64 // of the part on the tree's rows
+	cost, weight float64 // of what lies on the tree's rows
 	portion      float64 // its copies, times the share of the column that is on those rows
 	charge       float64 // of the links, at the tree's prices, rounded down
 	price        int64   // at the tree's multiplier
-	pool         int64   // the part of price that no piece holds
+	pool         int64   // the share of price that no piece holds
 	marginal     int64   // its min-marginal, averaged over its pieces
 	least, most  int64   // of its pieces' min-marginals in the last pass
 }
@@ -49,8 +49,9 @@ type cell struct {
 	children    [2]int32 // -1 where there is none
 }
 
-// A stage has a table over the levels lo to hi of supply from further up. Less
-// cannot be made up below, and more either cannot come or is as good as hi.
+// A stage is one step of the dynamic programme: the choice of one piece, or the join of two children.
+// Its table has an entry for each level of supply from further up the tree, from lo to hi. The pieces
+// below cannot make up for less than lo. More than hi either cannot come, or is no better than hi.
 type stage struct {
 	price        int64
 	bundle, size int32
@@ -91,10 +92,11 @@ const (
 // as they are. With no choices it is a copy.
 func (t *tree) fix(m *work.Meter, choices []choice) *tree { return t.fixing(m, choices).to }
 
-// fixing is fix with the way back.
+// fixing is fix, but returns the fixer, which also knows where each bundle and piece came from.
 func (t *tree) fixing(m *work.Meter, choices []choice) *fixer {
 	d := &decided{before: t.decided, weight: t.decided.weight, portions: slices.Clip(t.decided.portions)}
-	n := &fixer{from: t, to: &tree{unit: t.unit, ceiling: t.ceiling, multiplier: t.multiplier, links: t.links, decided: d}, index: make([]int32, len(t.bundles))}
+	to := &tree{unit: t.unit, ceiling: t.ceiling, multiplier: t.multiplier, links: t.links, decided: d}
+	n := &fixer{from: t, to: to, index: make([]int32, len(t.bundles))}
 	bundles, pieces := int32(0), 0
 	for i := range t.bundles {
 		switch b := &t.bundles[i]; {
@@ -105,7 +107,8 @@ func (t *tree) fixing(m *work.Meter, choices []choice) *fixer {
 		case choices[i] == take:
 			n.index[i] = -int32(take)
 			d.taken = append(d.taken, cover.Change{Col: int(b.col), Copies: b.copies})
-			if d.weight += b.weight; len(t.links) > 0 {
+			d.weight += b.weight
+			if len(t.links) > 0 {
 				d.portions = append(d.portions, portion{b.col, b.portion})
 			}
 		default:
@@ -113,7 +116,9 @@ func (t *tree) fixing(m *work.Meter, choices []choice) *fixer {
 		}
 	}
 	cells := min(len(t.cells), 2*pieces)
-	n.to.bundles, n.to.stages, n.to.cells = make([]bundle, 0, bundles), make([]stage, 0, pieces+cells), make([]cell, 0, cells)
+	n.to.bundles = make([]bundle, 0, bundles)
+	n.to.stages = make([]stage, 0, pieces+cells)
+	n.to.cells = make([]cell, 0, cells)
 	for i, at := range n.index {
 		if at >= 0 {
 			n.to.bundles = append(n.to.bundles, t.bundles[i])
@@ -125,13 +130,15 @@ func (t *tree) fixing(m *work.Meter, choices []choice) *fixer {
 		n.to.floor = max(n.to.floor, n.to.top(root).lo)
 		n.to.reach(root, 0)
 	}
-	if n.to.memory = n.to.size; n.to.size > cachedEntries {
+	n.to.memory = n.to.size
+	if n.to.size > cachedEntries {
 		n.to.shareTables()
 	}
 	m.Spend(8*len(t.bundles) + 6*len(t.stages))
 	return n
 }
 
+// A fixer copies a tree without the bundles that have been decided.
 type fixer struct {
 	from, to *tree
 	index    []int32 // of each bundle in to, or its choice negated
@@ -163,8 +170,10 @@ func (n *fixer) copy(id int32, supply int32) (newID, floor int32) {
 	c := cell{first: int32(len(t.stages)), floor: floor, children: [2]int32{a, b}}
 	for at := old.first; at < old.join; at++ {
 		s := n.from.stages[at]
-		if s.bundle = n.index[s.bundle]; s.bundle >= 0 {
-			t.stages, n.origins = append(t.stages, s), append(n.origins, at)
+		s.bundle = n.index[s.bundle]
+		if s.bundle >= 0 {
+			t.stages = append(t.stages, s)
+			n.origins = append(n.origins, at)
 		}
 	}
 	join := stage{lo: floor, hi: floor}
@@ -174,7 +183,8 @@ func (n *fixer) copy(id int32, supply int32) (newID, floor int32) {
 		}
 	}
 	c.join = int32(len(t.stages))
-	t.cells, t.stages = append(t.cells, c), append(t.stages, join)
+	t.cells = append(t.cells, c)
+	t.stages = append(t.stages, join)
 	for s := c.join - 1; s >= c.first; s-- {
 		t.stages[s].lo, t.stages[s].hi = max(t.stages[s+1].lo-t.stages[s].size, 0), join.hi
 	}
@@ -204,11 +214,13 @@ func (t *tree) reach(id, level int32) {
 	}
 }
 
-// cachedEntries is the size of a tree, 16 MB, from which filling a table again takes about as long as fetching it.
+// cachedEntries is the size of a tree, 16 MB, from which filling a table again takes about as long as
+// fetching it.
 const cachedEntries = 1 << 21
 
-// shareTables has a large tree keep only the first table of each cell. The others take turns in one place, and are filled
-// again when a pass comes to their cell. That is more arithmetic, but in a fraction of the memory.
+// shareTables has a large tree keep only the first table of each cell. The others take turns in one
+// place, and are filled again when a pass comes to their cell. That is more arithmetic, but in a
+// fraction of the memory.
 func (t *tree) shareTables() {
 	kept := 0
 	for _, c := range t.cells {
@@ -235,7 +247,8 @@ func (t *tree) setMultiplier(multiplier float64) {
 	}
 }
 
-// rescale is setMultiplier for a large change, which the pieces of a bundle share in proportion to their prices.
+// rescale is setMultiplier for a large change, which the pieces of a bundle share in proportion to
+// their prices.
 func (t *tree) rescale(multiplier float64) {
 	for _, c := range t.cells {
 		for at := c.first; at < c.join; at++ {
@@ -279,7 +292,7 @@ func (t *tree) units(price float64) int64 {
 
 // probability returns how likely the bundle is to be taken, at a temperature in cost units.
 func (b *bundle) probability(temperature float64) float64 {
-	const sure = 10 // temperatures, beyond which the odds are over 20,000 to 1
+	const sure = 10 // Beyond this many temperatures the odds are over 20,000 to 1.
 	switch z := float64(b.marginal) / temperature; {
 	case z > sure:
 		return 0

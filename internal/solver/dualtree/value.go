@@ -33,6 +33,7 @@ func (w *tables) value(m *work.Meter, t *tree) float64 {
 	return rest + clamped - 2*arith.Roundoff*(math.Abs(rest)-clamped)
 }
 
+// A valuer is the state of one call of value.
 type valuer struct {
 	*tables
 	m     *work.Meter
@@ -58,8 +59,11 @@ func (v *valuer) inside(id int32, free int) []int64 {
 	}
 	for at := c.join - 1; at >= c.first && v.m.Spend(4+int(next.hi-next.lo)/2); at-- {
 		s := &v.t.stages[at]
-		price, size, top := s.price+v.extra[s.bundle], int(s.size), int(next.hi-base)
-		lo, skip, hi := int(s.lo-base), int(min(next.lo, s.hi+1)-base), int(s.hi-base)
+		price := s.price + v.extra[s.bundle]
+		size := int(s.size)
+		top := int(next.hi - base)
+		lo, hi := int(s.lo-base), int(s.hi-base)
+		skip := int(min(next.lo, s.hi+1) - base) // Below this entry the piece must be taken.
 		for i := lo; i < skip; i++ {
 			table[i] = price + table[min(i+size, top)]
 		}

@@ -1,13 +1,21 @@
-// Package projection relaxes a cover whose drops all meet, as the jobs of a mountain do, on its resources alone.
+// Package projection relaxes a cover whose drops all share a row, their peak, by projecting the drops
+// out. What is left is a program on the resources alone. The jobs of a mountain are such drops, but
+// this is not the paper's algorithm for mountains: it gives a bound and a relaxation to branch on.
 //
-// Let every drop have size 1 and weight 1, and let D(t) be what the resources leave short on row t. On each side of the
-// peak the drops are nested, so two rows decide how many it takes. At most W are enough exactly if
+// Let every drop have size 1 and weight 1, and let D(t) be what the resources leave short on row t. On
+// each side of the peak the drops are nested, so two rows decide how many it takes. At most W are
+// enough exactly if
 //
 //	D(t)         <= min(W, the drops on t)          for every row
 //	D(s) + D(t)  <= W + the drops on both s and t   for every s before the peak and t after it
 //
 // The drops, which are most of the columns, are then not needed to solve the relaxation or to branch.
 // The pairs are many, and are generated as they are violated.
+//
+//	Project                returns the projection, if the cover has that shape
+//	Projection.Relaxation  solves its linear relaxation, by a dense dual simplex method
+//	Projection.Admits      says whether some copies of the resources are enough
+//	Projection.Plan        adds the drops to such copies
 package projection
 
 import (
@@ -26,41 +34,49 @@ type Projection struct {
 	Resources *cover.Problem
 
 	whole       *cover.Problem
-	index       []int // of each resource in whole
-	peak        int   // the first row after it
-	most        float64
+	index       []int     // of each resource in whole
+	peak        int       // the first row on the later side of the peak
+	most        float64   // the most drops that a plan may have, W
 	spans       []span    // of the resources
 	need, drops []float64 // on each row
 	alone       []float64 // the least supply on each row
 	both        []int32   // the drops on each pair of rows, by the earlier
 }
 
-// A span is the rows from lo on, so many. It is small, for the sake of the inner loops.
+// A span is some consecutive rows: the first, and their number. It is small, for the sake of the inner loops.
 type span struct{ lo, rows uint32 }
 
 // meets returns 1 if a row is in the span, and else 0.
 func (s span) meets(row int32) uint64 { return (uint64(uint32(row)-s.lo) - uint64(s.rows)) >> 63 }
 
 const (
-	mostResources = 1500    // beyond which a dense tableau is too slow
-	mostPairs     = 1 << 22 // which bounds the memory
-	mostNeed      = 1 << 24 // so that supplies keep their digits
+	mostResources = 1500    // With more, a dense tableau is too slow.
+	mostPairs     = 1 << 22 // This bounds the memory of the table of pairs, at 16 MB.
+	mostNeed      = 1 << 24 // Sums of such supplies are exact in a float64.
 )
 
-// Project returns the projection of a problem, or nil if it is no mountain or is too large.
+// Project returns the projection of a problem. It returns nil if the drops do not all meet with size 1,
+// weight 1 and no price, if there is a link or a gap, or if the problem is too large.
 func Project(m *work.Meter, c *cover.Problem) *Projection {
 	rows := len(c.Need)
-	p := &Projection{Resources: &cover.Problem{Need: c.Need, Base: c.Base, Witness: c.Witness.CostOnly()}, whole: c, most: math.Floor(c.MaxWeight)}
+	p := &Projection{
+		Resources: &cover.Problem{Need: c.Need, Base: c.Base, Witness: c.Witness.CostOnly()},
+		whole:     c,
+		most:      math.Floor(c.MaxWeight),
+	}
 	end, total := rows, int64(0)
 	for j := 0; j < len(c.Cols) && m.Spend(2); j++ {
 		switch col := &c.Cols[j]; {
 		case col.Shape != nil || col.Len() == 0 || col.Size > mostNeed || col.Limit > mostNeed:
 			return nil
 		case !col.Drop && len(p.index) < mostResources:
-			p.index, p.Resources.Cols = append(p.index, j), append(p.Resources.Cols, *col)
+			p.index = append(p.index, j)
+			p.Resources.Cols = append(p.Resources.Cols, *col)
 			p.spans = append(p.spans, span{uint32(col.Lo), uint32(col.Len())})
 		case col.Drop && col.Size == 1 && col.Weight == 1 && col.Price == 0:
-			p.peak, end, total = max(p.peak, col.Lo), min(end, col.Hi), total+col.Limit
+			p.peak = max(p.peak, col.Lo)
+			end = min(end, col.Hi)
+			total += col.Limit
 		default:
 			return nil
 		}
@@ -69,7 +85,10 @@ func Project(m *work.Meter, c *cover.Problem) *Projection {
 		}
 	}
 	after := rows - p.peak
-	if m.Err() != nil || total == 0 || total > mostNeed || int64(p.peak)*int64(after) > mostPairs || len(p.index) == 0 || len(c.Links) > 0 || slices.Max(c.Need) > mostNeed {
+	if m.Err() != nil || total == 0 || len(p.index) == 0 || len(c.Links) > 0 {
+		return nil
+	}
+	if total > mostNeed || int64(p.peak)*int64(after) > mostPairs || slices.Max(c.Need) > mostNeed {
 		return nil
 	}
 	p.drops, p.both = make([]float64, rows+1), make([]int32, p.peak*after)
@@ -83,12 +102,16 @@ func Project(m *work.Meter, c *cover.Problem) *Projection {
 		}
 	}
 	for t, drops := range floats.CumSum(p.drops, p.drops)[:rows] {
-		p.need, p.alone = append(p.need, float64(c.Need[t])), append(p.alone, float64(c.Need[t])-min(drops, p.most))
+		p.need = append(p.need, float64(c.Need[t]))
+		p.alone = append(p.alone, float64(c.Need[t])-min(drops, p.most))
 	}
+	// Each drop is in p.both only at its own first and last rows. These sums add it at every pair of
+	// rows within it.
 	for s := 0; s < p.peak && m.Spend(after); s++ {
 		var later int32
 		for at := (s+1)*after - 1; at >= s*after; at-- {
-			if later += p.both[at]; s > 0 {
+			later += p.both[at]
+			if s > 0 {
 				p.both[at] = later + p.both[at-after]
 			} else {
 				p.both[at] = later
@@ -144,7 +167,8 @@ func (s *separator) mostViolated(supply []float64) (worst constraint, violation 
 	level := 0.0
 	for t, least := range s.alone {
 		level += levels[t]
-		if levels[t] = level; least-level > violation {
+		levels[t] = level
+		if least-level > violation {
 			worst, violation = s.constraint(int32(t), -1), least-level
 		}
 	}
@@ -160,14 +184,15 @@ func (s *separator) mostViolated(supply []float64) (worst constraint, violation 
 	return worst, violation
 }
 
-// steps lists the rows on one side of the peak that can be in the worst pair: those that would be shorter
+// steps lists the rows on one side of the peak that can be in the worst pair: those that would lack more
 // without all their drops than any row nearer the peak.
 func (s *separator) steps(steps []step, from, direction int) []step {
 	steps, greatest := steps[:0], math.Inf(-1)
 	need, drops, levels := s.need, s.drops[:len(s.need)], s.levels[:len(s.need)]
 	for t := from; uint(t) < uint(len(need)); t += direction {
 		if short := need[t] - levels[t]; short-drops[t] > greatest && short > 0 {
-			steps, greatest = append(steps, step{int32(t), short}), short-drops[t]+feasibility
+			steps = append(steps, step{int32(t), short})
+			greatest = short - drops[t] + feasibility
 		}
 	}
 	return steps

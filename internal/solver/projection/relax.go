@@ -20,8 +20,14 @@ type Relaxation struct {
 func (p *Projection) Relaxation() *Relaxation {
 	n := len(p.index)
 	return &Relaxation{
-		tableau: tableau{separator: separator{Projection: p}, lo: make([]float64, n), hi: make([]float64, n), supply: make([]float64, n)},
-		copies:  make([]float64, n), prices: make([]float64, len(p.Resources.Need)),
+		tableau: tableau{
+			separator: separator{Projection: p},
+			lo:        make([]float64, n),
+			hi:        make([]float64, n),
+			supply:    make([]float64, n),
+		},
+		copies: make([]float64, n),
+		prices: make([]float64, len(p.Resources.Need)),
 	}
 }
 
@@ -42,7 +48,8 @@ func (r *Relaxation) Solve(m *work.Meter, b cover.Bounds, search cover.Multiplie
 		r.copies[j] = r.supply[j] / float64(c.Cols[j].Size)
 	}
 	bound := r.bound(b)
-	if m.Spend(3*len(c.Cols) + len(c.Need)); !mended {
+	m.Spend(3*len(c.Cols) + len(c.Need))
+	if !mended {
 		r.reset()
 	}
 	return cover.NewFractional(c, r.copies, cover.Whole).Priced(&r.duals, bound, mended && m.Work() <= search.Until)
@@ -51,17 +58,21 @@ func (r *Relaxation) Solve(m *work.Meter, b cover.Bounds, search cover.Multiplie
 // bound sets the duals from the prices of the constraints, and returns their Lagrangian.
 func (r *Relaxation) bound(b cover.Bounds) float64 {
 	clear(r.prices)
-	sum, binding, magnitude := cover.NewBoundSum(r.Resources, 0), 0.0, 0.0
+	sum := cover.NewBoundSum(r.Resources, 0)
+	binding := 0.0
+	magnitude := 0.0
 	for at, p := range r.places {
 		if price := r.reduced[at]; p.resource < 0 && price > 0 {
-			if r.prices[p.first] += price; p.second >= 0 {
+			r.prices[p.first] += price
+			if p.second >= 0 {
 				r.prices[p.second] += price
 			}
 			sum.Add(price * p.supply)
-			binding, magnitude = binding+1, magnitude+price*math.Abs(p.supply)
+			binding++
+			magnitude += price * math.Abs(p.supply)
 		}
 	}
-	sum.Add(-binding * arith.Roundoff * magnitude) // each row's price may have lost so much in its sum
+	sum.Add(-binding * arith.Roundoff * magnitude) // Each row's price has a rounding for each term of its sum.
 	r.duals.Reset(0, len(r.prices))
 	for _, price := range r.prices {
 		r.duals.Append(price)

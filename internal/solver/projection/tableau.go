@@ -10,8 +10,10 @@ import (
 )
 
 const (
-	// feasibility is by how much a supply may pass a bound, and leastPivot the smallest entry that may enter.
-	feasibility, leastPivot = 1e-6, 1e-7
+	// feasibility is by how much a supply may pass a bound.
+	feasibility = 1e-6
+	// leastPivot is the smallest entry that may enter, since a pivot divides by it.
+	leastPivot = 1e-7
 	// After mostPivots the tableau starts afresh, before its rounding errors matter.
 	mostPivots = 4000
 )
@@ -55,11 +57,15 @@ func (t *tableau) reset() {
 		t.spare = append(t.spare, b.row)
 	}
 	t.basis, t.pivots = t.basis[:0], 0
-	t.places, t.values, t.reduced, t.moves = work.Resized(t.places, n), work.Resized(t.values, n+1), work.Resized(t.reduced, n+1), work.Resized(t.moves, n)
+	t.places = work.Resized(t.places, n)
+	t.values = work.Resized(t.values, n+1)
+	t.reduced = work.Resized(t.reduced, n+1)
+	t.moves = work.Resized(t.moves, n)
 	for j := range cols {
 		t.places[j].resource, t.reduced[j] = j, cols[j].Price/float64(cols[j].Size)
 	}
-	t.values[n], t.placed = 1, append(t.placed[:0], t.spans...)
+	t.values[n] = 1
+	t.placed = append(t.placed[:0], t.spans...)
 }
 
 // newRow returns a row of zeros.
@@ -77,7 +83,8 @@ func (t *tableau) rest() {
 		if j < 0 {
 			continue
 		}
-		if t.values[at], t.moves[at] = t.lo[j], 1; t.lo[j] == t.hi[j] {
+		t.values[at], t.moves[at] = t.lo[j], 1
+		if t.lo[j] == t.hi[j] {
 			t.moves[at] = 0
 		} else if t.reduced[at] < 0 {
 			t.values[at], t.moves[at] = t.hi[j], -1
@@ -89,8 +96,8 @@ func (t *tableau) rest() {
 	}
 }
 
-// optimise pivots until the supplies are optimal, their cost passes a cutoff, or m has done the work until. It reports
-// false if it finds a violation that no pivot mends.
+// optimise pivots until the supplies are optimal, their cost passes a cutoff, or m's work passes until.
+// It reports false if it finds a violation that no pivot mends.
 func (t *tableau) optimise(m *work.Meter, cutoff float64, until int64) bool {
 	if t.places == nil || t.pivots > mostPivots {
 		t.reset()
@@ -109,11 +116,15 @@ func (t *tableau) optimise(m *work.Meter, cutoff float64, until int64) bool {
 		if leaving >= 0 {
 			last, j := len(t.basis)-1, t.basis[leaving].resource
 			t.basis[leaving], t.basis[last] = t.basis[last], t.basis[leaving]
-			if row, next.resource, value = t.basis[last].row, j, t.lo[j]; t.supply[j] > t.hi[j] {
+			row = t.basis[last].row
+			next.resource = j
+			value = t.lo[j]
+			if t.supply[j] > t.hi[j] {
 				value, sign = t.hi[j], -1
 			}
 		} else {
-			if next.constraint, violation = t.mostViolated(t.supply); !m.Spend(n/3+len(t.need)*2/3) || violation <= feasibility {
+			next.constraint, violation = t.mostViolated(t.supply)
+			if !m.Spend(n/3+len(t.need)*2/3) || violation <= feasibility {
 				return true
 			}
 			row = t.slack(next.constraint)
@@ -126,9 +137,13 @@ func (t *tableau) optimise(m *work.Meter, cutoff float64, until int64) bool {
 			t.basis = t.basis[:len(t.basis)-1]
 		}
 		t.pivot(row, at, -sign*violation)
-		t.places[at], t.values[at], t.moves[at], t.placed[at] = next, value, sign, span{}
+		t.places[at] = next
+		t.values[at] = value
+		t.moves[at] = sign
+		t.placed[at] = span{}
 		if j := next.resource; j >= 0 {
-			if t.supply[j], t.placed[at] = value, t.spans[j]; t.lo[j] == t.hi[j] {
+			t.supply[j], t.placed[at] = value, t.spans[j]
+			if t.lo[j] == t.hi[j] {
 				t.moves[at] = 0
 			}
 		}
@@ -151,11 +166,15 @@ func (t *tableau) slack(c constraint) []float64 {
 	return row
 }
 
-// ratioTest returns the place whose variable moves a row's in the direction of the sign at least cost, or -1. Of
-// those that nearly tie, it takes the largest entry.
+// ratioTest returns the place whose variable moves a row's in the direction of the sign at least cost,
+// or -1. Of those that nearly tie, it takes the largest entry.
 func (t *tableau) ratioTest(row []float64, sign float64) int {
-	const tie, floor = 1e-11, 1e-100
-	// By the inverse of the ratio, one test that seldom passes turns away both what is dear and what moves the wrong way.
+	const (
+		tie   = 1e-11  // Ratios that differ by no more than this share count as equal.
+		floor = 1e-100 // This is added to each cost, so that none is 0.
+	)
+	// By the inverse of the ratio, one test that seldom passes turns away both what is dear and what
+	// moves the wrong way.
 	best, most, largest := -1, floor, 0.0
 	reduced, row := t.reduced[:len(t.moves)], row[:len(t.moves)]
 	for at, move := range t.moves {
@@ -164,15 +183,18 @@ func (t *tableau) ratioTest(row []float64, sign float64) int {
 			continue
 		}
 		if gain := slope / cost; gain > most*(1+2*tie) || slope > largest {
-			best, most, largest = at, max(most, gain*(1-tie)), slope
+			best = at
+			most = max(most, gain*(1-tie))
+			largest = slope
 		}
 	}
 	return best
 }
 
-// pivot exchanges the variable of a row, which is so far beyond its bound, for the one at a place. It keeps the row.
+// pivot exchanges the variable of a row for the one at a place. The first has passed its bound by the
+// amount beyond. It keeps the row.
 func (t *tableau) pivot(row []float64, at int, beyond float64) {
-	const tiny = 1e-11
+	const tiny = 1e-11 // A smaller entry is rounding, and counts as 0.
 	step, entry := -beyond/row[at], row[at]
 	floats.Scale(-1/entry, row)
 	row[at] = 1 / entry
@@ -190,14 +212,16 @@ func (t *tableau) pivot(row []float64, at int, beyond float64) {
 		}
 	}
 	if j := t.places[at].resource; j >= 0 {
-		t.basis, t.supply[j] = append(t.basis, basic{j, row}), t.supply[j]+step
+		t.basis = append(t.basis, basic{j, row})
+		t.supply[j] += step
 	} else {
 		t.spare = append(t.spare, row)
 	}
 	t.pivots++
 }
 
-// Basis implements [cover.Resumable]. It lists the resources in the basis, and then the two rows of each constraint that binds.
+// Basis implements [cover.Resumable]. It lists the resources in the basis, and then the two rows of
+// each constraint that binds.
 func (t *tableau) Basis() cover.Basis {
 	basis := make(cover.Basis, 0, 3*len(t.basis))
 	for _, b := range t.basis {
@@ -229,7 +253,9 @@ func (t *tableau) Resume(m *work.Meter, basis cover.Basis) {
 			return
 		}
 		t.pivot(row, at, 0)
-		t.places[at], t.placed[at], t.moves[at] = place{-1, c}, span{}, 1
+		t.places[at] = place{-1, c}
+		t.placed[at] = span{}
+		t.moves[at] = 1
 		waiting = slices.Delete(waiting, largest, largest+1)
 	}
 }
