@@ -1,14 +1,22 @@
 // Package branch searches a cover by branching on its linear relaxation.
 //
-// [Search] is branch and bound with reduced-cost fixing, on any [cover.Relaxation]. It branches on the column of the
-// greatest product of pseudocosts,
+// [Search] is branch and bound with reduced-cost fixing, on any [cover.Relaxation]. It branches on the
+// column of the greatest product of pseudocosts,
 //
 //	√(f·down) · √((1-f)·up)
 //
 // where f is the column's fraction, and down and up are the mean gains in the bound for a
 // unit of distance on each side (Achterberg, Koch and Martin, "Branching rules revisited",
-// Operations Research Letters 33, 2005, describe pseudocosts). [Plunge] follows one path
-// without backtracking, and [Improve] is a lighter search that proves nothing.
+// Operations Research Letters 33, 2005, describe pseudocosts).
+//
+//	New                    starts a search
+//	Search.Begin           starts a round, and shares out the open nodes among workers
+//	Worker.Run             searches them, side by side with the other workers
+//	Search.End, Bound      end the round, and give the bound
+//
+// [Strengthen] adds cuts before a search. Two lighter searches look only for plans: [Plunge] follows
+// one path and takes back at most a few steps, and [Improve] branches on a flow that follows small
+// changes quickly.
 package branch
 
 import (
@@ -39,7 +47,8 @@ const (
 	mostOpenBytes = 32 << 20
 	// batch is the most nodes that a worker is given: about what it searches in a round.
 	batch = 64
-	// Where it is cheap to turn to another node, all workers but the first leave a path once it has used this share of the gap.
+	// Where it is cheap to turn to another node, all workers but the first leave a path once it has
+	// used this share of the gap.
 	plungeShare = 0.15
 )
 
@@ -50,19 +59,21 @@ func New(m *work.Meter, bound, multiplier float64) *Search {
 	return s
 }
 
-// Begin starts a round with at least so many workers, and returns them. Each is to be
+// Begin starts a round with at least the given number of workers, and returns them. Each is to be
 // run, and then the round ended. New workers start from a clone of the relaxation.
 func (s *Search) Begin(best cover.Incumbent, from cover.Relaxation, workers int) []*Worker {
 	if s.pseudocosts == nil {
 		s.pseudocosts = make([]pseudocost, len(best.Problem().Cols))
 	}
 	for len(s.workers) < workers {
-		s.workers = append(s.workers, &Worker{relaxation: from.For(best.Problem()), bounds: best.Problem().Bounds()})
+		c := best.Problem()
+		s.workers = append(s.workers, &Worker{relaxation: from.For(c), bounds: c.Bounds()})
 	}
 	bound := s.Bound(&best)
 	_, resumable := from.(cover.Resumable)
 	for i, w := range s.workers {
-		if w.deepest = math.Inf(1); i > 0 && resumable {
+		w.deepest = math.Inf(1)
+		if i > 0 && resumable {
 			w.deepest = bound + plungeShare*(best.Cost()-bound)
 		}
 		w.best, w.memory = best, (s.mostBytes-s.open.bytes)/len(s.workers)

@@ -12,12 +12,12 @@ import (
 )
 
 // An improver is a branch and bound that only looks for plans. It needs no safe bounds, so each node
-// starts from its parent's residual flow. Each part of a column is an arc, and the flow knows nothing of the links: it
-// branches where the parts of a column differ, and where whole copies break a link.
+// starts from its parent's residual flow. Each part of a column is an arc, and the flow knows nothing
+// of the links: it branches where the parts of a column differ, and where whole copies break a link.
 type improver struct {
 	flow        residualFlow
 	arcs        *cover.Problem // that the flow is of
-	first       []int32        // the arcs of column j are first[j] to first[j+1] - 1; nil if each column is one arc
+	first       []int32        // column j has the arcs first[j] to first[j+1] - 1; nil if each column is one arc
 	pseudocosts []pseudocost
 	rounded     []int64
 
@@ -34,13 +34,14 @@ var improvers = sync.Pool{New: func() any { return new(improver) }}
 // mostStateBytes is the size of an improver's states beyond which it forgets the children that it puts off.
 const mostStateBytes = 4 << 20
 
-// A split is a branching at some copies: up to them on side 0, and beyond them on side 1.
+// A split is a branching of a column: side 0 allows up to at copies, and side 1 more than that.
 type split struct {
 	branching
 	at int64
 }
 
-// Improve returns the best plan that it finds with the given work, on a small presolved problem that has no side constraint.
+// Improve returns the best plan that it finds with the given work, on a small presolved problem that
+// has no side constraint.
 func Improve(m *work.Meter, best cover.Incumbent, units int64) cover.Incumbent {
 	s := improvers.Get().(*improver)
 	defer improvers.Put(s)
@@ -50,7 +51,10 @@ func Improve(m *work.Meter, best cover.Incumbent, units int64) cover.Incumbent {
 		s.arcs, s.first = c.Split()
 	}
 	s.flow.load(m, s.arcs)
-	s.pseudocosts, s.splits, s.open, s.spare = work.Resized(s.pseudocosts, len(c.Cols)), s.splits[:0], s.open[:0], s.spare[:0]
+	s.pseudocosts = work.Resized(s.pseudocosts, len(c.Cols))
+	s.splits = s.splits[:0]
+	s.open = s.open[:0]
+	s.spare = s.spare[:0]
 	for open := s.flow.balance(m, best.Cutoff(), until); m.Work() < until && m.Err() == nil; {
 		var next split
 		if open {
@@ -62,7 +66,8 @@ func Improve(m *work.Meter, best cover.Incumbent, units int64) cover.Incumbent {
 			}
 			i := s.open.Pop().Index
 			s.flow.restore(m, s.states[i*s.flow.stateSize():])
-			next, s.spare = s.splits[i], append(s.spare, i)
+			next = s.splits[i]
+			s.spare = append(s.spare, i)
 		}
 		was := s.flow.totalCost()
 		gain := best.Cost() - was
@@ -98,8 +103,8 @@ func (s *improver) narrow(to split) bool {
 	return true
 }
 
-// copies returns the fewest whole copies of column j that give every arc its flow, and by how many the arcs fall short of
-// that on average, weighed by their prices.
+// copies returns the fewest whole copies of column j that give every arc its flow, and by how many the
+// arcs fall short of that on average, weighed by their prices.
 func (s *improver) copies(c *cover.Problem, j int) (up int64, short float64) {
 	col := &c.Cols[j]
 	first, end := s.arcsOf(j)
@@ -123,7 +128,9 @@ func (s *improver) copies(c *cover.Problem, j int) (up int64, short float64) {
 func (s *improver) expand(m *work.Meter, best *cover.Incumbent) (first split, ok bool) {
 	c := best.Problem()
 	s.flow.fix(m, best.Cutoff()-s.flow.totalCost())
-	rounded, bestScore, bestIsDrop := s.flow.totalCost(), 0.0, false
+	rounded := s.flow.totalCost()
+	bestScore := 0.0
+	bestIsDrop := false
 	for j := range c.Cols {
 		col := &c.Cols[j]
 		if col.Size == 1 && col.Shape == nil {
@@ -137,8 +144,10 @@ func (s *improver) expand(m *work.Meter, best *cover.Incumbent) (first split, ok
 		below := math.Ceil(short)
 		f := max(below-short, leastFraction)
 		// Any resource goes before any drop.
-		if score := s.pseudocosts[j].score(f, col.Price); !ok || bestIsDrop && !col.Drop || bestIsDrop == col.Drop && score > bestScore {
-			first, ok, bestScore, bestIsDrop = split{branching{j, 0, min(f, 1-leastFraction)}, max(up-int64(below), 0)}, true, score, col.Drop
+		score := s.pseudocosts[j].score(f, col.Price)
+		if !ok || bestIsDrop && !col.Drop || bestIsDrop == col.Drop && score > bestScore {
+			first = split{branching{j, 0, min(f, 1-leastFraction)}, max(up-int64(below), 0)}
+			ok, bestScore, bestIsDrop = true, score, col.Drop
 		}
 	}
 	m.Spend(32 + 2*len(s.arcs.Cols))
@@ -172,8 +181,9 @@ func (s *improver) expand(m *work.Meter, best *cover.Incumbent) (first split, ok
 	return first, true
 }
 
-// mendLink looks at the link that the rounded flow breaks most, if it breaks any. It returns the split that takes a copy from the
-// column that uses most of that link, or adds one to the column that makes most room, and whether the bounds leave room enough.
+// mendLink looks at the link that the rounded flow breaks most, if it breaks any. It returns the split
+// that takes a copy from the column that uses most of that link, or adds one to the column that makes
+// most room, and whether the bounds leave room enough.
 func (s *improver) mendLink(m *work.Meter, c *cover.Problem) (mending split, broken, mendable bool) {
 	m.Spend(6*len(c.Cols) + len(c.Links))
 	slack := c.Slack(s.rounded)
@@ -189,9 +199,11 @@ func (s *improver) mendLink(m *work.Meter, c *cover.Problem) (mending split, bro
 			}
 			arc, _ := s.arcsOf(j)
 			lo, hi := s.flow.bounds(arc)
-			next, freed := split{branching{j, 0, leastFraction}, n - 1}, t.Coefficient*float64(n-lo)
+			next := split{branching{j, 0, leastFraction}, n - 1}
+			freed := t.Coefficient * float64(n-lo)
 			if t.Coefficient < 0 {
-				next, freed = split{branching{j, 0, 1 - leastFraction}, n}, t.Coefficient*float64(n-hi)
+				next = split{branching{j, 0, 1 - leastFraction}, n}
+				freed = t.Coefficient * float64(n-hi)
 			}
 			room += freed
 			if freed > greatest {
@@ -211,7 +223,8 @@ func (s *improver) putOff(m *work.Meter, child split) {
 			return
 		}
 		s.states = slices.Grow(s.states[:end-size], size)[:end]
-		s.splits, s.spare = append(s.splits, child), append(s.spare, len(s.splits))
+		s.spare = append(s.spare, len(s.splits))
+		s.splits = append(s.splits, child)
 	}
 	i := s.spare[len(s.spare)-1]
 	s.flow.save(m, s.states[i*size:])

@@ -27,8 +27,10 @@ type boundChange struct {
 	lo, hi int64
 }
 
-// The memory of a node and of a bound change, about.
-const nodeBytes, changeBytes = 128, 32
+const (
+	nodeBytes   = 128 // This is about the memory of a node, with its place in the heap.
+	changeBytes = 32  // This is the memory of a boundChange.
+)
 
 // A branching is the step that made a node.
 type branching struct {
@@ -55,7 +57,9 @@ func (o *openNodes) Push(n any) {
 func (o *openNodes) Pop() any {
 	last := len(o.nodes) - 1
 	n := o.nodes[last]
-	o.nodes[last], o.nodes, o.bytes = nil, o.nodes[:last], o.bytes-n.bytes
+	o.nodes[last] = nil
+	o.nodes = o.nodes[:last]
+	o.bytes -= n.bytes
 	return n
 }
 
@@ -68,7 +72,7 @@ type pseudocost struct {
 
 // score estimates the worth of branching on a column with the given fraction and cost.
 func (p *pseudocost) score(fraction, cost float64) float64 {
-	const priorDivisor = 5 // an untried column is expected to gain this part of its cost
+	const priorDivisor = 5 // An untried column is expected to gain its cost divided by this.
 	product, prior := 1.0, 1.0
 	if p.probed {
 		prior = 1e-9 // it only breaks ties

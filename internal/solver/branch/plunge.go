@@ -11,8 +11,8 @@ import (
 )
 
 // A plunge is a dive on a general problem. Its columns have many near equals, so rounding one down
-// decides nothing: it rounds the head counts, and then rounds up the largest fractions. Where that leaves no better plan, it takes
-// the last step back, a few times.
+// decides nothing: it rounds the head counts, and then rounds up the largest fractions. Where that
+// leaves no better plan, it takes the last step back, a few times.
 type plunge struct {
 	m      *work.Meter
 	best   *cover.Incumbent
@@ -22,17 +22,18 @@ type plunge struct {
 	steps  []plungeStep
 }
 
-// A plungeStep rounds some columns.
+// A plungeStep records one step, so that it can be taken back: how long the trail was before it, and
+// how many columns it rounded.
 type plungeStep struct {
 	trail, count int
 	other        boundChange // that rounds the first of them the other way
 }
 
-// Plunge dives from the root of a relaxation that keeps the side constraint, and offers the plan
-// that it reaches to best. Each step rounds one in pace of the fractions. It rounds the rest at once
-// when m has done the work until.
+// Plunge dives from the root of a relaxation that keeps the side constraint, and offers the plan that
+// it reaches to best. Each step rounds 1/pace of the fractional columns. When m's work passes until, it
+// rounds the rest at once.
 func Plunge(m *work.Meter, best *cover.Incumbent, r cover.Relaxation, rng *rand.Rand, pace int, until int64) {
-	const mostRetreats = 12
+	const mostRetreats = 12 // Each costs a solve, and a dive is not meant to become a search.
 	c := best.Problem()
 	p := plunge{m: m, best: best, rng: rng, bounds: c.AffordableBounds(best.Cost())}
 	most := math.MaxInt
@@ -60,10 +61,11 @@ func (p *plunge) narrow(j int, lo, hi int64) {
 	b.Lo[j], b.Hi[j] = lo, hi
 }
 
-// advance takes a step of at most so many roundings, or reports false if nothing is fractional.
+// advance takes a step that rounds no more than most columns, or reports false if nothing is fractional.
 func (p *plunge) advance(point cover.Relaxed, pace, most int) bool {
-	const noise = 1.15 // the most by which a fraction is scaled at random, so that plunges differ
-	c, lo, hi := p.best.Problem(), p.bounds.Lo, p.bounds.Hi
+	const noise = 1.15 // Each fraction is scaled at random by up to this factor, so that plunges differ.
+	c := p.best.Problem()
+	lo, hi := p.bounds.Lo, p.bounds.Hi
 	gap := (p.best.Cutoff() - point.Bound()) * (1 + arith.OptimalGap)
 	var counts, resources, drops []order.Item
 	for j := range c.Cols {
@@ -103,7 +105,8 @@ func (p *plunge) advance(point cover.Relaxed, pace, most int) bool {
 		j := it.Index
 		copies := point.Value(j, lo[j], hi[j]).Floor + 1
 		if i == 0 {
-			p.steps = append(p.steps, plungeStep{len(p.trail), len(chosen), boundChange{col: j, lo: lo[j], hi: copies - 1}})
+			other := boundChange{col: j, lo: lo[j], hi: copies - 1}
+			p.steps = append(p.steps, plungeStep{len(p.trail), len(chosen), other})
 		}
 		p.narrow(j, copies, hi[j])
 	}
@@ -114,7 +117,8 @@ func (p *plunge) advance(point cover.Relaxed, pace, most int) bool {
 func (p *plunge) roundCount(point cover.Relaxed, j int) {
 	lo, hi := p.bounds.Lo[j], p.bounds.Hi[j]
 	v := point.Value(j, lo, hi)
-	taken, other := boundChange{col: j, lo: lo, hi: v.Floor}, boundChange{col: j, lo: v.Floor + 1, hi: hi}
+	taken := boundChange{col: j, lo: lo, hi: v.Floor}
+	other := boundChange{col: j, lo: v.Floor + 1, hi: hi}
 	if p.rng.Float64() < v.Fraction {
 		taken, other = other, taken
 	}

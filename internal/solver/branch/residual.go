@@ -24,7 +24,7 @@ type residualFlow struct {
 	edges []edge
 	ahead []int32 // the edge of each column that adds to its flow
 
-	state                   []int64 // the next three in one piece, to be saved
+	state                   []int64 // the memory of the next three, so that one copy saves them
 	residual, lo, potential []int64 // of each edge, column and node
 	cost                    float64
 
@@ -47,19 +47,28 @@ type edge struct {
 const (
 	// costUnits make the cost of the dearest arc. That leaves room to add up a million of them.
 	costUnits = 1 << 40
+	// unreached is the distance of a node to which no path has been found.
 	unreached = math.MaxInt64
 )
 
 // load starts on a presolved problem that is not general and has no side constraint, with no flow.
 func (f *residualFlow) load(m *work.Meter, c *cover.Problem) {
-	const leastUnit = 0x1p-1000 // a normal float64
+	const leastUnit = 0x1p-1000 // This keeps the unit a normal float64, even if nothing has a price.
 	cols, rows := len(c.Cols), len(c.Need)
 	f.c, f.cost, f.unit = c, c.Base, leastUnit
-	f.first, f.edges, f.ahead = work.Resized(f.first, rows+3), work.Resized(f.edges, 2*(cols+rows)), work.Resized(f.ahead, cols)
-	f.excess, f.distance, f.by = work.Resized(f.excess, rows+1), work.Resized(f.distance, rows+1), work.Resized(f.by, rows+1)
+	f.first = work.Resized(f.first, rows+3)
+	f.edges = work.Resized(f.edges, 2*(cols+rows))
+	f.ahead = work.Resized(f.ahead, cols)
+	f.excess = work.Resized(f.excess, rows+1)
+	f.distance = work.Resized(f.distance, rows+1)
+	f.by = work.Resized(f.by, rows+1)
 	f.state = work.Resized(f.state, len(f.edges)+cols+rows+1)
-	f.residual, f.lo, f.potential = f.state[:len(f.edges)], f.state[len(f.edges):][:cols], f.state[len(f.edges)+cols:]
-	next := f.first[1:] // the degrees, then where each node's next edge goes, and so in the end where the next node's start
+	f.residual = f.state[:len(f.edges)]
+	f.lo = f.state[len(f.edges):][:cols]
+	f.potential = f.state[len(f.edges)+cols:]
+	// For each node, next first counts its edges, and then says where its next edge goes. Once all are
+	// placed that is where the following node's edges start, which is what first must hold.
+	next := f.first[1:]
 	for j := range c.Cols {
 		col := &c.Cols[j]
 		next[col.Lo+1]++
@@ -73,7 +82,9 @@ func (f *residualFlow) load(m *work.Meter, c *cover.Problem) {
 	add := func(from, to int, capacity, cost int64) int32 {
 		e, reverse := next[from], next[to]
 		next[from], next[to] = e+1, reverse+1
-		f.edges[e], f.edges[reverse], f.residual[e] = edge{int32(to), reverse, cost}, edge{int32(from), e, -cost}, capacity
+		f.edges[e] = edge{int32(to), reverse, cost}
+		f.edges[reverse] = edge{int32(from), e, -cost}
+		f.residual[e] = capacity
 		return e
 	}
 	for t, need := range c.Need {
@@ -95,8 +106,8 @@ func (f *residualFlow) load(m *work.Meter, c *cover.Problem) {
 	m.Spend(12 * (cols + rows))
 }
 
-// fillValleys gives each row between two higher ones the surplus up to the lower of those, which is free. There is
-// then about one path to find for each unit of the peak, and not one for each row.
+// fillValleys gives each row between two higher ones the surplus up to the lower of those, which is
+// free. There is then about one path to find for each unit of the peak, and not one for each row.
 func (f *residualFlow) fillValleys() {
 	need := f.c.Need
 	var left, right int64
@@ -112,7 +123,8 @@ func (f *residualFlow) fillValleys() {
 	}
 }
 
-// totalCost returns the cost of the flow, if it is balanced, and else no more than the cost that it will have then.
+// totalCost returns the cost of the flow, if it is balanced, and else no more than the cost that it
+// will have then.
 func (f *residualFlow) totalCost() float64 { return f.cost }
 
 // carried returns the lower bound of column j in copies, and its flow above that.
@@ -166,7 +178,7 @@ func (f *residualFlow) atMost(j int, copies int64) {
 	f.residual[e] = most - f.residual[back]
 }
 
-// fix holds at its bound each column for which one copy more or less would add at least so much to the cost.
+// fix holds at its bound each column for which one copy more or less would add at least gap to the cost.
 func (f *residualFlow) fix(m *work.Meter, gap float64) {
 	gap /= f.unit
 	for j, e := range f.ahead {
@@ -186,8 +198,8 @@ func (f *residualFlow) fix(m *work.Meter, gap float64) {
 	m.Spend(2 * len(f.ahead))
 }
 
-// balance sends every excess to a deficit. It reports false if there is no path, if the cost reaches a cutoff, or once
-// m has done the work until.
+// balance sends every excess to a deficit. It reports false if there is no path, if the cost reaches a
+// cutoff, or once m's work passes until.
 func (f *residualFlow) balance(m *work.Meter, cutoff float64, until int64) bool {
 	for len(f.sources) > 0 {
 		source := f.sources[len(f.sources)-1]
@@ -216,13 +228,17 @@ func (f *residualFlow) search(m *work.Meter, source int32, furthest float64) (si
 	distances, potential := f.distance, f.potential
 	distances[source], sink, f.heap = 0, -1, f.heap[:0]
 	reached, settled := f.reached[:0], f.settled[:0]
-	reached, settled = append(reached, source), append(settled, source)
-	steps, distance, limit := 0, int64(0), int64(min(max(furthest, 0), unreached/2))+1
+	reached = append(reached, source)
+	settled = append(settled, source)
+	steps := 0
+	distance := int64(0)
+	limit := int64(min(max(furthest, 0), unreached/2)) + 1
 	// Most edges on the way cost nothing. Their heads are settled at once, breadth first.
 	for at := 0; distance < limit; at++ {
 		for at == len(settled) && len(f.heap) > 0 && int64(f.heap[0].Key) < limit {
 			if next := f.heap.Pop(); distances[next.Index] == int64(next.Key) {
-				settled, distance = append(settled, int32(next.Index)), int64(next.Key)
+				settled = append(settled, int32(next.Index))
+				distance = int64(next.Key)
 			}
 			steps += 8
 		}
@@ -238,7 +254,9 @@ func (f *residualFlow) search(m *work.Meter, source int32, furthest float64) (si
 			if further >= distances[e.to] || further >= limit {
 				continue
 			}
-			distances[e.to], f.by[e.to], reached = further, first+int32(i), append(reached, e.to)
+			distances[e.to] = further
+			f.by[e.to] = first + int32(i)
+			reached = append(reached, e.to)
 			switch {
 			case f.excess[e.to] < 0:
 				sink, limit = e.to, further
@@ -253,7 +271,8 @@ func (f *residualFlow) search(m *work.Meter, source int32, furthest float64) (si
 	}
 	for i := 0; i < len(settled) && sink >= 0 && limit > 0; i++ {
 		v := settled[i]
-		if potential[v] -= limit - distances[v]; f.excess[v] > 0 {
+		potential[v] -= limit - distances[v]
+		if f.excess[v] > 0 {
 			f.cost += float64(limit-distances[v]) * float64(f.excess[v]) * f.unit
 		}
 	}

@@ -15,7 +15,7 @@ import (
 const (
 	// A child's multiplier is near its parent's, so its search starts with a short stride.
 	childStride = 1.06
-	// childTolerance is the part of the gap to which a node's bound need be exact.
+	// childTolerance is the share of the gap to which a node's bound need be exact.
 	childTolerance = 0.03
 	// nodeWork caps the work on one node's relaxation, for each column and row. It is
 	// reached only if the simplex cycles.
@@ -24,10 +24,11 @@ const (
 	upFirst = 0.3
 	// leastFraction keeps a column that is all but whole from scoring 0.
 	leastFraction = 0.01
-	// Where a resource still has a range of manyCopies, branching on it settles little. If
-	// no more than fewDrops are open, they are fixed first, after which the relaxation has
-	// a radius.
-	manyCopies, fewDrops = 16, 12
+	// Where a column still has a range of manyCopies, branching on it settles little.
+	manyCopies = 16
+	// If no more than fewDrops are open then, they are branched on first. Once they are fixed the
+	// relaxation has a radius, which narrows the resources at a stroke.
+	fewDrops = 12
 )
 
 // A Worker searches some of the nodes.
@@ -75,7 +76,8 @@ func (w *Worker) Run(m *work.Meter, units int64) cover.Incumbent {
 
 // setBounds sets the bounds of a node, and reports false if they plainly leave no plan.
 func (w *Worker) setBounds(m *work.Meter, n *node) bool {
-	c, lo, hi := w.best.Problem(), w.bounds.Lo, w.bounds.Hi
+	c := w.best.Problem()
+	lo, hi := w.bounds.Lo, w.bounds.Hi
 	for j := range c.Cols {
 		lo[j], hi[j] = 0, c.Affordable(j, w.best.Cost())
 	}
@@ -101,8 +103,11 @@ func (w *Worker) split(m *work.Meter, n *node) []*node {
 	}
 	w.last = n.changes
 	r := w.relaxation.Solve(m, w.bounds, cover.MultiplierSearch{
-		Guess: n.multiplier, Stride: childStride, Tolerance: childTolerance * arith.RelativeGap(w.best.Cost(), n.bound),
-		Cutoff: w.best.Cutoff(), Until: m.Work() + nodeWork*int64(len(c.Cols)+len(c.Need)),
+		Guess:     n.multiplier,
+		Stride:    childStride,
+		Tolerance: childTolerance * arith.RelativeGap(w.best.Cost(), n.bound),
+		Cutoff:    w.best.Cutoff(),
+		Until:     nodeDeadline(m, c),
 	})
 	bound, witnessed := max(r.Bound(), n.bound), c.Witness.Within(w.bounds)
 	if witnessed {
@@ -148,45 +153,61 @@ func (w *Worker) split(m *work.Meter, n *node) []*node {
 	for at := changes; at != n.changes; at = at.before {
 		child.bytes += changeBytes / 2 // the two children share it
 	}
-	if w.last = changes; resumable != nil {
+	w.last = changes
+	if resumable != nil {
 		child.basis = resumable.Basis()
 		child.bytes += 2 * len(child.basis) // half of it
 	}
 	fewer, more := child, child
 	fewer.from, fewer.changes = branching{j, 0, fraction}, &boundChange{changes, j, 0, at}
-	more.from, more.changes = branching{j, 1, 1 - fraction}, &boundChange{changes, j, at + 1, math.MaxInt64}
+	more.from = branching{j, 1, 1 - fraction}
+	more.changes = &boundChange{changes, j, at + 1, math.MaxInt64}
 	if fraction < upFirst {
 		return []*node{&fewer, &more}
 	}
 	return []*node{&more, &fewer}
 }
 
-// probe solves both children of some fractional columns whose pseudocosts rest on too few branchings, which is reliability branching.
-// It reports whether there were any.
+// nodeDeadline returns the work at which to give up the relaxation of a node that starts now.
+func nodeDeadline(m *work.Meter, c *cover.Problem) int64 {
+	return m.Work() + nodeWork*int64(len(c.Cols)+len(c.Need))
+}
+
+// probe solves both children of some fractional columns whose pseudocosts rest on too few branchings,
+// which is reliability branching. It reports whether there were any.
 func (w *Worker) probe(m *work.Meter, r cover.Relaxed) bool {
 	const (
-		reliable, most        = 2, 8     // branchings on each side, and columns probed at a node
-		mostColumns, mostRows = 1000, 60 // beyond which the solves cost more than the nodes that they save
+		reliable    = 2    // After this many branchings on each side, a column's pseudocosts are trusted.
+		most        = 8    // At most this many columns are probed at a node, for two solves each.
+		mostColumns = 1000 // With more columns, the solves cost more than the nodes that they save.
+		mostRows    = 60   // So they do with more rows.
 	)
-	c, lo, hi := w.best.Problem(), w.bounds.Lo, w.bounds.Hi
+	c := w.best.Problem()
+	lo, hi := w.bounds.Lo, w.bounds.Hi
 	if len(c.Cols) > mostColumns || len(c.Need) > mostRows {
 		return false
 	}
 	var doubtful []order.Item
 	for j := range c.Cols {
-		v, p, settled := r.Value(j, lo[j], hi[j]), &w.pseudocosts[j], c.Divisible && c.Cols[j].Drop
+		v := r.Value(j, lo[j], hi[j])
+		p := &w.pseudocosts[j]
+		settled := c.Divisible && c.Cols[j].Drop
 		if !v.Whole && !settled && min(p.count[0], p.count[1]) < reliable {
-			doubtful = append(doubtful, order.Item{Key: ^order.FloatKey(p.score(v.Fraction, cmp.Or(c.Cols[j].Price, r.Bound()-c.Base))), Index: j})
+			score := p.score(v.Fraction, cmp.Or(c.Cols[j].Price, r.Bound()-c.Base))
+			doubtful = append(doubtful, order.Item{Key: ^order.FloatKey(score), Index: j})
 		}
 	}
 	for _, it := range order.Sort(m, doubtful)[:min(len(doubtful), most)] {
 		j := it.Index
-		v, least, greatest := r.Value(j, lo[j], hi[j]), lo[j], hi[j]
+		v := r.Value(j, lo[j], hi[j])
+		least, greatest := lo[j], hi[j]
 		for side, distance := range [2]float64{v.Fraction, 1 - v.Fraction} {
-			if lo[j], hi[j] = least, v.Floor; side == 1 {
+			lo[j], hi[j] = least, v.Floor
+			if side == 1 {
 				lo[j], hi[j] = v.Floor+1, greatest
 			}
-			child := w.relaxation.Solve(m, w.bounds, cover.MultiplierSearch{Cutoff: w.best.Cutoff(), Until: m.Work() + nodeWork*int64(len(c.Cols)+len(c.Need))})
+			search := cover.MultiplierSearch{Cutoff: w.best.Cutoff(), Until: nodeDeadline(m, c)}
+			child := w.relaxation.Solve(m, w.bounds, search)
 			w.observe(branching{j, side, max(distance, leastFraction)}, r.Bound(), max(child.Bound(), r.Bound()), true)
 		}
 		lo[j], hi[j] = least, greatest
@@ -240,7 +261,8 @@ func (w *Worker) fixByReducedCost(changes *boundChange, r cover.Relaxed) *boundC
 // fixByRadius narrows each column to the copies within a radius of the relaxation, if that
 // is positive, as fixByReducedCost does.
 func (w *Worker) fixByRadius(changes *boundChange, r cover.Relaxed, radius int64) *boundChange {
-	c, lo, hi := w.best.Problem(), w.bounds.Lo, w.bounds.Hi
+	c := w.best.Problem()
+	lo, hi := w.bounds.Lo, w.bounds.Hi
 	for j := 0; j < len(lo) && radius > 0; j++ {
 		// Narrowing by less than half would add a change at every node.
 		if hi[j]-lo[j] < manyCopies || hi[j]-lo[j] < 4*(radius/c.Cols[j].Size+1) {
@@ -268,13 +290,21 @@ func (w *Worker) fewDropsOpen() bool {
 	return 0 < open && open <= fewDrops
 }
 
-// chooseColumn returns a column to split between at and at+1 copies, and how far
-// between them the relaxation is, or -1 if every column is fixed. Head counts go first, and then resources:
-// once they are whole, the flow for jobs of unit demand is whole too. The drops of a divisible problem follow from
-// its resources, and are never split.
+// chooseColumn returns a column to split between at and at+1 copies, and how far between them the
+// relaxation is, or -1 if every column is fixed. Head counts go first, and then resources: once they
+// are whole, the flow for jobs of unit demand is whole too. The drops of a divisible problem follow
+// from its resources, and are never split.
 func (w *Worker) chooseColumn(r cover.Relaxed, dropsOnly bool) (_ int, at int64, fraction float64) {
-	const whole, fractionalDrop, fractionalResource, fractionalCount = 0, 1, 2, 3
-	c, lo, hi, multiplier := w.best.Problem(), w.bounds.Lo, w.bounds.Hi, r.Duals().Multiplier()
+	// A column of a higher rank goes first, whatever its score.
+	const (
+		whole = iota
+		fractionalDrop
+		fractionalResource
+		fractionalCount
+	)
+	c := w.best.Problem()
+	lo, hi := w.bounds.Lo, w.bounds.Hi
+	multiplier := r.Duals().Multiplier()
 	col, untried := -1, r.Bound()-c.Base // a column without a price is tried before it is judged
 	bestRank, bestScore := -1, 0.0
 	for j := range c.Cols {
@@ -297,8 +327,13 @@ func (w *Worker) chooseColumn(r cover.Relaxed, dropsOnly bool) (_ int, at int64,
 			v.Floor, v.Fraction = hi[j]-1, 1
 		}
 		f := min(max(v.Fraction, leastFraction), 1-leastFraction)
-		if score := w.pseudocosts[j].score(f, cmp.Or(c.Cols[j].Lagrangian(multiplier), untried)); rank > bestRank || score > bestScore {
-			col, at, fraction, bestRank, bestScore = j, v.Floor, f, rank, score
+		score := w.pseudocosts[j].score(f, cmp.Or(c.Cols[j].Lagrangian(multiplier), untried))
+		if rank > bestRank || score > bestScore {
+			col = j
+			at = v.Floor
+			fraction = f
+			bestRank = rank
+			bestScore = score
 		}
 	}
 	return col, at, fraction

@@ -1,9 +1,13 @@
-// Package exchange searches a cover whose columns all have size 1, such as shifts, by local search with row weighting (Gao, Yao, Weise
-// and Li, "An efficient local search heuristic with row weighting for the unicost set covering problem", EJOR 246, 2015).
+// Package exchange searches a cover whose columns all have size 1, such as shifts, by local search with
+// row weighting (Gao, Yao, Weise and Li, "An efficient local search heuristic with row weighting for
+// the unicost set covering problem", EJOR 246, 2015).
 //
-// The search keeps a purchase that is cheaper than the best plan, and so leaves some rows short or some links broken. A step gives back the
-// copy that is missed least for its price, and spends the money on those that cover most. The rows that stay short then weigh more,
-// until the purchase turns to them. Where a few dozen long tours must fit together this finds what no rounding of the relaxation does.
+// The search keeps a purchase that is cheaper than the best plan, and so leaves some rows short or some
+// links broken. A step gives back the copy that is missed least for its price, and spends the money on
+// those that cover most. The rows that stay short then weigh more, until the purchase turns to them.
+// Where a few dozen long tours must fit together this finds what no rounding of the relaxation does.
+//
+// [New] chooses the columns to search on. Each call of [Search.Run] goes on where the last one stopped.
 package exchange
 
 import (
@@ -51,14 +55,23 @@ type candidate struct {
 
 type span struct{ lo, hi int32 }
 
-// New returns a search on about so many columns of the least reduced cost for their price, and those of a plan, which may be nil.
+// New returns a search on the columns that plan uses, if it is not nil, and on those of the least
+// reduced cost for their price. It takes about most columns in all.
 func New(m *work.Meter, c *cover.Problem, duals *cover.Duals, plan []int64, most int, rng *rand.Rand) *Search {
-	const noise = 0.01 // on those shares, so that the choice among the many that tie is at random
-	s := &Search{c: c, duals: duals, rng: rng, on: make([][]int32, len(c.Need)), prefix: make([]float64, len(c.Need)+1), start: math.Inf(1)}
+	const noise = 0.01 // Up to this is added to each ratio, so that the choice among the many that tie is at random.
+	s := &Search{
+		c:      c,
+		duals:  duals,
+		rng:    rng,
+		on:     make([][]int32, len(c.Need)),
+		prefix: make([]float64, len(c.Need)+1),
+		start:  math.Inf(1),
+	}
 	var ranked []order.Item
 	for j := 0; j < len(c.Cols) && m.Spend(16+2*c.Cols[j].PartCount()); j++ {
 		if col := &c.Cols[j]; !col.Drop {
-			key := order.FloatKey(max(duals.ReducedCost(col), 0)/max(col.Price, math.SmallestNonzeroFloat64) + noise*rng.Float64())
+			ratio := max(duals.ReducedCost(col), 0) / max(col.Price, math.SmallestNonzeroFloat64)
+			key := order.FloatKey(ratio + noise*rng.Float64())
 			if plan != nil && plan[j] > 0 {
 				key = 0
 			}
@@ -83,16 +96,25 @@ func New(m *work.Meter, c *cover.Problem, duals *cover.Duals, plan []int64, most
 			members[t.Link]++
 			s.linkUnits[t.Link] += (math.Abs(t.Coefficient) - s.linkUnits[t.Link]) / members[t.Link]
 		}
-		s.core = append(s.core, candidate{col: int32(it.Index), first: int32(first), last: int32(len(s.spans)), price: col.Price, terms: col.Terms()})
+		s.core = append(s.core, candidate{
+			col:   int32(it.Index),
+			first: int32(first),
+			last:  int32(len(s.spans)),
+			price: col.Price,
+			terms: col.Terms(),
+		})
 	}
 	return s
 }
 
-// restart starts again from a plan. It holds the drops that the duals pay for, and tries to do without the others.
+// restart starts again from a plan. It holds the drops that the duals pay for, and tries to do without
+// the others.
 func (s *Search) restart(m *work.Meter, best *cover.Incumbent) {
-	const paidFor = 0.9 // as a share of its cost
+	const paidFor = 0.9 // A drop is held if the duals pay at least this share of its price.
 	c := s.c
-	s.x, s.used, s.start = make([]int64, len(c.Cols)), s.used[:0], best.Cost()
+	s.x = make([]int64, len(c.Cols))
+	s.used = s.used[:0]
+	s.start = best.Cost()
 	copy(s.x, best.Plan())
 	s.recourse = slices.Repeat([]float64{math.Inf(1)}, len(c.Need))
 	for j := range c.Cols {
@@ -110,7 +132,9 @@ func (s *Search) restart(m *work.Meter, best *cover.Incumbent) {
 			s.used = append(s.used, int32(i))
 		}
 	}
-	s.cost, s.surplus, s.slack = c.Cost(s.x), c.Surplus(s.x), c.Slack(s.x)
+	s.cost = c.Cost(s.x)
+	s.surplus = c.Surplus(s.x)
+	s.slack = c.Slack(s.x)
 	if s.weights == nil {
 		mean := 0.0
 		for t := range c.Need {
@@ -125,8 +149,8 @@ func (s *Search) restart(m *work.Meter, best *cover.Incumbent) {
 	m.Spend(8*len(c.Cols) + 4*len(c.Need))
 }
 
-// Run searches for about the given work, from the incumbent's plan if that is better than any it has seen. It gives the incumbent every
-// better plan that it finds.
+// Run searches for about the given work, from the incumbent's plan if that is better than any it has
+// seen. It gives the incumbent every better plan that it finds.
 func (s *Search) Run(m *work.Meter, best *cover.Incumbent, units int64) {
 	if s.x == nil || best.Cost() < s.start {
 		s.restart(m, best)
@@ -165,7 +189,7 @@ func (s *Search) shortRow() int {
 	return int(s.short[s.rng.IntN(len(s.short))])
 }
 
-// sumWeights sums the weights of the rows whose surplus is below a level.
+// sumWeights sets prefix to the running sum of the weights of the rows whose surplus is less than below.
 func (s *Search) sumWeights(m *work.Meter, below int64) {
 	sum := 0.0
 	for t, surplus := range s.surplus {
@@ -177,15 +201,17 @@ func (s *Search) sumWeights(m *work.Meter, below int64) {
 	m.Spend(len(s.surplus))
 }
 
-// worth returns the weight on a candidate's rows, and what a copy more (for a sign of 1) or less (-1) adds to the weight of broken links,
-// against that sign.
+// worth returns what a copy of a candidate is worth, in weight: what buying one gains if sign is 1, and
+// what giving one back loses if it is -1. That is the weight on its rows, as sumWeights left it, and
+// the effect on the links that are broken.
 func (s *Search) worth(k *candidate, sign float64) (worth float64) {
 	for _, on := range s.spans[k.first:k.last] {
 		worth += s.prefix[on.hi] - s.prefix[on.lo]
 	}
 	for _, t := range k.terms {
 		room := s.slack[t.Link]
-		worth += sign * (min(room-sign*t.Coefficient, 0) - min(room, 0)) * s.linkWeights[t.Link] / s.linkUnits[t.Link]
+		eased := min(room-sign*t.Coefficient, 0) - min(room, 0)
+		worth += sign * eased * s.linkWeights[t.Link] / s.linkUnits[t.Link]
 	}
 	return worth
 }
@@ -209,14 +235,15 @@ func (s *Search) giveBack(m *work.Meter) bool {
 		return false
 	}
 	k := &s.core[s.used[chosen]]
-	if s.change(m, k, -1); s.x[k.col] == 0 {
+	s.change(m, k, -1)
+	if s.x[k.col] == 0 {
 		s.used = slices.Delete(s.used, chosen, chosen+1)
 	}
 	return true
 }
 
-// buy adds the copy that covers most for its price, among those under a price that cover a row, or among all if the row is -1. It reports
-// false if none helps.
+// buy adds the copy that covers most for its price. It chooses among the candidates that cost less than
+// under and cover the row, or any row if that is -1. It reports false if none helps.
 func (s *Search) buy(m *work.Meter, row int, under float64) bool {
 	if row < 0 && s.slack.Kept() || under <= 0 {
 		return false
@@ -225,11 +252,13 @@ func (s *Search) buy(m *work.Meter, row int, under float64) bool {
 	chosen, most, steps := int32(-1), 0.0, 0
 	consider := func(i int32) {
 		k := &s.core[i]
-		if steps++; k.price >= under || k.frozen > s.steps {
+		steps++
+		if k.price >= under || k.frozen > s.steps {
 			return
 		}
 		gain := s.worth(k, 1) / (k.price + math.SmallestNonzeroFloat64)
-		if (gain > most || gain == most && chosen >= 0 && k.frozen < s.core[chosen].frozen) && s.x[k.col] < s.c.Cols[k.col].Limit {
+		better := gain > most || gain == most && chosen >= 0 && k.frozen < s.core[chosen].frozen
+		if better && s.x[k.col] < s.c.Cols[k.col].Limit {
 			chosen, most = i, gain
 		}
 		steps += 1 + int(k.last-k.first)/2 + len(k.terms)
@@ -268,9 +297,10 @@ func (s *Search) change(m *work.Meter, k *candidate, copies int64) {
 	m.Spend(col.Rows())
 }
 
-// reweigh adds to the weights of all that is short or broken. It returns the least that a plan with these copies can cost.
+// reweigh adds to the weights of all that is short or broken. It returns the least that a plan with
+// these copies can cost.
 func (s *Search) reweigh(m *work.Meter) (cost float64) {
-	const increment = 0.1 // where the weights start at about 2
+	const increment = 0.1 // This is a small step, since the weights of the rows start at about 2.
 	cost = s.cost
 	for t, surplus := range s.surplus {
 		if surplus < 0 {

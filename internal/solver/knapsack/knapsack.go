@@ -11,6 +11,9 @@
 // Where the break column has many copies, it first treats their number as free. Only the
 // supply modulo its size then matters, so the work does not depend on the need. Columns of size 1 are
 // not searched where they have many copies, so the work does not depend on how fine the unit is either.
+//
+// [New] sorts the columns, after which [Knapsack.Solve] covers any need and [Knapsack.Linear] bounds
+// its cost. [EachRow] solves a whole cover whose columns have one row each.
 package knapsack
 
 import (
@@ -27,9 +30,10 @@ import (
 const (
 	// mostBytes is the size of the tables at which a solve settles for the best plan so far.
 	mostBytes = 48 << 20
-	// A state takes stateBytes in its three lists, which the next bundle may double, and a link takes linkBytes.
+	// A state takes stateBytes in its three lists, which the next bundle may double.
 	stateBytes = 2 * 3 * 24
-	linkBytes  = 8
+	// A choice is two int32s.
+	choiceBytes = 8
 	// manyCopies of the break column make it likely that a plan can change them freely.
 	manyCopies = 8
 )
@@ -58,7 +62,8 @@ func (k *Knapsack) Linear(m *work.Meter, need int64) float64 {
 		}
 		m.Spend(2)
 		taken := min(need, arith.Supply(k.cols[j].Limit, k.cols[j].Size))
-		cost, need = cost+float64(taken)*k.rate(j), need-taken
+		cost += float64(taken) * k.rate(j)
+		need -= taken
 	}
 	if need > 0 {
 		return math.Inf(1)
@@ -73,8 +78,9 @@ type Result struct {
 	Cost, Bound float64 // the bound is the cost but for rounding, if the solve finished
 }
 
-// Solve returns the cheapest plan for a need, or the best that it has when m has done the work
-// until. Costs that differ by no more than half a granule, which may be 0, count as equal.
+// Solve returns the cheapest plan for a need, or the best that it has when m's work passes until. The
+// granule is a step of which every price is a multiple, or 0. The search passes over plans that cannot
+// be a whole granule cheaper than its best.
 func (k *Knapsack) Solve(m *work.Meter, need int64, granule float64, until int64) Result {
 	s := search{Knapsack: k, m: m, until: until, granule: granule, greedy: make([]int64, len(k.cols))}
 	if !s.fill(need) {
@@ -93,7 +99,8 @@ func (k *Knapsack) Solve(m *work.Meter, need int64, granule float64, until int64
 		}
 	}
 	for j, n := range r.X {
-		r.Supply, r.Cost = min(r.Supply+arith.Supply(n, k.cols[j].Size), 2*arith.MaxAmount), r.Cost+float64(n)*k.cols[j].Price
+		r.Supply = min(r.Supply+arith.Supply(n, k.cols[j].Size), 2*arith.MaxAmount)
+		r.Cost += float64(n) * k.cols[j].Price
 	}
 	m.Spend(4 * len(k.cols))
 	if finished {
@@ -106,7 +113,7 @@ func (k *Knapsack) Solve(m *work.Meter, need int64, granule float64, until int64
 type state struct {
 	surplus int64
 	cost    float64
-	last    int32 // in links, or -1
+	last    int32 // in choices, or -1
 }
 
 // A bundle adds copies of a column, or takes them away.
@@ -115,8 +122,10 @@ type bundle struct {
 	copies int64
 }
 
-type link struct{ bundle, before int32 }
+// A choice adds a bundle to an earlier choice. A chain of them leads from a state back to the greedy plan.
+type choice struct{ bundle, before int32 }
 
+// A search is the state of one solve.
 type search struct {
 	*Knapsack
 	m       *work.Meter
@@ -135,7 +144,7 @@ type search struct {
 	states, spare []state // in order of surplus and of cost
 	shifted       []state
 	bundles       []bundle
-	links         []link
+	choices       []choice
 }
 
 // fill takes whole copies in order of rate while they do not pass the need, and reports
@@ -163,7 +172,10 @@ func (s *search) cutoff() float64 {
 // plan is nil if it would take the break column out of its limits.
 func (s *search) run(modulus int64) (x []int64, finished bool) {
 	broken := s.byRate[s.broken]
-	s.modulus, s.states, s.bundles, s.links = modulus, append(s.states[:0], s.start), s.bundles[:0], s.links[:0]
+	s.modulus = modulus
+	s.states = append(s.states[:0], s.start)
+	s.bundles = s.bundles[:0]
+	s.choices = s.choices[:0]
 	s.best = state{s.start.surplus, s.start.cost + s.cols[broken].Price, -1}
 	s.bestChange = 0
 	s.consider(s.start)
@@ -185,10 +197,14 @@ func (s *search) run(modulus int64) (x []int64, finished bool) {
 		var j int
 		var sign, most int64
 		if left < 0 || s.add-rate < rate-s.remove {
-			j, sign, right = s.byRate[right], 1, right+1
+			j = s.byRate[right]
+			sign = 1
+			right++
 			most = s.cols[j].Limit - s.greedy[j]
 		} else {
-			j, sign, left = s.byRate[left], -1, left-1
+			j = s.byRate[left]
+			sign = -1
+			left--
 			most = s.greedy[j]
 		}
 		col := &s.cols[j]
@@ -197,7 +213,9 @@ func (s *search) run(modulus int64) (x []int64, finished bool) {
 		}
 		s.add, s.remove = min(s.add, unitAdd), max(s.remove, unitRemove)
 		if modulus > 0 {
-			s.add, s.remove, most = rate, rate, min(most, modulus-1)
+			s.add = rate
+			s.remove = rate
+			most = min(most, modulus-1)
 		}
 		// The margin is for the rounding of the reduced cost.
 		if reduced := math.Abs(col.Price-rate*float64(col.Size)) - 4*arith.Roundoff*col.Price; reduced > 0 {
@@ -214,9 +232,10 @@ func (s *search) run(modulus int64) (x []int64, finished bool) {
 	return s.plan(), s.going()
 }
 
+// going reports whether the search has work and memory left.
 func (s *search) going() bool {
 	return s.m.Err() == nil && s.m.Work() <= s.until &&
-		int64(len(s.links))*linkBytes+int64(len(s.states))*stateBytes < s.m.TableBytes(mostBytes)
+		int64(len(s.choices))*choiceBytes+int64(len(s.states))*stateBytes < s.m.TableBytes(mostBytes)
 }
 
 // extend offers a bundle to every state.
@@ -227,7 +246,8 @@ func (s *search) extend(b bundle) {
 	wrap := 0 // the first state that passes the need, when surpluses are kept in [-modulus, 0)
 	if s.modulus > 0 {
 		rest := (size%s.modulus + s.modulus) % s.modulus
-		size, cost = rest, cost-float64((size-rest)/s.modulus)*price
+		cost -= float64((size-rest)/s.modulus) * price
+		size = rest
 		wrap = sort.Search(len(s.states), func(i int) bool { return s.states[i].surplus+size >= 0 })
 	}
 	with := s.shifted[:0]
@@ -248,10 +268,14 @@ func (s *search) extend(b bundle) {
 // second list has the latest bundle.
 func (s *search) merge(without, with []state) {
 	s.m.Spend(4 * (len(without) + len(with)))
-	out, cheapest, cutoff := s.spare[:0], math.Inf(1), s.cutoff()
+	out := s.spare[:0]
+	cheapest := math.Inf(1)
+	cutoff := s.cutoff()
 	for i, k := len(without)-1, len(with)-1; i >= 0 || k >= 0; {
 		var st state
-		extended := i < 0 || k >= 0 && (with[k].surplus > without[i].surplus || with[k].surplus == without[i].surplus && with[k].cost < without[i].cost)
+		// The next state is the one of greater surplus, and of two equal ones the cheaper.
+		extended := i < 0 || k >= 0 && (with[k].surplus > without[i].surplus ||
+			with[k].surplus == without[i].surplus && with[k].cost < without[i].cost)
 		if extended {
 			st, k = with[k], k-1
 		} else {
@@ -271,8 +295,8 @@ func (s *search) merge(without, with []state) {
 			continue
 		}
 		if extended {
-			s.links = append(s.links, link{int32(len(s.bundles) - 1), st.last})
-			st.last = int32(len(s.links) - 1)
+			s.choices = append(s.choices, choice{int32(len(s.bundles) - 1), st.last})
+			st.last = int32(len(s.choices) - 1)
 		}
 		if whole < s.best.cost {
 			s.consider(st)
@@ -284,8 +308,8 @@ func (s *search) merge(without, with []state) {
 	s.states, s.spare = out, s.states
 }
 
-// completed returns the cost of the cheapest plan that adds to a state only units and, with a modulus, a copy of the
-// break column. It also returns the change in the units.
+// completed returns the cost of the cheapest plan that adds to a state only units and, with a modulus,
+// a copy of the break column. It also returns the change in the units.
 func (s *search) completed(st state) (cost float64, change int64) {
 	within := func(surplus int64, price float64) {
 		var own int64
@@ -319,8 +343,8 @@ func (s *search) consider(st state) {
 // plan returns the copies of the best state, or nil if they are not within the limits.
 func (s *search) plan() []int64 {
 	x, surplus := slices.Clone(s.greedy), arith.Wide(s.start.surplus)
-	for at := s.best.last; at >= 0; at = s.links[at].before {
-		b := s.bundles[s.links[at].bundle]
+	for at := s.best.last; at >= 0; at = s.choices[at].before {
+		b := s.bundles[s.choices[at].bundle]
 		x[b.col] += b.copies
 		surplus.Add(b.copies * s.cols[b.col].Size)
 	}

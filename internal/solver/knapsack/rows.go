@@ -9,10 +9,12 @@ import (
 	"github.com/resall/resall/internal/work"
 )
 
-// EachRow solves a presolved problem that is nothing but a knapsack on each row, and returns its plan and a bound. The plan is
-// nil for any other problem, if there is none, or if m has stopped. The granule and the work are as for [Knapsack.Solve].
+// EachRow solves a presolved problem that is nothing but a knapsack on each row, and returns its plan
+// and a bound. The plan is nil for any other problem, if there is none, or if m has stopped. The
+// granule and the work are as for [Knapsack.Solve].
 func EachRow(m *work.Meter, c *cover.Problem, granule float64, until int64) (x []int64, bound float64) {
-	if len(c.Links) > 0 || slices.ContainsFunc(c.Cols, func(col cover.Column) bool { return col.Len() > 1 }) || c.Constrained() {
+	long := func(col cover.Column) bool { return col.Len() > 1 }
+	if len(c.Links) > 0 || slices.ContainsFunc(c.Cols, long) || c.Constrained() {
 		return nil, 0
 	}
 	sum := arith.NewSum(c.Base)
@@ -24,7 +26,8 @@ func EachRow(m *work.Meter, c *cover.Problem, granule float64, until int64) (x [
 		if r.X == nil || m.Err() != nil {
 			return nil, 0
 		}
-		x, sum = append(x, r.X...), sum.Plus(r.Bound)
+		x = append(x, r.X...)
+		sum = sum.Plus(r.Bound)
 	}
 	return x, sum.Value()
 }

@@ -5,9 +5,9 @@ import (
 	"slices"
 )
 
-// units are the columns of size 1, such as demand that is paid by the use. Where they have very many copies, each
-// number of them would be a state of its own. So the search leaves them out, and completes each state with the
-// cheapest copies that make it exact. The zero value has no columns.
+// units are the columns of size 1, such as demand that is paid by the use. Where they have very many
+// copies, each number of them would be a state of its own. So the search leaves them out, and completes
+// each state with the cheapest copies that make it exact. The zero value has no columns.
 type units struct {
 	cols   []int     // in order of price
 	copies []int64   // of the columns before each, and of all
@@ -16,7 +16,8 @@ type units struct {
 	taken  int64 // by the greedy plan, which takes the cheapest first
 }
 
-// newUnits returns the units of a search whose greedy plan is made. It has none where the states would be few anyway.
+// newUnits returns the units of a search whose greedy plan is made. It has none where the states would
+// be few anyway.
 func (s *search) newUnits(need int64) units {
 	const fewStates = 1 << 10 // A table of this size takes microseconds.
 	u := units{copies: []int64{0}, costs: []float64{0}}
@@ -30,8 +31,10 @@ func (s *search) newUnits(need int64) units {
 		copies := min(col.Limit, need-all)
 		all += copies
 		u.taken += s.greedy[j]
-		u.cols, u.prices = append(u.cols, j), append(u.prices, col.Price)
-		u.copies, u.costs = append(u.copies, all), append(u.costs, u.costs[len(u.costs)-1]+float64(copies)*col.Price)
+		u.cols = append(u.cols, j)
+		u.prices = append(u.prices, col.Price)
+		u.copies = append(u.copies, all)
+		u.costs = append(u.costs, u.costs[len(u.costs)-1]+float64(copies)*col.Price)
 	}
 	if min(all, largest) <= fewStates {
 		return units{}

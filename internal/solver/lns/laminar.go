@@ -19,11 +19,11 @@ type family struct {
 	arena   arena
 	next    int   // the member that solve is at
 	reach   int64 // no state is further from 0
-	units   int
+	units   int   // the work that has not been spent yet
 }
 
 const (
-	// maxDepth bounds the recursion; so many ancestors already give every state.
+	// maxDepth bounds the recursion. A column with that many ancestors already gets every state.
 	maxDepth = 256
 	// maxFamily is the most columns added to one family, which bounds its memory
 	// and the time between looks at the context.
@@ -114,7 +114,9 @@ func (w *Search) solveFamily() {
 	}
 	n.members = live
 	for n.next = 0; n.next < len(live) && w.m.Spend(2*n.units); {
-		n.units, n.layers, n.arena.labels = 0, n.layers[:0], n.arena.labels[:0]
+		n.units = 0
+		n.layers = n.layers[:0]
+		n.arena.labels = n.arena.labels[:0]
 		root := n.next
 		if cost, ok := w.solve(band{}).at(0); ok && cost < -w.noise {
 			w.adopt(root, 0)
@@ -131,8 +133,12 @@ func (w *Search) solve(outer band) paretoList {
 	col := &w.c.Cols[mb.col]
 	most := n.reach/col.Size + 1
 	up, down := min(col.Limit-w.x[mb.col], most), min(w.x[mb.col], most)
-	inner := band{max(outer.lo-down*col.Size, min(-n.reach, outer.lo)), min(outer.hi+up*col.Size, max(n.reach, outer.hi))}
-	up, down = min(up, arith.CeilDiv(inner.hi-outer.lo, col.Size)), min(down, (outer.hi-inner.lo)/col.Size)
+	inner := band{
+		lo: max(outer.lo-down*col.Size, min(-n.reach, outer.lo)),
+		hi: min(outer.hi+up*col.Size, max(n.reach, outer.hi)),
+	}
+	up = min(up, arith.CeilDiv(inner.hi-outer.lo, col.Size))
+	down = min(down, (outer.hi-inner.lo)/col.Size)
 
 	// The rows that no child spans set a floor under the supply.
 	floor, row := inner.lo, mb.lo
@@ -179,7 +185,7 @@ func (w *Search) solve(outer band) paretoList {
 // vary adds the layers that change a column by up to most copies, in bundles
 // that double, for supply from outside within a band.
 func (n *family) vary(s paretoList, size int64, price float64, most int64, in band) paretoList {
-	const finest = 32 // the smallest bundle is at least this part of the most
+	const finest = 32 // The smallest bundle is at least most/finest copies, which keeps the layers few.
 	for copies := max(most/finest, 1); most > 0; copies *= 2 {
 		copies = min(copies, most)
 		most -= copies
@@ -189,7 +195,9 @@ func (n *family) vary(s paretoList, size int64, price float64, most int64, in ba
 		}
 		n.layers = append(n.layers, l)
 		n.units += 8 + 4*len(s)
-		s = n.arena.thin(n.arena.either(s, copies*size, l.cost, band{in.lo + min(most*size, 0), in.hi + max(most*size, 0)}))
+		// The band is wider by what the bundles to come can still change.
+		wider := band{in.lo + min(most*size, 0), in.hi + max(most*size, 0)}
+		s = n.arena.thin(n.arena.either(s, copies*size, l.cost, wider))
 	}
 	return s
 }

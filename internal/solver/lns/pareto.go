@@ -106,7 +106,7 @@ func (a *arena) thin(s paretoList) paretoList {
 		return s
 	}
 	first, last := s[0], s[len(s)-1]
-	const slices = maxLabels * 3 / 4 // so that a thinned list can grow before it is thinned again
+	const slices = maxLabels * 3 / 4 // A thinned list can then grow before it is thinned again.
 	width := float64(last.need-first.need) / slices
 	slope := (first.cost - last.cost) / float64(last.need-first.need)
 	out, edge, best := s[:0], float64(first.need), 0.0
@@ -114,9 +114,12 @@ func (a *arena) thin(s paretoList) paretoList {
 		merit := t.cost + slope*float64(t.need)
 		switch {
 		case t.need <= 0 && (i+1 == len(s) || s[i+1].need > 0):
-			out, edge = append(out, t), float64(t.need)
+			out = append(out, t)
+			edge = float64(t.need)
 		case float64(t.need) >= edge:
-			out, edge, best = append(out, t), float64(t.need)+width, merit
+			out = append(out, t)
+			edge = float64(t.need) + width
+			best = merit
 		case merit < best:
 			out[len(out)-1], best = t, merit
 		}

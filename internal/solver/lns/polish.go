@@ -12,9 +12,11 @@ import (
 const (
 	// polishPasses is the number of laminar families in a polish; further ones find little.
 	polishPasses = 4
-	// The multipliers that bracket the side constraint start this factor from the one
-	// given, and the factor is squared at each of at most so many tries.
-	firstSpread, mostTries = 1.1, 6
+	// The multipliers that bracket the side constraint start this factor from the one given. The factor
+	// is squared at each try.
+	firstSpread = 1.1
+	// By the last of this many tries the factor is about 20.
+	mostTries = 6
 )
 
 // Polish repairs any x within the limits to a covering plan, improves it, and brings it

@@ -19,31 +19,36 @@ import (
 // multiplier of 0 it keeps the side constraint.
 func (w *Search) Rebuild() {
 	const (
-		mostColumns = 1200   // which bounds the work of one step
-		pace        = 12     // of the plunge
-		columnWork  = 14_000 // for each column, at most
+		mostColumns = 1200   // This bounds the work of one step.
+		pace        = 12     // Each step of the plunge rounds 1/pace of the fractional columns.
+		columnWork  = 14_000 // The plunge may take this much work for each column.
 	)
 	c := w.c
-	part := cover.Problem{Divisible: c.Divisible, MaxWeight: c.MaxWeight - c.Weight(w.x), Links: w.slack}
+	sub := cover.Problem{Divisible: c.Divisible, MaxWeight: c.MaxWeight - c.Weight(w.x), Links: w.slack}
 	removed, cost := w.ruin(), 0.0
 	for _, ch := range removed {
 		col := &c.Cols[ch.Col]
 		w.change(ch.Col, -ch.Copies)
-		cost, part.MaxWeight = cost+float64(ch.Copies)*col.Lagrangian(w.multiplier), part.MaxWeight+float64(ch.Copies)*col.Weight
+		cost += float64(ch.Copies) * col.Lagrangian(w.multiplier)
+		sub.MaxWeight += float64(ch.Copies) * col.Weight
 	}
 	index := w.candidates(removed, mostColumns)
 	for _, j := range index {
 		col := c.Cols[j]
-		if col.Limit -= w.x[j]; w.multiplier > 0 {
-			col.Price, col.Weight, part.MaxWeight, part.Divisible = col.Lagrangian(w.multiplier), 0, 0, false
+		col.Limit -= w.x[j]
+		if w.multiplier > 0 {
+			col.Price = col.Lagrangian(w.multiplier)
+			col.Weight = 0
+			sub.MaxWeight = 0
+			sub.Divisible = false
 		}
-		part.Cols = append(part.Cols, col)
+		sub.Cols = append(sub.Cols, col)
 	}
-	part.Need = make([]int64, len(w.surplus))
+	sub.Need = make([]int64, len(w.surplus))
 	for t, s := range w.surplus {
-		part.Need[t] = -s
+		sub.Need[t] = -s
 	}
-	if x := Replan(w.m, &part, cost+w.noise, w.rng, pace, columnWork*int64(len(part.Cols)+1)); x != nil {
+	if x := Replan(w.m, &sub, cost+w.noise, w.rng, pace, columnWork*int64(len(sub.Cols)+1)); x != nil {
 		removed = removed[:0]
 		for i, n := range x {
 			removed = append(removed, cover.Change{Col: index[i], Copies: n})
@@ -54,14 +59,15 @@ func (w *Search) Rebuild() {
 	}
 }
 
-// Replan returns a plan below a cost for a problem that need not be presolved, or nil, by a plunge at a pace with about the given work.
+// Replan returns a plan below a cost for a problem that need not be presolved, or nil if it finds none.
+// It takes about units of work, for one [branch.Plunge] at the given pace.
 func Replan(m *work.Meter, c *cover.Problem, cost float64, rng *rand.Rand, pace int, units int64) []int64 {
 	r := c.Presolve(m, c.Bounds())
 	if r == nil {
 		return nil
 	}
 	best := cover.Below(&r.Problem, cost)
-	const countedRows = 400 // beyond which a head count is of too many days to decide anything
+	const countedRows = 400 // With more rows, a head count is of too many days to decide anything.
 	if len(r.Need) <= countedRows {
 		if counted := r.WithCounts(m); counted != nil {
 			best = best.For(counted)
@@ -88,9 +94,13 @@ func (w *Search) change(j int, copies int64) {
 // by a distance that is scaled at random.
 func (w *Search) ruin() (removed []cover.Change) {
 	const (
-		fewest, most = 5, 32 // resources: a plunge seldom beats the plan on more
-		blur         = 3     // the most by which a distance is scaled, less 1
-		mostCopies   = 3     // of each resource
+		// The number of resources is drawn from fewest to most. A plunge seldom beats the plan on more.
+		fewest = 5
+		most   = 32
+		// A distance is scaled at random by 1 to 1 + blur, so that the nearest are not always the ones to go.
+		blur = 3
+		// Of each resource, up to this many copies go.
+		mostCopies = 3
 	)
 	rows := max(len(w.surplus), 1)
 	centre := w.rng.IntN(rows)
@@ -111,7 +121,8 @@ func (w *Search) ruin() (removed []cover.Change) {
 			break
 		}
 		if !col.Drop {
-			count, copies = count-1, min(copies, 1+w.rng.Int64N(mostCopies))
+			count--
+			copies = min(copies, 1+w.rng.Int64N(mostCopies))
 		}
 		if arith.Supply(copies, col.Size) < arith.MaxAmount {
 			removed = append(removed, cover.Change{Col: it.Index, Copies: copies})
@@ -120,13 +131,15 @@ func (w *Search) ruin() (removed []cover.Change) {
 	return removed
 }
 
-// candidates returns the columns that were removed, and others that meet a row that is short or ease
-// a link. Where there are more than most, those that lie mostly on such rows at a low reduced cost are likelier.
+// candidates returns the columns that were removed, and others that meet a row that is short or ease a
+// link. Where there are more than most, those that lie mostly on such rows at a low reduced cost are
+// likelier.
 func (w *Search) candidates(removed []cover.Change, most int) []int {
-	const selectivity = 6 // the power of the odds: the columns differ little in them
+	const selectivity = 6 // The odds are raised to this power, since the columns differ little in them.
 	short := make([]int32, len(w.surplus)+1)
 	for t, s := range w.surplus {
-		if short[t+1] = short[t]; s < 0 {
+		short[t+1] = short[t]
+		if s < 0 {
 			short[t+1]++
 		}
 	}
@@ -145,7 +158,8 @@ func (w *Search) candidates(removed []cover.Change, most int) []int {
 			if col.Drop {
 				odds = math.Inf(1)
 			}
-			drawn = append(drawn, order.Item{Key: order.FloatKey(w.rng.ExpFloat64() / math.Pow(odds, selectivity)), Index: j})
+			key := order.FloatKey(w.rng.ExpFloat64() / math.Pow(odds, selectivity))
+			drawn = append(drawn, order.Item{Key: key, Index: j})
 		}
 	}
 	w.m.Spend(4*len(w.x) + 2*len(short) + 16*len(drawn))

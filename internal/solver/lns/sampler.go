@@ -12,10 +12,11 @@ import (
 // A Guide is what the relaxations of a problem say about its columns.
 type Guide struct {
 	Duals *cover.Duals
-	// Gap is that between the duals' bound and a good plan. The wider it is, the more whole copies can make any column the right one.
+	// Gap is the relative gap between the duals' bound and a good plan. The wider it is, the more
+	// likely that whole copies call for a column that the duals reject.
 	Gap float64
-	// Marginals, unless nil, says for each column how much more the best plan with it is thought to cost than the best without.
-	// About 1 is too little to tell.
+	// Marginals, unless nil, says for each column how much more the best plan with it is thought to
+	// cost than the best without. About 1 is too little to tell.
 	Marginals []float32
 
 	firstRow int // of the duals, which is the problem's row 0
@@ -33,16 +34,26 @@ func (g Guide) Within(e *cover.Subproblem, firstRow int) Guide {
 	return g
 }
 
-// scores returns how likely column j is to be worth buying, and how likely to be worth giving up. Both are at most 1.
+// scores returns how likely column j is to be worth buying, and how likely to be worth giving up. Both
+// are at most 1.
 func (g *Guide) scores(j int, col cover.Column) (score, doubt float64) {
 	const (
-		scoreFloor, scorePerGap = 0.1, 3
-		// A column's score is halved at this marginal. One resource more or fewer changes many jobs, so it stays likely for longer.
-		dropMarginal, resourceMarginal, leastMarginalScore = 2, 20, 0.01
+		// However little the duals pay for a column, its score is at least this.
+		scoreFloor = 0.1
+		// It is also at least this multiple of the gap, since a wide gap makes the duals a poor guide.
+		scorePerGap = 3
+		// A drop's score is halved at this marginal.
+		dropMarginal = 2
+		// A resource's is halved only at this one, since one resource more or fewer changes many jobs.
+		resourceMarginal = 20
+		// No marginal rules a column out altogether.
+		leastMarginalScore = 0.01
 	)
 	if g.Marginals != nil && col.Drop {
 		marginal := float64(g.Marginals[j])
-		return max(1/(1+max(marginal, 0)/dropMarginal), leastMarginalScore), max(1/(1-min(marginal, 0)/dropMarginal), leastMarginalScore)
+		score = max(1/(1+max(marginal, 0)/dropMarginal), leastMarginalScore)
+		doubt = max(1/(1-min(marginal, 0)/dropMarginal), leastMarginalScore)
+		return score, doubt
 	}
 	col.Span = col.Shifted(g.firstRow)
 	paid, due := 1.0, 1.0 // the share of its cost that the duals pay, and of what they pay that it costs
@@ -71,10 +82,14 @@ type Sampler struct {
 
 // NewSampler returns the sampler of a problem.
 func NewSampler(m *work.Meter, c *cover.Problem, g Guide) *Sampler {
-	const dropOdds = 0.125 // jobs far outnumber resources, and decide less
+	const dropOdds = 0.125 // A drop is picked less often, since jobs far outnumber resources and decide less.
 	t := &Sampler{
-		c: c, linkPrices: g.Duals.Links(), starts: make([]int, max(len(c.Need), 1)+1),
-		doubt: make([]float32, len(c.Cols)), score: make([]float32, len(c.Cols)), odds: make([]float64, len(c.Cols)),
+		c:          c,
+		linkPrices: g.Duals.Links(),
+		starts:     make([]int, max(len(c.Need), 1)+1),
+		doubt:      make([]float32, len(c.Cols)),
+		score:      make([]float32, len(c.Cols)),
+		odds:       make([]float64, len(c.Cols)),
 	}
 	total := 0.0
 	for j := 0; j < len(c.Cols) && m.Spend(8); j++ {
@@ -106,5 +121,6 @@ func (w *Search) pick(rows interval.Span) int {
 	if first > 0 {
 		from = w.odds[first-1]
 	}
-	return min(first+sort.SearchFloat64s(w.odds[first:last], from+w.rng.Float64()*(w.odds[last-1]-from)), last-1)
+	drawn := from + w.rng.Float64()*(w.odds[last-1]-from)
+	return min(first+sort.SearchFloat64s(w.odds[first:last], drawn), last-1)
 }

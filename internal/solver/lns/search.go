@@ -8,6 +8,11 @@
 // of time for a short branch and bound, [Search.OptimiseLaminar] a laminar family of columns
 // for a dynamic programme, and [Search.Rebuild] some copies of a general problem for a plunge.
 // All draw columns by their reduced costs, or by their min-marginals.
+//
+//	NewSampler      weighs the columns, once for all searches on a problem
+//	NewSearch       starts from a plan; each of the three steps then improves Search.Plan
+//	Search.Steer    solves windows, and moves λ to keep the weight near its bound
+//	Sampler.Polish  repairs a rounded point, and improves it by laminar families
 package lns
 
 import (
@@ -38,11 +43,20 @@ type Search struct {
 
 // NewSearch returns a search that starts from a copy of x.
 func NewSearch(m *work.Meter, t *Sampler, x []int64, multiplier float64, rng *rand.Rand) *Search {
-	w := &Search{Sampler: t, m: m, rng: rng, multiplier: multiplier, x: slices.Clone(x), surplus: t.c.Surplus(x), slack: t.c.Slack(x)}
+	w := &Search{
+		Sampler:    t,
+		m:          m,
+		rng:        rng,
+		multiplier: multiplier,
+		x:          slices.Clone(x),
+		surplus:    t.c.Surplus(x),
+		slack:      t.c.Slack(x),
+	}
 	m.Spend(2*len(x) + 2*len(w.surplus))
 	w.cost, w.weight = t.c.Cost(x), t.c.Weight(x)
 	w.noise = arith.CostTolerance * (w.cost - t.c.Base + multiplier*w.weight)
-	// Half of the searches pay for the room that they use in the links, and so give back what is worth more elsewhere.
+	// Half of the searches pay this share of the links' prices for the room that they use, and so give
+	// back room that is worth more elsewhere.
 	const paid = 0.7
 	if len(t.c.Links) > 0 && rng.IntN(2) == 0 {
 		w.linkFactor = paid

@@ -12,33 +12,37 @@ import (
 // FixAndOptimise solves a window of the plan afresh, by a short branch and bound.
 func (w *Search) FixAndOptimise() {
 	const (
-		setupWork           = 1000
-		leastWork, mostWork = 640, 4500 // for each column: some dozens of nodes, or hundreds
+		setupWork = 1000 // This is charged for each window, however small.
+		leastWork = 640  // A window gets at least this for each column, which is some dozens of nodes.
+		mostWork  = 4500 // It gets at most this, which is hundreds.
 	)
 	free := w.window()
 	if !w.m.Spend(setupWork) || len(free) == 0 {
 		return
 	}
 	lo := w.c.Cols[free[0]].Lo
-	part := w.c.Subproblem(w.m, free, lo, w.x, w.surplus, 0, w.slack)
-	part.Dualise(w.multiplier, w.linkFactor, w.linkPrices)
-	bounds := part.Bounds()
-	if !part.LimitByLinks(w.m, bounds) {
+	sub := w.c.Subproblem(w.m, free, lo, w.x, w.surplus, 0, w.slack)
+	sub.Dualise(w.multiplier, w.linkFactor, w.linkPrices)
+	bounds := sub.Bounds()
+	if !sub.LimitByLinks(w.m, bounds) {
 		return
 	}
-	r := part.Presolve(w.m, bounds)
+	r := sub.Presolve(w.m, bounds)
 	if r == nil {
 		return
 	}
 	units := int64(arith.LogUniform(w.rng, leastWork, mostWork)) * int64(len(r.Cols)+1)
-	if best := branch.Improve(w.m, cover.Below(&r.Problem, part.Cost(part.X)-w.noise), units); best.Plan() != nil {
+	best := branch.Improve(w.m, cover.Below(&r.Problem, sub.Cost(sub.X)-w.noise), units)
+	if best.Plan() != nil {
 		y := r.Postsolve(best.Plan())
 		for i, j := range free {
 			more, col := y[i]-w.x[j], &w.c.Cols[j]
-			w.x[j], w.cost, w.weight = y[i], w.cost+float64(more)*col.Price, w.weight+float64(more)*col.Weight
+			w.x[j] = y[i]
+			w.cost += float64(more) * col.Price
+			w.weight += float64(more) * col.Weight
 			w.slack.Add(col, more)
 		}
-		copy(w.surplus[lo:], part.Surplus(y))
+		copy(w.surplus[lo:], sub.Surplus(y))
 	}
 }
 
@@ -47,16 +51,32 @@ func (w *Search) FixAndOptimise() {
 // those get a search of their own where lengths differ widely.
 func (w *Search) window() []int {
 	const (
-		samples           = 4        // the longest of so many columns sets the length
-		shortest, longest = 0.7, 2.2 // times that, so that it is freed in some windows and held in others
-		mostColumns       = 360      // which bounds the work of one window
-		// This share of the windows are up to so many times as wide, with a number of columns in this range.
-		wideShare, widest, fewestWide, mostWide = 0.4, 2.5, 40, 300
-		// Drops that are not in use are left out below a score drawn from this range. Most jobs
-		// are plainly served, and the nodes are several times quicker without them.
-		leastScore, mostScore = 0.02, 0.8
-		dropScale             = 0.3 // resources decide more
-		leastScale            = 0.3 // of a column's length, at random, so that the same ones are not always the longest
+		// The longest of this many columns sets the length.
+		samples = 4
+		// That is scaled by shortest to longest, so that such a column is held in some windows and
+		// freed in others.
+		shortest = 0.7
+		longest  = 2.2
+		// No window frees more columns than this, which bounds its work.
+		mostColumns = 360
+		// This share of the windows are wide.
+		wideShare = 0.4
+		// A wide window is up to this many times as long as another.
+		widest = 2.5
+		// It frees a number of columns that is drawn from fewestWide to mostWide.
+		fewestWide = 40
+		mostWide   = 300
+		// Drops are left out if they are less likely to change than a score drawn from leastScore to
+		// mostScore. Most jobs are plainly served, and the nodes are several times quicker without
+		// them.
+		leastScore = 0.02
+		mostScore  = 0.8
+		// Where only the longest columns are freed, a drop counts as this share of its length, since
+		// resources decide more.
+		dropScale = 0.3
+		// Each length is scaled at random, by this to 1 more, so that the same columns are not always
+		// the longest.
+		leastScale = 0.3
 	)
 	around := w.c.Cols[w.pick(w.all())].Span
 	length, most := 0, mostColumns
@@ -65,7 +85,8 @@ func (w *Search) window() []int {
 	}
 	scale := arith.LogUniform(w.rng, shortest, longest)
 	if w.rng.Float64() < wideShare {
-		scale, most = scale*arith.LogUniform(w.rng, 1, widest), int(arith.LogUniform(w.rng, fewestWide, mostWide))
+		scale *= arith.LogUniform(w.rng, 1, widest)
+		most = int(arith.LogUniform(w.rng, fewestWide, mostWide))
 	}
 	length = int(float64(length+1)*scale) + 1
 	lo := max(around.Lo-w.rng.IntN(length), 0)
@@ -73,11 +94,13 @@ func (w *Search) window() []int {
 	first, last := w.starts[lo], w.starts[min(lo+length, len(w.surplus))]
 	free := w.free[:0]
 	for j := first; j < last && w.m.Spend(2); j++ {
-		if col := &w.c.Cols[j]; (w.likely(j) >= least || !col.Drop) && col.Len() > 0 && col.Hi <= lo+length*3/2 {
+		col := &w.c.Cols[j]
+		if (w.likely(j) >= least || !col.Drop) && col.Len() > 0 && col.Hi <= lo+length*3/2 {
 			free = append(free, j)
 		}
 	}
-	if w.free = free; len(free) <= most {
+	w.free = free
+	if len(free) <= most {
 		return free
 	}
 	order.SortBy(w.m, free, func(j int) uint64 {

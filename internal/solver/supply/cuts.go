@@ -11,8 +11,9 @@ import (
 	"github.com/resall/resall/internal/solver/flow"
 )
 
-// A cutSearch is branch and bound on intervals of the supply. The duals of the rest's relaxation
-// at any supply give a line that is below V at every supply.
+// A cutSearch is branch and bound on intervals of the supply S. K(S) is the cost of buying S, and V(S)
+// that of the rest of the problem. The duals of the rest's relaxation at any one supply give a cut: a
+// line that is below V at every supply.
 type cutSearch struct {
 	base
 	others *cover.Problem // with one free column of size 1, the first, for the long ones
@@ -21,12 +22,12 @@ type cutSearch struct {
 	open   []supplyRange
 
 	rate        float64 // the least price of a unit of supply
-	steep, flat side    // the cuts whose slopes are nearest to that
+	steep, flat side    // the cuts whose slopes are nearest to that, from above and from below
 	multiplier  float64 // of the last cut
 
 	best       Rest // that has given the best plan
 	bestSupply int64
-	margin     float64 // the part of the first leaf's gap that another is expected to have too
+	margin     float64 // the gap that any leaf is expected to keep, judged by that of the first
 }
 
 // A side is the duals of a cut.
@@ -95,7 +96,8 @@ func (s *cutSearch) addCut(supply int64) {
 	r := s.flow.Relax(s.m, b, search)
 	next := cut{at: supply, value: s.c.Base, floor: s.c.Base}
 	if r.Solved() && r.Bound() > s.c.Base {
-		next.value, next.floor, next.slope = r.Bound(), r.Bound(), r.Duals().Over(s.others.Cols[0].Span)
+		next.value, next.floor = r.Bound(), r.Bound()
+		next.slope = r.Duals().Over(s.others.Cols[0].Span)
 		if next.slope > s.rate && (s.steep.duals == nil || next.slope < s.steep.slope) {
 			s.steep = side{next.slope, r.Duals()}
 		} else if next.slope <= s.rate && next.slope >= s.flat.slope {
@@ -154,7 +156,8 @@ func (s *cutSearch) least() (index int, bound float64, supply int64) {
 		if !r.searched && b < bound {
 			index, bound, supply = len(kept), b, at
 		}
-		all, kept = min(all, b), append(kept, r)
+		all = min(all, b)
+		kept = append(kept, r)
 	}
 	s.open = kept
 	if s.m.Err() == nil {
@@ -166,7 +169,7 @@ func (s *cutSearch) least() (index int, bound float64, supply int64) {
 // nextLeaf splits ranges until the least that is yet to be searched is a leaf, which it returns
 // with its bound. It returns nil if there is none, or the solver is done.
 func (s *cutSearch) nextLeaf() (*supplyRange, float64) {
-	const leastCuts = 12 // even without effort, since the first bound needs about so many
+	const leastCuts = 12 // The first bound needs about this many cuts, so they are made even without effort.
 	for {
 		i, bound, supply := s.least()
 		if i < 0 || s.Done() || s.Overspent() && len(s.cuts) > leastCuts {
@@ -177,7 +180,9 @@ func (s *cutSearch) nextLeaf() (*supplyRange, float64) {
 			return &s.open[i], bound
 		}
 		bought := s.buy(supply)
-		if bought.Supply > r.hi { // so may the next supply down, and the next, where sizes are in the billions
+		// These copies supply more than the range. Where sizes are in the billions, so may those for
+		// the next supply down, and the next. Halving the distance avoids a walk by single units.
+		if bought.Supply > r.hi {
 			supply = r.lo + (supply-r.lo)/2
 			bought = s.buy(supply)
 		}
@@ -198,10 +203,14 @@ func (s *cutSearch) nextLeaf() (*supplyRange, float64) {
 	}
 }
 
-// Step takes the next leaf in order of bound. It relaxes that on its own, which is tighter than the cuts, and searches it a
-// little if it may hold the best plan. When no leaf is promising, it searches the best one on.
+// Step takes the next leaf in order of bound. It relaxes that on its own, which is tighter than the
+// cuts, and searches it a little if it may hold the best plan. When no leaf is promising, it searches
+// the best one on.
 func (s *cutSearch) Step() bool {
-	const leafEffort, leafMargin = 0.1, 0.5
+	const (
+		leafEffort = 0.1 // A promising leaf gets at least this effort, and only the best gets all.
+		leafMargin = 0.5 // Another leaf is expected to keep this share of the first one's gap.
+	)
 	goal := s.Goal()
 	promising := func(bound float64) bool { return s.best == nil || goal.Prove || bound+s.margin < s.Best().Cost() }
 	leaf, bound := s.nextLeaf()

@@ -59,7 +59,7 @@ func (s *fleetSearch) refuted(r Rest, supply int64) bool {
 // Relax finds the least supply that the relaxation allows, by interpolation between the last
 // probes on each side. The weight falls about exponentially with the supply.
 func (s *fleetSearch) Relax() *cover.Duals {
-	const bisectEvery = 7 // probes
+	const bisectEvery = 7 // One probe in this many is a bisection.
 	s.Raise(s.c.Base + s.buy(s.lo).Bound)
 	if s.Goal().Target {
 		return nil // only the top supply matters
@@ -76,7 +76,8 @@ func (s *fleetSearch) Relax() *cover.Duals {
 		if s.refuted(r, supply) {
 			below = *s.last
 		} else {
-			above, s.first, hi = *s.last, r, min(s.below(next), s.top())
+			above, s.first = *s.last, r
+			hi = min(s.below(next), s.top())
 		}
 	}
 	if slope := (below.weight - above.weight) / float64(above.supply-below.supply); slope > 0 {
@@ -85,7 +86,8 @@ func (s *fleetSearch) Relax() *cover.Duals {
 	return nil
 }
 
-// secantStep returns how far from the last probe the secant through the last two meets the side constraint, or NaN.
+// secantStep returns how far from the last probe the secant through the last two meets the side
+// constraint, or NaN.
 func (s *fleetSearch) secantStep() float64 {
 	if s.before == nil {
 		return math.NaN()
@@ -141,9 +143,13 @@ func (s *fleetSearch) roundUp() {
 // refute narrows a wide gap from below, by the dual decomposition alone.
 func (s *fleetSearch) refute() {
 	const (
-		// The decomposition usually refutes this share of the sizes between the relaxation's and the rounded plan's, within
-		// this effort. So many tries get near enough to the largest such size.
-		refutedShare, refutingEffort, refutingTries = 0.65, 0.4, 3
+		// The decomposition usually refutes this share of the sizes between the relaxation's and the
+		// rounded plan's.
+		refutedShare = 0.65
+		// It does that within this effort.
+		refutingEffort = 0.4
+		// This many tries get near enough to the largest size that it can refute.
+		refutingTries = 3
 	)
 	hi, worth := s.top(), wideGap
 	next := s.lo + int64(refutedShare*float64(hi+1-s.lo))

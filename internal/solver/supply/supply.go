@@ -1,8 +1,14 @@
 // Package supply searches a cover whose long columns span every row, as the machines of a fleet do.
 //
-// All that matters of such columns is their supply S. A plan costs K(S) + V(S): a knapsack that buys the supply, and the rest
-// of the problem, whose cost never rises with S. Where the rest has no prices the search is for the least supply that leaves a
-// plan, and otherwise it is branch and bound on intervals of the supply. The rest is solved by the [Host].
+// All that matters of such columns is their supply S. A plan costs K(S) + V(S): a knapsack that buys
+// the supply, and the rest of the problem, whose cost never rises with S. Where the rest has no prices
+// the search is for the least supply that leaves a plan, and otherwise it is branch and bound on
+// intervals of the supply. The rest is solved by the [Host].
+//
+//	Spanning      finds the spanning columns, if the search suits the problem
+//	New           chooses one of the two searches
+//	Search.Relax  takes the first bound
+//	Search.Step   searches on, until it reports that nothing is left to do
 package supply
 
 import (
@@ -36,7 +42,8 @@ type Host interface {
 	Goal() Goal
 	// MultiplierSearch returns the search for the first bound of a problem like the whole one.
 	MultiplierSearch(c *cover.Problem) cover.MultiplierSearch
-	// Fix returns the rest for some copies of the spanning columns, relaxed. The hint is a plan of the whole problem, or nil.
+	// Fix returns the rest for some copies of the spanning columns, relaxed. The hint is a plan of the
+	// whole problem, or nil.
 	Fix(copies, hint []int64) Rest
 }
 
@@ -45,7 +52,7 @@ type Goal struct {
 	Effort    float64
 	Prove     bool    // it goes on until the gap is closed
 	Target    bool    // it only asks whether some plan is under the incumbent's cutoff
-	Smallness float64 // 1 for a problem that branch and bound may well finish, falling towards 0 beyond
+	Smallness float64 // 1 if branch and bound may well finish the problem, and nearer 0 the larger it is
 	Quota     int64   // the work that an effort of 1 buys
 }
 
@@ -62,8 +69,8 @@ type Rest interface {
 	Excess() Excess
 }
 
-// An Excess says by how much the least weight of a rest exceeds the side constraint: in the relaxation, by the best bound, and in
-// the best plan. All are NaN if that is not known.
+// An Excess says by how much the least weight of a rest exceeds the side constraint: in the relaxation,
+// by the best bound, and in the best plan. All are NaN if that is not known.
 type Excess struct{ Relaxed, Proven, Planned float64 }
 
 // wideGap is the gap from which more than the plainest search is worth its work.
@@ -80,8 +87,8 @@ type base struct {
 	lo, peak int64
 }
 
-// New returns the search on some spanning columns of a presolved problem. Earlier is nil, or a search on the same
-// problem at another MaxWeight.
+// New returns the search on some spanning columns of a presolved problem. Earlier is nil, or a search
+// on the same problem at another MaxWeight.
 func New(m *work.Meter, c *cover.Problem, spanning []int, host Host, earlier Search) Search {
 	cols, limits := make([]cover.Column, len(spanning)), c.Most()
 	var most int64
@@ -89,7 +96,15 @@ func New(m *work.Meter, c *cover.Problem, spanning []int, host Host, earlier Sea
 		cols[i], limits[j] = c.Cols[j], 0
 		most = min(most+arith.Supply(cols[i].Limit, cols[i].Size), arith.MaxAmount)
 	}
-	b := base{host, m, c, spanning, knapsack.New(m, cols), max(-slices.Min(c.Surplus(limits)), 0), min(slices.Max(c.Need), most)}
+	b := base{
+		Host:     host,
+		m:        m,
+		c:        c,
+		spanning: spanning,
+		knapsack: knapsack.New(m, cols),
+		lo:       max(-slices.Min(c.Surplus(limits)), 0),
+		peak:     min(slices.Max(c.Need), most),
+	}
 	if c.Cost(limits) == c.Base {
 		s := &fleetSearch{base: b}
 		if earlier, ok := earlier.(*fleetSearch); ok {
@@ -102,7 +117,7 @@ func New(m *work.Meter, c *cover.Problem, spanning []int, host Host, earlier Sea
 
 // buy returns the cheapest copies of the spanning columns for a supply up to the peak.
 func (s *base) buy(supply int64) knapsack.Result {
-	const calls = 40 // about so many fit in a quota, should each take all that it may
+	const calls = 40 // One call may take 1/calls of a quota, so that a hard knapsack does not take it all.
 	r := s.knapsack.Solve(s.m, supply, s.Best().Granularity(), s.m.Work()+s.Goal().Quota/calls)
 	r.Supply = min(r.Supply, s.peak)
 	return r
@@ -110,16 +125,17 @@ func (s *base) buy(supply int64) knapsack.Result {
 
 func (s *base) gap() float64 { return arith.RelativeGap(s.Best().Cost(), s.Bound()) }
 
-// Spanning returns the resources that span every row, if a search on their supply suits a presolved problem without links or
-// gaps: there are other columns, the other resources are short, and the spanning ones carry the load. It is nil otherwise.
+// Spanning returns the resources that span every row, if a search on their supply suits a presolved
+// problem without links or gaps: there are other columns, the other resources are short, and the
+// spanning ones carry the load. It is nil otherwise.
 func Spanning(c *cover.Problem) (spanning []int) {
-	const shortParts = 8 // a short resource has at most one in so many of the rows
+	const shortness = 8 // A short resource has at most 1/shortness of the rows.
 	for j := range c.Cols {
 		switch col := &c.Cols[j]; {
 		case col.Drop:
 		case col.Len() == len(c.Need):
 			spanning = append(spanning, j)
-		case col.Len()*shortParts > len(c.Need):
+		case col.Len()*shortness > len(c.Need):
 			return nil
 		}
 	}
@@ -129,7 +145,8 @@ func Spanning(c *cover.Problem) (spanning []int) {
 	return spanning
 }
 
-// LeavesAFlow reports whether all other columns than the spanning ones are drops of one size, so that the relaxation of any rest is whole.
+// LeavesAFlow reports whether all other columns than the spanning ones are drops of one size, so that
+// the relaxation of any rest is whole.
 func LeavesAFlow(c *cover.Problem, spanning []int) bool {
 	first := slices.IndexFunc(c.Cols, func(col cover.Column) bool { return col.Drop })
 	alike := 0
@@ -141,8 +158,8 @@ func LeavesAFlow(c *cover.Problem, spanning []int) bool {
 	return alike+len(spanning) == len(c.Cols)
 }
 
-// carryLoad reports whether some spanning column is a cheaper way to a unit of supply on every row than the other resources, by
-// a shortest path along them.
+// carryLoad reports whether some spanning column is a cheaper way to a unit of supply on every row than
+// the other resources, by a shortest path along them.
 func carryLoad(c *cover.Problem, spanning []int) bool {
 	// from[t] is the least price of a unit on the rows before t or further.
 	from := slices.Repeat([]float64{math.Inf(1)}, len(c.Need)+1)
@@ -157,10 +174,13 @@ func carryLoad(c *cover.Problem, spanning []int) bool {
 		if len(open) == 0 {
 			return true
 		}
-		if price := from[open[0].Index] + col.Price/float64(col.Size); !col.Drop && col.Len() < len(c.Need) && price < from[col.Hi] {
+		price := from[open[0].Index] + col.Price/float64(col.Size)
+		if !col.Drop && col.Len() < len(c.Need) && price < from[col.Hi] {
 			from[col.Hi] = price
 			open.Push(order.Item{Key: order.FloatKey(price), Index: col.Hi})
 		}
 	}
-	return slices.ContainsFunc(spanning, func(j int) bool { return c.Cols[j].Price/float64(c.Cols[j].Size) < from[len(c.Need)] })
+	return slices.ContainsFunc(spanning, func(j int) bool {
+		return c.Cols[j].Price/float64(c.Cols[j].Size) < from[len(c.Need)]
+	})
 }
