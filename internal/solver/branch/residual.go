@@ -1,9 +1,4 @@
-// Package residual keeps a flow of least cost through changes of bounds, by successive shortest paths.
-// The network is that of package flow.
-//
-// A change costs a search of the nodes nearby, where the simplex method would pass over all arcs, so this suits
-// the many small steps of a heuristic on a few hundred columns. Its costs are rounded, and it proves nothing.
-package residual
+package branch
 
 import (
 	"math"
@@ -14,16 +9,22 @@ import (
 	"github.com/resall/resall/internal/work"
 )
 
-// A Flow is a flow with its residual network and potentials. The zero value is ready to be loaded, and keeps its
-// memory from one problem to the next.
-type Flow struct {
+// A residualFlow keeps a flow of least cost through changes of bounds, by successive shortest paths.
+// The network is that of package flow.
+//
+// A change costs a search of the nodes nearby, where the simplex method would pass over all arcs. So
+// this suits the many small steps of [Improve] on a few hundred columns. Its costs are rounded, and it
+// proves nothing.
+//
+// The zero value is ready to be loaded, and keeps its memory from one problem to the next.
+type residualFlow struct {
 	c     *cover.Problem
 	unit  float64 // of cost
 	first []int32 // the edges out of node v are edges[first[v]:first[v+1]]
 	edges []edge
 	ahead []int32 // the edge of each column that adds to its flow
 
-	state                   []int64 // the next three in one piece, to be saved
+	state                   []int64 // the memory of the next three, so that one copy saves them
 	residual, lo, potential []int64 // of each edge, column and node
 	cost                    float64
 
@@ -46,19 +47,28 @@ type edge struct {
 const (
 	// costUnits make the cost of the dearest arc. That leaves room to add up a million of them.
 	costUnits = 1 << 40
+	// unreached is the distance of a node to which no path has been found.
 	unreached = math.MaxInt64
 )
 
-// Load starts on a presolved problem that is not general and has no side constraint, with no flow.
-func (f *Flow) Load(m *work.Meter, c *cover.Problem) {
-	const leastUnit = 0x1p-1000 // a normal float64
+// load starts on a presolved problem that is not general and has no side constraint, with no flow.
+func (f *residualFlow) load(m *work.Meter, c *cover.Problem) {
+	const leastUnit = 0x1p-1000 // This keeps the unit a normal float64, even if nothing has a price.
 	cols, rows := len(c.Cols), len(c.Need)
 	f.c, f.cost, f.unit = c, c.Base, leastUnit
-	f.first, f.edges, f.ahead = work.Resized(f.first, rows+3), work.Resized(f.edges, 2*(cols+rows)), work.Resized(f.ahead, cols)
-	f.excess, f.distance, f.by = work.Resized(f.excess, rows+1), work.Resized(f.distance, rows+1), work.Resized(f.by, rows+1)
+	f.first = work.Resized(f.first, rows+3)
+	f.edges = work.Resized(f.edges, 2*(cols+rows))
+	f.ahead = work.Resized(f.ahead, cols)
+	f.excess = work.Resized(f.excess, rows+1)
+	f.distance = work.Resized(f.distance, rows+1)
+	f.by = work.Resized(f.by, rows+1)
 	f.state = work.Resized(f.state, len(f.edges)+cols+rows+1)
-	f.residual, f.lo, f.potential = f.state[:len(f.edges)], f.state[len(f.edges):][:cols], f.state[len(f.edges)+cols:]
-	next := f.first[1:] // the degrees, then where each node's next edge goes, and so in the end where the next node's start
+	f.residual = f.state[:len(f.edges)]
+	f.lo = f.state[len(f.edges):][:cols]
+	f.potential = f.state[len(f.edges)+cols:]
+	// For each node, next first counts its edges, and then says where its next edge goes. Once all are
+	// placed that is where the following node's edges start, which is what first must hold.
+	next := f.first[1:]
 	for j := range c.Cols {
 		col := &c.Cols[j]
 		next[col.Lo+1]++
@@ -72,7 +82,9 @@ func (f *Flow) Load(m *work.Meter, c *cover.Problem) {
 	add := func(from, to int, capacity, cost int64) int32 {
 		e, reverse := next[from], next[to]
 		next[from], next[to] = e+1, reverse+1
-		f.edges[e], f.edges[reverse], f.residual[e] = edge{int32(to), reverse, cost}, edge{int32(from), e, -cost}, capacity
+		f.edges[e] = edge{int32(to), reverse, cost}
+		f.edges[reverse] = edge{int32(from), e, -cost}
+		f.residual[e] = capacity
 		return e
 	}
 	for t, need := range c.Need {
@@ -94,9 +106,9 @@ func (f *Flow) Load(m *work.Meter, c *cover.Problem) {
 	m.Spend(12 * (cols + rows))
 }
 
-// fillValleys gives each row between two higher ones the surplus up to the lower of those, which is free. There is
-// then about one path to find for each unit of the peak, and not one for each row.
-func (f *Flow) fillValleys() {
+// fillValleys gives each row between two higher ones the surplus up to the lower of those, which is
+// free. There is then about one path to find for each unit of the peak, and not one for each row.
+func (f *residualFlow) fillValleys() {
 	need := f.c.Need
 	var left, right int64
 	for lo, hi := 0, len(need)-1; lo <= hi; {
@@ -111,25 +123,26 @@ func (f *Flow) fillValleys() {
 	}
 }
 
-// Cost returns the cost of the flow, if it is balanced, and else no more than the cost that it will have then.
-func (f *Flow) Cost() float64 { return f.cost }
+// totalCost returns the cost of the flow, if it is balanced, and else no more than the cost that it
+// will have then.
+func (f *residualFlow) totalCost() float64 { return f.cost }
 
-// Flow returns the lower bound of column j in copies, and its flow above that.
-func (f *Flow) Flow(j int) (lo, flow int64) {
+// carried returns the lower bound of column j in copies, and its flow above that.
+func (f *residualFlow) carried(j int) (lo, flow int64) {
 	return f.lo[j], f.residual[f.edges[f.ahead[j]].reverse]
 }
 
-// Bounds returns the fewest and the most copies that column j can still have.
-func (f *Flow) Bounds(j int) (lo, hi int64) {
+// bounds returns the fewest and the most copies that column j can still have.
+func (f *residualFlow) bounds(j int) (lo, hi int64) {
 	e := f.ahead[j]
 	return f.lo[j], f.lo[j] + (f.residual[e]+f.residual[f.edges[e].reverse])/f.c.Cols[j].Size
 }
 
 // tail returns the node that an edge leaves.
-func (f *Flow) tail(e int32) int32 { return f.edges[f.edges[e].reverse].to }
+func (f *residualFlow) tail(e int32) int32 { return f.edges[f.edges[e].reverse].to }
 
 // send sends flow along an edge, which leaves an excess at its head.
-func (f *Flow) send(e int32, amount int64) {
+func (f *residualFlow) send(e int32, amount int64) {
 	back := f.edges[e].reverse
 	f.residual[e] -= amount
 	f.residual[back] += amount
@@ -138,14 +151,14 @@ func (f *Flow) send(e int32, amount int64) {
 }
 
 // push is send for a flow that is to be balanced.
-func (f *Flow) push(e int32, amount int64) {
+func (f *residualFlow) push(e int32, amount int64) {
 	f.send(e, amount)
 	f.cost += float64(amount) * float64(f.edges[e].cost+f.potential[f.tail(e)]-f.potential[f.edges[e].to]) * f.unit
 	f.sources = append(f.sources, f.edges[e].to)
 }
 
-// AtLeast raises the lower bound of column j to some copies within its bounds.
-func (f *Flow) AtLeast(j int, copies int64) {
+// atLeast raises the lower bound of column j to some copies within its bounds.
+func (f *residualFlow) atLeast(j int, copies int64) {
 	e := f.ahead[j]
 	back, raise := f.edges[e].reverse, (copies-f.lo[j])*f.c.Cols[j].Size
 	if lack := raise - f.residual[back]; lack > 0 {
@@ -155,8 +168,8 @@ func (f *Flow) AtLeast(j int, copies int64) {
 	f.residual[back] -= raise
 }
 
-// AtMost lowers the upper bound of column j to some copies within its bounds.
-func (f *Flow) AtMost(j int, copies int64) {
+// atMost lowers the upper bound of column j to some copies within its bounds.
+func (f *residualFlow) atMost(j int, copies int64) {
 	e := f.ahead[j]
 	back, most := f.edges[e].reverse, (copies-f.lo[j])*f.c.Cols[j].Size
 	if over := f.residual[back] - most; over > 0 {
@@ -165,8 +178,8 @@ func (f *Flow) AtMost(j int, copies int64) {
 	f.residual[e] = most - f.residual[back]
 }
 
-// Fix holds at its bound each column for which one copy more or less would add at least so much to the cost.
-func (f *Flow) Fix(m *work.Meter, gap float64) {
+// fix holds at its bound each column for which one copy more or less would add at least gap to the cost.
+func (f *residualFlow) fix(m *work.Meter, gap float64) {
 	gap /= f.unit
 	for j, e := range f.ahead {
 		back := f.edges[e].reverse
@@ -185,9 +198,9 @@ func (f *Flow) Fix(m *work.Meter, gap float64) {
 	m.Spend(2 * len(f.ahead))
 }
 
-// Balance sends every excess to a deficit. It reports false if there is no path, if the cost reaches a cutoff, or once
-// m has done the work until.
-func (f *Flow) Balance(m *work.Meter, cutoff float64, until int64) bool {
+// balance sends every excess to a deficit. It reports false if there is no path, if the cost reaches a
+// cutoff, or once m's work passes until.
+func (f *residualFlow) balance(m *work.Meter, cutoff float64, until int64) bool {
 	for len(f.sources) > 0 {
 		source := f.sources[len(f.sources)-1]
 		if f.excess[source] <= 0 {
@@ -211,17 +224,21 @@ func (f *Flow) Balance(m *work.Meter, cutoff float64, until int64) bool {
 
 // search returns the deficit nearest to a source by Dijkstra's method, and moves the potentials so that the
 // path to it costs nothing. It returns -1 if there is none within the given distance.
-func (f *Flow) search(m *work.Meter, source int32, furthest float64) (sink int32) {
+func (f *residualFlow) search(m *work.Meter, source int32, furthest float64) (sink int32) {
 	distances, potential := f.distance, f.potential
 	distances[source], sink, f.heap = 0, -1, f.heap[:0]
 	reached, settled := f.reached[:0], f.settled[:0]
-	reached, settled = append(reached, source), append(settled, source)
-	steps, distance, limit := 0, int64(0), int64(min(max(furthest, 0), unreached/2))+1
+	reached = append(reached, source)
+	settled = append(settled, source)
+	steps := 0
+	distance := int64(0)
+	limit := int64(min(max(furthest, 0), unreached/2)) + 1
 	// Most edges on the way cost nothing. Their heads are settled at once, breadth first.
 	for at := 0; distance < limit; at++ {
 		for at == len(settled) && len(f.heap) > 0 && int64(f.heap[0].Key) < limit {
 			if next := f.heap.Pop(); distances[next.Index] == int64(next.Key) {
-				settled, distance = append(settled, int32(next.Index)), int64(next.Key)
+				settled = append(settled, int32(next.Index))
+				distance = int64(next.Key)
 			}
 			steps += 8
 		}
@@ -237,7 +254,9 @@ func (f *Flow) search(m *work.Meter, source int32, furthest float64) (sink int32
 			if further >= distances[e.to] || further >= limit {
 				continue
 			}
-			distances[e.to], f.by[e.to], reached = further, first+int32(i), append(reached, e.to)
+			distances[e.to] = further
+			f.by[e.to] = first + int32(i)
+			reached = append(reached, e.to)
 			switch {
 			case f.excess[e.to] < 0:
 				sink, limit = e.to, further
@@ -252,7 +271,8 @@ func (f *Flow) search(m *work.Meter, source int32, furthest float64) (sink int32
 	}
 	for i := 0; i < len(settled) && sink >= 0 && limit > 0; i++ {
 		v := settled[i]
-		if potential[v] -= limit - distances[v]; f.excess[v] > 0 {
+		potential[v] -= limit - distances[v]
+		if f.excess[v] > 0 {
 			f.cost += float64(limit-distances[v]) * float64(f.excess[v]) * f.unit
 		}
 	}
@@ -264,17 +284,17 @@ func (f *Flow) search(m *work.Meter, source int32, furthest float64) (sink int32
 	return sink
 }
 
-// StateSize returns the length of a saved state.
-func (f *Flow) StateSize() int { return len(f.state) + 1 }
+// stateSize returns the length of a saved state.
+func (f *residualFlow) stateSize() int { return len(f.state) + 1 }
 
-// Save copies the flow, which must be balanced, and its bounds.
-func (f *Flow) Save(m *work.Meter, state []int64) {
+// save copies the flow, which must be balanced, and its bounds.
+func (f *residualFlow) save(m *work.Meter, state []int64) {
 	state[copy(state, f.state)] = int64(math.Float64bits(f.cost))
 	m.Spend(len(f.state) / 8)
 }
 
-// Restore goes back to a state that was saved since the problem was loaded.
-func (f *Flow) Restore(m *work.Meter, state []int64) {
+// restore goes back to a state that was saved since the problem was loaded.
+func (f *residualFlow) restore(m *work.Meter, state []int64) {
 	f.cost, f.sources = math.Float64frombits(uint64(state[copy(f.state, state)])), f.sources[:0]
 	clear(f.excess)
 	m.Spend(len(f.state) / 8)
