@@ -165,8 +165,8 @@ func New(
 	}
 	// Taking the value of the finest grid is to need no more than a tenth of the work.
 	least := max(int64(entries*float64(len(f.blocks))/units/(valuesInPass/10.0)), finest)
-	// Even a tree that is not loaded keeps the tables on one path.
-	least = max(least, arith.CeilDiv(slices.Max(c.Need), int64(sizes.mostEntries()/pathTables+1)))
+	// Even a tree that is not loaded keeps the tables on one path, which a limit on memory has to hold.
+	least = max(least, arith.CeilDiv(slices.Max(c.Need), m.TableBytes(math.MaxInt64)/8/pathTables+1))
 	if step := g.step(m, least, lengthLoss); step > finest && !grow(step) {
 		return nil
 	}
