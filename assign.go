@@ -21,7 +21,9 @@ type Placement struct {
 	Copies    int64 `json:"copies"` // at least 1
 	Amount    int64 `json:"amount"` // on each copy; at least 1
 	Start     int64 `json:"start"`
-	End       int64 `json:"end"` // of the job, the resource or the period, or the start of a break: whichever comes first; sooner if the job makes room for another
+	// End is that of the job, the resource or the period, or the start of a break, whichever comes first. It is sooner
+	// if the job makes room for another.
+	End int64 `json:"end"`
 }
 
 // Assign answers what runs where. It places every served job on purchased copies,
@@ -74,8 +76,8 @@ func assignAtMost(m *work.Meter, p Problem, s Solution, limit int) ([]Placement,
 		placements[next[pl.Job]] = Placement(pl)
 		next[pl.Job]++
 	}
-	for job, from := 0, 0; rules != nil && job < len(p.Jobs) && m.Spend(16*(next[job]-from)); job, from = job+1, next[job] {
-		slices.SortStableFunc(placements[from:next[job]], func(a, b Placement) int { return cmp.Compare(a.Start, b.Start) })
+	if rules != nil {
+		sortEachJob(m, placements, next[:len(p.Jobs)])
 	}
 	if m.Err() != nil {
 		return nil, stopped(m)
@@ -99,7 +101,11 @@ func newPlacementRules(m *work.Meter, p Problem) (*placementRules, error) {
 	if components == nil {
 		return nil, callerError(m, err)
 	}
-	r := &placementRules{group: make([]int, len(p.Resources)), class: make([]int, len(p.Jobs)), groups: 1} // No job accepts the first group.
+	r := &placementRules{
+		group:  make([]int, len(p.Resources)),
+		class:  make([]int, len(p.Jobs)),
+		groups: 1, // No job accepts the first group.
+	}
 	for _, c := range components {
 		for _, resource := range c.Resources {
 			r.group[resource.Index] = r.groups + resource.Node
@@ -112,7 +118,8 @@ func newPlacementRules(m *work.Meter, p Problem) (*placementRules, error) {
 				own[at] += r.groups
 			}
 		}
-		r.accepts, r.groups = append(r.accepts, c.Accepts...), r.groups+len(c.Users)
+		r.accepts = append(r.accepts, c.Accepts...)
+		r.groups = r.groups + len(c.Users)
 	}
 	return r, nil
 }
@@ -126,10 +133,24 @@ type assigner interface {
 	PlaceWaiting(now int64)
 }
 
+// sortEachJob puts the placements of each job in order of start, given the index at which those of each job end.
+func sortEachJob(m *work.Meter, placements []Placement, ends []int) {
+	from := 0
+	for _, end := range ends {
+		if !m.Spend(16 * (end - from)) {
+			return
+		}
+		slices.SortStableFunc(placements[from:end], func(a, b Placement) int { return cmp.Compare(a.Start, b.Start) })
+		from = end
+	}
+}
+
 // placements yields the placements of a valid plan, in order of start unless there are rules. It stops short if m does.
 func (tl *timeline) placements(m *work.Meter, rules *placementRules) iter.Seq[assign.Placement] {
 	return func(yield func(assign.Placement) bool) {
-		purchases, jobs, more := make([]assign.Purchase, tl.purchases), tl.parts[tl.purchases:][:tl.served], true
+		purchases := make([]assign.Purchase, tl.purchases)
+		jobs := tl.parts[tl.purchases:][:tl.served]
+		more := true
 		for i, part := range tl.parts[:tl.purchases] {
 			b, r := tl.s.Purchases[part.owner], &tl.line.Resources[part.element]
 			purchases[i] = assign.Purchase{Resource: b.Resource, Copies: b.Copies, Capacity: r.Capacity, End: r.End}

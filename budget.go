@@ -26,7 +26,9 @@ import (
 // Other errors, options and cancellation are as for [Solve]; progress is that of
 // each number of jobs tried. It tries a few numbers, most of which take one
 // quick relaxation, and costs a few single solves in all.
-func SolveBudget(ctx context.Context, jobs []Job, resources []Resource, budget float64, opts ...Option) (Solution, error) {
+func SolveBudget(
+	ctx context.Context, jobs []Job, resources []Resource, budget float64, opts ...Option,
+) (Solution, error) {
 	return Problem{Kind: Partial, Jobs: jobs, Resources: resources}.SolveBudget(ctx, budget, opts...)
 }
 
@@ -232,7 +234,8 @@ func (b *spending) try(q instance.Query) (instance.Outcome, error) {
 	cost, _ := b.in.Price(o.Plan)
 	left := b.in.LeftOut(o.Plan)
 	if err == nil && cost <= b.most && (left < b.left || left == b.left && cost < b.cost) {
-		b.best.Plan, b.left, b.cost = o.Plan, left, cost
+		b.best.Plan = o.Plan
+		b.left, b.cost = left, cost
 	}
 	if q.Left >= b.left {
 		b.best.Bound = max(b.best.Bound, o.Bound)

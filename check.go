@@ -46,7 +46,10 @@ func (c *checker) check(m *work.Meter, s Solution) error {
 		}
 		return checkSum("PenaltyCost", s.PenaltyCost, bill)
 	}
-	for _, rule := range []func(Problem, Solution) error{checkPurchases, checkLimits, checkJobs, checkUncoveredOrder, sweep, checkCosts, checkClaims} {
+	rules := []func(Problem, Solution) error{
+		checkPurchases, checkLimits, checkJobs, checkUncoveredOrder, sweep, checkCosts, checkClaims,
+	}
+	for _, rule := range rules {
 		m.Poll()
 		if m.Err() != nil {
 			break
@@ -79,7 +82,8 @@ func verifySlots(demands []int64, resources []Resource, s Solution) error {
 
 // unverified returns the error for a solver's own answer that breaks a rule.
 func unverified(violation error) error {
-	return fmt.Errorf("%w; the solver made this plan, so the fault is in this library and the plan is withheld", violation)
+	const blame = "the solver made this plan, so the fault is in this library and the plan is withheld"
+	return fmt.Errorf("%w; %s", violation, blame)
 }
 
 func violation(field, reason string) error { return &ViolationError{Field: field, Reason: reason} }
@@ -99,10 +103,12 @@ func checkPurchases(p Problem, s Solution) error {
 	}
 	for i, r := range p.Resources {
 		if copies[i] < r.MinCopies {
-			return violation("Purchases", fmt.Sprintf("%d copies of %s, below MinCopies, %d", copies[i], describe("resource", i, r.ID), r.MinCopies))
+			return violation("Purchases", fmt.Sprintf("%d copies of %s, below MinCopies, %d",
+				copies[i], describe("resource", i, r.ID), r.MinCopies))
 		}
 		if r.MaxCopies > 0 && copies[i] > r.MaxCopies {
-			return violation("Purchases", fmt.Sprintf("%d copies of %s, above MaxCopies, %d", copies[i], describe("resource", i, r.ID), r.MaxCopies))
+			return violation("Purchases", fmt.Sprintf("%d copies of %s, above MaxCopies, %d",
+				copies[i], describe("resource", i, r.ID), r.MaxCopies))
 		}
 	}
 	return nil
@@ -128,7 +134,8 @@ func checkLimits(p Problem, s Solution) error {
 			excess, side = -excess, "below"
 		}
 		if excess > instance.LimitTolerance*max(math.Abs(l.Bound), magnitude) {
-			return violation("Purchases", fmt.Sprintf("they come to %v in %s, %s its bound of %v", sum.Value(), describe("limit", i, l.ID), side, l.Bound))
+			return violation("Purchases", fmt.Sprintf("they come to %v in %s, %s its bound of %v",
+				sum.Value(), describe("limit", i, l.ID), side, l.Bound))
 		}
 	}
 	return nil

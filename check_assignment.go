@@ -47,10 +47,13 @@ func CheckAssignment(p Problem, s Solution, placements []Placement) error {
 			return violation("Placements", fmt.Sprintf("placement %d: %s", i, fault))
 		}
 		if !accepts(pl.Job, pl.Resource) {
-			return violation("Placements", fmt.Sprintf("placement %d: %s is in none of the pools of %s", i,
-				describe("resource", pl.Resource, p.Resources[pl.Resource].ID), describe("job", pl.Job, p.Jobs[pl.Job].ID)))
+			resource := describe("resource", pl.Resource, p.Resources[pl.Resource].ID)
+			job := describe("job", pl.Job, p.Jobs[pl.Job].ID)
+			reason := fmt.Sprintf("placement %d: %s is in none of the pools of %s", i, resource, job)
+			return violation("Placements", reason)
 		}
-		ofJob[pl.Job], onResource[pl.Resource] = append(ofJob[pl.Job], pl), append(onResource[pl.Resource], pl)
+		ofJob[pl.Job] = append(ofJob[pl.Job], pl)
+		onResource[pl.Resource] = append(onResource[pl.Resource], pl)
 	}
 	for _, j := range s.Served {
 		if err := checkPlacedInFull(p, j, ofJob[j]); err != nil {
@@ -77,7 +80,8 @@ func (p Problem) acceptance() func(job, resource int) bool {
 		}
 	}
 	return func(job, resource int) bool {
-		return ofJob[job] == nil || slices.ContainsFunc(ofJob[job], func(pool int) bool { return offered[[2]int{pool, resource}] })
+		offers := func(pool int) bool { return offered[[2]int{pool, resource}] }
+		return ofJob[job] == nil || slices.ContainsFunc(ofJob[job], offers)
 	}
 }
 
@@ -106,9 +110,11 @@ func placementFault(p Problem, served []bool, bought []int64, active [][]interva
 	case !served[pl.Job]:
 		return job() + " is not served"
 	case pl.Copies < 1 || pl.Amount < 1 || pl.End <= pl.Start:
-		return fmt.Sprintf("it is empty: %d units on each of %d copies on [%d, %d)", pl.Amount, pl.Copies, pl.Start, pl.End)
+		return fmt.Sprintf("it is empty: %d units on each of %d copies on [%d, %d)",
+			pl.Amount, pl.Copies, pl.Start, pl.End)
 	case pl.FirstCopy < 0 || pl.Copies > bought[pl.Resource]-pl.FirstCopy:
-		return fmt.Sprintf("%d copies from number %d on are not among the %d bought of %s", pl.Copies, pl.FirstCopy, bought[pl.Resource], resource())
+		return fmt.Sprintf("%d copies from number %d on are not among the %d bought of %s",
+			pl.Copies, pl.FirstCopy, bought[pl.Resource], resource())
 	case pl.Start < running.Start || pl.End > running.End:
 		return fmt.Sprintf("[%d, %d) reaches outside %s", pl.Start, pl.End, job())
 	case pl.Start < open.Start || pl.End > open.End:
@@ -129,7 +135,8 @@ func checkPlacedInFull(p Problem, index int, placements []*Placement) error {
 		under.add(pl.Start, pl.End, -pl.Copies, pl.Amount)
 	}
 	job := describe("job", index, j.ID)
-	return cmp.Or(over.check("Placements", job+" is short of its demand"), under.check("Placements", job+" is over its demand"))
+	return cmp.Or(over.check("Placements", job+" is short of its demand"),
+		under.check("Placements", job+" is over its demand"))
 }
 
 // checkCopyLoads replays the placements on one resource. No job is over its demand
@@ -144,14 +151,17 @@ func checkCopyLoads(index int, r Resource, placements []*Placement) error {
 		entries = append(entries, entry{pl.Start, pl.Amount, pl}, entry{pl.End, -pl.Amount, pl})
 		edges = append(edges, pl.FirstCopy, pl.FirstCopy+pl.Copies)
 	}
-	slices.SortFunc(entries, func(a, b entry) int { return cmp.Or(cmp.Compare(a.at, b.at), cmp.Compare(a.amount, b.amount)) })
+	slices.SortFunc(entries, func(a, b entry) int {
+		return cmp.Or(cmp.Compare(a.at, b.at), cmp.Compare(a.amount, b.amount))
+	})
 	slices.Sort(edges)
 	loads := newCopyLoads(slices.Compact(edges))
 	for _, e := range entries {
 		loads.add(e.FirstCopy, e.FirstCopy+e.Copies, e.amount)
 		if loads.most > r.Capacity {
-			return violation("Placements", fmt.Sprintf("copy %d of %s is overfilled at %d: it holds %d or more, and its capacity is %d",
-				loads.fullest, describe("resource", index, r.ID), e.at, loads.most, r.Capacity))
+			reason := fmt.Sprintf("copy %d of %s is overfilled at %d: it holds %d or more, and its capacity is %d",
+				loads.fullest, describe("resource", index, r.ID), e.at, loads.most, r.Capacity)
+			return violation("Placements", reason)
 		}
 	}
 	return nil

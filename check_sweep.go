@@ -23,10 +23,13 @@ type checker struct {
 	pools  *transport.Graph // nil if the problem has none
 }
 
-// appendEvents appends the events of an element on some stretches: 2·element where it starts, and 2·element + 1 where it ends.
+// appendEvents appends the events of an element on some stretches: 2·element where it starts, and 2·element + 1 where
+// it ends.
 func appendEvents(events []order.Item, element int, on []interval.Stretch) []order.Item {
 	for _, s := range on {
-		events = append(events, order.Item{Key: order.IntKey(s.Start), Index: 2 * element}, order.Item{Key: order.IntKey(s.End), Index: 2*element + 1})
+		starts := order.Item{Key: order.IntKey(s.Start), Index: 2 * element}
+		ends := order.Item{Key: order.IntKey(s.End), Index: 2*element + 1}
+		events = append(events, starts, ends)
 	}
 	return events
 }
@@ -71,10 +74,12 @@ type balance struct {
 // fault returns the rule that a balance breaks on an interval, if any.
 func (b balance) fault(start, end int64) error {
 	if b.uncovered > b.optional {
-		return violation("Uncovered", fmt.Sprintf("it exceeds the demand curve by %d on [%d, %d)", b.uncovered-b.optional, start, end))
+		reason := fmt.Sprintf("it exceeds the demand curve by %d on [%d, %d)", b.uncovered-b.optional, start, end)
+		return violation("Uncovered", reason)
 	}
 	if served := b.firm + b.optional - b.uncovered; b.capacity.Less(arith.Wide(served)) {
-		return violation("Purchases", fmt.Sprintf("capacity is short by %d on [%d, %d)", served-b.capacity.AtMost(served), start, end))
+		short := served - b.capacity.AtMost(served)
+		return violation("Purchases", fmt.Sprintf("capacity is short by %d on [%d, %d)", short, start, end))
 	}
 	return nil
 }
@@ -92,7 +97,8 @@ func (c *checker) planEvents(m *work.Meter, s Solution) []order.Item {
 	return order.Sort(m, events)
 }
 
-// A replay goes through the events of a plan in order of time, and keeps its state. The lists of the Solution must be in order.
+// A replay goes through the events of a plan in order of time, and keeps its state. The lists of the Solution must be
+// in order.
 type replay struct {
 	*checker
 	s      Solution
@@ -193,7 +199,8 @@ func (r *replay) applyDemand(i int, sign int64) {
 // demand and no more than the share allows. It returns the bill for use. The lists of s must be in order.
 func (c *checker) sweep(m *work.Meter, s Solution) (float64, error) {
 	p, r := &c.p, c.newReplay(m, s)
-	// The demand that the pools cannot serve is billed at its own rates. Whatever else is left out has the lowest of the rest.
+	// The demand that the pools cannot serve is billed at its own rates. Whatever else is left out has the lowest of
+	// the rest.
 	unserved := newBillTree(nil)
 	if r.flow != nil && p.Kind == Metered {
 		unserved = newBillTree(c.rates)
@@ -208,9 +215,11 @@ func (c *checker) sweep(m *work.Meter, s Solution) (float64, error) {
 		if r.flow != nil {
 			var short int64
 			short, forced = r.flow.Divide()
-			if short += max(forced-r.now.uncovered, 0); short > 0 {
+			short += max(forced-r.now.uncovered, 0)
+			if short > 0 {
 				pools := r.flow.ShortPools()
-				return 0, violation("Purchases", fmt.Sprintf("capacity is short by %d on [%d, %d)%s", short, start, end, inPools(pools, p.poolIDs(pools))))
+				return 0, violation("Purchases", fmt.Sprintf("capacity is short by %d on [%d, %d)%s",
+					short, start, end, inPools(pools, p.poolIDs(pools))))
 			}
 		}
 		if err := r.now.fault(start, end); err != nil {
@@ -223,8 +232,10 @@ func (c *checker) sweep(m *work.Meter, s Solution) (float64, error) {
 	if p.Kind == Metered {
 		return bill.Value(), nil
 	}
-	if share := left.Value() / total.Value(); len(s.Uncovered) > 0 && (p.Share == 1 || share > 1-p.Share+arith.OptimalGap) {
-		return 0, violation("Uncovered", fmt.Sprintf("it is %v of the demand-time, and the share to cover is %v", share, p.Share))
+	share := left.Value() / total.Value()
+	if len(s.Uncovered) > 0 && (p.Share == 1 || share > 1-p.Share+arith.OptimalGap) {
+		reason := fmt.Sprintf("it is %v of the demand-time, and the share to cover is %v", share, p.Share)
+		return 0, violation("Uncovered", reason)
 	}
 	return 0, nil
 }
@@ -253,7 +264,7 @@ func (t billTree) add(rank int, demand int64) {
 	}
 }
 
-// cheapest returns the bill for so much of the demand in force, the lowest rates first.
+// cheapest returns the bill for an amount of the demand in force, the lowest rates first.
 func (t billTree) cheapest(demand int64) float64 {
 	if demand == 0 || len(t.rates) == 0 {
 		return 0
@@ -262,7 +273,9 @@ func (t billTree) cheapest(demand int64) float64 {
 	for node < t.leaves {
 		node *= 2
 		if t.demand[node] < demand {
-			demand, paid, node = demand-t.demand[node], paid+t.bill[node], node+1
+			demand -= t.demand[node]
+			paid += t.bill[node]
+			node++
 		}
 	}
 	return paid + float64(demand)*t.rates[node-t.leaves]

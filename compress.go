@@ -25,7 +25,7 @@ func compress(m *work.Meter, p Problem, memoryLimit int64) (*instance.Instance, 
 		by = compressPools
 	}
 	in, err := by(m, p, account)
-	if err = cmp.Or(m.Err(), err); err != nil {
+	if err := cmp.Or(m.Err(), err); err != nil {
 		return nil, callerError(m, err)
 	}
 	return in, nil
@@ -75,10 +75,13 @@ func compressLine(m *work.Meter, p Problem, account *memory.Account) (*instance.
 
 // newInstance returns an instance with the problem's goal and its resources, which have no rows yet.
 func (p Problem) newInstance(m *work.Meter, account *memory.Account) *instance.Instance {
-	in := &instance.Instance{Goal: p.goal(), K: p.K, Resources: make([]instance.Offer, len(p.Resources)), Memory: account}
+	in := &instance.Instance{Goal: p.goal(), K: p.K, Memory: account}
+	in.Resources = make([]instance.Offer, len(p.Resources))
 	for i := 0; i < len(p.Resources) && m.Spend(4); i++ {
 		r := &p.Resources[i]
-		in.Resources[i] = instance.Offer{Capacity: r.Capacity, Cost: r.Cost, MinCopies: r.MinCopies, MaxCopies: r.mostCopies()}
+		in.Resources[i] = instance.Offer{
+			Capacity: r.Capacity, Cost: r.Cost, MinCopies: r.MinCopies, MaxCopies: r.mostCopies(),
+		}
 	}
 	return in
 }
@@ -162,7 +165,8 @@ type cutting func(to []interval.Stretch, start, end int64) []interval.Stretch
 // laidOut lays out a valid problem. The result is of no use if m stops.
 func (p Problem) laidOut(m *work.Meter) layout {
 	l := layout{Problem: p}
-	l.Period, l.Breaks, l.Limits = 0, nil, nil
+	l.Period = 0
+	l.Breaks, l.Limits = nil, nil
 	fold := func(to []interval.Stretch, start, end int64) []interval.Stretch {
 		return interval.AppendFolded(to, interval.Stretch{Start: start, End: end}, p.Period)
 	}
@@ -217,7 +221,8 @@ func cutUp[T Job | Level | MeteredLevel | Resource](
 // setupBytes estimates what a solve takes from the system for the instance, the cover before presolve, the checker and
 // the Solution. The later stages add what only they can count: the rates in force, the rows of pools, and the search.
 func (p Problem) setupBytes() int64 {
-	// Each figure covers the hungriest shape that was measured at 400,000 elements, with the collector at its usual pace.
+	// Each figure covers the hungriest shape that was measured at 400,000 elements, with the collector at its usual
+	// pace.
 	const (
 		elementBytes = 400  // for a job, a resource, a break or a piece of a curve
 		listBytes    = 1250 // for a limit or a pool

@@ -80,8 +80,8 @@ func splitPools(m *work.Meter, p Problem) ([]instance.Component, error) {
 	return components, nil
 }
 
-// alone returns the problem of one component, without pools or limits, given the breaks of each resource. Metered demand
-// is a curve in it.
+// alone returns the problem of one component, without pools or limits, given the breaks of each resource. Metered
+// demand is a curve in it.
 func (p Problem) alone(m *work.Meter, c instance.Component, breaks [][]Break) Problem {
 	own := Problem{Kind: p.Kind, Period: p.Period}
 	for at := 0; at < len(c.Resources) && m.Spend(8); at++ {
@@ -94,7 +94,8 @@ func (p Problem) alone(m *work.Meter, c instance.Component, breaks [][]Break) Pr
 	for at := 0; at < len(c.Demands) && m.Spend(8); at++ {
 		if i := c.Demands[at].Index; p.Kind.levelled() {
 			l := p.ratedLevel(i)
-			own.Kind, own.Levels = Curve, append(own.Levels, Level{l.Start, l.End, l.Demand})
+			own.Kind = Curve
+			own.Levels = append(own.Levels, Level{l.Start, l.End, l.Demand})
 		} else {
 			own.Jobs = append(own.Jobs, p.Jobs[i])
 		}

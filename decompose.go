@@ -235,7 +235,8 @@ func (g mountainGrouping) arrange(m *work.Meter, jobs []interval.Span) [][]mount
 		}
 		peak := mountainJobs{extents[label], members[:size:size]}
 		i := slices.IndexFunc(ranges, func(r []mountainJobs) bool { return len(r) == 0 || r[len(r)-1].Hi <= peak.Lo })
-		ranges[i], members = append(ranges[i], peak), members[size:]
+		ranges[i] = append(ranges[i], peak)
+		members = members[size:]
 		m.Spend(32)
 	}
 	if m.Err() != nil {

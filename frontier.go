@@ -70,7 +70,9 @@ func (p Problem) Frontier(ctx context.Context, shares []float64, opts ...Option)
 // validateHasShare checks a problem whose service level is to be varied.
 func (p Problem) validateHasShare() error {
 	if p.Kind == Metered {
-		return invalidArgument("Kind", strconv.Quote(string(p.Kind)), "all of its demand is served, so it has no service level; to cap what commitments cost, add a Limit")
+		const reason = "all of its demand is served, so it has no service level; " +
+			"to cap what commitments cost, add a Limit"
+		return invalidArgument("Kind", strconv.Quote(string(p.Kind)), reason)
 	}
 	return p.Validate()
 }
@@ -129,7 +131,9 @@ func (f *frontier) verified(i int, s Solution) (Solution, error) {
 // borrow gives point i the plan of another.
 func (f *frontier) borrow(i, from int) {
 	was, now := f.solved[i], f.solved[from]
-	now.LowerBound, now.Factor, now.Status = was.LowerBound, was.Factor, was.Status
+	now.LowerBound = was.LowerBound
+	now.Factor = was.Factor
+	now.Status = was.Status
 	f.solved[i], f.leftOut[i] = now, f.leftOut[from]
 }
 
@@ -156,7 +160,8 @@ func (f *frontier) solveDownwards() error {
 			f.borrow(i, i+1)
 			continue
 		}
-		if f.solved[i], err = f.verified(i, newSolution(f.in, o)); err != nil {
+		f.solved[i], err = f.verified(i, newSolution(f.in, o))
+		if err != nil {
 			return err
 		}
 		f.leftOut[i] = f.in.LeftOut(o.Plan)
@@ -168,7 +173,8 @@ func (f *frontier) solveDownwards() error {
 	return nil
 }
 
-// reconcileUpwards gives each point the bound of the one below, and that point's plan if it is cheaper and serves enough.
+// reconcileUpwards gives each point the bound of the one below, and that point's plan if it is cheaper and serves
+// enough.
 func (f *frontier) reconcileUpwards() error {
 	for i := range f.solved {
 		s, borrowed := &f.solved[i], false

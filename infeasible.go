@@ -45,9 +45,9 @@ type InfeasibleError struct {
 	// largest that a search has found. The search for all this is brief, and a deadline cuts it short.
 	Limits   []int
 	LimitIDs []string
-	// Pools holds, for each of the Shortfalls of a problem with pools, the indices of the pools that are short together,
-	// and PoolIDs their IDs. Their demand competes for capacity that cannot serve it all, and Amount is what is left
-	// however that capacity is divided. A list is empty where only demand in no pool is short.
+	// Pools holds, for each of the Shortfalls of a problem with pools, the indices of the pools that are short
+	// together, and PoolIDs their IDs. Their demand competes for capacity that cannot serve it all, and Amount is what
+	// is left however that capacity is divided. A list is empty where only demand in no pool is short.
 	Pools   [][]int
 	PoolIDs [][]string
 }
@@ -55,7 +55,8 @@ type InfeasibleError struct {
 // Error gives the first few shortfalls or limits, and how much can be served.
 func (e *InfeasibleError) Error() string {
 	if e.MinCost > 0 {
-		return fmt.Sprintf("%v within the budget: committed copies and required jobs cost at least %v", ErrInfeasible, e.MinCost)
+		return fmt.Sprintf("%v within the budget: committed copies and required jobs cost at least %v",
+			ErrInfeasible, e.MinCost)
 	}
 	const shown = 3
 	var parts []string
@@ -213,7 +214,8 @@ func poolShortfalls(m *work.Meter, p Problem, requiredOnly bool) *InfeasibleErro
 			continue
 		}
 		e.Shortfalls = append(e.Shortfalls, Shortfall{start, end, short})
-		e.Pools, e.PoolIDs = append(e.Pools, pools), append(e.PoolIDs, p.poolIDs(pools))
+		e.Pools = append(e.Pools, pools)
+		e.PoolIDs = append(e.PoolIDs, p.poolIDs(pools))
 	}
 	return e
 }
@@ -233,6 +235,8 @@ func (c *call) explained(err error) error {
 			e.LimitIDs = append(e.LimitIDs, c.p.Limits[i].ID)
 		}
 	}
-	e.MaxServed, e.Exact, e.MaxShare = why.MaxServed, why.Exact, why.MaxShare
+	e.MaxServed = why.MaxServed
+	e.Exact = why.Exact
+	e.MaxShare = why.MaxShare
 	return e
 }

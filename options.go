@@ -103,7 +103,8 @@ func WithTargetGap(gap float64) Option {
 		if !(gap >= 0 && gap <= 1) {
 			return invalidArgument("WithTargetGap", fmt.Sprint(gap), "must be between 0 and 1")
 		}
-		s.Gap, s.Prove, s.autoOnly = gap, gap == 0, "WithTargetGap"
+		s.Gap, s.Prove = gap, gap == 0
+		s.autoOnly = "WithTargetGap"
 		return nil
 	})
 }
@@ -173,7 +174,8 @@ func WithWarmStart(earlier Solution) Option {
 				return invalidArgument(field, fmt.Sprintf("%+v", p), "neither may be negative")
 			}
 		}
-		s.warm, s.warmFrom, s.autoOnly = &earlier, nil, "WithWarmStart"
+		s.warm, s.warmFrom = &earlier, nil
+		s.autoOnly = "WithWarmStart"
 		return nil
 	})
 }
@@ -197,7 +199,8 @@ func WithWarmStartFrom(p Problem, earlier Solution) Option {
 					fmt.Sprintf("must be one of the earlier problem's %d jobs", len(p.Jobs)))
 			}
 		}
-		s.warm, s.warmFrom, s.autoOnly = &earlier, &p, "WithWarmStartFrom"
+		s.warm, s.warmFrom = &earlier, &p
+		s.autoOnly = "WithWarmStartFrom"
 		return nil
 	})
 }

@@ -74,7 +74,8 @@ func outsidePaper(in *instance.Instance) error {
 	for j, job := range in.Jobs {
 		switch {
 		case job.Demand != 1:
-			return refuse(fmt.Sprintf("its partial cover is for demands of 1, and job %d has a demand of %d", j, job.Demand))
+			reason := fmt.Sprintf("its partial cover is for demands of 1, and job %d has a demand of %d", j, job.Demand)
+			return refuse(reason)
 		case job.Required:
 			return refuse(fmt.Sprintf("its partial cover may drop any job, and job %d is required", j))
 		}

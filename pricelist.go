@@ -11,7 +11,6 @@ import (
 
 	"github.com/resall/resall/internal/input/calendar"
 	"github.com/resall/resall/internal/input/memory"
-	"github.com/resall/resall/internal/interval"
 )
 
 // An Offer is a line of a price list: a resource that starts at First, and again every so often.
@@ -46,10 +45,12 @@ func (p *Problem) AddOffer(o Offer) ([]int, error) {
 	}
 	count := (length(o.First, o.Until)-1)/uint64(every) + 1
 	if last := o.First + int64(count-1)*every; last > math.MaxInt64-o.Length {
-		return nil, offerError(o.ID, invalidAmount("Length", o.Length, fmt.Sprintf("the last start, %d, would end past the greatest time", last)))
+		reason := fmt.Sprintf("the last start, %d, would end past the greatest time", last)
+		return nil, offerError(o.ID, invalidAmount("Length", o.Length, reason))
 	}
 	r := Resource{ID: o.ID, Capacity: o.Capacity, Cost: o.Cost, MinCopies: o.MinCopies, MaxCopies: o.MaxCopies}
-	return p.addRepeated(r, o.Length, o.Breaks, 0, count, func(i, offset int64) int64 { return o.First + i*every + min(offset, o.Length) })
+	at := func(i, offset int64) int64 { return o.First + i*every + min(offset, o.Length) }
+	return p.addRepeated(r, o.Length, o.Breaks, 0, count, at)
 }
 
 // A Term is a length of time on the calendar and the clock. No part of it is negative.
@@ -65,7 +66,8 @@ type Term struct {
 // 22:00 to 06:00 has 7 hours once a year and 9 once. For one that comes more often, Clock is elapsed time.
 //
 // Each resource lasts for Length from its own start. A month after the 31st is the last day of the next month, if that
-// is sooner. An offer that comes every month keeps First's day of the month, so its resources leave no day between them.
+// is sooner. An offer that comes every month keeps First's day of the month, so its resources leave no day between
+// them.
 //
 // In every location, a time of day that the clocks skip stands for the moment at which they change, and one that
 // they repeat stands for its first occurrence that is not before First.
@@ -84,7 +86,9 @@ type CalendarOffer struct {
 // time that the clocks skip is left out.
 func (p *Problem) AddCalendarOffer(o CalendarOffer) ([]int, error) {
 	const terms = "must be positive, in whole seconds, and under 10,000 years, with no part negative"
-	s := calendar.Schedule{First: o.First, Length: calendar.Term(o.Length), Every: calendar.Term(cmp.Or(o.Every, o.Length))}
+	s := calendar.Schedule{
+		First: o.First, Length: calendar.Term(o.Length), Every: calendar.Term(cmp.Or(o.Every, o.Length)),
+	}
 	switch {
 	case !s.Length.Valid():
 		return nil, offerError(o.ID, invalidArgument("Length", fmt.Sprintf("%+v", o.Length), terms))
@@ -93,7 +97,8 @@ func (p *Problem) AddCalendarOffer(o CalendarOffer) ([]int, error) {
 	case !calendar.Within(o.First):
 		return nil, offerError(o.ID, invalidArgument("First", o.First.String(), "must be within 100,000 years of now"))
 	case o.Until.Unix() <= o.First.Unix() || !calendar.Within(o.Until):
-		return nil, offerError(o.ID, invalidArgument("Until", o.Until.String(), fmt.Sprintf("must be after First, %v, and within 100,000 years of now", o.First)))
+		reason := fmt.Sprintf("must be after First, %v, and within 100,000 years of now", o.First)
+		return nil, offerError(o.ID, invalidArgument("Until", o.Until.String(), reason))
 	case !validPrice(o.HourlyCost):
 		return nil, offerError(o.ID, invalidPrice("HourlyCost", o.HourlyCost))
 	}
@@ -101,9 +106,11 @@ func (p *Problem) AddCalendarOffer(o CalendarOffer) ([]int, error) {
 	return p.addRepeated(r, s.Length.Shortest(), o.Breaks, o.HourlyCost, s.Count(o.Until), s.At)
 }
 
-// addRepeated appends so many resources like r, each at least so long. at gives the time at an offset from the start
-// of the i-th, or its end for an offset of math.MaxInt64.
-func (p *Problem) addRepeated(r Resource, shortest int64, pauses []Pause, hourly float64, count uint64, at func(i, offset int64) int64) ([]int, error) {
+// addRepeated appends count resources like r, none of them shorter than shortest. The function at gives the time at an
+// offset from the start of the i-th, or its end for an offset of math.MaxInt64.
+func (p *Problem) addRepeated(
+	r Resource, shortest int64, pauses []Pause, hourly float64, count uint64, at func(i, offset int64) int64,
+) ([]int, error) {
 	const hour = 3600
 	pauses = slices.SortedFunc(slices.Values(pauses), func(a, b Pause) int { return cmp.Compare(a.After, b.After) })
 	if err := p.validateOffer(r, shortest, pauses, count); err != nil {
@@ -113,20 +120,29 @@ func (p *Problem) addRepeated(r Resource, shortest int64, pauses []Pause, hourly
 	resources, breaks := claimRoom(p.Resources, n, Resource{End: 1}), claimRoom(p.Breaks, n*len(pauses), Break{End: 1})
 	need := memory.ToGrow(resources, n) + memory.ToGrow(breaks, n*len(pauses)) + memory.ToGrow([]int{}, n)
 	if available, ok := memory.Fits(need); !ok {
-		return nil, memoryError(offerField(r.ID, "the number of starts"), fmt.Sprint(count), "holding them needs about", need, available)
+		field := offerField(r.ID, "the number of starts")
+		return nil, memoryError(field, fmt.Sprint(count), "holding them needs about", need, available)
 	}
 	indices, cost := make([]int, 0, count), r.Cost
 	p.Resources, p.Breaks = slices.Grow(resources, n), slices.Grow(breaks, n*len(pauses))
 	for i := range int64(count) {
 		r.Start, r.End = at(i, 0), at(i, math.MaxInt64)
-		breaks, open, from := p.Breaks, r.End-r.Start, r.Start
+		breaks := p.Breaks
+		open, from := r.End-r.Start, r.Start
 		for _, pause := range pauses {
-			if off := (interval.Stretch{Start: max(at(i, pause.After), from), End: min(at(i, pause.After+pause.Length), r.End)}); off.Start < off.End {
-				breaks, open, from = append(breaks, Break{len(p.Resources), off.Start, off.End}), open-(off.End-off.Start), off.End
+			start := max(at(i, pause.After), from)
+			end := min(at(i, pause.After+pause.Length), r.End)
+			if start < end {
+				breaks = append(breaks, Break{len(p.Resources), start, end})
+				open -= end - start
+				from = end
 			}
 		}
-		if r.Cost = cost + hourly*float64(open)/hour; open > 0 {
-			indices, p.Resources, p.Breaks = append(indices, len(p.Resources)), append(p.Resources, r), breaks
+		r.Cost = cost + hourly*float64(open)/hour
+		if open > 0 {
+			indices = append(indices, len(p.Resources))
+			p.Resources = append(p.Resources, r)
+			p.Breaks = breaks
 		}
 	}
 	return indices, nil
@@ -144,15 +160,19 @@ func (p *Problem) validateOffer(r Resource, shortest int64, pauses []Pause, coun
 	}
 	var end, off int64
 	for _, pause := range pauses {
-		if pause.After < end || pause.Length <= 0 || pause.Length > shortest-pause.After || off+pause.Length == shortest {
+		misplaced := pause.After < end || pause.Length <= 0 || pause.Length > shortest-pause.After
+		if misplaced || off+pause.Length == shortest {
 			return invalidArgument(offerField(r.ID, "a break"), fmt.Sprintf("%+v", pause),
 				fmt.Sprintf("breaks must lie apart within the length, %d, and leave some of it", shortest))
 		}
 		end, off = pause.After+pause.Length, off+pause.Length
 	}
-	if count > MaxIntervals || uint64(len(p.Resources))+count > MaxIntervals || uint64(len(p.Breaks))+count*uint64(len(pauses)) > MaxIntervals {
-		return tooLarge(invalidArgument(offerField(r.ID, "the number of starts"), fmt.Sprint(count),
-			fmt.Sprintf("a problem may have at most %d resources and as many breaks; let it start less often", MaxIntervals)))
+	resources := uint64(len(p.Resources)) + count
+	breaks := uint64(len(p.Breaks)) + count*uint64(len(pauses))
+	if count > MaxIntervals || resources > MaxIntervals || breaks > MaxIntervals {
+		const rule = "a problem may have at most %d resources and as many breaks; let it start less often"
+		field := offerField(r.ID, "the number of starts")
+		return tooLarge(invalidArgument(field, fmt.Sprint(count), fmt.Sprintf(rule, MaxIntervals)))
 	}
 	return nil
 }
@@ -204,7 +224,8 @@ func (p *Problem) AddMeteredSeries(start, step int64, demands []int64, rate floa
 	if err := p.validateSeries(start, step, demands); err != nil {
 		return err
 	}
-	return appendSeries(&p.Metered, start, step, demands, func(l Level) MeteredLevel { return MeteredLevel{l.Start, l.End, l.Demand, rate} })
+	atRate := func(l Level) MeteredLevel { return MeteredLevel{l.Start, l.End, l.Demand, rate} }
+	return appendSeries(&p.Metered, start, step, demands, atRate)
 }
 
 func (p *Problem) validateSeries(start, step int64, demands []int64) error {
@@ -220,7 +241,9 @@ func (p *Problem) validateSeries(start, step int64, demands []int64) error {
 }
 
 // appendSeries appends a level for each positive demand of a valid series, if there is room for them all.
-func appendSeries[T Level | MeteredLevel](levels *[]T, start, step int64, demands []int64, convert func(Level) T) error {
+func appendSeries[T Level | MeteredLevel](
+	levels *[]T, start, step int64, demands []int64, convert func(Level) T,
+) error {
 	const field = "the number of positive demands"
 	count := 0
 	for _, demand := range demands {
@@ -229,8 +252,8 @@ func appendSeries[T Level | MeteredLevel](levels *[]T, start, step int64, demand
 		}
 	}
 	if count > MaxIntervals-len(*levels) {
-		return tooLarge(invalidArgument(field, fmt.Sprint(count),
-			fmt.Sprintf("a problem may have at most %d levels, and has %d already; use a longer step", MaxIntervals, len(*levels))))
+		const rule = "a problem may have at most %d levels, and has %d already; use a longer step"
+		return tooLarge(invalidArgument(field, fmt.Sprint(count), fmt.Sprintf(rule, MaxIntervals, len(*levels))))
 	}
 	own := claimRoom(*levels, count, convert(Level{End: 1}))
 	need := memory.ToGrow(own, count)

@@ -149,7 +149,8 @@ func (p Problem) poolMembers() (resources, demands [][]int) {
 		for at := len(own) - len(pool.Metered); at < len(own); at++ {
 			own[at] += len(p.Levels)
 		}
-		resources, demands = append(resources, pool.Resources), append(demands, own)
+		resources = append(resources, pool.Resources)
+		demands = append(demands, own)
 	}
 	return resources, demands
 }
@@ -173,7 +174,9 @@ func (p Problem) demandOf(i int) int64 {
 // of p's slices, but appending to a slice of the result leaves p as it is.
 // A [Metered] problem has no share and comes back as it is. Any other share gives a problem that is not valid.
 func (p Problem) AtShare(share float64) Problem {
-	p.Jobs, p.Levels, p.Metered = slices.Clip(p.Jobs), slices.Clip(p.Levels), slices.Clip(p.Metered)
+	p.Jobs = slices.Clip(p.Jobs)
+	p.Levels = slices.Clip(p.Levels)
+	p.Metered = slices.Clip(p.Metered)
 	p.Resources, p.Breaks = slices.Clip(p.Resources), slices.Clip(p.Breaks)
 	p.Limits, p.Pools = slices.Clip(p.Limits), slices.Clip(p.Pools)
 	switch {

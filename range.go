@@ -51,7 +51,8 @@ type resourceParts struct {
 func (p *resourceParts) add(in *instance.Instance, i int, s interval.Span) {
 	r := in.Resources[i]
 	r.Span = s
-	p.offers, p.origin = append(p.offers, r), append(p.origin, i)
+	p.offers = append(p.offers, r)
+	p.origin = append(p.origin, i)
 }
 
 // A rangeSolver serves any count, within a window, of the jobs of one range.

@@ -28,9 +28,9 @@ import (
 // The error matches [ErrInvalid] and names the key and the element, or else wraps the error
 // of r. It reads r to its end, so limit the length of input that is not trusted.
 //
-// A list is refused as soon as it passes [MaxIntervals], and so are the limits or the pools as soon as they hold
-// more indices than that. A problem that does not fit in memory is refused with the amount that it
-// needs. Both errors also match [ErrTooLarge]. If r is an [io.Seeker], such as a file, large input is read twice: it is checked and counted
+// A list is refused as soon as it passes [MaxIntervals], and so are the limits or the pools as soon as they hold more
+// indices than that. A problem that does not fit in memory is refused with the amount that it needs. Both errors also
+// match [ErrTooLarge]. If r is an [io.Seeker], such as a file, large input is read twice: it is checked and counted
 // before it is stored. From any other reader it takes twice the memory of the Problem.
 func ReadProblem(r io.Reader) (Problem, error) {
 	if r == nil {
@@ -62,18 +62,21 @@ func readProblem(r io.Reader, most int, firstPass int64) (Problem, error) {
 
 // syntaxError completes an InputError, whose Field names the text in case the fault is under no key.
 func syntaxError(fault *strictjson.Error, e InputError) error {
-	e.Field, e.Value, e.Reason = cmp.Or(fault.Key, e.Field), fault.Value, fault.Reason
+	e.Field = cmp.Or(fault.Key, e.Field)
+	e.Value = fault.Value
+	e.Reason = fault.Reason
 	if fault.TooLarge {
 		return tooLarge(&e)
 	}
 	return &e
 }
 
-// firstPassBytes is the most memory that is spent on input that can be read again, before it is known to be within the limits.
+// firstPassBytes is the most memory that is spent on input that can be read again, before it is known to be within the
+// limits.
 const firstPassBytes = 16 << 20
 
-// read reads the text once if it cannot seek or takes at most so many bytes to hold. Otherwise the first
-// pass only checks and counts, and the second stores.
+// read reads the text once if it cannot seek, or if holding it takes at most firstPass bytes. Otherwise the first pass
+// only checks and counts, and the second stores.
 func (t *problemText) read(r io.Reader, firstPass int64) error {
 	rewind := rewinder(r)
 	if rewind == nil {
@@ -160,7 +163,11 @@ type limitText struct {
 // rewind prepares for a second pass, with exactly the room that the first has found to be needed.
 func (t *problemText) rewind() {
 	t.head, t.penalised = Problem{}, false
-	for _, list := range []interface{ Rewind() }{&t.jobs, &t.resources, &t.levels, &t.metered, &t.breaks, &t.limits, &t.named, &t.weights, &t.ends, &t.pools, &t.poolEnds} {
+	lists := []interface{ Rewind() }{
+		&t.jobs, &t.resources, &t.levels, &t.metered, &t.breaks,
+		&t.limits, &t.named, &t.weights, &t.ends, &t.pools, &t.poolEnds,
+	}
+	for _, list := range lists {
 		list.Rewind()
 	}
 	for i := range t.members {
@@ -171,7 +178,10 @@ func (t *problemText) rewind() {
 // problem returns what has been read into a store that is not full.
 func (t *problemText) problem() Problem {
 	p := t.head
-	p.Jobs, p.Resources, p.Levels, p.Metered = t.jobs.Slice(), t.resources.Slice(), t.levels.Slice(), t.metered.Slice()
+	p.Jobs = t.jobs.Slice()
+	p.Resources = t.resources.Slice()
+	p.Levels = t.levels.Slice()
+	p.Metered = t.metered.Slice()
 	p.Breaks, p.Limits = t.breaks.Slice(), t.limits.Slice()
 	named, weights := t.named.Slice(), t.weights.Slice()
 	var from limitEnds
@@ -207,7 +217,9 @@ func (t *problemText) poolsRead() []Pool {
 // decode makes one pass over the text.
 func (t *problemText) decode(r io.Reader, store *memory.Store) error {
 	t.store = store
-	d, fields, p := strictjson.NewDecoder(r), t.fields(), &t.head
+	d := strictjson.NewDecoder(r)
+	fields := t.fields()
+	p := &t.head
 	if err := d.Next(); err != nil {
 		return err
 	}
@@ -229,7 +241,11 @@ func (t *problemText) decode(r io.Reader, store *memory.Store) error {
 	return err
 }
 
-const required, optional = true, false
+// These say whether an object must have a key.
+const (
+	required = true
+	optional = false
+)
 
 // fields returns the keys of a problem. Those of its lists are read into t.
 func (t *problemText) fields() []strictjson.Field[Problem] {
@@ -275,18 +291,21 @@ func (t *problemText) fields() []strictjson.Field[Problem] {
 	}
 	pool := []strictjson.Field[poolText]{strictjson.Value("id", optional, func(p *poolText) *string { return &p.id })}
 	for list, key := range [poolLists]string{"resources", "jobs", "levels", "metered"} {
-		pool = append(pool, entriesField(t, key, key == "resources", &t.members[list], func(p *poolText) *int { return &p.counts[list] }))
+		count := func(p *poolText) *int { return &p.counts[list] }
+		pool = append(pool, entriesField(t, key, key == "resources", &t.members[list], count))
 	}
 	penalty := strictjson.Key(job, "penalty")
+	addJob := func(j *Job, keys strictjson.Keys) *InputError {
+		t.penalised = t.penalised || keys&penalty != 0
+		t.jobs.Add(t.store, *j)
+		return nil
+	}
+	resourceID := func(r *Resource) string { return r.ID }
 	return []strictjson.Field[Problem]{
 		strictjson.Value("kind", required, func(p *Problem) *string { return (*string)(&p.Kind) }),
 		strictjson.Value("k", optional, func(p *Problem) *int { return &p.K }),
-		listField(t, "jobs", "job", job, func(j *Job) string { return j.ID }, func(j *Job, keys strictjson.Keys) *InputError {
-			t.penalised = t.penalised || keys&penalty != 0
-			t.jobs.Add(t.store, *j)
-			return nil
-		}),
-		listField(t, "resources", "resource", resource, func(r *Resource) string { return r.ID }, addTo(t, &t.resources)),
+		listField(t, "jobs", "job", job, func(j *Job) string { return j.ID }, addJob),
+		listField(t, "resources", "resource", resource, resourceID, addTo(t, &t.resources)),
 		listField(t, "levels", "level", level, nil, addTo(t, &t.levels)),
 		strictjson.Value("share", optional, func(p *Problem) *float64 { return &p.Share }),
 		listField(t, "metered", "metered level", metered, nil, addTo(t, &t.metered)),
@@ -297,7 +316,8 @@ func (t *problemText) fields() []strictjson.Field[Problem] {
 	}
 }
 
-// An adder takes in an element that has been read, with the keys that had a value, or says which limit on size it passes.
+// An adder takes in an element that has been read, with the keys that had a value, or says which limit on size it
+// passes.
 type adder[T any] func(element *T, keys strictjson.Keys) *InputError
 
 // addTo returns the adder that takes every element into a list.
@@ -314,7 +334,8 @@ func (t *problemText) addLimit(l *limitText, _ strictjson.Keys) *InputError {
 	case t.named.Len() > t.most:
 		return tooManyLimitTerms(l.named, t.most)
 	case t.weights.Len() > t.most:
-		return invalidArgument("len(Weights)", strconv.Itoa(l.weights), fmt.Sprintf("the limits may have at most %d weights in all", t.most))
+		reason := fmt.Sprintf("the limits may have at most %d weights in all", t.most)
+		return invalidArgument("len(Weights)", strconv.Itoa(l.weights), reason)
 	}
 	t.limits.Add(t.store, l.Limit)
 	t.ends.Add(t.store, limitEnds{t.named.Len(), t.weights.Len()})
@@ -338,7 +359,9 @@ func (t *problemText) addPool(p *poolText, _ strictjson.Keys) *InputError {
 }
 
 // entriesField returns the field of an array of numbers in a limit or a pool, which go to the list for all of them.
-func entriesField[T limitText | poolText, V int | float64](t *problemText, key string, needed bool, list *memory.List[V], count func(*T) *int) strictjson.Field[T] {
+func entriesField[T limitText | poolText, V int | float64](
+	t *problemText, key string, needed bool, list *memory.List[V], count func(*T) *int,
+) strictjson.Field[T] {
 	return strictjson.Field[T]{Key: key, Required: needed, List: true, Read: func(d *strictjson.Decoder, l *T) error {
 		return d.Array(t.most, func(index int) error {
 			var entry V
@@ -354,7 +377,9 @@ func entriesField[T limitText | poolText, V int | float64](t *problemText, key s
 
 // listField returns the field of an array of objects, each of which errors call element and
 // name by its id, if that is not nil.
-func listField[T any](t *problemText, key, element string, fields []strictjson.Field[T], id func(*T) string, add adder[T]) strictjson.Field[Problem] {
+func listField[T any](
+	t *problemText, key, element string, fields []strictjson.Field[T], id func(*T) string, add adder[T],
+) strictjson.Field[Problem] {
 	return strictjson.Field[Problem]{Key: key, Read: func(d *strictjson.Decoder, _ *Problem) error {
 		var item, blank T
 		return d.Array(t.most, func(index int) error {

@@ -104,7 +104,9 @@ const (
 // planSLRA returns an empty table for the counts from least to most, where
 // 0 <= least <= most <= the sum of the demands. It adds to size the cost of
 // filling it. The table is of no use if size is refused.
-func planSLRA(m *work.Meter, size *tablesize.Estimate, demands []int64, longs []instance.Offer, least, most int64) *slraTable {
+func planSLRA(
+	m *work.Meter, size *tablesize.Estimate, demands []int64, longs []instance.Offer, least, most int64,
+) *slraTable {
 	var height int64
 	for _, d := range demands {
 		height = max(height, min(d, most))
@@ -569,7 +571,8 @@ func (t *slraTable) bestCut(m *work.Meter, a, b, q, h int) (cost float64, cut, l
 			break
 		}
 		if sum, second := minplus.BestSplit(t.state(a, at, h), right, q); sum < cost {
-			cost, cut, last = sum, at, second
+			cost = sum
+			cut, last = at, second
 		}
 	}
 	return cost, cut, last

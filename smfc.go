@@ -57,7 +57,9 @@ func SolveSMFC(ctx context.Context, p SMFCProblem) (SMFCSolution, error) {
 		if err := verifySlots(p.Demands, resources, all); err != nil {
 			return SMFCSolution{}, err
 		}
-		s := SMFCSolution{Single: []int{}, Multiple: []Purchase{}, Cost: all.Cost, LowerBound: all.LowerBound, Status: all.Status}
+		s := SMFCSolution{
+			Single: []int{}, Multiple: []Purchase{}, Cost: all.Cost, LowerBound: all.LowerBound, Status: all.Status,
+		}
 		for _, b := range all.Purchases {
 			if b.Resource < len(p.Single) {
 				s.Single = append(s.Single, b.Resource)
@@ -92,7 +94,9 @@ func (p SMFCProblem) instance(m *work.Meter) (*instance.Instance, error) {
 
 // slotOffers checks resources, which errors call element, and returns them cut
 // to the slots. The list that holds a resource decides its maxCopies.
-func slotOffers(m *work.Meter, element string, resources []Resource, slots int, maxCopies int64) ([]instance.Offer, error) {
+func slotOffers(
+	m *work.Meter, element string, resources []Resource, slots int, maxCopies int64,
+) ([]instance.Offer, error) {
 	if err := validateResources(resources); err != nil {
 		if e := (*InputError)(nil); errors.As(err, &e) && e.Element != "" {
 			e.Element = element
@@ -111,7 +115,8 @@ func slotOffers(m *work.Meter, element string, resources []Resource, slots int, 
 		case !m.Spend(4):
 			return nil, stopped(m)
 		}
-		offers[i] = instance.Offer{Span: interval.Span{Lo: row(r.Start), Hi: row(r.End)}, Capacity: r.Capacity, Cost: r.Cost, MaxCopies: maxCopies}
+		span := interval.Span{Lo: row(r.Start), Hi: row(r.End)}
+		offers[i] = instance.Offer{Span: span, Capacity: r.Capacity, Cost: r.Cost, MaxCopies: maxCopies}
 	}
 	return offers, nil
 }

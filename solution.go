@@ -27,11 +27,13 @@ type Solution struct {
 	Dropped      []int      `json:"dropped"`       // the other jobs, ascending
 	Cost         float64    `json:"cost"`          // ResourceCost + PenaltyCost
 	ResourceCost float64    `json:"resource_cost"` // of the purchases
-	PenaltyCost  float64    `json:"penalty_cost"`  // of the dropped jobs in prize collecting; the bill for use in Metered
-	LowerBound   float64    `json:"lower_bound"`   // no plan costs less
-	Factor       float64    `json:"factor"`        // proven worst case: Cost <= Factor * optimum; 0 if none applies
-	Status       Status     `json:"status"`
-	Uncovered    []Level    `json:"uncovered,omitempty"` // the demand left out, in order of time; Curve and Metered only
+	// PenaltyCost is that of the dropped jobs in prize collecting, and the bill for use in Metered.
+	PenaltyCost float64 `json:"penalty_cost"`
+	LowerBound  float64 `json:"lower_bound"` // no plan costs less
+	Factor      float64 `json:"factor"`      // proven worst case: Cost <= Factor * optimum; 0 if none applies
+	Status      Status  `json:"status"`
+	// Uncovered is the demand left out, in order of time. Only Curve and Metered have any.
+	Uncovered []Level `json:"uncovered,omitempty"`
 }
 
 // Gap returns (Cost - LowerBound) / Cost: the largest share of Cost that a
@@ -69,7 +71,8 @@ func (s Status) MarshalText() ([]byte, error) { return []byte(s.String()), nil }
 // UnmarshalText reads what MarshalText writes. Any other text is an
 // [*InputError].
 func (s *Status) UnmarshalText(text []byte) error {
-	i := slices.IndexFunc([]Status{0, Optimal, Feasible, Interrupted}, func(c Status) bool { return c.String() == string(text) })
+	named := func(c Status) bool { return c.String() == string(text) }
+	i := slices.IndexFunc([]Status{0, Optimal, Feasible, Interrupted}, named)
 	if i < 0 {
 		rule := fmt.Sprintf("must be %v, %v or %v", Optimal, Feasible, Interrupted)
 		return invalidArgument("Status", strconv.Quote(string(text)), rule)
@@ -182,7 +185,8 @@ func (s Solution) String() string {
 		for _, b := range s.Purchases {
 			copies.Add(&copies, more.SetInt64(b.Copies))
 		}
-		parts = append(parts, withNoun(copies.String(), "copy", "copies")+" of "+withNoun(fmt.Sprint(len(s.Purchases)), "resource", "resources"))
+		resources := withNoun(fmt.Sprint(len(s.Purchases)), "resource", "resources")
+		parts = append(parts, withNoun(copies.String(), "copy", "copies")+" of "+resources)
 	}
 	if jobs := len(s.Served) + len(s.Dropped); jobs > 0 {
 		parts = append(parts, fmt.Sprintf("%d of %s served", len(s.Served), withNoun(fmt.Sprint(jobs), "job", "jobs")))

@@ -104,7 +104,8 @@ type call struct {
 func begin(m *work.Meter, p Problem, s settings) (*call, error) {
 	c := &call{m: m, p: p, warm: s.warmStartFor(m, p)}
 	var err error
-	if c.in, err = compress(m, p, s.memory); err != nil {
+	c.in, err = compress(m, p, s.memory)
+	if err != nil {
 		return nil, err
 	}
 	if s.method == Paper {

@@ -111,7 +111,8 @@ func (tl *timeline) usage(m *work.Meter, visit func(Step)) (Usage, error) {
 		if instant.Next == instant.At || m.Err() != nil {
 			break
 		}
-		now.Start, now.End, now.Capacity = instant.At, instant.Next, bought.capped
+		now.Start, now.End = instant.At, instant.Next
+		now.Capacity = bought.capped
 		duration := float64(length(now.Start, now.End))
 		demanded = demanded.Plus(duration * float64(now.Demand))
 		served = served.Plus(duration * float64(now.Served))
@@ -148,7 +149,10 @@ func appendStep(steps []Step, s Step) []Step {
 		if s.idle() {
 			return steps
 		}
-	} else if last := &steps[len(steps)-1]; last.Demand == s.Demand && last.Served == s.Served && last.Capacity == s.Capacity {
+		return append(steps, s)
+	}
+	last := &steps[len(steps)-1]
+	if last.Demand == s.Demand && last.Served == s.Served && last.Capacity == s.Capacity {
 		last.End = s.End
 		return steps
 	}
@@ -213,7 +217,8 @@ func newTimeline(m *work.Meter, p Problem, s Solution) (*timeline, error) {
 		c = nil
 	}
 	line := p.laidOut(m)
-	if p = line.Problem; m.Err() != nil {
+	p = line.Problem
+	if m.Err() != nil {
 		return nil, stopped(m)
 	}
 	n := len(s.Purchases) + len(p.Jobs) + len(p.Levels) + len(p.Metered) + len(s.Uncovered)
@@ -234,7 +239,9 @@ func newTimeline(m *work.Meter, p Problem, s Solution) (*timeline, error) {
 		for _, j := range jobs {
 			for at, end := line.jobs.Of(j); at < end; at++ {
 				job := &p.Jobs[at]
-				add(job.Start, job.End, timelinePart{demand: job.demand(), served: served * job.demand(), element: int32(at), owner: int32(j)})
+				add(job.Start, job.End, timelinePart{
+					demand: job.demand(), served: served * job.demand(), element: int32(at), owner: int32(j),
+				})
 			}
 		}
 	}
@@ -255,7 +262,8 @@ func newTimeline(m *work.Meter, p Problem, s Solution) (*timeline, error) {
 }
 
 // A PoolUsage is the [Usage] of one pool: of the demand that it names, and of its resources. What is in several pools
-// counts in each. Where capacity can be divided in more than one way at the same cost, the figures are those of one way.
+// counts in each. Where capacity can be divided in more than one way at the same cost, the figures are those of one
+// way.
 type PoolUsage struct {
 	// Steps runs without a gap from the first instant at which the pool has demand or capacity to the last.
 	Steps []PoolStep `json:"steps"`
@@ -338,8 +346,10 @@ func (c *checker) measurePools(m *work.Meter, s Solution, u *Usage) {
 func (v *poolSurvey) eachGauge(node int, change func(*poolGauge)) {
 	v.pools.EachPool(node, func(pool int) {
 		g := &v.gauges[pool]
-		if change(g); !g.changed {
-			g.changed, v.changed = true, append(v.changed, pool)
+		change(g)
+		if !g.changed {
+			g.changed = true
+			v.changed = append(v.changed, pool)
 		}
 	})
 }
@@ -390,7 +400,8 @@ func (v *poolSurvey) beginSteps(start int64) {
 		if len(g.steps) > 0 {
 			last = g.steps[len(g.steps)-1]
 		}
-		if g.now.Start, g.changed = last.Start, false; g.now != last {
+		g.now.Start, g.changed = last.Start, false
+		if g.now != last {
 			g.now.Start = start
 			g.steps = append(g.steps, g.now)
 		}
@@ -403,7 +414,8 @@ func (g *poolGauge) usage(end int64) PoolUsage {
 	u := PoolUsage{Steps: []PoolStep{}, Coverage: 1}
 	var demanded, served, capacity, used arith.Sum
 	for i, s := range g.steps {
-		if s.End = end; i+1 < len(g.steps) {
+		s.End = end
+		if i+1 < len(g.steps) {
 			s.End = g.steps[i+1].Start
 		} else if s.idle() {
 			break

@@ -42,11 +42,14 @@ func (p Problem) Validate() error {
 	case !slices.Contains(kinds, p.Kind):
 		return invalidArgument("Kind", strconv.Quote(string(p.Kind)), fmt.Sprintf("must be one of %q", kinds))
 	case p.Kind.levelled() && len(p.Jobs) > 0:
-		return invalidArgument("len(Jobs)", strconv.Itoa(len(p.Jobs)), fmt.Sprintf("must be 0 when the kind is %q", p.Kind))
+		reason := fmt.Sprintf("must be 0 when the kind is %q", p.Kind)
+		return invalidArgument("len(Jobs)", strconv.Itoa(len(p.Jobs)), reason)
 	case !p.Kind.levelled() && len(p.Levels) > 0:
-		return invalidArgument("len(Levels)", strconv.Itoa(len(p.Levels)), fmt.Sprintf("must be 0 when the kind is %q", p.Kind))
+		reason := fmt.Sprintf("must be 0 when the kind is %q", p.Kind)
+		return invalidArgument("len(Levels)", strconv.Itoa(len(p.Levels)), reason)
 	case p.Kind != Metered && len(p.Metered) > 0:
-		return invalidArgument("len(Metered)", strconv.Itoa(len(p.Metered)), fmt.Sprintf("must be 0 when the kind is %q", p.Kind))
+		reason := fmt.Sprintf("must be 0 when the kind is %q", p.Kind)
+		return invalidArgument("len(Metered)", strconv.Itoa(len(p.Metered)), reason)
 	case p.Kind != Curve && p.Share != 0:
 		return invalidArgument("share", fmt.Sprint(p.Share), fmt.Sprintf("must be 0 when the kind is %q", p.Kind))
 	case !(p.Share >= 0 && p.Share <= 1):
@@ -86,7 +89,8 @@ func (p Problem) validatePeriod() error {
 	var first error
 	check := func(start, end int64, element string, index int, id string) {
 		if first == nil && length(start, end) > uint64(p.Period) {
-			first = invalidAmount("End", end, fmt.Sprintf("must be at most the Period, %d, after Start, %d", p.Period, start)).of(element, index, id)
+			reason := fmt.Sprintf("must be at most the Period, %d, after Start, %d", p.Period, start)
+			first = invalidAmount("End", end, reason).of(element, index, id)
 		}
 	}
 	if p.Period == 0 {
@@ -124,8 +128,9 @@ func (p Problem) validateBreaks() error {
 			return invalidInterval(b.Start, b.End).of("break", i, "")
 		}
 		if b.Start < r.Start || b.End > r.End {
-			return invalidAmount(field, value, fmt.Sprintf("must lie within [%d, %d), the interval of %s, in the same unfolded times",
-				r.Start, r.End, describe("resource", b.Resource, r.ID))).of("break", i, "")
+			reason := fmt.Sprintf("must lie within [%d, %d), the interval of %s, in the same unfolded times",
+				r.Start, r.End, describe("resource", b.Resource, r.ID))
+			return invalidAmount(field, value, reason).of("break", i, "")
 		}
 	}
 	var off uint64 // of the resource in hand
@@ -135,10 +140,14 @@ func (p Problem) validateBreaks() error {
 		if at == 0 || p.Breaks[sorted[at-1]].Resource != b.Resource {
 			off = 0
 		} else if end := p.Breaks[sorted[at-1]].End; b.Start < end {
-			return invalidAmount("Start", b.Start, fmt.Sprintf("it overlaps break %d of %s, which ends at %d", sorted[at-1], describe("resource", b.Resource, r.ID), end)).of("break", i, "")
+			resource := describe("resource", b.Resource, r.ID)
+			reason := fmt.Sprintf("it overlaps break %d of %s, which ends at %d", sorted[at-1], resource, end)
+			return invalidAmount("Start", b.Start, reason).of("break", i, "")
 		}
-		if off += length(b.Start, b.End); off == length(r.Start, r.End) {
-			return invalidAmount("End", b.End, "the breaks leave nothing of "+describe("resource", b.Resource, r.ID)).of("break", i, "")
+		off += length(b.Start, b.End)
+		if off == length(r.Start, r.End) {
+			reason := "the breaks leave nothing of " + describe("resource", b.Resource, r.ID)
+			return invalidAmount("End", b.End, reason).of("break", i, "")
 		}
 	}
 	return nil
@@ -152,7 +161,8 @@ func breakOrder(m *work.Meter, breaks []Break) []int {
 }
 
 func unknownResource(field string, index, resources int) *InputError {
-	return invalidArgument(field, strconv.Itoa(index), fmt.Sprintf("must be the index of one of the %d resources", resources))
+	reason := fmt.Sprintf("must be the index of one of the %d resources", resources)
+	return invalidArgument(field, strconv.Itoa(index), reason)
 }
 
 func (p Problem) validateLimits() error {
@@ -161,7 +171,8 @@ func (p Problem) validateLimits() error {
 	}
 	last, terms := make([]int32, len(p.Resources)), 0 // one more than the last limit that names each
 	for i, l := range p.Limits {
-		if terms += len(l.Resources); terms > MaxIntervals {
+		terms += len(l.Resources)
+		if terms > MaxIntervals {
 			return tooLarge(tooManyLimitTerms(len(l.Resources), MaxIntervals).of("limit", i, l.ID))
 		}
 		if e := l.validate(last, int32(i)+1); e != nil {
@@ -176,7 +187,8 @@ func (l Limit) validate(marks []int32, mark int32) *InputError {
 	signed := fmt.Sprintf("must be a number between %g and %g", -MaxPrice, MaxPrice)
 	switch {
 	case len(l.Weights) > 0 && len(l.Weights) != len(l.Resources):
-		return invalidArgument("len(Weights)", strconv.Itoa(len(l.Weights)), fmt.Sprintf("must be that of Resources, %d, or 0 for a weight of 1 each", len(l.Resources)))
+		reason := fmt.Sprintf("must be that of Resources, %d, or 0 for a weight of 1 each", len(l.Resources))
+		return invalidArgument("len(Weights)", strconv.Itoa(len(l.Weights)), reason)
 	case !validPrice(math.Abs(l.Bound)):
 		return invalidArgument("Bound", fmt.Sprint(l.Bound), signed)
 	}
@@ -185,7 +197,8 @@ func (l Limit) validate(marks []int32, mark int32) *InputError {
 		case r < 0 || r >= len(marks):
 			return unknownResource(fmt.Sprintf("Resources[%d]", at), r, len(marks))
 		case marks[r] == mark:
-			return invalidArgument(fmt.Sprintf("Resources[%d]", at), strconv.Itoa(r), "it is named twice; add up its weights")
+			field := fmt.Sprintf("Resources[%d]", at)
+			return invalidArgument(field, strconv.Itoa(r), "it is named twice; add up its weights")
 		case !validPrice(math.Abs(l.weight(at))):
 			return invalidArgument(fmt.Sprintf("Weights[%d]", at), fmt.Sprint(l.weight(at)), signed)
 		}
@@ -212,7 +225,8 @@ func (p Problem) validatePools() error {
 		last := make([]int32, list.length) // one more than the last pool that names each
 		for i := range p.Pools {
 			own, id := list.of(&p.Pools[i]), p.Pools[i].ID
-			if indices += len(own); indices > MaxIntervals {
+			indices += len(own)
+			if indices > MaxIntervals {
 				return tooLarge(tooManyPoolIndices("len("+list.field+")", len(own), MaxIntervals).of("pool", i, id))
 			}
 			for at, index := range own {
@@ -223,7 +237,8 @@ func (p Problem) validatePools() error {
 					last[index] = int32(i) + 1
 					continue
 				}
-				return invalidArgument(fmt.Sprintf("%s[%d]", list.field, at), strconv.Itoa(index), reason).of("pool", i, id)
+				field := fmt.Sprintf("%s[%d]", list.field, at)
+				return invalidArgument(field, strconv.Itoa(index), reason).of("pool", i, id)
 			}
 		}
 	}
@@ -231,11 +246,13 @@ func (p Problem) validatePools() error {
 }
 
 func tooManyLimitTerms(count, most int) *InputError {
-	return invalidArgument("len(Resources)", strconv.Itoa(count), fmt.Sprintf("the limits may name at most %d resources in all", most))
+	reason := fmt.Sprintf("the limits may name at most %d resources in all", most)
+	return invalidArgument("len(Resources)", strconv.Itoa(count), reason)
 }
 
 func tooManyPoolIndices(field string, count, most int) *InputError {
-	return invalidArgument(field, strconv.Itoa(count), fmt.Sprintf("the pools may hold at most %d indices in all", most))
+	reason := fmt.Sprintf("the pools may hold at most %d indices in all", most)
+	return invalidArgument(field, strconv.Itoa(count), reason)
 }
 
 // validateCyclicMountain looks for an instant of the period with all the jobs. On a circle there may be
@@ -268,7 +285,8 @@ func (p Problem) validateCyclicMountain() error {
 	if len(p.Jobs) == 0 {
 		return nil
 	}
-	return invalidArgument("Kind", strconv.Quote(string(p.Kind)), "no instant of the period has all the jobs; use Partial")
+	const reason = "no instant of the period has all the jobs; use Partial"
+	return invalidArgument("Kind", strconv.Quote(string(p.Kind)), reason)
 }
 
 func validateK(name string, k, jobs int) error {
@@ -280,14 +298,17 @@ func validateK(name string, k, jobs int) error {
 
 func validateCount(name string, n int) error {
 	if n > MaxIntervals {
-		return tooLarge(invalidArgument("len("+name+")", strconv.Itoa(n), fmt.Sprintf("must be at most %d", MaxIntervals)))
+		reason := fmt.Sprintf("must be at most %d", MaxIntervals)
+		return tooLarge(invalidArgument("len("+name+")", strconv.Itoa(n), reason))
 	}
 	return nil
 }
 
 // of completes an error about a field with the element that has the field.
 func (e *InputError) of(element string, index int, id string) error {
-	e.Element, e.Index, e.ID = element, index, id
+	e.Element = element
+	e.Index = index
+	e.ID = id
 	return e
 }
 
@@ -341,7 +362,8 @@ func (s *demandSum) add(start, end, field, demand int64) *InputError {
 	case field < 0:
 		return invalidAmount("Demand", field, "must not be negative")
 	case demand > MaxAmount-int64(*s):
-		return invalidAmount("Demand", field, fmt.Sprintf("the sum of all demands overflows the limit of %d", MaxAmount))
+		reason := fmt.Sprintf("the sum of all demands overflows the limit of %d", MaxAmount)
+		return invalidAmount("Demand", field, reason)
 	}
 	*s += demandSum(demand)
 	return nil
@@ -368,7 +390,8 @@ func validateResources(resources []Resource) error {
 		case r.MaxCopies > 0 && r.MinCopies > r.MaxCopies:
 			e = invalidAmount("MinCopies", r.MinCopies, fmt.Sprintf("must not be above MaxCopies, %d", r.MaxCopies))
 		case r.MinCopies > (MaxAmount-committed)/r.Capacity:
-			e = invalidAmount("MinCopies", r.MinCopies, fmt.Sprintf("the sum of all committed capacity overflows the limit of %d", MaxAmount))
+			reason := fmt.Sprintf("the sum of all committed capacity overflows the limit of %d", MaxAmount)
+			e = invalidAmount("MinCopies", r.MinCopies, reason)
 		}
 		if e != nil {
 			return e.of("resource", i, r.ID)
@@ -406,7 +429,9 @@ func invalidInterval(start, end int64) *InputError {
 	const day = 24
 	reason := fmt.Sprintf("must be after Start, %d", start)
 	if 0 <= end && end < start && start < day {
-		reason += fmt.Sprintf("; if this runs past midnight write it as %d to %d, and set Period to %d if every day is the same", start, end+day, day)
+		const advice = "; if this runs past midnight write it as %d to %d, " +
+			"and set Period to %d if every day is the same"
+		reason += fmt.Sprintf(advice, start, end+day, day)
 	} else if end < start {
 		reason += "; an interval that runs past the end of a Period ends at End + Period"
 	}
@@ -429,7 +454,8 @@ func validateSlotDemands(demands []int64) (total int64, err error) {
 		case d < 0:
 			return 0, invalidAmount("Demand", d, "must not be negative").of("slot", t, "")
 		case d > MaxAmount-total:
-			return 0, invalidAmount("Demand", d, fmt.Sprintf("the sum of all demands overflows the limit of %d", MaxAmount)).of("slot", t, "")
+			reason := fmt.Sprintf("the sum of all demands overflows the limit of %d", MaxAmount)
+			return 0, invalidAmount("Demand", d, reason).of("slot", t, "")
 		}
 		total += d
 	}

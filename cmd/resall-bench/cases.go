@@ -28,7 +28,8 @@ func (b *bench) eachCase(visit func(name string, p resall.Problem) error) error 
 	if err != nil {
 		return err
 	}
-	if cases = slices.DeleteFunc(cases, func(c benchCase) bool { return !b.selects(c.name) }); len(cases) == 0 {
+	cases = slices.DeleteFunc(cases, func(c benchCase) bool { return !b.selects(c.name) })
+	if len(cases) == 0 {
 		return errNoCases
 	}
 	for _, c := range cases {
@@ -44,7 +45,8 @@ func (b *bench) eachCase(visit func(name string, p resall.Problem) error) error 
 }
 
 func (b *bench) selects(name string) bool {
-	return len(b.names) == 0 || slices.ContainsFunc(b.names, func(part string) bool { return strings.Contains(name, part) })
+	inName := func(part string) bool { return strings.Contains(name, part) }
+	return len(b.names) == 0 || slices.ContainsFunc(b.names, inName)
 }
 
 func (b *bench) allCases() ([]benchCase, error) {
@@ -69,7 +71,8 @@ func folderCases(dir string) ([]benchCase, error) {
 	var cases []benchCase
 	for _, e := range entries {
 		if name, ok := strings.CutSuffix(e.Name(), ".json"); ok {
-			cases = append(cases, benchCase{name, func() (resall.Problem, error) { return loadProblem(filepath.Join(dir, e.Name())) }})
+			load := func() (resall.Problem, error) { return loadProblem(filepath.Join(dir, e.Name())) }
+			cases = append(cases, benchCase{name, load})
 		}
 	}
 	return cases, err

@@ -28,7 +28,9 @@ func (b *bench) runLibrary(ctx context.Context, p resall.Problem, opts ...resall
 	if err != nil {
 		return r, err
 	}
-	r.Solution, r.seconds, r.peakBound = s, time.Since(began).Seconds(), max(r.peakBound, s.LowerBound)
+	r.Solution = s
+	r.seconds = time.Since(began).Seconds()
+	r.peakBound = max(r.peakBound, s.LowerBound)
 	r.trail = append(r.trail, mark{r.seconds, s.Cost})
 	if err := ctx.Err(); err != nil {
 		return r, err
@@ -39,7 +41,8 @@ func (b *bench) runLibrary(ctx context.Context, p resall.Problem, opts ...resall
 // runOneAndAll solves a problem with one worker, and then with all.
 func (b *bench) runOneAndAll(ctx context.Context, p resall.Problem, opt resall.Option) (runs [2]libraryRun, err error) {
 	for i, workers := range []int{1, runtime.GOMAXPROCS(0)} {
-		if runs[i], err = b.runLibrary(ctx, p, opt, resall.WithWorkers(workers)); err != nil {
+		runs[i], err = b.runLibrary(ctx, p, opt, resall.WithWorkers(workers))
+		if err != nil {
 			break
 		}
 	}

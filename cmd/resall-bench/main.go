@@ -64,7 +64,8 @@ func run(ctx context.Context, args []string, stdout, stderr io.Writer) error {
 	case "race":
 		mode = b.race
 		caseFlags(2000)
-		flags.BoolVar(&b.quick, "quick", false, "stop a peer within 1% of the library's cost, which can flatter the library")
+		flags.BoolVar(&b.quick, "quick", false,
+			"stop a peer within 1% of the library's cost, which can flatter the library")
 	case "prove":
 		mode = b.prove
 		caseFlags(60)
@@ -82,7 +83,8 @@ func run(ctx context.Context, args []string, stdout, stderr io.Writer) error {
 		return errors.Join(err, errUsage)
 	}
 	if b.limit <= 0 || min(b.jobs, b.seeds, b.count) < 1 || b.jobs > resall.MaxIntervals {
-		return fmt.Errorf("-limit and the counts must be positive, and -jobs at most %d\n%w", resall.MaxIntervals, errUsage)
+		return fmt.Errorf("-limit and the counts must be positive, and -jobs at most %d\n%w",
+			resall.MaxIntervals, errUsage)
 	}
 	b.names = flags.Args()
 	b.peers = installedPeers()

@@ -42,7 +42,8 @@ var cbc = peer{
 	plan: []*regexp.Regexp{
 		regexp.MustCompile(`^Cbc\d+I Integer solution of (?P<cost>\S+) found .*\((?P<seconds>[\d.]+) seconds\)`),
 		// The feasibility pump has these plans well before it hands in its best.
-		regexp.MustCompile(`^Cbc0038I Mini branch and bound improved solution from \S+ to (?P<cost>\S+) \((?P<seconds>[\d.]+) seconds\)`),
+		regexp.MustCompile(`^Cbc0038I Mini branch and bound improved solution ` +
+			`from \S+ to (?P<cost>\S+) \((?P<seconds>[\d.]+) seconds\)`),
 	},
 	total:      regexp.MustCompile(`^Time \(Wallclock seconds\): +([\d.]+)`),
 	optimal:    regexp.MustCompile(`^Optimal`),

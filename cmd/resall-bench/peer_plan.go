@@ -73,8 +73,8 @@ func rebuild(p resall.Problem, model, answer string) resall.Solution {
 	return s
 }
 
-// divided completes the purchases for levels in pools with the least that they leave out. The library works that out, for
-// a problem in which nothing else can be bought. If that has no plan, the purchases go to the checker as they are.
+// divided completes the purchases for levels in pools with the least that they leave out. The library works that out,
+// for a problem in which nothing else can be bought. If that has no plan, the purchases go to the checker as they are.
 func divided(p resall.Problem, s resall.Solution) resall.Solution {
 	p.Resources, p.Limits = slices.Clone(p.Resources), []resall.Limit{{}}
 	bought := make([]int64, len(p.Resources))
@@ -82,7 +82,8 @@ func divided(p resall.Problem, s resall.Solution) resall.Solution {
 		bought[b.Resource] = b.Copies
 	}
 	for i, copies := range bought {
-		if p.Resources[i].MinCopies, p.Resources[i].MaxCopies = copies, copies; copies == 0 {
+		p.Resources[i].MinCopies, p.Resources[i].MaxCopies = copies, copies
+		if copies == 0 {
 			p.Limits[0].Resources = append(p.Limits[0].Resources, i)
 		}
 	}

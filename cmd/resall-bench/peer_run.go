@@ -75,7 +75,9 @@ type peerRun struct {
 // runPeers makes every attempt with the given goal. Once one is done, those after it
 // get only as long, since they can no longer be the best. An attempt that fails is
 // reported and left out, and it is an error if all do.
-func (b *bench) runPeers(ctx context.Context, p resall.Problem, goal float64, done func(peerRun) float64) ([]peerRun, error) {
+func (b *bench) runPeers(
+	ctx context.Context, p resall.Problem, goal float64, done func(peerRun) float64,
+) ([]peerRun, error) {
 	var runs []peerRun
 	soonest := b.limit.Seconds()
 	for _, a := range b.attempts() {
@@ -87,7 +89,8 @@ func (b *bench) runPeers(ctx context.Context, p resall.Problem, goal float64, do
 		case err != nil:
 			b.say(fmt.Sprintf("  %v is left out: %v", a, err))
 		default:
-			runs, soonest = append(runs, r), min(soonest, done(r))
+			runs = append(runs, r)
+			soonest = min(soonest, done(r))
 		}
 	}
 	if len(runs) == 0 {
@@ -167,7 +170,9 @@ func (a attempt) execute(ctx context.Context, dir string, unit float64) (r peerR
 	cmd := exec.CommandContext(ctx, args[0], args[1:]...)
 	cmd.Cancel = func() error { return cmd.Process.Signal(os.Interrupt) }
 	log, sink := io.Pipe()
-	cmd.Dir, cmd.Stdout, cmd.Stderr, cmd.WaitDelay = dir, sink, sink, grace
+	cmd.Dir = dir
+	cmd.Stdout, cmd.Stderr = sink, sink
+	cmd.WaitDelay = grace
 	began := time.Now()
 	exit := make(chan error, 1)
 	go func() { exit <- errors.Join(cmd.Run(), sink.Close()) }()
@@ -193,7 +198,8 @@ func (a attempt) follow(log io.Reader, unit float64, stop func()) (r peerRun, la
 		lastLine = cmp.Or(strings.TrimSpace(line), lastLine)
 		if m, ok := a.parseMark(line); ok {
 			m.cost *= unit
-			if r.trail = append(r.trail, m); m.cost <= a.goal {
+			r.trail = append(r.trail, m)
+			if m.cost <= a.goal {
 				stop()
 			}
 		} else if seconds, ok := a.parseTotal(line); ok {

@@ -19,7 +19,9 @@ func (b *bench) prove(ctx context.Context) error {
 		if err != nil {
 			return err
 		}
-		label, soonest, peer := "no proof", math.Inf(1), figure{b.limit.Seconds(), true}
+		label := "no proof"
+		soonest := math.Inf(1)
+		peer := figure{b.limit.Seconds(), true}
 		for _, r := range theirs {
 			if fault := contradiction(ours[1], r); fault != "" {
 				return fmt.Errorf("fault: %s", fault)
@@ -28,10 +30,13 @@ func (b *bench) prove(ctx context.Context) error {
 				b.say("  a false proof is left out: " + doubt)
 			}
 			if at := r.proofSeconds(ours[1]); at < soonest {
-				label, soonest, peer = r.label, at, figure{value: at}
+				label = r.label
+				soonest = at
+				peer = figure{value: at}
 			}
 		}
-		t.add(name, fmt.Sprintf("%-12s %.7g, %.2f%%", label, ours[1].Cost, 100*ours[1].Gap()), ours[0].proofTime(), ours[1].proofTime(), peer)
+		remark := fmt.Sprintf("%-12s %.7g, %.2f%%", label, ours[1].Cost, 100*ours[1].Gap())
+		t.add(name, remark, ours[0].proofTime(), ours[1].proofTime(), peer)
 		return nil
 	})
 	if err == nil {

@@ -83,7 +83,9 @@ func (b *bench) judge(ours [2]libraryRun, theirs []peerRun) heat {
 	soonest := math.Inf(1)
 	for _, r := range theirs {
 		if at := r.trail.reach(target); at < soonest {
-			soonest, h.label, h.peer = at, r.label, figure{value: at}
+			soonest = at
+			h.label = r.label
+			h.peer = figure{value: at}
 		}
 	}
 	return h

@@ -58,7 +58,8 @@ type table struct {
 }
 
 func (b *bench) newTable(title, remark string, headings ...string) *table {
-	b.say(fmt.Sprintf("%s; %s %s/%s, all = %d workers, limit %v", title, runtime.Version(), runtime.GOOS, runtime.GOARCH, runtime.GOMAXPROCS(0), b.limit))
+	b.say(fmt.Sprintf("%s; %s %s/%s, all = %d workers, limit %v",
+		title, runtime.Version(), runtime.GOOS, runtime.GOARCH, runtime.GOMAXPROCS(0), b.limit))
 	t := &table{b: b, columns: make([][]figure, len(headings))}
 	t.print("case", headings, remark)
 	return t
@@ -67,7 +68,8 @@ func (b *bench) newTable(title, remark string, headings ...string) *table {
 func (t *table) add(name, remark string, figures ...figure) {
 	cells := make([]string, len(figures))
 	for i, f := range figures {
-		t.columns[i], cells[i] = append(t.columns[i], f), f.String()
+		t.columns[i] = append(t.columns[i], f)
+		cells[i] = f.String()
 	}
 	t.print(name, cells, remark)
 }

@@ -161,7 +161,8 @@ func classify(a answer) outcome {
 // does. The checker ties an optimal status to the bound, so that is covered too.
 func contradiction(ours libraryRun, r peerRun) string {
 	if ours.peakBound > r.cost*(1+boundSlack) {
-		return fmt.Sprintf("%s has a valid plan at %v, below the library's bound of %v (%v)", r.label, r.cost, ours.peakBound, ours.Status)
+		return fmt.Sprintf("%s has a valid plan at %v, below the library's bound of %v (%v)",
+			r.label, r.cost, ours.peakBound, ours.Status)
 	}
 	return ""
 }
@@ -169,7 +170,8 @@ func contradiction(ours libraryRun, r peerRun) string {
 // disagreement says how the library's checked plan refutes a peer's proof, if it does.
 func disagreement(ours libraryRun, r peerRun) string {
 	if r.infeasible || r.optimal && r.cost > ours.Cost*(1+peerSlack) {
-		return fmt.Sprintf("%s claims an optimum of %v, but the library has a valid plan at %v", r.label, r.cost, ours.Cost)
+		return fmt.Sprintf("%s claims an optimum of %v, but the library has a valid plan at %v",
+			r.label, r.cost, ours.Cost)
 	}
 	return ""
 }

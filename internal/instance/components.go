@@ -11,8 +11,8 @@ import (
 // index.
 type Pool struct{ Resources, Demands []int }
 
-// A Component is demands and resources that share nothing with the others. In it, a group is the resources that the same
-// demand accepts, and a class is the demand that accepts the same groups.
+// A Component is demands and resources that share nothing with the others. In it, a group is the resources that the
+// same demand accepts, and a class is the demand that accepts the same groups.
 type Component struct {
 	Resources, Demands []Member // in ascending order
 	Accepts            [][]int  // the groups of each class, those with the fewest users first
@@ -26,8 +26,8 @@ func (c *Component) Shared(group int) bool { return len(c.Users[group]) > 1 }
 type Member struct{ Index, Node int }
 
 // Split returns the components, given the numbers of resources and demands. A demand in no pool accepts every resource,
-// and a resource that no demand accepts is in no component. It reports false if the classes accept more than most groups
-// between them, or if m has stopped.
+// and a resource that no demand accepts is in no component. It reports false if the classes accept more than most
+// groups between them, or if m has stopped.
 func Split(m *work.Meter, pools []Pool, resources, demands, most int) ([]Component, bool) {
 	offering, accepting := make([][]int, len(pools)), make([][]int, len(pools))
 	for i, pool := range pools {
@@ -99,7 +99,8 @@ func relabelled(m *work.Meter, sets [][]int, labels []int, count int) [][]int {
 	for i, set := range sets {
 		for at := 0; at < len(set) && m.Spend(2); at++ {
 			if label := labels[set[at]]; last[label] != i+1 {
-				last[label], result[i] = i+1, append(result[i], label)
+				last[label] = i + 1
+				result[i] = append(result[i], label)
 			}
 		}
 	}
@@ -128,11 +129,13 @@ func unions(m *work.Meter, lists, sets [][]int, n, most int) ([][]int, bool) {
 		for at := 0; at < len(list) && m.Spend(len(sets[list[at]])); at++ {
 			for _, element := range sets[list[at]] {
 				if last[element] != i+1 {
-					last[element], result[i] = i+1, append(result[i], element)
+					last[element] = i + 1
+					result[i] = append(result[i], element)
 				}
 			}
 		}
-		if most -= len(result[i]); most < 0 {
+		most -= len(result[i])
+		if most < 0 {
 			return nil, false
 		}
 	}
@@ -152,7 +155,8 @@ func connect(m *work.Meter, accepts, users [][]int) (components []Component, gro
 		m.Spend(4 * len(list))
 		for i, node := range list {
 			if at[node].component < 0 {
-				at[node], *own = place{len(components), len(*own)}, append(*own, lists[node])
+				at[node] = place{len(components), len(*own)}
+				*own = append(*own, lists[node])
 			}
 			list[i] = at[node].node
 		}

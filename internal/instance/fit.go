@@ -73,8 +73,8 @@ func (in *Instance) Serves(served []bool, supply []int64) bool {
 }
 
 // Evict sweeps the rows, and whenever the jobs overflow the supply it drops the optional job that ends last. Optional
-// jobs that have gaps are dropped from the start. It returns the jobs that are left, or false if the required ones alone
-// overflow.
+// jobs that have gaps are dropped from the start. It returns the jobs that are left, or false if the required ones
+// alone overflow.
 func (in *Instance) Evict(m *work.Meter, supply []int64) (served []bool, ok bool) {
 	jobs := in.Jobs
 	served = make([]bool, len(jobs))
@@ -115,8 +115,8 @@ func (in *Instance) Evict(m *work.Meter, supply []int64) (served []bool, ok bool
 	return served, true
 }
 
-// EvictionIsExact reports whether Evict keeps the most jobs. It does when the optional jobs are all alike, and when each
-// row has supply for all of them or for none.
+// EvictionIsExact reports whether Evict keeps the most jobs. It does when the optional jobs are all alike, and when
+// each row has supply for all of them or for none.
 func (in *Instance) EvictionIsExact(supply []int64) bool {
 	least, most := int64(math.MaxInt64), int64(0)
 	for j, job := range in.Jobs {

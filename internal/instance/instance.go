@@ -1,8 +1,8 @@
 // Package instance holds a problem as the solvers see it, and what they answer.
 //
 // The root package compresses a valid Problem into an [Instance], in which time is a short list of rows. It then asks a
-// method for a [Fit], which says how much can be served at all, and puts one [Query] after another to it. Each answer is
-// an [Outcome]: a [Plan], and what is proven about it. Nothing here knows the public types or any solver.
+// method for a [Fit], which says how much can be served at all, and puts one [Query] after another to it. Each answer
+// is an [Outcome]: a [Plan], and what is proven about it. Nothing here knows the public types or any solver.
 package instance
 
 import (
@@ -52,8 +52,8 @@ type Offer struct {
 // change is that a job ends or a resource starts. Any other instant has a row with all its jobs and none but its
 // resources, so a plan that holds on the rows holds always. Two jobs overlap in time exactly when they share a row.
 //
-// An instance with Pools has no rows. Each of its blocks has a time line of its own instead, and a method that can solve
-// pools translates those into rows.
+// An instance with Pools has no rows. Each of its blocks has a time line of its own instead, and a method that can
+// solve pools translates those into rows.
 type Instance struct {
 	Goal      Goal
 	K         int // the jobs to serve at least: all of them for All, and 0 unless the goal is that or Count
@@ -132,7 +132,9 @@ func (in *Instance) Lowered(t Target) *Instance {
 	} else if t.Share < 1 {
 		curve := *in.Curve
 		curve.MayLeave = in.MayLeaveAt(t)
-		lower.Goal, lower.K, lower.Curve = Share, 0, &curve
+		lower.Goal = Share
+		lower.K = 0
+		lower.Curve = &curve
 	}
 	return &lower
 }
@@ -166,8 +168,8 @@ func (in *Instance) NoneRequired() *Instance {
 	return &optional
 }
 
-// FewestDrops returns the problem of leaving out as little as can be. Capacity is free in it, a dropped job costs 1, and
-// a unit of a curve costs its weight.
+// FewestDrops returns the problem of leaving out as little as can be. Capacity is free in it, a dropped job costs 1,
+// and a unit of a curve costs its weight.
 func (in *Instance) FewestDrops() *Instance {
 	drops := *in
 	drops.K, drops.Resources = 0, slices.Clone(in.Resources)
@@ -176,7 +178,9 @@ func (in *Instance) FewestDrops() *Instance {
 	}
 	if in.Curve != nil {
 		drops.Goal = Metered
-		drops.Curve = &Curve{Pieces: in.Curve.Pieces, Tiers: slices.Clone(in.Curve.Tiers), Overlapping: in.Curve.Overlapping}
+		drops.Curve = &Curve{
+			Pieces: in.Curve.Pieces, Tiers: slices.Clone(in.Curve.Tiers), Overlapping: in.Curve.Overlapping,
+		}
 		for i := range drops.Curve.Tiers {
 			tier := &drops.Curve.Tiers[i]
 			tier.Price, tier.Weight = tier.Weight, 0

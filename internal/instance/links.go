@@ -19,8 +19,8 @@ type Limit struct {
 	AtLeast   bool
 }
 
-// SetLimits sets the bound of a link for each limit, and returns the terms of each resource in those links. Weights that
-// are multiples of one step become whole numbers, whose sums are exact and whose bound can be rounded down.
+// SetLimits sets the bound of a link for each limit, and returns the terms of each resource in those links. Weights
+// that are multiples of one step become whole numbers, whose sums are exact and whose bound can be rounded down.
 func (in *Instance) SetLimits(m *work.Meter, limits []Limit) (terms [][]cover.Term) {
 	terms = make([][]cover.Term, len(in.Resources))
 	for link, l := range limits {

@@ -66,8 +66,8 @@ func PoolsTooLarge(pools int, why string) error {
 	return &LimitError{Quantity: "len(Pools)", Value: int64(pools), Rule: why + advice, TooLarge: true}
 }
 
-// AddBlock adds the block of a component, given the instance of that component alone and the unit of its amounts. If the
-// component has jobs, it sets them too. For a curve, [Instance.AddPieces] has to follow.
+// AddBlock adds the block of a component, given the instance of that component alone and the unit of its amounts. If
+// the component has jobs, it sets them too. For a curve, [Instance.AddPieces] has to follow.
 func (in *Instance) AddBlock(m *work.Meter, c Component, alone *Instance, unit int64) {
 	block := &Block{Component: c, Slots: len(alone.Load), Peak: slices.Max(append(alone.Load, 0)), Unit: unit}
 	in.Pools.Blocks = append(in.Pools.Blocks, block)
@@ -79,7 +79,8 @@ func (in *Instance) AddBlock(m *work.Meter, c Component, alone *Instance, unit i
 		r := &in.Resources[i]
 		on.Size = min(r.Capacity, arith.MaxAmount)
 		block.Supply = append(block.Supply, Item{
-			Node: c.Resources[at].Node, On: on, Committed: r.MinCopies * r.Capacity, Columns: interval.Span{Lo: i, Hi: i + 1},
+			Node: c.Resources[at].Node, On: on, Committed: r.MinCopies * r.Capacity,
+			Columns: interval.Span{Lo: i, Hi: i + 1},
 		})
 	}
 	for at := 0; at < len(c.Demands) && alone.Curve == nil && m.Spend(8); at++ {
@@ -118,8 +119,8 @@ func classSweep(m *work.Meter, levels []ClassLevel) (s rateSweep, ranks []classR
 	return s, ranks
 }
 
-// AddPieces gives each class of the last block a piece on every slot on which it has demand, with a tier for each rate in
-// force. It counts the tiers before it stores any, and refuses more than mostTiers in the whole curve.
+// AddPieces gives each class of the last block a piece on every slot on which it has demand, with a tier for each rate
+// in force. It counts the tiers before it stores any, and refuses more than mostTiers in the whole curve.
 func (in *Instance) AddPieces(m *work.Meter, alone *Instance, levels []ClassLevel, mostTiers int64) error {
 	const pieceBytes = 400 // A solve takes this for each piece of a class, before the search.
 	block, c, slots := in.Pools.Blocks[len(in.Pools.Blocks)-1], in.Curve, alone.Curve.Pieces
@@ -152,7 +153,8 @@ func (in *Instance) AddPieces(m *work.Meter, alone *Instance, levels []ClassLeve
 			c.Pieces[piece].Amount += demand[rank]
 			item.On.Size += demand[rank]
 			if rate := ranks[rank].rate; !math.IsInf(rate, 1) {
-				c.Tiers = append(c.Tiers, Tier{Piece: piece, Demand: demand[rank], Price: rate * float64(Length(start, end))})
+				price := rate * float64(Length(start, end))
+				c.Tiers = append(c.Tiers, Tier{Piece: piece, Demand: demand[rank], Price: price})
 				item.Columns.Hi++
 				block.Rates = append(block.Rates, rate)
 			}
