@@ -67,6 +67,7 @@ func eachTinyAssignment(t *testing.T, test func(rng *rand.Rand, p resall.Problem
 }
 
 func TestAssignAgainstSlots(t *testing.T) {
+	t.Parallel()
 	eachTinyAssignment(t, func(_ *rand.Rand, p resall.Problem, s resall.Solution, placements []resall.Placement) {
 		ordered := slices.IsSortedFunc(placements, func(a, b resall.Placement) int {
 			return cmp.Or(cmp.Compare(a.Job, b.Job), cmp.Compare(a.Start, b.Start))
@@ -78,6 +79,7 @@ func TestAssignAgainstSlots(t *testing.T) {
 }
 
 func TestAssignKeepsAJobWholeWhereItCan(t *testing.T) {
+	t.Parallel()
 	eachTinyAssignment(t, func(_ *rand.Rand, p resall.Problem, s resall.Solution, placements []resall.Placement) {
 		for _, pl := range placements {
 			j := p.Jobs[pl.Job]
@@ -103,6 +105,7 @@ func TestAssignKeepsAJobWholeWhereItCan(t *testing.T) {
 }
 
 func TestAssignIgnoresTheNumberOfCopies(t *testing.T) {
+	t.Parallel()
 	const lo, hi = math.MinInt64, math.MaxInt64
 	p, s := fixture.ServingAll(
 		[]resall.Job{{Start: lo, End: hi, Demand: 1e9}, {Start: lo + 1, End: hi, Demand: 1e17}},
@@ -121,6 +124,7 @@ func TestAssignIgnoresTheNumberOfCopies(t *testing.T) {
 }
 
 func TestAssignJoinsFreedCopies(t *testing.T) {
+	t.Parallel()
 	const n = 10000 // with the large jobs, more than a page of placements
 	var jobs []resall.Job
 	for i := range int64(n) {
@@ -135,6 +139,7 @@ func TestAssignJoinsFreedCopies(t *testing.T) {
 }
 
 func TestCheckAssignmentAgainstSlots(t *testing.T) {
+	t.Parallel()
 	verdicts := map[bool]int{}
 	eachTinyAssignment(t, func(rng *rand.Rand, p resall.Problem, s resall.Solution, placements []resall.Placement) {
 		for range min(len(placements), 4) {
@@ -164,6 +169,7 @@ func TestCheckAssignmentAgainstSlots(t *testing.T) {
 }
 
 func TestCheckAssignmentNamesTheViolation(t *testing.T) {
+	t.Parallel()
 	p := resall.Problem{
 		Kind:      resall.Partial,
 		Jobs:      []resall.Job{{ID: "a", End: 4, Demand: 2}, {Start: 1, End: 2}, {End: 1}},

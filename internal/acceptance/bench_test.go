@@ -32,39 +32,6 @@ func BenchmarkTenJobs(b *testing.B) {
 	}
 }
 
-// awkward returns a partial cover of n jobs in the named shape.
-func awkward(name string, n int) resall.Problem {
-	p, rng, size := fixture.Workload(resall.Partial, n, n/10, 100), rand.New(rand.NewPCG(1, 1)), int64(n)
-	if name == "crowded" {
-		return fixture.Workload(resall.Partial, n, n/10, 5000)
-	}
-	var horizon int64
-	for _, r := range p.Resources {
-		horizon = max(horizon, r.End)
-	}
-	for i := range p.Jobs {
-		switch j := &p.Jobs[i]; name {
-		case "identical":
-			j.Start, j.End = 0, horizon/2
-		case "nested":
-			j.Start, j.End = size-int64(i), size+1+int64(i)
-		case "mountain":
-			j.Start, j.End = size-rng.Int64N(size), size+1+rng.Int64N(size)
-		case "coprime":
-			j.Demand = 1_000_000 + rng.Int64N(1_000_000)
-		}
-	}
-	for i := range p.Resources {
-		switch r := &p.Resources[i]; name {
-		case "spanning":
-			r.Start, r.End = 0, horizon
-		case "coprime":
-			r.Capacity = r.Capacity*1_500_007 + int64(i)
-		}
-	}
-	return p
-}
-
 // BenchmarkScale solves each shape at rising sizes. Its memory is the most that the
 // process has held so far, so run one case at a time to read that.
 func BenchmarkScale(b *testing.B) {

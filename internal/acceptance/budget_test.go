@@ -11,10 +11,10 @@ import (
 	"github.com/resall/resall"
 	"github.com/resall/resall/internal/acceptance/fixture"
 	"github.com/resall/resall/internal/arith"
-	"github.com/resall/resall/internal/order"
 )
 
 func TestBudgetInCents(t *testing.T) {
+	t.Parallel()
 	for _, c := range []struct {
 		budget    float64
 		jobs      []resall.Job
@@ -38,6 +38,7 @@ func TestBudgetInCents(t *testing.T) {
 
 // The price of each number of jobs, typed in cents, buys that number, and a cent less does not.
 func TestBudgetBuysThePlanOfItsPrice(t *testing.T) {
+	t.Parallel()
 	rng := rand.New(rand.NewPCG(23, 23))
 	for trial := range fixture.Trials(1500) {
 		cents := fixture.Tiny(rng, resall.Partial, planningShape)
@@ -66,16 +67,6 @@ func TestBudgetBuysThePlanOfItsPrice(t *testing.T) {
 	}
 }
 
-// scarce returns unequal jobs of which not all fit, so that it takes a search to tell how many do.
-func scarce(jobs int) resall.Problem {
-	p, rng := fixture.Workload(resall.Partial, jobs, 0, 12), rand.New(rand.NewPCG(24, 24))
-	for j := range p.Jobs {
-		p.Jobs[j].Demand = 1 + rng.Int64N(100)
-	}
-	p.K, p.Resources = 0, []resall.Resource{{End: math.MaxInt64, Capacity: 100, Cost: 1, MaxCopies: 3}}
-	return p
-}
-
 // firstAnswer returns the number of polls after which a call that is cancelled has an answer.
 func firstAnswer(t *testing.T, call func(context.Context) error) int64 {
 	for polls := int64(1); ; polls += polls/8 + 1 {
@@ -90,6 +81,7 @@ func firstAnswer(t *testing.T, call func(context.Context) error) int64 {
 }
 
 func TestBudgetHasAPlanAsEarlyAsSolve(t *testing.T) {
+	t.Parallel()
 	p := scarce(3000)
 	solve := firstAnswer(t, func(ctx context.Context) error {
 		_, err := resall.Solve(ctx, p)
@@ -104,66 +96,46 @@ func TestBudgetHasAPlanAsEarlyAsSolve(t *testing.T) {
 	}
 }
 
-func TestValidWarmStartIsAlwaysAPlan(t *testing.T) {
-	p := scarce(400)
-	most, err := resall.SolveBudget(t.Context(), p.Jobs, p.Resources, 3, resall.WithEffort(testEffort()))
-	if err != nil {
-		t.Fatal(err)
-	}
-	p.K = len(most.Served)
-	if _, err := resall.Solve(t.Context(), p, resall.WithEffort(1e-9)); !errors.Is(err, resall.ErrNoPlanFound) && !testing.Short() {
-		t.Fatalf("the problem is too easy for this test: %v", err)
-	}
-	opts := []resall.Option{resall.WithEffort(1e-9), resall.WithWarmStart(most)}
-	solved(t, p, opts...)
-	if _, err := resall.Frontier(t.Context(), p.Jobs, p.Resources, []int{1, p.K}, opts...); err != nil {
-		t.Error(err)
-	}
-	if s, err := resall.SolveBudget(t.Context(), p.Jobs, p.Resources, most.Cost, opts...); err != nil || len(s.Served) < p.K {
-		t.Errorf("from a plan for %d jobs: %v, %v", p.K, s, err)
-	}
-}
-
-func TestInfeasibleBesideHugeDemands(t *testing.T) {
-	p := resall.Problem{Kind: resall.Partial, K: 2,
-		Jobs:      []resall.Job{{End: 1, Demand: 4e12}, {End: 1, Demand: 2e12}, {End: 1}},
-		Resources: []resall.Resource{{End: 2, Capacity: 1e12, Cost: 1.67, MaxCopies: 2}},
-	}
-	var e *resall.InfeasibleError
-	if _, err := resall.Solve(t.Context(), p); !errors.As(err, &e) || e.MaxServed != 1 || !e.Exact {
-		t.Errorf("got %v", err)
-	}
-}
-
-// A search would take far more polls than the few of a sweep.
-func TestPaperNeverSearches(t *testing.T) {
-	p := scarce(3000)
-	for kind, want := range map[resall.Kind]error{resall.Full: resall.ErrInfeasible, resall.Partial: resall.ErrUnsupported} {
-		p.Kind, p.K = kind, 0
-		if kind == resall.Partial {
-			p.K = len(p.Jobs) - 1
+func TestBudgetAgainstExhaustiveSearch(t *testing.T) {
+	t.Parallel()
+	rng := rand.New(rand.NewPCG(9, 9))
+	for range fixture.Trials(2000) {
+		p, budget := fixture.Tiny(rng, resall.Partial, planningShape), float64(rng.IntN(40))
+		p.K = mostJobs(p, budget)
+		s, err := resall.SolveBudget(t.Context(), p.Jobs, p.Resources, budget)
+		if p.K < 0 {
+			least := fixture.Optimum(withK(p, 0))
+			var e *resall.InfeasibleError
+			if !errors.As(err, &e) || !math.IsInf(least, 1) && (e.MinCost <= budget || e.MinCost > least) {
+				t.Fatalf("budget %v, least cost %v: %v\n%+v", budget, least, err, p)
+			}
+			continue
 		}
+		if err != nil || len(s.Served) != p.K || s.Cost > budget {
+			t.Fatalf("budget %v serves %d, got %#v, %v\n%+v", budget, p.K, s, err, p)
+		}
+		checkLean(t, p, s)
+		checkOptimal(t, p, s, fixture.Optimum(p))
+	}
+}
+
+func TestBudgetHoldsHoweverItEnds(t *testing.T) {
+	t.Parallel()
+	p := searched()[0]
+	known := solved(t, p, resall.WithEffort(testEffort()))
+	for looks, ended := int64(0), true; ended; looks = int64(30/fixture.Trials(10))*looks + 1 {
 		ctx := &fixture.Countdown{Context: t.Context()}
-		ctx.Left.Store(40)
-		if _, err := resall.Solve(ctx, p, resall.WithMethod(resall.Paper)); !errors.Is(err, want) {
-			t.Errorf("%s: got %v", kind, err)
+		ctx.Left.Store(looks)
+		s, err := resall.SolveBudget(ctx, p.Jobs, p.Resources, known.Cost, resall.WithEffort(testEffort()))
+		ended = ctx.Left.Load() < 0
+		if ended && errors.Is(err, context.Canceled) {
+			continue
 		}
-	}
-}
-
-func TestFrontierStopsWithoutWorkForEachPoint(t *testing.T) {
-	p := fixture.Workload(resall.Partial, 2000, 400, 10)
-	ctx := &fixture.Countdown{Context: t.Context()}
-	ctx.Left.Store(100)
-	points, err := resall.Frontier(ctx, p.Jobs, p.Resources, order.Indices(len(p.Jobs)))
-	if err != nil {
-		t.Fatal(err)
-	}
-	plans := map[*int]bool{}
-	for _, s := range points {
-		plans[&s.Served[0]] = true
-	}
-	if len(plans) > 100 || points[0].Status != resall.Interrupted {
-		t.Errorf("%d plans were built in 100 polls, and the last point is %v", len(plans), points[0].Status)
+		if err != nil || s.Cost > known.Cost || resall.Check(withK(p, 0), s) != nil || ended != (s.Status == resall.Interrupted) {
+			t.Fatalf("after %d looks: %v, %v", looks, s, err)
+		}
+		if !ended && !testing.Short() && len(s.Served) < p.K*99/100 {
+			t.Errorf("%d jobs are served, and %d can be", len(s.Served), p.K)
+		}
 	}
 }

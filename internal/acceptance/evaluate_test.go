@@ -15,6 +15,7 @@ import (
 
 // The oracle prices any copies and any set of jobs by Hall's condition.
 func TestEvaluateAgreesWithTheOracle(t *testing.T) {
+	t.Parallel()
 	rng, valid := rand.New(rand.NewPCG(91, 91)), 0
 	for trial := range fixture.Trials(6000) {
 		p := tinyPools(rng, trial)
@@ -53,6 +54,7 @@ func TestEvaluateAgreesWithTheOracle(t *testing.T) {
 }
 
 func TestEvaluateStatesTheWholePlan(t *testing.T) {
+	t.Parallel()
 	p := resall.Problem{
 		Kind:      resall.Metered,
 		Metered:   []resall.MeteredLevel{{Start: 0, End: 4, Demand: 3, Rate: 2}, {Start: 2, End: 6, Demand: 1, Rate: 5}},
@@ -69,6 +71,7 @@ func TestEvaluateStatesTheWholePlan(t *testing.T) {
 }
 
 func TestEvaluateNamesWhatIsWrong(t *testing.T) {
+	t.Parallel()
 	p := resall.Problem{Kind: resall.Full, Jobs: []resall.Job{{End: 2}}, Resources: []resall.Resource{{End: 2, Capacity: 1, Cost: 1}}}
 	for _, test := range []struct {
 		purchases []resall.Purchase

@@ -8,7 +8,6 @@ import (
 	"math/rand/v2"
 	"os"
 	"os/exec"
-	"path/filepath"
 	"regexp"
 	"slices"
 	"strconv"
@@ -19,21 +18,6 @@ import (
 	"github.com/resall/resall/internal/acceptance/fixture"
 	"github.com/resall/resall/internal/order"
 )
-
-var lpForms = []resall.LPOptions{{}, {Dense: true}}
-
-func lpText(t *testing.T, p resall.Problem, opts resall.LPOptions) (text string, unit float64) {
-	t.Helper()
-	var b strings.Builder
-	unit, err := resall.WriteLP(&b, p, opts)
-	if err != nil {
-		t.Fatal(err)
-	}
-	return b.String(), unit
-}
-
-// lpSolvers return the optimum of the program in a file, or +Inf if it has none.
-var lpSolvers = map[string]func(t *testing.T, model string) float64{"cbc": cbcOptimum, "glpsol": glpkOptimum}
 
 func cbcOptimum(t *testing.T, model string) float64 {
 	answer := model + ".cbc"
@@ -81,66 +65,8 @@ func glpkOptimum(t *testing.T, model string) float64 {
 	return got
 }
 
-// lpAgainstPeers checks that each solver on PATH finds the given optimum, or +Inf for no
-// plan, in both forms.
-func lpAgainstPeers(t *testing.T, p resall.Problem, want float64) {
-	t.Helper()
-	tried := false
-	for name, solve := range lpSolvers {
-		if _, err := exec.LookPath(name); err != nil {
-			continue
-		}
-		tried = true
-		for _, opts := range lpForms {
-			text, unit := lpText(t, p, opts)
-			model := filepath.Join(t.TempDir(), "model.lp")
-			if err := os.WriteFile(model, []byte(text), 0o600); err != nil {
-				t.Fatal(err)
-			}
-			if got := unit * solve(t, model); got != want && !(math.Abs(got/want-1) < 1e-8) {
-				t.Errorf("%s finds %v, want %v\n%+v\n%s", name, got, want, p, text)
-			}
-		}
-	}
-	if !tried {
-		t.Skip("neither cbc nor glpsol is on PATH")
-	}
-}
-
-// inBitsAndNanoseconds draws a small problem whose amounts are in the billions and whose
-// times are in the trillions, round or not.
-func inBitsAndNanoseconds(rng *rand.Rand, kind resall.Kind, round bool) resall.Problem {
-	const giga, horizon = 1_000_000_000, 8
-	large := func(n, unit int64) int64 {
-		if round {
-			return n * unit
-		}
-		return n*unit + rng.Int64N(unit/2)
-	}
-	p := fixture.Tiny(rng, kind, fixture.Shape{Jobs: 7, Resources: 4, Horizon: horizon, Demand: 9, Capacity: 5, Limits: true})
-	p.Resources = append(p.Resources, resall.Resource{End: horizon, Capacity: 2, Cost: 31})
-	var times [horizon + 1]int64
-	for i := range times {
-		times[i] = 1_790_000_000*giga + large(int64(i), 3600*giga)
-	}
-	for i := range p.Resources {
-		r := &p.Resources[i]
-		r.Start, r.End, r.Capacity = times[r.Start], times[r.End], large(r.Capacity, giga)
-	}
-	for i := range p.Jobs {
-		j := &p.Jobs[i]
-		j.Start, j.End, j.Demand = times[j.Start], times[j.End], large(max(j.Demand, 1), giga)
-		if kind == resall.Curve {
-			p.Levels = append(p.Levels, resall.Level{Start: j.Start, End: j.End, Demand: j.Demand})
-		}
-	}
-	if kind == resall.Curve {
-		p.Jobs, p.Share = nil, 0.83
-	}
-	return p
-}
-
 func TestWriteLPScalesBitsAndNanoseconds(t *testing.T) {
+	t.Parallel()
 	rng := rand.New(rand.NewPCG(13, 0))
 	for i := range fixture.Trials(64) {
 		p := inBitsAndNanoseconds(rng, []resall.Kind{resall.Full, resall.Partial, resall.PrizeCollecting, resall.Curve}[i%4], i/4%2 == 0)
@@ -171,6 +97,7 @@ func withPairedPools(p resall.Problem) resall.Problem {
 }
 
 func TestWriteLPScalesPools(t *testing.T) {
+	t.Parallel()
 	rng := rand.New(rand.NewPCG(14, 0))
 	var all strings.Builder
 	for i := range fixture.Trials(36) {
@@ -200,6 +127,7 @@ func TestWriteLPScalesPools(t *testing.T) {
 }
 
 func TestWriteLPHasTheOptimumOfJobs(t *testing.T) {
+	t.Parallel()
 	rng := rand.New(rand.NewPCG(11, 0))
 	feasible := 0
 	const trials = 60
@@ -225,6 +153,7 @@ func TestWriteLPHasTheOptimumOfJobs(t *testing.T) {
 }
 
 func TestWriteLPHasTheOptimumOfCurves(t *testing.T) {
+	t.Parallel()
 	rng := rand.New(rand.NewPCG(12, 0))
 	for i := range 15 {
 		// A curve is a partial cover with a job for each unit of demand in each slot.
@@ -244,6 +173,7 @@ func TestWriteLPHasTheOptimumOfCurves(t *testing.T) {
 }
 
 func TestWriteLPAtTheEdges(t *testing.T) {
+	t.Parallel()
 	job := []resall.Job{{Start: 0, End: 1, Penalty: 3}}
 	for name, c := range map[string]struct {
 		p    resall.Problem
@@ -268,6 +198,7 @@ func TestWriteLPAtTheEdges(t *testing.T) {
 }
 
 func TestWriteLPNamesVariablesByIndex(t *testing.T) {
+	t.Parallel()
 	const id = "hostile\nEnd\\"
 	p := resall.Problem{
 		Kind: resall.Partial, K: 2,
@@ -290,6 +221,7 @@ func TestWriteLPNamesVariablesByIndex(t *testing.T) {
 }
 
 func TestWriteLPUnit(t *testing.T) {
+	t.Parallel()
 	for _, c := range []struct{ least, most, want float64 }{
 		{0, 0, 1}, {1e-3, 1e9, 1}, {1e-12, 1e-12, 1e-15}, {1e12, 1e12, 1e9}, {1e-12, 2e12, 1e-2}, {5e-324, 5e-324, 1e-307},
 	} {
@@ -312,6 +244,7 @@ func lpStaircase(n int64) resall.Problem {
 }
 
 func TestWriteLPSizeIsLinear(t *testing.T) {
+	t.Parallel()
 	const n = 300
 	sparse, _ := lpText(t, lpStaircase(n), resall.LPOptions{})
 	dense, _ := lpText(t, lpStaircase(n), resall.LPOptions{Dense: true})
@@ -343,6 +276,7 @@ func (d *lpFullDisk) Write(b []byte) (int, error) {
 }
 
 func TestWriteLPErrors(t *testing.T) {
+	t.Parallel()
 	p := lpStaircase(100)
 	for _, opts := range lpForms {
 		text, _ := lpText(t, p, opts)

@@ -75,6 +75,7 @@ func bestOverJobSets(t *testing.T, p resall.Problem) float64 {
 }
 
 func TestFewJobsAreProvenAtAnyMagnitude(t *testing.T) {
+	t.Parallel()
 	rng := rand.New(rand.NewPCG(21, 21))
 	for trial := range fixture.Trials(8000) {
 		p := fewJobs(rng, jobKinds[trial%4])
@@ -92,6 +93,7 @@ func TestFewJobsAreProvenAtAnyMagnitude(t *testing.T) {
 
 // Here the copies are many enough for a radius to narrow them, and few enough for exhaustive search.
 func TestManyCopiesAgainstExhaustiveSearch(t *testing.T) {
+	t.Parallel()
 	rng := rand.New(rand.NewPCG(22, 22))
 	for trial := range fixture.Trials(600) {
 		p := fixture.Tiny(rng, jobKinds[trial%4], fixture.Shape{Jobs: 3, Resources: 2, Horizon: 3, Demand: 60, Capacity: 3, Limits: true})
@@ -101,6 +103,7 @@ func TestManyCopiesAgainstExhaustiveSearch(t *testing.T) {
 }
 
 func TestFewJobsOfLargeDemand(t *testing.T) {
+	t.Parallel()
 	for cost, p := range map[float64]resall.Problem{
 		14002: {Kind: resall.Partial, K: 2,
 			Jobs:      []resall.Job{{Start: 1, End: 3, Demand: 1000}, {Start: 1, End: 3, Demand: 3000}, {End: 1, Demand: 6000}},

@@ -5,7 +5,6 @@ import (
 	"errors"
 	"math"
 	"math/rand/v2"
-	"os/exec"
 	"slices"
 	"testing"
 
@@ -27,28 +26,6 @@ func tinyMetered(rng *rand.Rand, slots int) resall.Problem {
 	return p
 }
 
-// billBySlots returns the bill for use beside a capacity on each slot, or +Inf if firm demand is short.
-func billBySlots(p resall.Problem, capacity []int64) (bill float64) {
-	dearestFirst := slices.SortedFunc(slices.Values(p.Metered), func(a, b resall.MeteredLevel) int { return cmp.Compare(b.Rate, a.Rate) })
-	for slot, left := range capacity {
-		t := int64(slot)
-		for _, l := range p.Levels {
-			if l.Start <= t && t < l.End {
-				left -= l.Demand
-			}
-		}
-		if left < 0 {
-			return math.Inf(1)
-		}
-		for _, l := range dearestFirst {
-			if l.Start <= t && t < l.End {
-				bill, left = bill+l.Rate*float64(max(l.Demand-left, 0)), max(left-l.Demand, 0)
-			}
-		}
-	}
-	return bill
-}
-
 func meteredOptimum(p resall.Problem, capacity []int64, resources []resall.Resource) float64 {
 	if len(resources) == 0 {
 		return billBySlots(p, capacity)
@@ -66,6 +43,7 @@ func meteredOptimum(p resall.Problem, capacity []int64, resources []resall.Resou
 }
 
 func TestMeteredAgainstExhaustiveSearch(t *testing.T) {
+	t.Parallel()
 	const slots = 6
 	rng := rand.New(rand.NewPCG(41, 41))
 	for trial := range fixture.Trials(2000) {
@@ -103,12 +81,8 @@ func TestMeteredAgainstExhaustiveSearch(t *testing.T) {
 	}
 }
 
-func onPath(program string) bool {
-	_, err := exec.LookPath(program)
-	return err == nil
-}
-
 func TestMeteredPlansAreChecked(t *testing.T) {
+	t.Parallel()
 	p := resall.Problem{Kind: resall.Metered, Levels: []resall.Level{{Start: 0, End: 4, Demand: 1}}, Metered: []resall.MeteredLevel{{Start: 0, End: 4, Demand: 2, Rate: 3}, {Start: 2, End: 4, Demand: 2, Rate: 0.5}}, Resources: []resall.Resource{{End: 4, Capacity: 1, Cost: 5}}}
 	s := solved(t, p)
 	if u, err := resall.Measure(t.Context(), p, s); err != nil || s.ResourceCost != 15 || s.PenaltyCost != 2 || u.OnDemandCost != 26 || u.Saving != 9 || u.Coverage != 0.75 || u.Utilisation != 1 {
@@ -135,6 +109,7 @@ func TestMeteredPlansAreChecked(t *testing.T) {
 }
 
 func TestMeteredRefusesTooManyOverlappingRates(t *testing.T) {
+	t.Parallel()
 	const n = 5000
 	usage := make([]resall.MeteredLevel, n)
 	for i := range int64(n) {

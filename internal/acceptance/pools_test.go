@@ -5,7 +5,6 @@ import (
 	"context"
 	"errors"
 	"math"
-	"math/bits"
 	"math/rand/v2"
 	"slices"
 	"strings"
@@ -30,203 +29,8 @@ func encodingsOf(p resall.Problem) []lanes.Encoding {
 	return bothEncodings
 }
 
-// tinyPools draws a problem of tinyShifts, with pools. Most resources are long, so that most problems have a plan.
-func tinyPools(rng *rand.Rand, trial int) resall.Problem {
-	mix := 0
-	if trial%2 == 0 {
-		mix = trial / 2 % 8
-	}
-	p := tinyShifts(rng, shiftKinds[trial%5], mix)
-	for i := range p.Resources {
-		if r := &p.Resources[i]; p.Breaks == nil && rng.IntN(2) == 0 {
-			r.Start, r.End = 0, shiftSlots
-		}
-	}
-	if trial%7 == 0 {
-		p.Resources[0].Cost, p.Resources[0].Capacity = p.Resources[1].Cost, p.Resources[1].Capacity
-	}
-	return fixture.WithRandomPools(rng, p, 1+rng.IntN(4), 0.55, 0.35)
-}
-
-// A slotDemand is a job or a level of a tiny problem.
-type slotDemand struct {
-	on      []int64 // its demand on each slot
-	accepts uint    // a bit for each resource
-	rate    float64 // +Inf if it is not metered
-}
-
-// A poolOracle judges the plans of a tiny problem by Hall's condition on every set of demands. It knows nothing of flows.
-type poolOracle struct {
-	resall.Problem
-	demands []slotDemand
-	offers  [][]int64 // the capacity of one copy of each resource, on each slot
-}
-
-func newPoolOracle(p resall.Problem) poolOracle {
-	o := poolOracle{Problem: p}
-	add := func(i int, start, end, demand int64, rate float64, list func(resall.Pool) []int) {
-		d, named := slotDemand{on: make([]int64, shiftSlots), rate: rate}, false
-		onSlots(d.on, start, end, demand)
-		for _, pool := range p.Pools {
-			if slices.Contains(list(pool), i) {
-				named = true
-				for _, r := range pool.Resources {
-					d.accepts |= 1 << r
-				}
-			}
-		}
-		if !named {
-			d.accepts = math.MaxUint
-		}
-		o.demands = append(o.demands, d)
-	}
-	for i, j := range p.Jobs {
-		add(i, j.Start, j.End, max(j.Demand, 1), math.Inf(1), func(pool resall.Pool) []int { return pool.Jobs })
-	}
-	for i, l := range p.Levels {
-		add(i, l.Start, l.End, l.Demand, math.Inf(1), func(pool resall.Pool) []int { return pool.Levels })
-	}
-	for i, l := range p.Metered {
-		add(i, l.Start, l.End, l.Demand, l.Rate, func(pool resall.Pool) []int { return pool.Metered })
-	}
-	for _, r := range p.Resources {
-		o.offers = append(o.offers, make([]int64, shiftSlots))
-		onSlots(o.offers[len(o.offers)-1], r.Start, r.End, r.Capacity)
-	}
-	for _, b := range p.Breaks {
-		onSlots(o.offers[b.Resource], b.Start, b.End, -p.Resources[b.Resource].Capacity)
-	}
-	return o
-}
-
-// short returns how much of a set of demands cannot be served on a slot: the greatest excess of any subset over what it accepts.
-func (o poolOracle) short(copies []int64, set uint, slot int) (most int64) {
-	for subset := set; subset > 0; subset = (subset - 1) & set {
-		var excess int64
-		var accepted uint
-		for i, d := range o.demands {
-			if subset>>i&1 == 1 {
-				excess, accepted = excess+d.on[slot], accepted|d.accepts
-			}
-		}
-		for r, n := range copies {
-			excess -= int64(accepted>>r&1) * n * o.offers[r][slot]
-		}
-		most = max(most, excess)
-	}
-	return most
-}
-
-// shortTime returns short, added up over the slots.
-func (o poolOracle) shortTime(copies []int64, set uint) (sum int64) {
-	for slot := range shiftSlots {
-		sum += o.short(copies, set, slot)
-	}
-	return sum
-}
-
-// from returns the demands of at least a rate.
-func (o poolOracle) from(rate float64) (set uint) {
-	for i, d := range o.demands {
-		if d.rate >= rate {
-			set |= 1 << i
-		}
-	}
-	return set
-}
-
-// cost returns the cost of some copies with a set of jobs served, or +Inf if that is no plan.
-func (o poolOracle) cost(copies []int64, served uint) float64 {
-	bare := resall.Problem{Kind: resall.Full, Resources: o.Resources, Limits: o.Limits}
-	cost := costOfCopies(bare, copies)
-	switch o.Kind {
-	case resall.Curve:
-		if total := o.shortTime(nil, o.from(0)); float64(o.shortTime(copies, o.from(0))) > (1-o.Share+1e-12)*float64(total) {
-			return math.Inf(1)
-		}
-		return cost
-	case resall.Metered:
-		// What is short of all the demand from each rate up pays the step to that rate.
-		below := 0.0
-		for _, d := range slices.SortedFunc(slices.Values(o.demands), func(a, b slotDemand) int { return cmp.Compare(a.rate, b.rate) }) {
-			if short := o.shortTime(copies, o.from(d.rate)); short > 0 && d.rate > below {
-				cost += (d.rate - below) * float64(short)
-			}
-			below = d.rate
-		}
-		return cost
-	}
-	for i, j := range o.Jobs {
-		switch {
-		case served>>i&1 == 1:
-		case j.Required || o.Kind == resall.Full:
-			return math.Inf(1)
-		case o.Kind == resall.PrizeCollecting:
-			cost += j.Penalty
-		}
-	}
-	if math.IsInf(cost, 1) || bits.OnesCount(served) < o.K || o.shortTime(copies, served) > 0 {
-		return math.Inf(1)
-	}
-	return cost
-}
-
-// optimum returns the least cost, or +Inf if there is no plan.
-func (o poolOracle) optimum() float64 { return o.below(math.Inf(1)) }
-
-// below lowers the best cost by trying every number of copies of the resources after those given, with every set of jobs.
-func (o poolOracle) below(best float64, copies ...int64) float64 {
-	if len(copies) == len(o.Resources) {
-		spent := 0.0
-		for r, n := range copies {
-			spent += float64(n) * o.Resources[r].Cost
-		}
-		for served := uint(0); served < 1<<len(o.Jobs) && spent < best; served++ {
-			best = min(best, o.cost(copies, served))
-		}
-		return best
-	}
-	for r, n := o.Resources[len(copies)], int64(0); n <= r.MaxCopies; n++ {
-		if n >= r.MinCopies {
-			best = o.below(best, append(copies, n)...)
-		}
-	}
-	return best
-}
-
-// solved returns the Solution of the oracle's problem, and checks that it is a plan at its stated cost and wastes nothing.
-func (o poolOracle) solved(t *testing.T, opts ...resall.Option) resall.Solution {
-	t.Helper()
-	s, err := resall.Solve(t.Context(), o.Problem, opts...)
-	if err != nil {
-		t.Fatalf("%v\n%+v", err, o.Problem)
-	}
-	copies, served := make([]int64, len(o.Resources)), uint(0)
-	for _, b := range s.Purchases {
-		copies[b.Resource] = b.Copies
-	}
-	for _, j := range s.Served {
-		served |= 1 << j
-	}
-	if cost := o.cost(copies, served); !fixture.AtMostPrice(cost, s.Cost) || !fixture.AtMostPrice(s.Cost, cost) {
-		t.Fatalf("the plan costs %v: %#v\n%+v", cost, s, o.Problem)
-	}
-	for _, b := range s.Purchases {
-		fewer := slices.Clone(copies)
-		fewer[b.Resource]--
-		if b.Copies > o.Resources[b.Resource].MinCopies && o.cost(fewer, served) <= s.Cost {
-			t.Fatalf("a copy of resource %d is wasted: %#v\n%+v", b.Resource, s, o.Problem)
-		}
-	}
-	for _, j := range s.Dropped {
-		if o.shortTime(copies, served|1<<j) == 0 {
-			t.Fatalf("dropped job %d fits: %#v\n%+v", j, s, o.Problem)
-		}
-	}
-	return s
-}
-
 func TestPoolsAgainstExhaustiveSearch(t *testing.T) {
+	t.Parallel()
 	rng := rand.New(rand.NewPCG(61, 61))
 	restricted, infeasible := 0, 0
 	for trial := range fixture.Trials(2000) {
@@ -268,49 +72,6 @@ func TestPoolsAgainstExhaustiveSearch(t *testing.T) {
 	}
 }
 
-// checkInfeasible checks what the error says about a problem without a plan.
-func (o poolOracle) checkInfeasible(t *testing.T, form lanes.Encoding) {
-	t.Helper()
-	var e *resall.InfeasibleError
-	_, err := resall.Solve(t.Context(), o.Problem, instrument.Encoding(form))
-	if !errors.As(err, &e) || (len(e.Shortfalls) > 0) == (len(e.Limits) > 0) || len(e.Pools) != len(e.Shortfalls) {
-		t.Fatalf("got %v for an infeasible problem\n%+v", err, o.Problem)
-	}
-	var everything []int64
-	for _, r := range o.Resources {
-		everything = append(everything, r.MaxCopies)
-	}
-	var required uint
-	for i, j := range o.Jobs {
-		if j.Required && o.Kind != resall.Full {
-			required |= 1 << i
-		}
-	}
-	counted, stated := o.from(math.Inf(1)), make([]int64, shiftSlots)
-	if o.shortTime(everything, required) > 0 {
-		counted = required
-	}
-	for _, s := range e.Shortfalls {
-		onSlots(stated, s.Start, s.End, s.Amount)
-	}
-	for slot := 0; slot < shiftSlots && len(e.Shortfalls) > 0; slot++ {
-		if want := o.short(everything, counted, slot); stated[slot] != want {
-			t.Fatalf("%v, but slot %d is short by %d\n%+v", e, slot, want, o.Problem)
-		}
-	}
-	more := o
-	if e.MaxShare > 0 {
-		more.Share = e.MaxShare
-		more.solved(t, instrument.Encoding(form))
-		more.Share += 1e-6
-	} else if o.Jobs != nil {
-		more.Kind, more.K = resall.Partial, e.MaxServed+1
-	}
-	if !math.IsInf(more.optimum(), 1) {
-		t.Fatalf("%v, but more can\n%+v", e, o.Problem)
-	}
-}
-
 // checkReports checks the placements of a plan, and that the figures of each pool agree with each other.
 func checkReports(t *testing.T, p resall.Problem, s resall.Solution) {
 	t.Helper()
@@ -337,6 +98,7 @@ func checkReports(t *testing.T, p resall.Problem, s resall.Solution) {
 
 // The checker must agree with the oracle on any purchases, and not only on those that a solver makes.
 func TestCheckOfPoolsAgainstExhaustiveSearch(t *testing.T) {
+	t.Parallel()
 	rng := rand.New(rand.NewPCG(62, 62))
 	verdicts := map[bool]int{}
 	for trial := range fixture.Trials(10_000) {
@@ -387,6 +149,7 @@ func TestCheckOfPoolsAgainstExhaustiveSearch(t *testing.T) {
 }
 
 func TestFrontiersAndBudgetsWithPools(t *testing.T) {
+	t.Parallel()
 	rng := rand.New(rand.NewPCG(63, 63))
 	shares := []float64{0, 0.25, 0.5, 0.75, 1}
 	for trial := range fixture.Trials(800) {
@@ -421,6 +184,7 @@ func TestFrontiersAndBudgetsWithPools(t *testing.T) {
 var allKinds = []resall.Kind{resall.Full, resall.Partial, resall.Mountain, resall.PrizeCollecting, resall.Curve, resall.Metered}
 
 func TestTheFormsOfPoolsAgree(t *testing.T) {
+	t.Parallel()
 	rng := rand.New(rand.NewPCG(64, 64))
 	for trial := range fixture.Trials(60) {
 		p := fixture.MidPools(rng, allKinds[trial%6])
@@ -435,6 +199,7 @@ func TestTheFormsOfPoolsAgree(t *testing.T) {
 }
 
 func TestTheSummedFormAgreesWithTheOthers(t *testing.T) {
+	t.Parallel()
 	rng := rand.New(rand.NewPCG(70, 70))
 	for trial := range fixture.Trials(150) {
 		p := fixture.MidPools(rng, resall.Metered)
@@ -469,6 +234,7 @@ func TestTheSummedFormAgreesWithTheOthers(t *testing.T) {
 }
 
 func TestOnePoolOfEverythingChangesNothing(t *testing.T) {
+	t.Parallel()
 	rng := rand.New(rand.NewPCG(65, 65))
 	for trial := range fixture.Trials(300) {
 		p := fixture.MidPools(rng, allKinds[trial%6])
@@ -524,6 +290,7 @@ func sideBySide(problems []resall.Problem) resall.Problem {
 }
 
 func TestPoolsThatShareNothingAreSolvedAsApart(t *testing.T) {
+	t.Parallel()
 	rng := rand.New(rand.NewPCG(71, 71))
 	for trial := range 16 {
 		var problems []resall.Problem
@@ -564,6 +331,7 @@ func underOnePlan(families int, hours int64) resall.Problem {
 }
 
 func TestManyFamiliesUnderOnePlan(t *testing.T) {
+	t.Parallel()
 	p := underOnePlan(50, 12)
 	if text, _ := lpText(t, p, resall.LPOptions{}); strings.Count(text, "\n r") > 2*len(p.Metered) {
 		t.Fatal("it has too many rows")
@@ -584,6 +352,7 @@ func TestManyFamiliesUnderOnePlan(t *testing.T) {
 }
 
 func TestPoolsStopAtAnyLook(t *testing.T) {
+	t.Parallel()
 	rng := rand.New(rand.NewPCG(67, 67))
 	for trial := range 13 {
 		p := fixture.MidPools(rng, allKinds[trial%6])
@@ -621,6 +390,7 @@ func twoModels() resall.Problem {
 }
 
 func TestAFlexibleJobMakesRoom(t *testing.T) {
+	t.Parallel()
 	p := twoModels()
 	s := solved(t, p)
 	got, err := resall.Assign(t.Context(), p, s)
@@ -635,6 +405,7 @@ func TestAFlexibleJobMakesRoom(t *testing.T) {
 }
 
 func TestPoolsAreMeasured(t *testing.T) {
+	t.Parallel()
 	p := resall.Problem{
 		Kind: resall.Metered, Metered: []resall.MeteredLevel{{Start: 0, End: 4, Demand: 3, Rate: 5}, {Start: 2, End: 4, Demand: 2, Rate: 1}},
 		Resources: []resall.Resource{{End: 4, Capacity: 1, Cost: 1}, {End: 4, Capacity: 1, Cost: 2}},
@@ -658,6 +429,7 @@ func TestPoolsAreMeasured(t *testing.T) {
 }
 
 func TestShortPoolsAreNamed(t *testing.T) {
+	t.Parallel()
 	p := twoModels()
 	p.Jobs = append(p.Jobs, resall.Job{Start: 6, End: 7}, resall.Job{Start: 20, End: 21})
 	p.Pools[1].Jobs = []int{0, 2}
@@ -676,6 +448,7 @@ func TestShortPoolsAreNamed(t *testing.T) {
 }
 
 func TestPoolsAreValidated(t *testing.T) {
+	t.Parallel()
 	for want, pool := range map[string]resall.Pool{
 		`pool 2 ("new"): Resources[0] is 2: must be the index of one of the 2 resources`: {ID: "new", Resources: []int{2}},
 		"pool 2: Resources[2] is 1: it is named twice":                                   {Resources: []int{1, 0, 1}},
@@ -700,6 +473,7 @@ func TestPoolsAreValidated(t *testing.T) {
 }
 
 func TestPoolsAtLargeAmounts(t *testing.T) {
+	t.Parallel()
 	rng := rand.New(rand.NewPCG(68, 68))
 	for trial := range fixture.Trials(400) {
 		p := tinyPools(rng, trial)
@@ -734,6 +508,7 @@ func TestPoolsAtLargeAmounts(t *testing.T) {
 
 // Dividing the capacity afresh can make a plan of the search cheaper, and one from an early round more so than the last.
 func TestMoreEffortIsNoWorseWithPools(t *testing.T) {
+	t.Parallel()
 	rng := rand.New(rand.NewPCG(73, 73))
 	for trial := range fixture.Trials(120) {
 		p := fixture.MidPools(rng, []resall.Kind{resall.Curve, resall.Metered, resall.Partial}[trial%3])
@@ -750,6 +525,7 @@ func TestMoreEffortIsNoWorseWithPools(t *testing.T) {
 // In both problems the optimum needs all that the summed form allows: committed capacity against the peak of the firm
 // demand, and two groups of one size that are each bought up to the peak.
 func TestTheSummedFormCutsOffNoPlan(t *testing.T) {
+	t.Parallel()
 	committed := resall.Problem{
 		Kind:      resall.Metered,
 		Levels:    []resall.Level{{Start: 0, End: 4, Demand: 4}},

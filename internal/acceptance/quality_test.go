@@ -68,6 +68,7 @@ func (c standard) solve(t *testing.T) (excess, slack float64, met bool) {
 }
 
 func TestQuality(t *testing.T) {
+	t.Parallel()
 	if testing.Short() || runtime.GOARCH != "amd64" {
 		t.Skip("a plan is the same only on one platform, and these take a few seconds")
 	}
@@ -87,6 +88,7 @@ func TestQuality(t *testing.T) {
 
 // Where leases are large beside the jobs that are kept, a point has to give up some that the last point bought.
 func TestPointsOfLowServiceLevelsAreNearTheirOwnSolves(t *testing.T) {
+	t.Parallel()
 	if testing.Short() || runtime.GOARCH != "amd64" {
 		t.Skip("a plan is the same only on one platform, and this takes a few seconds")
 	}

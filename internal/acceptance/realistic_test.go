@@ -108,6 +108,7 @@ func likeRealData(rng *rand.Rand, p resall.Problem) resall.Problem {
 }
 
 func TestRealisticProblemsAgainstExhaustiveSearch(t *testing.T) {
+	t.Parallel()
 	const hour, gigabyte = 3600, 1 << 30
 	rng := rand.New(rand.NewPCG(61, 61))
 	for trial := range fixture.Trials(2000) {
@@ -134,6 +135,7 @@ func TestRealisticProblemsAgainstExhaustiveSearch(t *testing.T) {
 // None of these changes takes a plan away, so no bound may pass the cost of one that is known. That needs no
 // oracle, and so can be tested at a size at which every part of the solver runs.
 func TestChangesThatKeepAPlanKeepTheBoundBelowIt(t *testing.T) {
+	t.Parallel()
 	rng := rand.New(rand.NewPCG(62, 62))
 	size := fixture.Trials(2000)
 	for _, p := range []resall.Problem{

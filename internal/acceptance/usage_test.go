@@ -14,58 +14,7 @@ import (
 	"github.com/google/go-cmp/cmp/cmpopts"
 	"github.com/resall/resall"
 	"github.com/resall/resall/internal/acceptance/fixture"
-	"github.com/resall/resall/internal/arith"
 )
-
-const reportHorizon = 8
-
-// drawReportPlan draws a tiny problem of any kind and a plan for it, without a
-// solver. The plan may waste capacity, and may not be valid.
-func drawReportPlan(rng *rand.Rand) (resall.Problem, resall.Solution) {
-	kind := []resall.Kind{resall.Full, resall.Partial, resall.Mountain, resall.PrizeCollecting, resall.Curve}[rng.IntN(5)]
-	p := fixture.Tiny(rng, kind, fixture.Shape{Jobs: 8, Resources: 7, Horizon: reportHorizon, Demand: 6, Capacity: 4, Limits: rng.IntN(4) == 0})
-	var s resall.Solution
-	var load [reportHorizon]int64
-	for i, j := range p.Jobs {
-		dropped := kind != resall.Full && kind != resall.Curve && rng.IntN(4) == 0
-		switch {
-		case kind == resall.Curve:
-			p.Levels = append(p.Levels, resall.Level{Start: j.Start, End: j.End, Demand: j.Demand})
-		case dropped:
-			s.Dropped = append(s.Dropped, i)
-			continue
-		default:
-			s.Served, j.Demand = append(s.Served, i), max(j.Demand, 1)
-		}
-		for t := j.Start; t < j.End; t++ {
-			load[t] += j.Demand
-		}
-	}
-	p.K = min(p.K, len(s.Served))
-	if kind == resall.Curve {
-		p.Jobs, p.Share = nil, float64(rng.IntN(5))/4
-		for t := range int64(reportHorizon) {
-			if left := rng.Int64N(load[t] + 2); left > 0 && rng.IntN(4) == 0 {
-				s.Uncovered, load[t] = append(s.Uncovered, resall.Level{Start: t, End: t + 1, Demand: left}), load[t]-left
-			}
-		}
-	}
-	// Later resources top up what the earlier ones leave, so that many plans are tight.
-	for i, r := range p.Resources {
-		copies := arith.CeilDiv(max(slices.Max(load[r.Start:r.End]), 0), r.Capacity)
-		if rng.IntN(2) == 0 {
-			copies = rng.Int64N(copies + 2)
-		}
-		copies = max(copies, r.MinCopies)
-		if copies > 0 {
-			s.Purchases = append(s.Purchases, resall.Purchase{Resource: i, Copies: copies})
-		}
-		for t := r.Start; t < r.End; t++ {
-			load[t] -= copies * r.Capacity
-		}
-	}
-	return p, fixture.WithTrueCosts(p, s)
-}
 
 // usageSlotBySlot follows the definitions in Usage, one unit of time after another.
 func usageSlotBySlot(p resall.Problem, s resall.Solution) resall.Usage {
@@ -123,6 +72,7 @@ func usageSlotBySlot(p resall.Problem, s resall.Solution) resall.Usage {
 }
 
 func TestMeasureAgainstSlots(t *testing.T) {
+	t.Parallel()
 	rng, valid, refused := rand.New(rand.NewPCG(1, 61)), map[resall.Kind]int{}, 0
 	for range 8000 {
 		p, s := drawReportPlan(rng)
@@ -145,6 +95,7 @@ func TestMeasureAgainstSlots(t *testing.T) {
 }
 
 func TestMeasureAtTheEndsOfInt64(t *testing.T) {
+	t.Parallel()
 	const lo, hi = math.MinInt64, math.MaxInt64
 	p, s := fixture.ServingAll(
 		[]resall.Job{{Start: lo, End: hi, Demand: 1}, {Start: hi - 1, End: hi, Demand: 2}},
@@ -164,6 +115,7 @@ func TestMeasureAtTheEndsOfInt64(t *testing.T) {
 }
 
 func TestReportsOfNothingMarshal(t *testing.T) {
+	t.Parallel()
 	u, errU := resall.Measure(t.Context(), resall.Problem{Kind: resall.Full}, resall.Solution{})
 	placements, errA := resall.Assign(t.Context(), resall.Problem{Kind: resall.Full}, resall.Solution{})
 	textU, errTextU := json.Marshal(u)
@@ -189,6 +141,7 @@ var planReports = map[string]func(context.Context, resall.Problem, resall.Soluti
 }
 
 func TestReportsRefuseBadInput(t *testing.T) {
+	t.Parallel()
 	for fault, c := range map[string]struct {
 		spoil func(*resall.Problem, *resall.Solution)
 		want  error
@@ -222,6 +175,7 @@ func TestReportsRefuseBadInput(t *testing.T) {
 }
 
 func TestReportsStopAtAnyPoint(t *testing.T) {
+	t.Parallel()
 	p, s := fixture.NestedReportPlan(2000)
 	for name, report := range planReports {
 		looks := fixture.AtEachLook(func(ctx context.Context, ended func() bool) {

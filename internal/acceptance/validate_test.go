@@ -5,7 +5,6 @@ import (
 	"errors"
 	"math"
 	"math/rand/v2"
-	"slices"
 	"testing"
 
 	"github.com/google/go-cmp/cmp"
@@ -15,6 +14,7 @@ import (
 )
 
 func TestInvalidInputIsNamed(t *testing.T) {
+	t.Parallel()
 	job := func(j resall.Job) resall.Problem {
 		return resall.Problem{Kind: resall.Full, Jobs: []resall.Job{{End: 1}, j}}
 	}
@@ -55,6 +55,7 @@ func TestInvalidInputIsNamed(t *testing.T) {
 }
 
 func TestInvalidArgumentsAreNamed(t *testing.T) {
+	t.Parallel()
 	for want, opts := range map[string][]resall.Option{
 		"WithMethod is 7":      {resall.WithMethod(7)},
 		"WithEffort is 0":      {resall.WithEffort(0)},
@@ -80,6 +81,7 @@ func TestInvalidArgumentsAreNamed(t *testing.T) {
 }
 
 func TestMountainErrorNamesTwoJobs(t *testing.T) {
+	t.Parallel()
 	_, err := resall.SolveMountain(t.Context(), []resall.Job{{End: 9}, {ID: "late", Start: 4, End: 6}, {ID: "early", Start: 1, End: 4}}, nil, 0)
 	var e *resall.MountainError
 	if !errors.Is(err, resall.ErrInvalid) || !errors.As(err, &e) || *e != (resall.MountainError{First: 2, Second: 1, FirstID: "early", SecondID: "late"}) {
@@ -87,51 +89,8 @@ func TestMountainErrorNamesTwoJobs(t *testing.T) {
 	}
 }
 
-func TestInfeasibleErrorGivesTheCallersTimes(t *testing.T) {
-	jobs := []resall.Job{{Start: -10, End: 30}, {Start: 0, End: 20}, {Start: 5, End: 20, Required: true}}
-	resources := []resall.Resource{{Start: -10, End: 10, Capacity: 1, MaxCopies: 1}, {Start: 10, End: 25, Capacity: 1, MaxCopies: 1}}
-	want := resall.InfeasibleError{Shortfalls: []resall.Shortfall{{Start: 0, End: 5, Amount: 1}, {Start: 5, End: 20, Amount: 2}, {Start: 25, End: 30, Amount: 1}}, MaxServed: 1, Exact: true}
-	for _, method := range []resall.Method{resall.Auto, resall.Paper} {
-		_, err := resall.SolvePartial(t.Context(), jobs, resources, 2, resall.WithMethod(method))
-		var e *resall.InfeasibleError
-		if !errors.As(err, &e) || !cmp.Equal(*e, want) {
-			t.Errorf("%v: got %v", method, err)
-		}
-	}
-	jobs[0].Required = true
-	want.Shortfalls = []resall.Shortfall{{Start: 5, End: 20, Amount: 1}, {Start: 25, End: 30, Amount: 1}}
-	_, err := resall.SolvePrizeCollecting(t.Context(), jobs, resources)
-	if e := new(resall.InfeasibleError); !errors.As(err, &e) || !cmp.Equal(*e, want) {
-		t.Errorf("with required jobs that do not fit, got %v", err)
-	}
-}
-
-func TestNoPlanFoundIsNotInfeasible(t *testing.T) {
-	// Jobs of unequal demand compete for a capacity that is owned.
-	p := fixture.Workload(resall.PrizeCollecting, 1500, 0, 12)
-	p.Resources = []resall.Resource{{End: math.MaxInt64, Capacity: 100, MaxCopies: 1}}
-	for j := range p.Jobs {
-		p.Jobs[j].Demand, p.Jobs[j].Penalty = 10+int64(j*37%60), 1
-	}
-	quick := resall.WithEffort(1e-9)
-	most := solved(t, p, quick)
-	for k, want := range map[int]error{len(most.Served): nil, len(most.Served) + 1: resall.ErrNoPlanFound, len(p.Jobs) - int(most.LowerBound) + 1: resall.ErrInfeasible} {
-		if _, err := resall.SolvePartial(t.Context(), p.Jobs, p.Resources, k, quick); !errors.Is(err, want) {
-			t.Errorf("k = %d: got %v, want %v", k, err, want)
-		}
-	}
-}
-
-// nestedRates returns n levels at different rates, each within the one before.
-func nestedRates(n int64) resall.Problem {
-	p := resall.Problem{Kind: resall.Metered, Resources: []resall.Resource{{End: 2 * n, Capacity: 1, Cost: 1}}}
-	for i := range n {
-		p.Metered = append(p.Metered, resall.MeteredLevel{Start: i, End: 2*n - i, Demand: 1, Rate: float64(1 + i)})
-	}
-	return p
-}
-
 func TestAMemoryLimitTakesThePlaceOfTheMachine(t *testing.T) {
+	t.Parallel()
 	p := fixture.Leased(rand.New(rand.NewPCG(5, 5)), resall.Partial, 3000, 14)
 	for _, limit := range []int64{1, 500_000, 2_000_000} { // The last is enough to compress the problem, and not to search it.
 		_, err := resall.Solve(t.Context(), p, resall.WithMemoryLimit(limit))
@@ -156,6 +115,7 @@ func TestAMemoryLimitTakesThePlaceOfTheMachine(t *testing.T) {
 }
 
 func TestOneLevelInBitsIsProvenInLittleMemory(t *testing.T) {
+	t.Parallel()
 	p := resall.Problem{
 		Kind:      resall.Metered,
 		Metered:   []resall.MeteredLevel{{End: 720, Demand: 23_456_789_012, Rate: 1.5e-9}},
@@ -166,22 +126,4 @@ func TestOneLevelInBitsIsProvenInLittleMemory(t *testing.T) {
 		t.Fatalf("it took the work %d: %v", units, err)
 	}
 	checkOptimal(t, p, s, 2*3500+3*500+456_789_012*720*1.5e-9)
-}
-
-func TestLimitsConflictAtAnyAmounts(t *testing.T) {
-	for _, sizes := range [][3]int64{{5e12 + 1, 2e12 + 3, 3e12 + 7}, {5e12 + 1, 1, 3e12 + 7}, {1e17, 3, 2}} {
-		p := resall.Problem{
-			Kind: resall.Partial, K: 2,
-			Jobs: []resall.Job{{End: 2, Demand: 2e12}, {Start: 1, End: 3, Demand: 2e12}, {End: 3, Demand: 1e12}},
-			Resources: []resall.Resource{
-				{End: 3, Capacity: sizes[0], Cost: 16}, {End: 3, Capacity: sizes[1], Cost: 4},
-				{End: 2, Capacity: sizes[2], Cost: 9}, {Start: 5, End: 6, Capacity: 1, Cost: 4},
-			},
-			Limits: []resall.Limit{{Resources: []int{0, 1, 2, 3}, Bound: 5.6}, {Resources: []int{0, 1, 2, 3}, Bound: 9, AtLeast: true}},
-		}
-		var e *resall.InfeasibleError
-		if _, err := resall.Solve(t.Context(), p); !errors.As(err, &e) || !slices.Equal(e.Limits, []int{0, 1}) {
-			t.Errorf("capacities of %v: got %v", sizes, err)
-		}
-	}
 }

@@ -1,9 +1,6 @@
 package acceptance
 
 import (
-	"context"
-	"errors"
-	"fmt"
 	"math"
 	"slices"
 	"testing"
@@ -13,46 +10,42 @@ import (
 	"github.com/resall/resall/internal/instrument"
 )
 
-// workOf returns a solve's answer, and the work that it counted.
-func workOf(t *testing.T, p resall.Problem, opts ...resall.Option) (s resall.Solution, units int64, err error) {
-	s, err = resall.Solve(t.Context(), p, append(opts, instrument.Work(&units))...)
-	return s, units, err
-}
-
-// withWitness has every bound, reduction and pruned node checked against a valid plan.
-func withWitness(t testing.TB, p resall.Problem, known resall.Solution) resall.Option {
-	return instrument.Witness(p, known, func(message string) { t.Errorf("%s\n%.3000s", message, fmt.Sprintf("%+v", p)) })
-}
-
-func TestEqualResourcesKeepTheirOwnLimits(t *testing.T) {
-	for _, c := range []struct {
-		cost float64
-		p    resall.Problem
-	}{
-		{14, resall.Problem{Resources: []resall.Resource{{End: 9, Capacity: 1}, {End: 9, Capacity: 1}, {End: 9, Capacity: 1, Cost: 7}},
-			Limits: []resall.Limit{{Resources: []int{0}, Bound: 1}, {Resources: []int{1}, Bound: 3}}}},
-		{24, resall.Problem{Resources: []resall.Resource{{End: 9, Capacity: 1, Cost: 4}, {Start: 1, End: 8, Capacity: 1, Cost: 4}}, Limits: []resall.Limit{{Resources: []int{0}, Bound: 1}}}},
-		{28, resall.Problem{Resources: []resall.Resource{{End: 9, Capacity: 1, Cost: 4}, {End: 9, Capacity: 1, Cost: 5}}, Limits: []resall.Limit{{Resources: []int{0}, Weights: []float64{4}, Bound: 11}}}},
-	} {
-		c.p.Kind, c.p.Jobs = resall.Full, []resall.Job{{Start: 2, End: 6, Demand: 6}}
-		checkOptimal(t, c.p, solved(t, c.p), c.cost)
+func TestLongColumnsTakeAboutLinearWork(t *testing.T) {
+	t.Parallel()
+	units := func(n int) int64 {
+		sol, spent, err := workOf(t, awkward("spanning", n))
+		if err != nil || sol.Status != resall.Optimal {
+			t.Fatal(sol, err)
+		}
+		return spent
+	}
+	if small, large := units(fixture.Trials(4000)), units(fixture.Trials(40_000)); large > 30*small {
+		t.Errorf("ten times the jobs take %d units in place of %d", large, small)
 	}
 }
 
-func TestLimitsHoldAtAnyRatioOfWeightToBound(t *testing.T) {
-	for _, weight := range []float64{1e-150, 1e-20, 1.0 / 3, 1, 3e9, 5e16, 1e200} {
-		for _, ratio := range []float64{1, 1e-9, 1e-15, 1e-17, 1e-40} {
-			p := resall.Problem{Kind: resall.Full, Resources: []resall.Resource{{End: 5, Capacity: 1, Cost: 3}, {End: 5, Capacity: 1, Cost: 4}}}
-			for _, resources := range [][]int{{0}, {0, 1}} {
-				p.Limits = []resall.Limit{{Resources: resources, Weights: []float64{weight, weight / math.Pi}[:len(resources)], Bound: weight * ratio, AtLeast: true}}
-				checkOptimal(t, p, solved(t, p), 3)
-			}
+func TestCurveWorkDoesNotGrowWithLevels(t *testing.T) {
+	t.Parallel()
+	effort := func(scale int64) int64 {
+		p := leasedCurve(200, 0.95)
+		for i := range p.Levels {
+			p.Levels[i].Demand *= scale
 		}
+		sol, spent, err := workOf(t, p, resall.WithTargetGap(0.01))
+		if err != nil || sol.Gap() > 0.01 {
+			t.Fatal(sol, err)
+		}
+		checkLean(t, p, sol)
+		return spent
+	}
+	if small, large := effort(1), effort(1_000_000_007); large > small {
+		t.Errorf("the work is %d for small levels and %d for billions", small, large)
 	}
 }
 
 // A limit's tolerance, and the units of a curve, are far finer than anything that a search can tell apart.
 func TestTinyProblemsTakeLittleWorkAtAnyPrecision(t *testing.T) {
+	t.Parallel()
 	const terabyte, most = 1_000_000_000_000, 3_000_000
 	bytes := resall.Problem{Kind: resall.Metered, Limits: []resall.Limit{{Resources: []int{1, 2}, Bound: 2}}, Resources: []resall.Resource{
 		{Start: 1, End: 2, Capacity: terabyte, Cost: 1.31}, {End: 3, Capacity: terabyte, Cost: 3.77}, {Start: 2, End: 4, Capacity: 2 * terabyte, Cost: 4.29},
@@ -77,6 +70,7 @@ func TestTinyProblemsTakeLittleWorkAtAnyPrecision(t *testing.T) {
 }
 
 func TestBudgetOnACurveInSeconds(t *testing.T) {
+	t.Parallel()
 	p := resall.Problem{Kind: resall.Curve, Levels: []resall.Level{{Start: 71_233, End: 1_790_411, Demand: 2753}}, Resources: []resall.Resource{
 		{Start: 900_001, End: 1_900_007, Capacity: 3011, Cost: 23.57}, {End: 1_900_007, Capacity: 1999, Cost: 27.13}, {Start: 900_001, End: 1_900_007, Capacity: 4001, Cost: 17.41},
 	}}
@@ -87,33 +81,8 @@ func TestBudgetOnACurveInSeconds(t *testing.T) {
 	}
 }
 
-func TestADeadlineDoesNotHideAProofThatThereIsNoPlan(t *testing.T) {
-	const days = 6
-	p := resall.Problem{Kind: resall.Curve, Share: 1, Levels: []resall.Level{{End: days, Demand: 5}}}
-	for day := range days {
-		p.Limits = append(p.Limits, resall.Limit{Resources: []int{2 * day, 2*day + 1}, Bound: float64(8 - day)})
-		p.Resources = append(p.Resources, resall.Resource{Start: int64(day), End: int64(day) + 1, Capacity: 1, Cost: 2}, resall.Resource{Start: int64(day), End: int64(day) + 1, Capacity: 1, Cost: 3})
-	}
-	proven, hurried := false, 0
-	fixture.AtEachLook(func(ctx context.Context, ended func() bool) {
-		_, err := resall.Solve(ctx, p, resall.WithWorkers(1))
-		var e *resall.InfeasibleError
-		switch {
-		case !errors.As(err, &e) && (proven || !errors.Is(err, context.Canceled)):
-			t.Fatalf("got %v, and less time gave a proof: %v", err, proven)
-		case e != nil && !slices.Contains(e.Limits, 4) && !slices.Contains(e.Limits, 5):
-			t.Fatalf("the limits %v leave a plan", e.Limits)
-		case e != nil && ended():
-			hurried++
-		}
-		proven = e != nil
-	})
-	if hurried == 0 {
-		t.Error("no deadline fell within the explanation")
-	}
-}
-
 func TestLongSeriesTakeAboutLinearWork(t *testing.T) {
+	t.Parallel()
 	series := func(slots int64) (p resall.Problem) {
 		p.Kind = resall.Metered
 		for slot := range slots {

@@ -1,76 +1,15 @@
 package acceptance
 
 import (
-	"cmp"
-	"context"
 	"errors"
-	"fmt"
 	"math"
 	"math/rand/v2"
 	"slices"
-	"sort"
 	"testing"
 
 	"github.com/resall/resall"
 	"github.com/resall/resall/internal/acceptance/fixture"
-	"github.com/resall/resall/internal/instance"
-	"github.com/resall/resall/internal/interval"
 )
-
-var jobKinds = []resall.Kind{resall.Full, resall.Partial, resall.Mountain, resall.PrizeCollecting}
-
-// solved solves a feasible problem, and checks the answer and that it wastes nothing.
-func solved(t testing.TB, p resall.Problem, opts ...resall.Option) resall.Solution {
-	t.Helper()
-	s, err := resall.Solve(context.Background(), p, opts...)
-	if err != nil {
-		t.Fatalf("%v\n%.2000s", err, fmt.Sprintf("%+v", p))
-	}
-	checkLean(t, p, s)
-	return s
-}
-
-// checkLean checks a Solution, and that nothing is wasted: no copy can be removed, and no
-// dropped job fits. It works on the caller's own times, at any size.
-func checkLean(t testing.TB, p resall.Problem, s resall.Solution) {
-	t.Helper()
-	if err := resall.Check(p, s); err != nil {
-		t.Fatalf("%v\n%.2000s\n%.2000s", err, fmt.Sprintf("%+v", p), fmt.Sprintf("%#v", s))
-	}
-	if waste := findWaste(t, p, s); waste != "" {
-		t.Fatalf("%s\n%.2000s\n%.2000s", waste, fmt.Sprintf("%+v", p), fmt.Sprintf("%#v", s))
-	}
-}
-
-// stretches returns the times from start to end that are outside some breaks, within the period.
-func stretches(p resall.Problem, start, end int64, breaks []resall.Break) (all []interval.Stretch) {
-	breaks = slices.SortedFunc(slices.Values(breaks), func(a, b resall.Break) int { return cmp.Compare(a.Start, b.Start) })
-	for _, b := range append(breaks, resall.Break{Start: end}) {
-		if start < b.Start {
-			all = interval.AppendFolded(all, interval.Stretch{Start: start, End: b.Start}, p.Period)
-		}
-		start = b.End
-	}
-	return all
-}
-
-// keepsLimits reports whether some purchases keep the limits of a problem.
-func keepsLimits(p resall.Problem, purchases []resall.Purchase) bool {
-	if len(p.Limits) == 0 {
-		return true
-	}
-	bare := resall.Problem{Kind: resall.Full, Resources: p.Resources, Limits: p.Limits}
-	_, err := resall.Evaluate(bare, purchases, nil)
-	return err == nil
-}
-
-// weightIn returns the weight of the i-th resource of a limit.
-func weightIn(l resall.Limit, i int) float64 {
-	if len(l.Weights) == 0 {
-		return 1
-	}
-	return l.Weights[i]
-}
 
 // theoremFactor returns the factor of the paper's algorithm on a feasible problem, or 0 if no theorem covers it.
 func theoremFactor(t *testing.T, p resall.Problem) float64 {
@@ -81,72 +20,8 @@ func theoremFactor(t *testing.T, p resall.Problem) float64 {
 	return s.Factor
 }
 
-// findWaste names a copy that can be removed or a dropped job that fits, if there is one.
-func findWaste(t testing.TB, p resall.Problem, s resall.Solution) string {
-	u, err := resall.Measure(context.Background(), p, s)
-	if err != nil {
-		t.Fatal(err)
-	}
-	// shortfall returns the demand-time that is short when an amount more is needed on some stretches.
-	shortfall := func(on []interval.Stretch, amount int64, enough float64) (sum float64) {
-		for _, s := range on {
-			at := sort.Search(len(u.Steps), func(i int) bool { return u.Steps[i].End > s.Start })
-			for ; at < len(u.Steps) && u.Steps[at].Start < s.End && sum <= enough; at++ {
-				step := u.Steps[at]
-				sum += float64(instance.Length(max(step.Start, s.Start), min(step.End, s.End))) * float64(max(amount-(step.Capacity-step.Served), 0))
-			}
-		}
-		return sum
-	}
-	// A curve may also leave out what remains of its share, less a margin for rounding.
-	var spare float64
-	for i := 0; i < len(u.Steps) && p.Kind == resall.Curve; i++ {
-		step := u.Steps[i]
-		spare += float64(instance.Length(step.Start, step.End)) * (float64(step.Served) - (p.Share+1e-11)*float64(step.Demand))
-	}
-	spare = max(spare, 0)
-	breaks := map[int][]resall.Break{}
-	for _, b := range p.Breaks {
-		breaks[b.Resource] = append(breaks[b.Resource], b)
-	}
-	for i, b := range s.Purchases {
-		r := p.Resources[b.Resource]
-		if b.Copies == r.MinCopies || shortfall(stretches(p, r.Start, r.End, breaks[b.Resource]), r.Capacity, spare) > spare {
-			continue
-		}
-		fewer := slices.Clone(s.Purchases)
-		if fewer[i].Copies--; keepsLimits(p, fewer) && (p.Limits == nil || b.Copies < 1e6) { // beyond, a limit's tolerance is a copy
-			return fmt.Sprintf("a copy of resource %d is wasted", b.Resource)
-		}
-	}
-	for _, j := range s.Dropped {
-		if job := p.Jobs[j]; shortfall(stretches(p, job.Start, job.End, nil), max(job.Demand, 1), 0) == 0 {
-			return fmt.Sprintf("dropped job %d fits", j)
-		}
-	}
-	return ""
-}
-
-// checkOptimal checks that a Solution is proven optimal at the given cost.
-func checkOptimal(t testing.TB, p resall.Problem, s resall.Solution, best float64) {
-	t.Helper()
-	if s.Status != resall.Optimal || s.LowerBound > best*(1+1e-13) || !fixture.AtMostPrice(s.Cost, best) || !fixture.AtMostPrice(best, s.Cost) {
-		t.Fatalf("the optimum is %v, got %#v\n%+v", best, s, p)
-	}
-}
-
-// mostJobs returns the most jobs of a tiny problem that a budget serves, or -1 if it
-// does not serve the required ones.
-func mostJobs(p resall.Problem, budget float64) int {
-	p.Kind = resall.Partial
-	p.K = len(p.Jobs)
-	for p.K >= 0 && fixture.Optimum(p) > budget {
-		p.K--
-	}
-	return p.K
-}
-
 func TestAutoAgainstExhaustiveSearch(t *testing.T) {
+	t.Parallel()
 	shapes := []fixture.Shape{
 		{Jobs: 6, Resources: 4, Horizon: 6, Capacity: 3},
 		{Jobs: 6, Resources: 4, Horizon: 6, Capacity: 3, Limits: true, Required: true},
@@ -177,27 +52,8 @@ func TestAutoAgainstExhaustiveSearch(t *testing.T) {
 	}
 }
 
-func checkInfeasible(t *testing.T, p resall.Problem) {
-	t.Helper()
-	_, err := resall.Solve(t.Context(), p)
-	var e *resall.InfeasibleError
-	if !errors.Is(err, resall.ErrInfeasible) || !errors.As(err, &e) || len(e.Shortfalls) == 0 {
-		t.Fatalf("got %v for an infeasible problem\n%+v", err, p)
-	}
-	most := mostJobs(p, resall.MaxPrice)
-	if most < 0 || p.Kind == resall.Full {
-		p.Jobs = slices.Clone(p.Jobs)
-		for j := range p.Jobs {
-			p.Jobs[j].Required = false
-		}
-		most = mostJobs(p, resall.MaxPrice)
-	}
-	if e.MaxServed != most || !e.Exact {
-		t.Fatalf("%d jobs can be served, got %+v\n%+v", most, *e, p)
-	}
-}
-
 func TestAutoFinishesSmallProblems(t *testing.T) {
+	t.Parallel()
 	rng := rand.New(rand.NewPCG(2, 2))
 	for trial := range fixture.Trials(1200) {
 		s := fixture.Shape{Jobs: 30, Resources: 14, Horizon: 40, Capacity: 8, Limits: trial%2 == 0, Required: trial%3 == 0}
@@ -223,6 +79,7 @@ func TestAutoFinishesSmallProblems(t *testing.T) {
 }
 
 func TestAutoRunsThePaperWhenTheBoundCannotCertify(t *testing.T) {
+	t.Parallel()
 	const jobs = 400
 	p := resall.Problem{Kind: resall.Mountain, K: 2, Resources: []resall.Resource{{End: 2, Capacity: jobs, Cost: 100}}}
 	for range jobs {
@@ -258,6 +115,7 @@ func TestAutoRunsThePaperWhenTheBoundCannotCertify(t *testing.T) {
 }
 
 func TestAutoUsesFreeCapacityFirst(t *testing.T) {
+	t.Parallel()
 	p := resall.Problem{
 		Kind: resall.Partial, K: 1,
 		Jobs:      []resall.Job{{End: 4}, {End: 4}, {End: 4}, {Start: 4, End: 8}},
@@ -270,6 +128,7 @@ func TestAutoUsesFreeCapacityFirst(t *testing.T) {
 }
 
 func TestAutoSolvesTextbookProblems(t *testing.T) {
+	t.Parallel()
 	curve := func(demands ...int64) (jobs []resall.Job) {
 		for t, d := range demands {
 			jobs = append(jobs, resall.Job{Start: int64(t), End: int64(t) + 1, Demand: d})
@@ -292,6 +151,7 @@ func TestAutoSolvesTextbookProblems(t *testing.T) {
 }
 
 func TestAutoAtTheExtremes(t *testing.T) {
+	t.Parallel()
 	const nano, giga = 1_790_000_000_000_000_000, 1_000_000_000
 	always := resall.Resource{Start: math.MinInt64, End: math.MaxInt64, Capacity: 1, Cost: 3}
 	var nested []resall.Resource
@@ -326,6 +186,7 @@ func TestAutoAtTheExtremes(t *testing.T) {
 
 // Each change leaves the optimum as it was, scales it, or cannot raise it.
 func TestAutoUnderTransformations(t *testing.T) {
+	t.Parallel()
 	rng := rand.New(rand.NewPCG(4, 4))
 	for trial := range fixture.Trials(400) {
 		p := fixture.Tiny(rng, jobKinds[trial%4], fixture.Shape{Jobs: 25, Resources: 12, Horizon: 30, Demand: 3, Capacity: 6, Limits: true, Required: true})
@@ -359,12 +220,4 @@ func TestAutoUnderTransformations(t *testing.T) {
 			t.Fatalf("one more resource turned %v into %#v\n%+v", best, s, q)
 		}
 	}
-}
-
-// testEffort returns an effort at which every kind of round runs, or less for a short run.
-func testEffort() float64 {
-	if testing.Short() {
-		return 0.02
-	}
-	return 0.1
 }
