@@ -11,6 +11,7 @@ import (
 	"os"
 	"os/exec"
 	"path/filepath"
+	"runtime/debug"
 	"slices"
 	"sort"
 	"strings"
@@ -23,7 +24,24 @@ import (
 	"github.com/resall/resall/internal/instance"
 	"github.com/resall/resall/internal/instrument"
 	"github.com/resall/resall/internal/interval"
+	"github.com/resall/resall/internal/solver/tuning"
 )
+
+// TestMain makes garbage collection rarer, since thousands of tiny solves on a small heap would start it all the time. A
+// child process in little memory keeps the usual pace, which the library's estimates assume.
+func TestMain(m *testing.M) {
+	if os.Getenv(childMarker) == "" {
+		debug.SetGCPercent(400)
+	}
+	m.Run()
+}
+
+// childMarker is the environment variable by which a test knows that it runs in a child process.
+const childMarker = "RESALL_TEST_CHILD"
+
+// roundingOnly switches off every technique, which leaves the first plan and the rounding of the relaxation. A test that
+// needs a weak answer uses it, so that it goes on working as the searches get better.
+var roundingOnly = instrument.Tuning(tuning.Tuning{Without: ^tuning.Technique(0)})
 
 var jobKinds = []resall.Kind{resall.Full, resall.Partial, resall.Mountain, resall.PrizeCollecting}
 
@@ -697,9 +715,13 @@ func leftOut(p resall.Problem, capacity []int64) (penalty float64) {
 		}
 		return 0
 	}
-	best := math.Inf(1)
+	best, left := math.Inf(1), make([]int64, len(capacity))
 	for set := range uint(1) << len(p.Jobs) {
-		left, penalty, allowed := slices.Clone(capacity), 0.0, bits.OnesCount(set) >= p.K
+		if bits.OnesCount(set) < p.K {
+			continue
+		}
+		copy(left, capacity)
+		penalty, allowed := 0.0, true
 		for i, j := range p.Jobs {
 			switch {
 			case set>>i&1 == 1:
@@ -739,15 +761,25 @@ func costOfCopies(p resall.Problem, copies []int64) (cost float64) {
 	return cost + leftOut(p, capacity)
 }
 
-// shiftsOptimum tries every number of copies of the resources after those given.
-func shiftsOptimum(p resall.Problem, copies ...int64) float64 {
-	if len(copies) == len(p.Resources) {
-		return costOfCopies(p, copies)
+// shiftsOptimum returns the least cost of a tiny problem whose copies are all limited, or +Inf.
+func shiftsOptimum(p resall.Problem) float64 {
+	best, copies := math.Inf(1), make([]int64, len(p.Resources))
+	// try tries every number of copies of the resources from the i-th on, until the purchase alone costs too much.
+	var try func(i int, spent float64)
+	try = func(i int, spent float64) {
+		if spent >= best {
+			return
+		}
+		if i == len(copies) {
+			best = min(best, costOfCopies(p, copies))
+			return
+		}
+		r := p.Resources[i]
+		for copies[i] = r.MinCopies; copies[i] <= r.MaxCopies; copies[i]++ {
+			try(i+1, spent+float64(copies[i])*r.Cost)
+		}
 	}
-	best, r := math.Inf(1), p.Resources[len(copies)]
-	for n := r.MinCopies; n <= r.MaxCopies; n++ {
-		best = min(best, shiftsOptimum(p, append(copies, n)...))
-	}
+	try(0, 0)
 	return best
 }
 

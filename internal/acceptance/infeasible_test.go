@@ -69,9 +69,17 @@ func TestNoPlanFoundIsNotInfeasible(t *testing.T) {
 	}
 	quick := resall.WithEffort(1e-9)
 	most := solved(t, p, quick)
-	for k, want := range map[int]error{len(most.Served): nil, len(most.Served) + 1: resall.ErrNoPlanFound, len(p.Jobs) - int(most.LowerBound) + 1: resall.ErrInfeasible} {
+	for k, want := range map[int]error{len(most.Served): nil, len(p.Jobs) - int(most.LowerBound) + 1: resall.ErrInfeasible} {
 		if _, err := resall.SolvePartial(t.Context(), p.Jobs, p.Resources, k, quick); !errors.Is(err, want) {
 			t.Errorf("k = %d: got %v, want %v", k, err, want)
+		}
+	}
+	// A longer search shows that this many jobs fit. A weak one may fail to find them, but must not deny that they do.
+	k := len(solved(t, p, resall.WithEffort(testEffort()/5)).Served)
+	for _, techniques := range []resall.Option{nil, roundingOnly} {
+		_, err := resall.SolvePartial(t.Context(), p.Jobs, p.Resources, k, quick, techniques)
+		if err != nil && (!errors.Is(err, resall.ErrNoPlanFound) || errors.Is(err, resall.ErrInfeasible)) {
+			t.Errorf("k = %d: got %v, but there is a plan", k, err)
 		}
 	}
 }

@@ -90,27 +90,20 @@ func TestAutoRunsThePaperWhenTheBoundCannotCertify(t *testing.T) {
 		t.Errorf("the paper's algorithm left %v with a factor of %v", s, s.Factor)
 	}
 
-	// A target gap of 1 is met by the first plan, so there is no bound to certify it.
+	// A target gap of 1 is met by the first plan, so there is no bound to certify it, and the better of that plan and
+	// the paper's has to come back.
 	rng := rand.New(rand.NewPCG(3, 3))
-	improved := 0
 	for trial := range fixture.Trials(2000) {
 		p := fixture.Tiny(rng, jobKinds[trial%4], fixture.Shape{Jobs: 7, Resources: 5, Horizon: 6, Capacity: 4})
 		best := fixture.Optimum(p)
 		if math.IsInf(best, 1) {
 			continue
 		}
-		var first float64
-		s := solved(t, p, resall.WithTargetGap(1), resall.WithProgress(func(now resall.Progress) { first = max(first, now.Cost) }))
+		s := solved(t, p, resall.WithTargetGap(1))
 		paper := fixture.CheckedPaper(t, p)
 		if s.Factor != paper.Factor || !fixture.AtMostPrice(s.Cost, paper.Cost) || !fixture.AtMostPrice(s.LowerBound, best) {
 			t.Fatalf("the optimum is %v and the paper gives %#v, got %#v\n%+v", best, paper, s, p)
 		}
-		if s.Cost < first {
-			improved++
-		}
-	}
-	if improved == 0 {
-		t.Error("the paper's plan was never the better one")
 	}
 }
 

@@ -121,7 +121,7 @@ func TestWriteLPScalesPools(t *testing.T) {
 		all.WriteString(text)
 		lpAgainstPeers(t, p, s.Cost)
 	}
-	if !testing.Short() && !(strings.Contains(all.String(), " v0") && strings.Contains(all.String(), " g0")) {
+	if !testing.Short() && (!strings.Contains(all.String(), " v0") || !strings.Contains(all.String(), " g0")) {
 		t.Error("the draws do not scale both uncovered demand and transfers")
 	}
 }

@@ -17,17 +17,16 @@ import (
 	"github.com/resall/resall/internal/acceptance/fixture"
 )
 
-// inLittleMemory runs the calling test again in a child process that can map only so many more bytes. It reports
+// inLittleMemory runs the calling test again in a child process that can map only room bytes more. It reports
 // whether this is the child.
 func inLittleMemory(t *testing.T, room uint64) bool {
 	t.Helper()
-	const marker = "RESALL_TEST_CHILD"
 	if testing.Short() {
 		t.Skip("it starts a process")
 	}
-	if os.Getenv(marker) == "" {
+	if os.Getenv(childMarker) == "" {
 		child := exec.Command(os.Args[0], "-test.run=^"+t.Name()+"$")
-		child.Env = append(os.Environ(), marker+"=1", "GOMAXPROCS=2")
+		child.Env = append(os.Environ(), childMarker+"=1", "GOMAXPROCS=2")
 		if output, err := child.CombinedOutput(); err != nil {
 			t.Errorf("%v\n%s", err, output)
 		}
@@ -49,6 +48,7 @@ func inLittleMemory(t *testing.T, room uint64) bool {
 }
 
 func TestWhatDoesNotFitInMemoryIsRefused(t *testing.T) {
+	t.Parallel()
 	if !inLittleMemory(t, 300<<20) {
 		return
 	}

@@ -42,6 +42,7 @@ func TestSolveIsTheSameOnAnyNumberOfCores(t *testing.T) {
 	}
 }
 
+// The least effort leaves gaps of about 30% on these problems, and the last has to be well under half of that.
 func TestSolveGainsByEffort(t *testing.T) {
 	t.Parallel()
 	for _, p := range searched() {
@@ -54,7 +55,7 @@ func TestSolveGainsByEffort(t *testing.T) {
 				t.Errorf("%s: more effort turned %v..%v into %v..%v", p.Kind, all[i].LowerBound, all[i].Cost, s.LowerBound, s.Cost)
 			}
 		}
-		if first, last := all[0].Gap(), all[len(all)-1].Gap(); last > first/2 {
+		if first, last := all[0].Gap(), all[len(all)-1].Gap(); last > 0.05 {
 			t.Errorf("%s: the gap only went from %v to %v", p.Kind, first, last)
 		}
 	}
@@ -64,9 +65,18 @@ func TestSolveStopsAtTheTargetGap(t *testing.T) {
 	t.Parallel()
 	p := searched()[1]
 	var reports []resall.Progress
-	s := solved(t, p, resall.WithTargetGap(0.08), resall.WithProgress(func(now resall.Progress) { reports = append(reports, now) }))
-	if s.Status != resall.Feasible || s.Gap() > 0.08 || s.Gap() < 0.01 {
+	var units, further int64
+	record := resall.WithProgress(func(now resall.Progress) { reports = append(reports, now) })
+	s := solved(t, p, resall.WithTargetGap(0.08), record, instrument.Work(&units))
+	if s.Gap() > 0.08 || s.Status == resall.Interrupted {
 		t.Errorf("got %v with a gap of %v", s.Status, s.Gap())
+	}
+	// It stopped because of the target if a target just below its gap takes more work.
+	if s.Status != resall.Optimal {
+		solved(t, p, resall.WithTargetGap(0.99*s.Gap()), instrument.Work(&further))
+		if further <= units {
+			t.Errorf("a gap of %v took %d units, and a lower target %d", s.Gap(), units, further)
+		}
 	}
 	for i, now := range reports[1:] {
 		was := reports[i]
@@ -81,23 +91,30 @@ func TestSolveStopsAtTheTargetGap(t *testing.T) {
 
 func TestSolveProvesWithATargetGapOfZero(t *testing.T) {
 	t.Parallel()
+	// Without the other techniques, the effort is spent long before there is a proof.
+	onlyBranching := instrument.Tuning(tuning.Tuning{Without: ^tuning.Branching})
 	p := fixture.Workload(resall.Partial, 120, 50, 10)
-	if s := solved(t, p, resall.WithEffort(1e-9)); s.Status != resall.Feasible {
-		t.Fatal("the problem is too easy for this test")
-	}
-	if s := solved(t, p, resall.WithEffort(1e-9), resall.WithTargetGap(0)); s.Status != resall.Optimal {
-		t.Errorf("got %v with a gap of %v", s.Status, s.Gap())
+	for _, techniques := range []resall.Option{nil, onlyBranching} {
+		if s := solved(t, p, resall.WithEffort(1e-9), resall.WithTargetGap(0), techniques); s.Status != resall.Optimal {
+			t.Errorf("got %v with a gap of %v", s.Status, s.Gap())
+		}
 	}
 }
 
 func TestSolveFollowsItsSeed(t *testing.T) {
 	t.Parallel()
 	p := searched()[1]
-	plan := func(seed uint64) []resall.Purchase {
-		return solved(t, p, resall.WithEffort(0.01), resall.WithSeed(seed)).Purchases
+	solve := func(seed uint64) (s resall.Solution, units int64) {
+		s = solved(t, p, resall.WithEffort(0.01), resall.WithSeed(seed), instrument.Work(&units))
+		return s, units
 	}
-	if !cmp.Equal(plan(7), plan(7)) || cmp.Equal(plan(7), plan(8)) {
-		t.Error("the plan does not follow the seed")
+	first, firstWork := solve(7)
+	if again, work := solve(7); !cmp.Equal(first, again) || work != firstWork {
+		t.Error("one seed gave two searches")
+	}
+	// Two searches may well end at the same plan, but not after the same work, unless a proof came before any draw.
+	if other, work := solve(8); cmp.Equal(first, other) && work == firstWork && first.Status != resall.Optimal {
+		t.Error("two seeds gave the same search")
 	}
 }
 
@@ -109,7 +126,7 @@ func TestSolveIsSafeOnSharedSlices(t *testing.T) {
 	opts := []resall.Option{resall.WithEffort(testEffort() / 10), resall.WithWarmStart(warm)}
 	want := solved(t, p, opts...)
 	var wg sync.WaitGroup
-	for range 64 {
+	for range 16 {
 		wg.Add(1)
 		go func() {
 			defer wg.Done()

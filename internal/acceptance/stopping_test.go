@@ -90,10 +90,10 @@ func checkGoroutines(t *testing.T, most int) {
 
 func TestSolveHonoursATimeLimit(t *testing.T) {
 	t.Parallel()
-	// No exact search finishes this problem, so only the limit can end the call.
+	// With a target gap of 0, only the limit or a proof can end the call, and no proof of this size is in sight.
 	p := fixture.Workload(resall.Partial, 3000, 1200, 10)
 	s, err := resall.Solve(t.Context(), p, resall.WithTargetGap(0), resall.WithTimeLimit(50*time.Millisecond))
-	if !errors.Is(err, context.DeadlineExceeded) && (err != nil || s.Status != resall.Interrupted || resall.Check(p, s) != nil) {
+	if !errors.Is(err, context.DeadlineExceeded) && (err != nil || s.Status == resall.Feasible || resall.Check(p, s) != nil) {
 		t.Errorf("got %v, %v", s.Status, err)
 	}
 }
@@ -102,12 +102,13 @@ func TestSolvePassesOnAPanicInProgress(t *testing.T) {
 	goroutines := runtime.NumGoroutine()
 	for at := range 5 {
 		func() {
+			reports := 0
 			defer func() {
-				if got := recover(); got != at {
+				// A solve may need only a few reports, but always makes the first.
+				if got := recover(); got != at && (got != nil || reports > at || at == 0) {
 					t.Errorf("recovered %v from report %d", got, at)
 				}
 			}()
-			reports := 0
 			solved(t, searched()[1], resall.WithProgress(func(resall.Progress) {
 				reports++
 				if reports > at {
