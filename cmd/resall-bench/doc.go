@@ -7,12 +7,13 @@
 //	resall-bench prove  [flags] [name ...]
 //	resall-bench verify [flags] [name ...]
 //	resall-bench steps  [flags] [name ...]
+//	resall-bench worth  [flags] [name ...]
 //
 // With names, only the cases whose name contains one of them run. Each mode lists
 // its flags with -h. The exit status is 1 for a fault or an error, and 2 for a
 // command line that is not understood.
 //
-// Race, prove and steps take the *.json files in the folder given by -dir, each a
+// Race, prove, steps and worth take the *.json files in the folder given by -dir, each a
 // resall.Problem, or else -seeds cases of -jobs jobs from each of the seeded families
 // gpu, hpc, shifts, lumpy, mountain, curve, limits, reserved, metered, fleet, burst, sizes,
 // roster, tours, cycle and upfront.
@@ -56,4 +57,13 @@
 // Steps needs no peer. It solves each case with default settings, and prints a row for each step of the solver on each
 // form of the problem: the relaxation that was chosen for the form, how often the step ran, its work in millions of
 // units, and by how much it lowered the form's cost and raised its bound. docs/algorithms.md explains the names.
+//
+// # Worth
+//
+// Worth needs no peer. It solves each case with the whole solver, and then once without each technique of package
+// tuning, all at the effort given by -effort. By default there are three seeds of each family. A row for each technique
+// gives the mean and the worst loss over the cases, in percent: the rise in cost and the fall in the bound, both as
+// shares of the whole solver's cost, and the rise in counted work. A negative figure is a gain. "Changed" counts the
+// cases on which the technique made any difference, and "cut" those that without it found no plan or reached -limit,
+// which are left out of its figures. Work is counted and not timed, so the table is the same on a busy machine.
 package main

@@ -13,7 +13,7 @@ import (
 	"github.com/resall/resall"
 )
 
-var errUsage = errors.New("usage: resall-bench race|prove|verify|steps [flags] [name ...]")
+var errUsage = errors.New("usage: resall-bench race|prove|verify|steps|worth [flags] [name ...]")
 
 // A bench is one run of the command.
 type bench struct {
@@ -24,11 +24,12 @@ type bench struct {
 	names []string
 	seed  uint64
 
-	dir         string // race, prove and steps
+	dir         string // race, prove, steps and worth
 	jobs, seeds int
 	quick       bool // race
 	count       int  // verify
 	save        string
+	effort      float64 // worth
 }
 
 func main() {
@@ -54,24 +55,28 @@ func run(ctx context.Context, args []string, stdout, stderr io.Writer) error {
 	flags.SetOutput(stderr)
 	flags.DurationVar(&b.limit, "limit", 30*time.Second, "time limit of each solve, and of each form for a peer")
 	flags.Uint64Var(&b.seed, "seed", 1, "first seed")
-	caseFlags := func(jobs int) {
+	caseFlags := func(jobs, seeds int) {
 		flags.StringVar(&b.dir, "dir", "", "folder of JSON problems, in place of the seeded families")
 		flags.IntVar(&b.jobs, "jobs", jobs, "jobs in each seeded case")
-		flags.IntVar(&b.seeds, "seeds", 1, "cases from each family")
+		flags.IntVar(&b.seeds, "seeds", seeds, "cases from each family")
 	}
 	var mode func(context.Context) error
 	switch args[0] {
 	case "race":
 		mode = b.race
-		caseFlags(2000)
+		caseFlags(2000, 1)
 		flags.BoolVar(&b.quick, "quick", false,
 			"stop a peer within 1% of the library's cost, which can flatter the library")
 	case "prove":
 		mode = b.prove
-		caseFlags(60)
+		caseFlags(60, 1)
 	case "steps":
 		mode = b.steps
-		caseFlags(2000)
+		caseFlags(2000, 1)
+	case "worth":
+		mode = b.worth
+		caseFlags(400, 3)
+		flags.Float64Var(&b.effort, "effort", 1, "effort of each solve")
 	case "verify":
 		mode = b.verify
 		flags.IntVar(&b.count, "count", 500, "problems to draw")
@@ -88,7 +93,7 @@ func run(ctx context.Context, args []string, stdout, stderr io.Writer) error {
 	}
 	b.names = flags.Args()
 	b.peers = installedPeers()
-	if len(b.peers) == 0 && args[0] != "steps" {
+	if len(b.peers) == 0 && args[0] != "steps" && args[0] != "worth" {
 		return errors.New("neither cbc nor highs is on PATH; on Debian, install coinor-cbc")
 	}
 	return mode(ctx)
