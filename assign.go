@@ -119,7 +119,7 @@ func newPlacementRules(m *work.Meter, p Problem) (*placementRules, error) {
 			}
 		}
 		r.accepts = append(r.accepts, c.Accepts...)
-		r.groups = r.groups + len(c.Users)
+		r.groups += len(c.Users)
 	}
 	return r, nil
 }

@@ -1,11 +1,11 @@
 package tablesize
 
 import (
-"math"
-"strings"
-"testing"
+	"math"
+	"strings"
+	"testing"
 
-"github.com/resall/resall/internal/work"
+	"github.com/resall/resall/internal/work"
 )
 
 func TestCallerLimitsReplaceTheCaps(t *testing.T) {
