@@ -11,7 +11,6 @@ import (
 	"os"
 	"os/exec"
 	"path/filepath"
-	"runtime/debug"
 	"slices"
 	"sort"
 	"strings"
@@ -26,18 +25,6 @@ import (
 	"github.com/resall/resall/internal/interval"
 	"github.com/resall/resall/internal/solver/tuning"
 )
-
-// TestMain makes garbage collection rarer, since thousands of tiny solves on a small heap would start it all the time. A
-// child process in little memory keeps the usual pace, which the library's estimates assume.
-func TestMain(m *testing.M) {
-	if os.Getenv(childMarker) == "" {
-		debug.SetGCPercent(400)
-	}
-	m.Run()
-}
-
-// childMarker is the environment variable by which a test knows that it runs in a child process.
-const childMarker = "RESALL_TEST_CHILD"
 
 // roundingOnly switches off every technique, which leaves the first plan and the rounding of the relaxation. A test that
 // needs a weak answer uses it, so that it goes on working as the searches get better.

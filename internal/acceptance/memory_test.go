@@ -21,12 +21,13 @@ import (
 // whether this is the child.
 func inLittleMemory(t *testing.T, room uint64) bool {
 	t.Helper()
+	const marker = "RESALL_TEST_CHILD"
 	if testing.Short() {
 		t.Skip("it starts a process")
 	}
-	if os.Getenv(childMarker) == "" {
+	if os.Getenv(marker) == "" {
 		child := exec.Command(os.Args[0], "-test.run=^"+t.Name()+"$")
-		child.Env = append(os.Environ(), childMarker+"=1", "GOMAXPROCS=2")
+		child.Env = append(os.Environ(), marker+"=1", "GOMAXPROCS=2")
 		if output, err := child.CombinedOutput(); err != nil {
 			t.Errorf("%v\n%s", err, output)
 		}
