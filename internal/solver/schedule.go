@@ -46,7 +46,7 @@ func (s *Solver) open() {
 		s.nearestPoint, s.hints, s.origin = nil, nil, nil
 	}
 	for _, step := range s.operators.Opening {
-		for again := true; again && !(step.Optional && s.overspent()); {
+		for again := true; again && (!step.Optional || !s.overspent()); {
 			was := s.standing()
 			if step.Share() > 0 && !s.done() {
 				s.measure(step.Name(), func() { step.Run(step.Units) })
