@@ -502,7 +502,10 @@ func TestPoolsAtLargeAmounts(t *testing.T) {
 	}
 	p := underOnePlan(50, 2)
 	p.Metered[0].Demand = 1e17
-	_, err := resall.Solve(t.Context(), p)
+	if s, err := resall.Solve(t.Context(), p, resall.WithEffort(0.01)); err != nil || s.Gap() > 0.01 {
+		t.Errorf("got %v: %v", s, err)
+	}
+	_, err := resall.Solve(t.Context(), p, instrument.Encoding(lanes.Explicit))
 	fixture.CheckInputError(t, err, "count in a larger unit")
 }
 

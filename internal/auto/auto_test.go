@@ -1,13 +1,10 @@
 package auto_test
 
 import (
-	"errors"
-	"math/rand/v2"
 	"slices"
 	"testing"
 
 	"github.com/resall/resall"
-	"github.com/resall/resall/internal/acceptance/fixture"
 	"github.com/resall/resall/internal/auto"
 	"github.com/resall/resall/internal/auto/lanes"
 	"github.com/resall/resall/internal/instance"
@@ -22,29 +19,6 @@ func compressed(t *testing.T, p resall.Problem) *instance.Instance {
 		t.Fatal(err)
 	}
 	return in
-}
-
-func TestPlansInTurnAreValidAndGood(t *testing.T) {
-	rng := rand.New(rand.NewPCG(72, 72))
-	kinds := []resall.Kind{resall.Full, resall.Partial, resall.Mountain, resall.PrizeCollecting}
-	var inTurn, least float64
-	for trial := range fixture.Trials(200) {
-		p, encoding := fixture.MidPools(rng, kinds[trial%4]), []lanes.Encoding{lanes.Hall, lanes.Flow}[trial/4%2]
-		raw, x, err := auto.PlannedInTurn(work.NewMeter(t.Context()), compressed(t, p), encoding)
-		best, solveErr := resall.Solve(t.Context(), p)
-		if err := errors.Join(err, solveErr); err != nil {
-			t.Fatal(err)
-		}
-		if x != nil {
-			if !raw.Valid(x) {
-				t.Fatalf("%v is not valid\n%+v", x, p)
-			}
-			inTurn, least = inTurn+raw.Cost(x), least+best.Cost
-		}
-	}
-	if least == 0 || inTurn > 1.15*least {
-		t.Errorf("plans in turn cost %v, against %v", inTurn, least)
-	}
 }
 
 // The job that does not fit is tried first, and must leave no trace.

@@ -39,9 +39,10 @@ func (d driver) warmStart(withDrops, purchases []int64) {
 
 func (d driver) relax() { d.each(searcher.Relax) }
 
-func (d driver) improve() {
+// improveTo has each piece go on until it has had an effort in all.
+func (d driver) improveTo(effort float64) {
 	if !math.IsInf(d.bound(), 1) {
-		d.each(searcher.Improve)
+		d.each(func(s searcher) { s.ImproveTo(effort) })
 	}
 }
 
@@ -56,19 +57,26 @@ func (d driver) each(step func(searcher)) {
 }
 
 // bound returns a cost that no plan is below. It is +Inf if there is no plan.
-func (d driver) bound() float64 {
+func (d driver) bound() float64 { return d.sum(searcher.Bound) }
+
+// cost returns the cost of the best plan, or +Inf.
+func (d driver) cost() float64 { return d.sum(searcher.Cost) }
+
+// sum adds up a figure of each piece, which may be +Inf, and the base.
+func (d driver) sum(figure func(searcher) float64) float64 {
 	sum := arith.NewSum(d.base)
 	for _, p := range d.pieces {
-		if math.IsInf(p.Bound(), 1) {
-			return p.Bound()
+		own := figure(p.searcher)
+		if math.IsInf(own, 1) {
+			return own
 		}
-		sum = sum.Plus(p.Bound())
+		sum = sum.Plus(own)
 	}
 	return sum.Value()
 }
 
-// plan returns the plan of the raw cover, once every piece has one.
-func (d driver) plan() (y []int64) {
+// columns returns the plan of the raw cover, once every piece has one.
+func (d driver) columns() (y []int64) {
 	for _, p := range d.pieces {
 		y = p.putBack(y, p.Plan())
 	}

@@ -30,7 +30,7 @@ func (p problem) fit(m *work.Meter, config Config) (instance.Fit, error) {
 		}
 	}
 	switch {
-	case len(p.transfers()) == 0 && relaxed.EvictionIsExact(supply):
+	case !p.implicit() && relaxed.EvictionIsExact(supply):
 		f.Most = f.Count
 	case !f.RequiredFit || f.Count < p.K:
 		return p.with(relaxed).improve(m, f, config)
@@ -78,7 +78,7 @@ func (p problem) withEveryCopy(m *work.Meter, served []bool) (*lanes.Division, [
 
 // divides reports whether some jobs that fit within maxSupply also fit within what the transfers can pass on.
 func (p problem) divides(m *work.Meter, served []bool) bool {
-	if len(p.transfers()) == 0 {
+	if !p.implicit() {
 		return true
 	}
 	division, y := p.withEveryCopy(m, served)
@@ -88,7 +88,7 @@ func (p problem) divides(m *work.Meter, served []bool) bool {
 // evict is an [instance.Eviction]. Where there are transfers, it starts from the required jobs, and adds each other job
 // that fits.
 func (p problem) evict(m *work.Meter, supply []int64) (served []bool, ok bool) {
-	if len(p.transfers()) == 0 {
+	if !p.implicit() {
 		return p.Evict(m, supply)
 	}
 	served = make([]bool, len(p.Jobs))

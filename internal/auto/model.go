@@ -2,6 +2,7 @@ package auto
 
 import (
 	"context"
+	"math"
 
 	"github.com/resall/resall/internal/auto/lanes"
 	"github.com/resall/resall/internal/cover"
@@ -49,7 +50,7 @@ func (md *model) presolve(witness *Witness) *cover.Presolved {
 	if witness != nil {
 		raw.Witness = md.witness(witness, bounds)
 	}
-	if md.free != nil || md.division != nil || md.takesTurns() {
+	if md.free != nil || md.division != nil {
 		return raw.Presolve(md.m, bounds)
 	}
 	md.raw = nil
@@ -81,12 +82,12 @@ func (md *model) pose(plan instance.Plan) []int64 {
 	y := md.columns(plan)
 	switch {
 	case md.summed():
-		for i := range md.Resources {
-			y[i] = min(y[i], md.raw.Cols[i].Limit)
-		}
-		md.division.Buy(md.m, y, false)
+		md.withinLimits(y)
+		md.division.Buy(md.m, y, math.Inf(1), lanes.ByArea)
+	case md.generated(): // That search completes its own plans.
+		md.withinLimits(y)
 	case len(md.transfers()) > 0:
-		md.division.Buy(md.m, y, plan.Copies == nil)
+		md.division.Buy(md.m, y, md.raw.MaxWeight, lanes.ByArea)
 		md.division.Settle(md.m, y)
 	case md.division != nil && plan.Copies != nil:
 		md.division.Settle(md.m, y)
@@ -94,13 +95,11 @@ func (md *model) pose(plan instance.Plan) []int64 {
 	return y
 }
 
-// tidy removes the waste that a valid plan of the raw cover has where capacity could be divided otherwise among the
-// pools of a division. If m stops, the plan is still valid, but its drops and transfers may be out of date.
-func (md *model) tidy(m *work.Meter, division *lanes.Division, y []int64, left float64) {
-	if md.Curve == nil {
-		division.Fill(m, y)
+// withinLimits cuts a plan of the raw cover down to the limit of each column.
+func (md *model) withinLimits(y []int64) {
+	for j := range y {
+		y[j] = min(y[j], md.raw.Cols[j].Limit)
 	}
-	division.Shed(m, y, left)
 }
 
 // finish turns a valid plan of the raw cover into one of the instance. It gives back the free copies that are not needed
@@ -116,7 +115,7 @@ func (md *model) finish(y []int64, left float64) instance.Plan {
 		return md.plan(y)
 	}
 	for _, m := range []*work.Meter{md.m, background.Within(afterStop)} {
-		md.tidy(m, md.division, y, left)
+		md.division.Tidy(m, y, left)
 		if m.Err() == nil {
 			return md.plan(y)
 		}

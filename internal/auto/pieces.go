@@ -15,8 +15,9 @@ type searcher interface {
 	Start(x []int64) bool
 	WarmStart(withDrops, purchases []int64)
 	Relax()
-	Improve()
+	ImproveTo(effort float64)
 	Plan() []int64
+	Cost() float64
 	Bound() float64
 	Interrupted() bool
 }
@@ -40,7 +41,7 @@ func (md *model) tidying(p piece, division *lanes.Division, left float64) func(x
 	}
 	return func(x []int64) []int64 {
 		y := p.putBack(nil, x)
-		md.tidy(md.m, division, y, left)
+		division.Tidy(md.m, y, left)
 		return p.own(y)
 	}
 }
@@ -107,7 +108,7 @@ func (md *model) summedPiece(m *work.Meter, opts solver.Options) piece {
 	}
 	opts.Tidy = func(x []int64) []int64 {
 		y := putBack(nil, x)
-		md.tidy(m, md.division, y, 0)
+		md.division.Tidy(m, y, 0)
 		return slices.Concat(y[:resources], x[resources:])
 	}
 	return piece{rowgen.New(m, sums.Cover, sums.Separate, opts), own, putBack}

@@ -24,6 +24,9 @@ type problem struct {
 }
 
 func newProblem(m *work.Meter, in *instance.Instance, encoding lanes.Encoding) (problem, error) {
+	if in.Pools == nil && encoding == lanes.Generated {
+		in = in.InOnePool(m)
+	}
 	if in.Pools == nil {
 		return problem{Instance: in}, nil
 	}
@@ -60,10 +63,16 @@ func (p problem) links() []float64 {
 // summed reports whether the problem has no rows, since its pools take the summed encoding.
 func (p problem) summed() bool { return p.lanes != nil && p.lanes.Summed }
 
+// generated reports whether the problem has no rows, since cutting planes generate them.
+func (p problem) generated() bool { return p.lanes != nil && p.lanes.Generated }
+
+// implicit reports whether demand that is within the supply on every row may still not fit.
+func (p problem) implicit() bool { return p.generated() || len(p.transfers()) > 0 }
+
 // divided reports whether it takes a division of the capacity among the pools to complete a plan: to set its
 // transfers, or to say which class of a curve goes short.
 func (p problem) divided() bool {
-	return len(p.transfers()) > 0 || p.lanes != nil && p.Curve != nil && !p.lanes.Plain()
+	return p.implicit() || p.summed() || p.lanes != nil && p.Curve != nil && p.lanes.Overlapping()
 }
 
 // drops returns the number of drop columns.

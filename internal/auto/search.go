@@ -69,10 +69,10 @@ func (c Config) options(q instance.Query) solver.Options {
 
 // A Search is the default method at work on one instance.
 type Search struct {
-	problem problem
-	config  Config
-	fit     instance.Fit
-	series  *series
+	problem   problem
+	config    Config
+	fit       instance.Fit
+	portfolio *portfolio
 }
 
 // New returns the search of an instance. It searches only as far as it must to know whether the instance's own service
@@ -85,14 +85,11 @@ func New(m *work.Meter, in *instance.Instance, config Config) (*Search, error) {
 	if err != nil {
 		return nil, err
 	}
-	if p.lanes != nil && !p.lanes.Plain() {
-		config.Tuning = sparse(config.Tuning)
-	}
 	fit, err := p.fit(m, config)
 	if err != nil {
 		return nil, err
 	}
-	return &Search{problem: p, config: config, fit: fit, series: &series{problem: p, config: config}}, nil
+	return &Search{problem: p, config: config, fit: fit, portfolio: newPortfolio(p, config)}, nil
 }
 
 // Fit returns what is known of the most that can be served.
@@ -108,9 +105,11 @@ func (s *Search) FitMore(m *work.Meter) error {
 }
 
 // Lower prepares the search for queries down to a target below the instance's own. It comes before the first query.
-func (s *Search) Lower(t instance.Target) { s.series.problem = s.problem.with(s.problem.Lowered(t)) }
+func (s *Search) Lower(t instance.Target) {
+	s.portfolio = newPortfolio(s.problem.with(s.problem.Lowered(t)), s.config)
+}
 
 // Solve answers a query.
 func (s *Search) Solve(m *work.Meter, q instance.Query) (instance.Outcome, error) {
-	return s.series.solve(m, q)
+	return s.portfolio.solve(m, q)
 }

@@ -22,7 +22,7 @@ func (c *Problem) RepairIn(m *work.Meter, x []int64, spare float64, rank func(j 
 	if !m.Spend(len(x)) {
 		return false
 	}
-	slack := c.mendLinks(m, x)
+	slack := c.MendLinks(m, x)
 	surplus := c.SurplusIn(x, mem)
 	// The sweep keeps the columns that may supply the current row in open, by rank. A column whose gap
 	// lies on that row waits in resting, by the row at which it resumes.

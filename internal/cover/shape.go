@@ -258,10 +258,10 @@ func (c *Problem) Excluded(b Bounds) bool {
 	return c.Weight(b.Lo) > c.MaxWeight || !c.Covers(b.Hi) || !c.loosest(b).Kept()
 }
 
-// mendLinks changes x so that it keeps the links, as far as a greedy pass can: it gives back the
-// copies that the rows would miss least, and failing that buys those that make room most cheaply.
-// It returns the slack.
-func (c *Problem) mendLinks(m *work.Meter, x []int64) Slack {
+// MendLinks changes x so that it keeps the links, as far as a greedy pass can. It gives copies back or buys copies that
+// make room, whichever is likely to cost less for the room that it makes. It returns the slack.
+func (c *Problem) MendLinks(m *work.Meter, x []int64) Slack {
+	const markup = 1.5 // What a copy covers is taken to cost this many times as much by other means.
 	slack := c.Slack(x)
 	if slack.Kept() || !m.Spend(8*len(x)+2*len(c.Need)) {
 		return slack
@@ -269,7 +269,7 @@ func (c *Problem) mendLinks(m *work.Meter, x []int64) Slack {
 	type move struct {
 		Term
 		col  int
-		loss float64 // negative for giving copies back, so that those come first
+		loss float64 // for each unit of room
 	}
 	var moves []move
 	surplus := c.Surplus(x)
@@ -281,7 +281,7 @@ func (c *Problem) mendLinks(m *work.Meter, x []int64) Slack {
 			case t.Coefficient < 0:
 				moves = append(moves, move{t, j, col.Price / -t.Coefficient})
 			case x[j] > 0 && m.Spend(col.Rows()):
-				moves = append(moves, move{t, j, -t.Coefficient / (1 + col.missed(surplus))})
+				moves = append(moves, move{t, j, (markup*col.missed(surplus) - 1) * col.Price / t.Coefficient})
 			}
 		}
 	}
@@ -300,12 +300,16 @@ func (c *Problem) mendLinks(m *work.Meter, x []int64) Slack {
 	return slack
 }
 
-// missed returns the need that would be unmet with a copy less of the column, summed over its rows.
-func (c *Column) missed(surplus []int64) (need float64) {
+// missed returns the share of a copy's supply that the rows would miss. It is 1 if the column has no rows to tell by.
+func (c *Column) missed(surplus []int64) float64 {
+	if c.Len() == 0 {
+		return 1
+	}
+	need := 0.0
 	for part := range c.Parts() {
 		for _, s := range surplus[part.Lo:part.Hi] {
 			need += float64(min(max(c.Size-s, 0), c.Size))
 		}
 	}
-	return need
+	return need / c.Area()
 }

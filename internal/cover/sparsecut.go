@@ -15,3 +15,8 @@ func (c *SparseCut) Shortfall(point []float64) float64 {
 	}
 	return short
 }
+
+// Add gives the cut a term for a column.
+func (c *SparseCut) Add(column int, coefficient float64) {
+	c.Columns, c.Coefficients = append(c.Columns, column), append(c.Coefficients, coefficient)
+}

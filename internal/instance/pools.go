@@ -93,6 +93,41 @@ func (in *Instance) AddBlock(m *work.Meter, c Component, alone *Instance, unit i
 	}
 }
 
+// InOnePool returns an instance that has rows as one that has a single block, with one group and one class. It is of no
+// use if m stops.
+func (in *Instance) InOnePool(m *work.Meter) *Instance {
+	block := &Block{
+		Component: Component{Accepts: [][]int{{0}}, Users: [][]int{{0}}},
+		Slots:     len(in.Load), Peak: slices.Max(append([]int64{0}, in.Load...)), Unit: 1,
+	}
+	pooled := *in
+	pooled.Load = nil
+	pooled.Pools = &Pools{Count: 1, Blocks: []*Block{block}, Terms: make([][]cover.Term, len(in.Resources))}
+	for i := 0; i < len(in.Resources) && m.Spend(8); i++ {
+		r, on := &in.Resources[i], in.ResourceColumn(i)
+		on.Size, pooled.Pools.Terms[i] = min(r.Capacity, arith.MaxAmount), on.Terms()
+		block.Supply = append(block.Supply, Item{
+			On: on, Committed: r.MinCopies * r.Capacity, Columns: interval.Span{Lo: i, Hi: i + 1},
+		})
+	}
+	var tiers []Tier
+	if in.Curve != nil {
+		tiers = in.Curve.Tiers
+	}
+	for j, next := 0, len(in.Resources); j < len(in.Jobs) && m.Spend(8); j++ {
+		item := Item{On: in.JobColumn(j), Columns: interval.Span{Lo: next, Hi: next}}
+		if item.On.Size = in.Jobs[j].Demand; in.Curve == nil {
+			item.Columns.Hi++
+		}
+		for ; len(tiers) > 0 && tiers[0].Piece == j; tiers = tiers[1:] {
+			item.Columns.Hi++
+			block.Rates = append(block.Rates, tiers[0].Price) // The tiers of a slot have one length.
+		}
+		block.Demand, next = append(block.Demand, item), item.Columns.Hi
+	}
+	return &pooled
+}
+
 // A ClassLevel is a level of one class of a block, within the period. Firm demand has an infinite rate.
 type ClassLevel struct {
 	Level

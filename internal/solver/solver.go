@@ -233,6 +233,9 @@ func (s *Solver) relax() {
 // follows Relax.
 func (s *Solver) Improve() { s.improve(s.opts.Effort, s.opts.Prove) }
 
+// ImproveTo is Improve with another effort. It goes on from where the solver last stopped.
+func (s *Solver) ImproveTo(effort float64) { s.improve(effort, s.opts.Prove) }
+
 // improve goes on from where the solver last stopped, until it has had the given effort in all.
 func (s *Solver) improve(effort float64, prove bool) {
 	defer s.resumeClock()()

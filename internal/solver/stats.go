@@ -25,32 +25,46 @@ type Step struct {
 	Raised     float64 // in the form's bound
 }
 
-// measure runs a step, and records its work and its gains.
-func (s *Solver) measure(name string, run func()) {
-	stats := s.opts.Stats
+// A Standing is where a search is at some moment.
+type Standing struct {
+	Work        int64 // on its meter
+	Cost, Bound float64
+}
+
+// Measure runs a step of a search, and records its work and its gains unless stats is nil.
+func (stats *Stats) Measure(step Step, standing func() Standing, run func()) {
 	if stats == nil {
 		run()
 		return
 	}
-	step := Step{Form: s.path(), Relaxation: s.root.Method.String(), Name: name}
 	at := slices.IndexFunc(stats.Steps, func(t Step) bool {
-		return t.Form == step.Form && t.Relaxation == step.Relaxation && t.Name == name
+		return t.Form == step.Form && t.Relaxation == step.Relaxation && t.Name == step.Name
 	})
 	if at < 0 {
 		at, stats.Steps = len(stats.Steps), append(stats.Steps, step)
 	}
-	was, began := s.standing(), s.m.Work()-stats.total
+	was, total := standing(), stats.total
 	run()
-	t, units := &stats.Steps[at], s.m.Work()-stats.total-began
+	now := standing()
+	t, units := &stats.Steps[at], now.Work-was.Work-(stats.total-total)
 	t.Runs++
 	t.Work += units
 	stats.total += units
-	if !math.IsInf(was.cost, 1) {
-		t.Saved += was.cost - s.Cost()
+	if !math.IsInf(was.Cost, 1) {
+		t.Saved += was.Cost - now.Cost
 	}
-	if !math.IsInf(s.bound, 1) {
-		t.Raised += s.bound - was.bound
+	if !math.IsInf(now.Bound, 1) {
+		t.Raised += now.Bound - was.Bound
 	}
+}
+
+// measure runs a step, and records it in the statistics.
+func (s *Solver) measure(name string, run func()) {
+	step := Step{Relaxation: s.root.Method.String(), Name: name}
+	if s.opts.Stats != nil {
+		step.Form = s.path()
+	}
+	s.opts.Stats.Measure(step, func() Standing { return Standing{s.m.Work(), s.Cost(), s.bound} }, run)
 }
 
 // path names the forms that lead from the caller's problem to the solver's.

@@ -49,6 +49,18 @@ func (m *Meter) Within(units int64) *Meter {
 	return &Meter{ctx: m.ctx, most: units, tableBytes: m.tableBytes}
 }
 
+// Left returns the work that m may still count before it stops.
+func (m *Meter) Left() int64 { return m.most - m.work }
+
+// Allow lets a meter from [Meter.Within] count so much more work from now on, unless it has stopped.
+func (m *Meter) Allow(units int64) { m.most = m.work + min(units, math.MaxInt64-m.work) }
+
+// Absorb counts work that a meter from [Meter.Within] has done, and looks at the context.
+func (m *Meter) Absorb(units int64) {
+	m.work += units
+	m.Poll()
+}
+
 // LimitTables limits the tables that can be thinned. Those of all the tasks that m counts
 // then take about the given bytes together.
 func (m *Meter) LimitTables(bytes int64) {

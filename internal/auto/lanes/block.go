@@ -1,10 +1,12 @@
 package lanes
 
 import (
+	"cmp"
 	"encoding/binary"
 	"slices"
 
 	"github.com/resall/resall/internal/instance"
+	"github.com/resall/resall/internal/order"
 	"github.com/resall/resall/internal/work"
 )
 
@@ -21,13 +23,19 @@ type lane struct{ groups, classes []int }
 // An Encoding is a way to translate a block.
 type Encoding int
 
-// The encodings. Only tests ask for one of the last three.
+// The encodings. Only tests ask for Hall, Flow or Summed.
 const (
-	Any      Encoding = iota // the summed encoding where it is worth while, and else Explicit
+	Any      Encoding = iota // whichever suits the problem best
 	Explicit                 // the Hall encoding, unless it is far larger than the flow encoding
+	Modest                   // Explicit, or an error if that is too large for the solver to do much with
 	Hall
 	Flow
-	Summed // where the demand allows it, and else Explicit
+	Summed    // where the demand allows it, and else Explicit
+	Generated // no lanes; the rows are left to a [Program]
+
+	// These two pose other problems, in which no pools overlap.
+	Merged // all demand accepts all groups of its block
+	Parted // each class accepts only its cheapest group
 )
 
 // A size is an estimate from above of what a translation takes.
@@ -78,6 +86,32 @@ func (b *block) choose(m *work.Meter, encoding Encoding, most int64) (size, bool
 	}
 	b.lanes, b.flow = flowLanes, true
 	return flowSize, flowFits && m.Err() == nil
+}
+
+// mergedLanes returns one lane for all groups and classes.
+func (b *block) mergedLanes() []lane {
+	return []lane{{order.Indices(len(b.Users)), order.Indices(len(b.Accepts))}}
+}
+
+// partedLanes returns a lane for each group that is the cheapest of some class, by the mean price of its resources for
+// their area.
+func (b *block) partedLanes(resources []instance.Offer) []lane {
+	if len(b.Users) == 0 {
+		return b.mergedLanes()
+	}
+	lanes, prices, areas := make([]lane, len(b.Users)), make([]float64, len(b.Users)), make([]float64, len(b.Users))
+	for i := range b.Supply {
+		item := &b.Supply[i]
+		prices[item.Node] += resources[item.Columns.Lo].Cost
+		areas[item.Node] += item.On.Area()
+	}
+	for class, groups := range b.Accepts {
+		group := slices.MinFunc(groups, func(g, h int) int {
+			return cmp.Or(cmp.Compare(prices[g]/areas[g], prices[h]/areas[h]), g-h)
+		})
+		lanes[group] = lane{[]int{group}, append(lanes[group].classes, class)}
+	}
+	return slices.DeleteFunc(lanes, func(l lane) bool { return l.classes == nil })
 }
 
 // flowLanes returns a lane for each class, with the groups that only it accepts.

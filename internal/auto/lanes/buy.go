@@ -8,24 +8,41 @@ import (
 	"github.com/resall/resall/internal/work"
 )
 
-// Buy adds copies to x until it serves the firm demand, and with weighted set the tiers of a curve that have a weight too,
-// as far as the limits and the caller's links allow. Each shortfall is met from the resource that covers most for its price.
-func (d *Division) Buy(m *work.Meter, x []int64, weighted bool) {
+// A Rank says which resource meets a shortfall.
+type Rank int
+
+// The ranks.
+const (
+	ByArea  Rank = iota // the one that covers most for its price, which suits a plan that has nothing yet
+	ByPrice             // the cheapest, which suits a plan that lacks little
+)
+
+// Buy adds copies to x until it serves the firm demand, and leaves out no more than a weight of a curve, as far as the
+// limits and the caller's links allow. It may set the transfers and the drops of a curve.
+func (d *Division) Buy(m *work.Meter, x []int64, maxWeight float64, rank Rank) {
+	excess := 0.0
+	if d.curve && d.c.WithMaxWeight(maxWeight).Constrained() {
+		d.Settle(m, x)
+		excess = d.c.Weight(x) - maxWeight
+	}
 	if !d.load(m, x) {
 		return
 	}
 	slack := d.slack(x)
 	for _, tb := range d.tables {
-		s := newShop(tb, x, slack)
+		s := newShop(tb, x, slack, rank)
 		for slot := 0; slot < tb.Slots && m.Err() == nil; slot++ {
 			s.open(m, slot)
-			for class, amount := range tb.begin(m, slot) {
-				s.meet(m, class, amount)
+			for _, firm := range tb.begin(m, slot) {
+				s.meet(m, firm.class, firm.amount)
 			}
+			if excess <= 0 {
+				continue
+			}
+			excess -= tb.bills[slot].weight
 			for _, drop := range tb.drops[slot] {
-				if col := &d.c.Cols[drop.column]; weighted && col.Weight > 0 {
-					s.meet(m, int(drop.of), col.Limit)
-				}
+				col := &d.c.Cols[drop.column]
+				excess += float64(s.meet(m, int(drop.of), col.Limit)) * col.Weight
 			}
 		}
 	}
@@ -36,6 +53,7 @@ type shop struct {
 	*table
 	x       []int64
 	slack   cover.Slack
+	rank    Rank
 	slot    int
 	opening [][]offer    // on each slot
 	offers  []offer      // that have opened
@@ -48,8 +66,8 @@ type offer struct {
 	until int
 }
 
-func newShop(tb *table, x []int64, slack cover.Slack) *shop {
-	s := &shop{table: tb, x: x, slack: slack, opening: make([][]offer, tb.Slots), queues: make([]order.Heap, len(tb.Users))}
+func newShop(tb *table, x []int64, slack cover.Slack, rank Rank) *shop {
+	s := &shop{table: tb, rank: rank, x: x, slack: slack, opening: make([][]offer, tb.Slots), queues: make([]order.Heap, len(tb.Users))}
 	for i := range tb.Supply {
 		for part := range tb.Supply[i].On.Parts() {
 			s.opening[part.Lo] = append(s.opening[part.Lo], offer{&tb.Supply[i], part.Hi})
@@ -63,7 +81,11 @@ func (s *shop) open(m *work.Meter, slot int) {
 	s.slot = slot
 	m.Spend(16 * len(s.opening[slot]))
 	for _, o := range s.opening[slot] {
-		s.queues[o.Node].Push(order.Item{Key: order.FloatKey(s.c.Cols[o.Columns.Lo].Price / o.On.Area()), Index: len(s.offers)})
+		price := s.c.Cols[o.Columns.Lo].Price
+		if s.rank == ByArea {
+			price /= o.On.Area()
+		}
+		s.queues[o.Node].Push(order.Item{Key: order.FloatKey(price), Index: len(s.offers)})
 		s.offers = append(s.offers, o)
 	}
 }
@@ -76,8 +98,9 @@ func (s *shop) allowed(o offer, most int64) int64 {
 	return 0
 }
 
-// meet serves an amount of a class, and buys what that takes from the groups that stand in its way.
-func (s *shop) meet(m *work.Meter, class int, amount int64) {
+// meet serves an amount of a class, and buys what that takes from the groups that stand in its way. It returns
+// what it cannot serve.
+func (s *shop) meet(m *work.Meter, class int, amount int64) int64 {
 	for amount = s.serve(m, class, amount); amount > 0 && m.Spend(16*len(s.reached)); amount = s.serve(m, class, amount) {
 		var best *order.Item
 		for _, group := range s.reached {
@@ -90,7 +113,7 @@ func (s *shop) meet(m *work.Meter, class int, amount int64) {
 			}
 		}
 		if best == nil {
-			return
+			break
 		}
 		o := s.offers[best.Index]
 		j, copies := o.Columns.Lo, s.allowed(o, arith.CeilDiv(amount, o.On.Size))
@@ -100,4 +123,5 @@ func (s *shop) meet(m *work.Meter, class int, amount int64) {
 		s.spare[o.Node] += arith.Supply(copies, o.On.Size)
 		s.reopen()
 	}
+	return amount
 }

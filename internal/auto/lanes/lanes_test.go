@@ -213,7 +213,7 @@ func TestBuyMakesAPlanWheneverTheCopiesOnOfferDo(t *testing.T) {
 		everything := slices.Clone(x)
 		copy(everything[:len(tr.p.Resources)], tr.c.Most())
 		before := slices.Clone(x)
-		tr.division.Buy(tr.m, x, false)
+		tr.division.Buy(tr.m, x, 0, lanes.Rank(x[0]%2))
 		needless := tr.fits(before) && !slices.Equal(x, before)
 		if tr.fits(x) != tr.fits(everything) || !covertest.Within(tr.c, x) || needless {
 			t.Fatalf("Buy turned %v into %v\n%+v", before, x, tr.p)

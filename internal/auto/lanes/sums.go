@@ -177,11 +177,14 @@ func (s *Sums) addTotals(e *epoch) {
 
 // addPeaks adds a link for the peak of each class's firm demand on the slots from first to end - 1. Most plans need no other.
 func (s *Sums) addPeaks(m *work.Meter, e *epoch, first, end int) {
-	for class, groups := range e.Accepts {
-		var need int64
-		for slot := first; slot < end && m.Spend(1); slot++ {
-			need = max(need, e.firm[slot*len(e.Accepts)+class]/e.Unit)
+	peaks := make([]int64, len(e.Accepts))
+	for slot := first; slot < end && m.Spend(len(e.firm[slot])); slot++ {
+		for _, firm := range e.firm[slot] {
+			peaks[firm.class] = max(peaks[firm.class], firm.amount/e.Unit)
 		}
+	}
+	for class, groups := range e.Accepts {
+		need := peaks[class]
 		for _, at := range groups {
 			need -= e.groups[at].committed
 		}
@@ -239,9 +242,9 @@ func (s *Sums) addLayers(m *work.Meter, e *epoch, first, end int, tick uint64) {
 	var demandTime float64
 	for slot := first; slot < end && m.Spend(8+8*len(e.drops[slot])); slot++ {
 		length, claims := float64(e.Lengths[slot]/tick), make([]claim, 0, len(e.drops[slot]))
-		for class, amount := range e.firm[slot*len(e.Accepts):][:len(e.Accepts)] {
-			if amount > 0 {
-				claims, demandTime = append(claims, claim{int32(class), 0, amount / e.Unit}), demandTime+length*float64(amount/e.Unit)
+		for _, firm := range e.firm[slot] {
+			if amount := firm.amount / e.Unit; amount > 0 {
+				claims, demandTime = append(claims, claim{int32(firm.class), 0, amount}), demandTime+length*float64(amount)
 			}
 		}
 		for _, drop := range e.drops[slot] {
@@ -353,7 +356,7 @@ func (e *epoch) sum(m *work.Meter, point []float64) (layers []layerSum, firm cov
 		layers[k].time = make([]float64, len(e.groups))
 	}
 	for slot := 0; slot < len(e.claims) && m.Spend(len(e.arcs)); slot++ {
-		e.reset()
+		e.reset(m)
 		copy(e.spare, supply)
 		var left, demand int64 // what the claims of the layer in hand have added
 		claims, length := e.claims[slot], e.lengths[slot]

@@ -32,10 +32,12 @@ import (
 
 // A Translation is the rows of some blocks, and the columns and links that their encodings add to the cover.
 type Translation struct {
-	Transfers  []cover.Column // they follow all other columns
-	Links      int            // how many follow the caller's links; each has a bound of 0
-	Summed     bool           // the blocks have no lanes, and are left to [Sums]
-	WorthTurns bool           // planning one group after another is likely to give a good start
+	Transfers []cover.Column // they follow all other columns
+	Links     int            // how many follow the caller's links; each has a bound of 0
+	Summed    bool           // the blocks have no lanes, and are left to [Sums]
+	Generated bool           // the blocks have no lanes, and are left to a [Program]
+	Small     bool           // the lanes are so small that branch and bound may well finish
+	easy      bool           // the encoding is Merged or Parted
 
 	in        *instance.Instance // whose rows are being made
 	blocks    []*block
@@ -57,6 +59,7 @@ func Translate(m *work.Meter, pooled *instance.Instance, encoding Encoding) (*in
 	if err := t.choose(m, encoding); err != nil {
 		return nil, nil, cmp.Or(m.Err(), err)
 	}
+	in.Load = nil
 	in.Jobs, in.Resources = slices.Clone(in.Jobs), slices.Clone(in.Resources)
 	in.Extend()
 	for i := 0; i < len(in.Resources) && m.Spend(2); i++ { // A resource that is in no block has its terms and no rows.
@@ -73,54 +76,90 @@ func Translate(m *work.Meter, pooled *instance.Instance, encoding Encoding) (*in
 	return &in, t, m.Err()
 }
 
+// These sizes are counted in entries.
+const (
+	smallEntries  = 5000    // Up to here the solver alone is as good, and it can prove more.
+	modestEntries = 500_000 // Beyond this the solver does not get past its relaxation.
+	mostEntries   = 10 * instance.MostElements
+)
+
 // choose settles the encoding of every block, and counts the memory that they will take.
-func (t *Translation) choose(m *work.Meter, encoding Encoding) error {
-	const (
-		mostEntries = 10 * instance.MostElements
-		// A solve takes these bytes before its search. They cover the hungriest problems that were measured.
-		rowBytes      = 200
-		transferBytes = 500
-		entryBytes    = 100
-		cellBytes     = 16
-	)
+func (t *Translation) choose(m *work.Meter, encoding Encoding) (err error) {
+	// A solve takes these bytes before its search. They cover the hungriest problems that were measured.
+	const rowBytes, transferBytes, entryBytes, cellBytes = 200, 500, 100, 16
 	in := t.in
-	t.Summed = in.Goal == instance.Metered && summable(t.blocks, in.Pools.Rates, encoding)
-	t.WorthTurns = worthTurns(t.blocks)
 	var total size
-	var cells int64
-	for _, b := range t.blocks {
-		cells += b.cells()
-		if t.Summed {
-			continue
+	switch {
+	case encoding == Merged || encoding == Parted:
+		t.easy = true
+		for _, b := range t.blocks {
+			if b.lanes = b.mergedLanes(); encoding == Parted {
+				b.lanes = b.partedLanes(in.Resources)
+			}
+			total.add(size{Rows: int64(b.Slots), Entries: int64(len(b.Supply) + len(b.Demand))})
 		}
-		own, ok := b.choose(m, encoding, mostEntries-total.Entries)
+	case in.Goal == instance.Metered && summable(t.blocks, in.Pools.Rates, encoding):
+		t.Summed = true
+	case encoding == Generated:
+		t.Generated = true
+	case encoding == Any && t.Overlapping():
+		most := int64(smallEntries)
+		if !rootable(t.blocks) { // Cutting planes would have no bound, so even large lanes are better.
+			most = 10 * modestEntries
+		}
+		if total, err = t.chooseLanes(m, Explicit, most); err != nil {
+			t.Generated, total = true, size{}
+			for _, b := range t.blocks {
+				b.lanes, b.flow = nil, false
+			}
+		}
+	default:
+		most := int64(mostEntries)
+		if encoding == Modest {
+			most = modestEntries
+		}
+		if total, err = t.chooseLanes(m, encoding, most); err != nil {
+			return err
+		}
+	}
+	t.Small = !t.Generated && total.Entries <= smallEntries
+	bytes := total.Rows*rowBytes + total.Transfers*transferBytes + total.Entries*entryBytes
+	if t.Generated || total.Transfers > 0 || in.Curve != nil && t.Overlapping() { // Then there is a division.
+		for _, b := range t.blocks {
+			bytes += b.cells() * cellBytes
+		}
+	}
+	return in.Memory.Add(bytes)
+}
+
+// chooseLanes gives every block its lanes, unless they would have more than most entries in all.
+func (t *Translation) chooseLanes(m *work.Meter, encoding Encoding, most int64) (total size, err error) {
+	for _, b := range t.blocks {
+		own, ok := b.choose(m, encoding, most-total.Entries)
 		switch {
 		case ok:
 			total.add(own)
 		case b.Peak/b.Unit > exactPeak:
 			const rule = "must be at most %d where so many pools overlap; count in a larger unit"
-			return &instance.LimitError{
+			return total, &instance.LimitError{
 				Quantity: "the peak of the demand", Value: b.Peak, Rule: fmt.Sprintf(rule, int64(exactPeak)),
 			}
 		default:
-			why := fmt.Sprintf("the program for them would have over %d entries", mostEntries)
-			return instance.PoolsTooLarge(in.Pools.Count, why)
+			why := fmt.Sprintf("the program for them would have over %d entries", most)
+			return total, instance.PoolsTooLarge(t.in.Pools.Count, why)
 		}
 	}
-	if in.Curve == nil && total.Transfers == 0 && !t.WorthTurns { // Then no division is ever made.
-		cells = 0
-	}
-	return in.Memory.Add(total.Rows*rowBytes + total.Transfers*transferBytes + total.Entries*entryBytes + cells*cellBytes)
+	return total, nil
 }
 
-// OneRowEach reports whether each piece of a curve has one row, and shares it with no other.
+// Overlapping reports whether some block has several classes, which then compete for a group.
+func (t *Translation) Overlapping() bool {
+	return !t.easy && slices.ContainsFunc(t.blocks, func(b *block) bool { return len(b.Accepts) > 1 })
+}
+
+// OneRowEach reports whether each piece of a curve has one row.
 func (t *Translation) OneRowEach() bool {
-	return !slices.ContainsFunc(t.blocks, func(b *block) bool { return len(b.lanes) != 1 && !b.flow })
-}
-
-// Plain reports whether every block is one lane.
-func (t *Translation) Plain() bool {
-	return !slices.ContainsFunc(t.blocks, func(b *block) bool { return len(b.lanes) != 1 })
+	return t.easy || !slices.ContainsFunc(t.blocks, func(b *block) bool { return len(b.lanes) != 1 && !b.flow })
 }
 
 // A builder puts the items of one block on rows.
@@ -214,7 +253,7 @@ func (b *builder) sweep(l lane) {
 			b.addTransferRows(l.classes[0], interval.Span{Lo: int(from), Hi: int(now.At)}, load)
 		case falls && risen:
 			if stale {
-				connected, stale = b.connects(l), false
+				connected, stale = b.easy || b.connects(l), false
 			}
 			if connected {
 				b.in.Load = append(b.in.Load, load)

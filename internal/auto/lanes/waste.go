@@ -10,6 +10,15 @@ import (
 	"github.com/resall/resall/internal/work"
 )
 
+// Tidy removes the waste that a valid plan has where capacity could be divided otherwise. If m stops, the plan is still
+// valid, but its drops and transfers may be out of date.
+func (d *Division) Tidy(m *work.Meter, x []int64, maxWeight float64) {
+	if !d.curve {
+		d.Fill(m, x)
+	}
+	d.Shed(m, x, maxWeight)
+}
+
 // Fill serves each job that x drops and that fits beside the others, those of the least area first. It reports whether the
 // jobs that x serves fit at all, and false if m has stopped. It leaves the transfers as they were.
 func (d *Division) Fill(m *work.Meter, x []int64) bool {
@@ -29,9 +38,10 @@ func (d *Division) Fill(m *work.Meter, x []int64) bool {
 
 // addFirm adds an amount to the firm demand on the slots of a job.
 func (tb *table) addFirm(m *work.Meter, job *instance.Item, amount int64) {
-	if amount != 0 && m.Spend(job.On.Rows()) {
+	if amount != 0 && m.Spend(4*job.On.Rows()) {
 		for slot := range job.EachSlot() {
-			tb.firm[slot*len(tb.Accepts)+job.Node] += amount
+			at, _ := find(tb.firm[slot], job.Node)
+			tb.firm[slot][at].amount += amount
 		}
 	}
 }

@@ -70,6 +70,9 @@ func (s *Search) Relax() {
 // Plan returns the best plan, or nil.
 func (s *Search) Plan() []int64 { return s.plan }
 
+// Cost returns the cost of the best plan, or +Inf.
+func (s *Search) Cost() float64 { return s.cost }
+
 // Bound returns a cost that no plan is below.
 func (s *Search) Bound() float64 { return s.bound }
 
@@ -281,15 +284,15 @@ func (s *Search) forget(point []float64, keep int) {
 	s.cuts = kept
 }
 
-// Improve has the solver search the cover with the cuts so far, and adds those that its plan breaks. If it breaks none, the next
+// ImproveTo has the solver search the cover with the cuts so far, and adds those that its plan breaks. If it breaks none, the next
 // search gets twice the work.
-func (s *Search) Improve() {
+func (s *Search) ImproveTo(effort float64) {
 	const (
 		firstPortion = 0.1  // The first search is brief, since its plan is likely to break a link.
 		narrowGap    = 1e-5 // Below this gap there is only a proof to gain,
 		proofWork    = 3e8  // and that gets this work.
 	)
-	if s.done() {
+	if s.opts.Effort = effort; s.done() {
 		return
 	}
 	if s.plan != nil && arith.RelativeGap(s.cost, s.bound) < narrowGap {

@@ -89,7 +89,7 @@ func (p program) search(ctx context.Context, report func(cost, bound float64)) *
 	s := rowgen.New(work.NewMeter(ctx), p.base, p.separate, opts)
 	s.Start(make([]int64, len(p.base.Cols)))
 	s.Relax()
-	s.Improve()
+	s.ImproveTo(1)
 	return s
 }
 

@@ -52,6 +52,7 @@ type dual struct {
 
 	row          rowCombination // of the inverse, for the leaving variable
 	pivotRow     []element
+	sum          vector // of the rows that make up the pivot row, if there are only side rows
 	breakpoints  []breakpoint
 	seen         []int32 // the pivot at which each column was last priced
 	pivots       int32
@@ -85,6 +86,9 @@ func newDual(p *program) *dual {
 		seen:      make([]int32, n),
 		column:    solved{newVector(p.rows), p.newProduct()},
 		side:      solved{newVector(p.rows), p.newProduct()},
+	}
+	if p.timeRows == 0 {
+		d.sum = newVector(n)
 	}
 	for v := n; v < all; v++ {
 		d.hi[v], d.basic[v] = math.Inf(1), true

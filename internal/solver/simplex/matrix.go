@@ -19,7 +19,8 @@ type matrix struct {
 	// The columns that meet each bucket: a stretch of 1<<shift rows of time, or one side row.
 	shift   int
 	members []int32
-	starts  []int32 // bucket b has members[starts[b]:starts[b+1]]
+	values  []float64 // the entry of each member, if there are only side rows
+	starts  []int32   // bucket b has members[starts[b]:starts[b+1]]
 }
 
 type offsets struct{ span, entry int32 }
@@ -60,6 +61,10 @@ func (a *matrix) index() {
 		length += int64(s.hi - s.lo)
 	}
 	a.shift = max(bits.Len64(uint64(length/int64(len(a.spans)+1)))-1, 1)
+	if a.timeRows == 0 {
+		a.indexSideRows()
+		return
+	}
 	each := func(visit func(bucket, j int32)) {
 		for j := range int32(a.columns()) {
 			next := int32(0)
@@ -83,6 +88,25 @@ func (a *matrix) index() {
 		a.members[a.starts[bucket+1]] = j
 		a.starts[bucket+1]++
 	})
+}
+
+// indexSideRows is index for a matrix of side rows alone, which it keeps by rows too.
+func (a *matrix) indexSideRows() {
+	a.starts = make([]int32, a.bucket(int32(a.rows))+2)
+	next := a.starts[a.bucket(0)+1:]
+	for _, e := range a.entries {
+		next[e.index+1]++
+	}
+	for row := range a.rows {
+		next[row+1] += next[row]
+	}
+	a.members, a.values = make([]int32, len(a.entries)), make([]float64, len(a.entries))
+	for j := range int32(a.columns()) {
+		for _, e := range a.entriesOf(j) {
+			a.members[next[e.index]], a.values[next[e.index]] = j, e.value
+			next[e.index]++
+		}
+	}
 }
 
 // at returns the entry of column j on a row.
@@ -120,7 +144,7 @@ func (p *product) add(a *matrix, j int32, scale float64) int {
 	for _, e := range a.entriesOf(j) {
 		p.rows.add(e.index, scale*e.value)
 	}
-	return 3 + 2*len(a.spansOf(j))
+	return 3 + 2*len(a.spansOf(j)) + len(a.entriesOf(j))/2
 }
 
 // finish adds up the steps into rows, and returns the work.

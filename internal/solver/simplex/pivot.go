@@ -93,6 +93,11 @@ func (d *dual) computePivotRow(m *work.Meter) {
 			last = bucket
 		}
 	}
+	if d.timeRows == 0 && listed/2 < d.pricingWork(len(d.movable)) {
+		d.addUpRows()
+		m.Spend(listed/2 + len(d.pivotRow) + len(d.sum.marks))
+		return
+	}
 	if listed >= len(d.movable) {
 		for _, j := range d.movable {
 			d.priceColumn(j)
@@ -121,6 +126,25 @@ func (d *dual) computePivotRow(m *work.Meter) {
 		}
 	}
 	m.Spend(listed/2 + d.pricingWork(priced))
+}
+
+// addUpRows finds the columns' part of the pivot row by rows, where there are only side rows. Such a column can have
+// hundreds of entries, of which row meets few.
+func (d *dual) addUpRows() {
+	for t, weight := range d.row.weights.rising() {
+		from := d.starts[d.bucket(t)]
+		members := d.meeting(d.bucket(t))
+		values := d.values[from:][:len(members)]
+		for at, j := range members {
+			d.sum.add(j, weight*values[at])
+		}
+	}
+	for j, x := range d.sum.rising() {
+		if d.move[j] != 0 {
+			d.pivotRow = append(d.pivotRow, element{j, x})
+		}
+	}
+	d.sum.clear()
 }
 
 func (d *dual) priceColumn(j int32) {

@@ -121,30 +121,43 @@ func columnSizes(c *cover.Problem, supply float64) []float64 {
 // program returns the program of a cover, and the price for which a cost of 1 stands.
 func (s *scaling) program(c *cover.Problem) (p *program, price float64) {
 	p = &program{s.matrix, make([]float64, len(c.Cols)), make([]float64, len(c.Cols))}
-	exponents, priced := 0, 0
 	for j := range c.Cols {
 		p.cost[j] = c.Cols[j].Price * s.supply / s.sizes[j]
-		if p.cost[j] > 0 {
-			_, exponent := math.Frexp(p.cost[j])
+	}
+	price = normalise(p.cost)
+	rng := rand.New(rand.NewPCG(0, 0))
+	for j, cost := range p.cost {
+		p.perturbed[j] = perturb(cost, rng)
+	}
+	return p, price
+}
+
+// normalise brings some costs near 1, and returns the price for which a cost of 1 then stands.
+func normalise(costs []float64) (price float64) {
+	const dearest = 1e9 // A dearer column would leave no digits for the others.
+	exponents, priced := 0, 0
+	for _, cost := range costs {
+		if cost > 0 {
+			_, exponent := math.Frexp(cost)
 			exponents += exponent
 			priced++
 		}
 	}
 	price = math.Ldexp(1, exponents/max(priced, 1))
-	rng := rand.New(rand.NewPCG(0, 0))
-	for j := range p.cost {
-		const (
-			dearest = 1e9  // A dearer column would leave no digits for the others.
-			free    = 0.01 // A cost of 0 cannot be lowered, so it is raised by what this cost would lose.
-		)
-		p.cost[j] = min(p.cost[j]/price, dearest)
-		share := perturbation * rng.Float64()
-		p.perturbed[j] = p.cost[j] * (1 - share)
-		if p.cost[j] == 0 {
-			p.perturbed[j] = free * share
-		}
+	for j := range costs {
+		costs[j] = min(costs[j]/price, dearest)
 	}
-	return p, price
+	return price
+}
+
+// perturb returns a cost changed a little at random, to break ties.
+func perturb(cost float64, rng *rand.Rand) float64 {
+	const free = 0.01 // A cost of 0 cannot be lowered, so it is raised by what this cost would lose.
+	share := perturbation * rng.Float64()
+	if cost == 0 {
+		return free * share
+	}
+	return cost * (1 - share)
 }
 
 // A Relaxation is the relaxation of one cover. It keeps the side constraint as a row.

@@ -13,7 +13,8 @@ import (
 // A Technique is a set of the things that the solver can do without.
 type Technique uint
 
-// These are the simpler forms of a problem, the relaxations for long columns, the operators, and the cuts.
+// These are the simpler forms of a problem, the relaxations for long columns, the operators, the cuts, and
+// the searches that the default method runs beside its first.
 const (
 	LazyLinks Technique = 1 << iota
 	LazyGaps
@@ -29,11 +30,14 @@ const (
 	Rebuilds
 	Exchanges
 	Cuts
+	EasyAnswers
+	SecondSearch
 )
 
 var names = [...]string{
 	"lazy links", "lazy gaps", "aggregation", "weighing", "reductions", "long columns",
 	"branch and bound", "ascent", "tree dives", "dives", "windows", "rebuilds", "exchanges", "cuts",
+	"easy answers", "second search",
 }
 
 // Techniques returns each technique on its own.
