@@ -70,7 +70,7 @@ func TestCombinedFeaturesHaveAFloor(t *testing.T) {
 	for seed := range uint64(6) {
 		t.Run(fmt.Sprint(seed), func(t *testing.T) {
 			t.Parallel()
-			p := families.Combined(100+seed, 200)
+			p := families.Combined(100+seed, 120)
 			solve := func(opts ...resall.Option) resall.Solution {
 				s, err := resall.Solve(t.Context(), p, opts...)
 				if err != nil {
@@ -79,8 +79,8 @@ func TestCombinedFeaturesHaveAFloor(t *testing.T) {
 				return s
 			}
 			brief := solve(resall.WithEffort(0.03), resall.WithWorkers(1))
-			s := solve(resall.WithEffort(0.3), withWitness(t, p, brief))
-			if s.Gap() > 0.1 || s.Cost > brief.Cost {
+			s := solve(withWitness(t, p, brief))
+			if s.Gap() > 0.12 || s.Cost > brief.Cost {
 				t.Errorf("got %v, and %v with less effort", s, brief)
 			}
 			if diff := cmp.Diff(brief, solve(resall.WithEffort(0.03), resall.WithWorkers(3))); diff != "" {

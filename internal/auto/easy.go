@@ -30,15 +30,17 @@ func (pf *portfolio) easyAnswers(m *work.Meter, q instance.Query, lead *attempt,
 	e, p := &easyAnswers{m: m, lead: lead, score: score}, pf.lead.problem
 	if q.Only && p.lanes != nil && !p.lanes.Small && p.lanes.Overlapping() && !p.summed() &&
 		pf.config.Tuning.Uses(tuning.EasyAnswers) {
-		e.parted = e.begin(p, lanes.Parted, q, pf.config)
-		e.merged = e.begin(p.with(p.WithLimits(nil)), lanes.Merged, q, pf.config)
+		e.parted = e.begin("one pool each", p, lanes.Parted, q, pf.config)
+		e.merged = e.begin("pools merged", p.with(p.WithLimits(nil)), lanes.Merged, q, pf.config)
 		e.take()
 	}
 	return e
 }
 
 // begin takes the first turn on an easy problem. It returns nil if there is no need or no room for that.
-func (e *easyAnswers) begin(p problem, encoding lanes.Encoding, q instance.Query, config Config) *easyAttempt {
+func (e *easyAnswers) begin(
+	name string, p problem, encoding lanes.Encoding, q instance.Query, config Config,
+) *easyAttempt {
 	const (
 		effort = 0.02 // This is enough for the relaxation, its rounding and the first windows.
 		// That takes far less than this work, unless many resources have breaks.
@@ -54,9 +56,10 @@ func (e *easyAnswers) begin(p problem, encoding lanes.Encoding, q instance.Query
 	if err != nil {
 		return nil
 	}
+	stats := config.Stats
 	config = Config{Seed: config.Seed, Workers: config.Workers, Paper: config.Paper}
 	q.Only = false // Its blocks share one search, and so one small effort.
-	opts := solver.Options{Effort: effort, Portion: 1, Seed: config.Seed, Workers: config.Workers}
+	opts := solver.Options{Effort: effort, Portion: 1, Seed: config.Seed, Workers: config.Workers, Stats: stats, Form: name}
 	if easy.attempt, err = newSeries(p, config).begin(easy.meter, q, opts); err != nil || !easy.planned() {
 		return nil
 	}

@@ -90,7 +90,7 @@ func (pf *portfolio) follow(m *work.Meter, q instance.Query, lead *attempt, scor
 	const (
 		wideGap = 0.015 // Under this gap the second search seldom gained anything.
 		// The solver gets this work after cutting planes. Where it does better than they do, it shows that early.
-		solverWork = 400e6
+		solverWork = 300e6
 	)
 	config := pf.config
 	bound := max(lead.bound(), score.bound)
@@ -99,12 +99,13 @@ func (pf *portfolio) follow(m *work.Meter, q instance.Query, lead *attempt, scor
 	if m.Err() != nil || lead.opts.Answered(lead.cost(), bound) || !needed && !wide {
 		return nil
 	}
-	encoding, units := lanes.Generated, math.Inf(1)
+	encoding, units, opts := lanes.Generated, math.Inf(1), lead.opts
 	switch {
 	case needed:
 		encoding = lanes.Explicit
 	case pf.lead.problem.generated():
 		encoding, units = lanes.Modest, solverWork*config.Effort*q.Portion
+		opts.Tuning.Without |= tuning.Dives | tuning.LazyLinks // Those would only repeat what has been done.
 	}
 	var second *attempt
 	limited(m, units, func(m *work.Meter) {
@@ -116,7 +117,7 @@ func (pf *portfolio) follow(m *work.Meter, q instance.Query, lead *attempt, scor
 			pf.second = newSeries(p, config)
 		}
 		pf.second.slope = lead.slope()
-		if second, _ = pf.second.begin(m, q, lead.opts); second == nil {
+		if second, _ = pf.second.begin(m, q, opts); second == nil {
 			pf.second = nil
 			return
 		}

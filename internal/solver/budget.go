@@ -15,6 +15,7 @@ type budget struct {
 
 	progress    standing // when the gap last closed noticeably
 	runs        int      // of operators since then
+	opened      bool     // the steps before the rounds are over
 	usualIsOver bool     // an effort of 1 would have stopped the search by now
 }
 

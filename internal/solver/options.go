@@ -28,6 +28,7 @@ type Options struct {
 
 	Report func(cost, bound float64) // called, if not nil, when either has improved
 	Stats  *Stats                    // filled, if not nil
+	Form   string                    // names the problem in the Stats, if it is not the caller's own
 	Tuning tuning.Tuning
 }
 

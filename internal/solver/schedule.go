@@ -54,7 +54,7 @@ func (s *Solver) open() {
 			again = step.Repeated && s.Cost() < was.cost && s.closed(was) > worthwhile
 		}
 	}
-	s.progress = s.standing()
+	s.progress, s.opened = s.standing(), true
 }
 
 // A schedule shares the work among operators by stride scheduling.

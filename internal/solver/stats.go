@@ -70,7 +70,7 @@ func (s *Solver) measure(name string, run func()) {
 // path names the forms that lead from the caller's problem to the solver's.
 func (s *Solver) path() string {
 	if s.parent == nil {
-		return ""
+		return s.opts.Form
 	}
 	name := map[tuning.Technique]string{
 		fixing:             "with long columns fixed",

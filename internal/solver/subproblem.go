@@ -66,12 +66,18 @@ func (s *Solver) passUp() {
 }
 
 // abandoned reports whether a subproblem is of no more use to its parent: its fixed columns rule out a better plan, or
-// its search has run its usual course and its best plan breaks what it leaves out.
+// its best plan breaks what it leaves out. That counts once its search has run its usual course, and after its opening
+// if the repair has spoilt the plan.
 func (s *Solver) abandoned() bool {
+	const hopeless = 1.5 // After a repair that adds less, the form's later plans have made good starts.
 	if s.technique == fixing {
 		return s.bound >= s.parent.best.Cutoff()
 	}
-	return s.refused && s.innermost().usualIsOver
+	if !s.refused {
+		return false
+	}
+	searching := s.innermost()
+	return searching.usualIsOver || searching.opened && s.parent.Cost() > hopeless*s.Cost()
 }
 
 // leaveInner reports whether the solver has to go on without its simpler form, whose search has ended. That is so if
@@ -85,7 +91,7 @@ func (s *Solver) leaveInner() bool {
 	if inner.technique == tuning.Aggregation && s.gap() < operator.WideGap && !s.opts.Prove && !s.traits.Small() {
 		return false
 	}
-	if inner.abandoned() { // The problem itself is no easier than the form was.
+	if inner.refused && inner.innermost().usualIsOver { // The problem itself is no easier than the form was.
 		s.opts.TolerableGap = max(s.opts.TolerableGap, inner.gap()+operator.NarrowGap/2)
 	}
 	s.learn(inner)

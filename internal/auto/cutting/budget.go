@@ -8,8 +8,9 @@ import (
 
 // These are shares of the quota.
 const (
-	rootShare = 1   // The root's bound has all but stopped rising by then.
-	diveShare = 0.6 // A dive that is short of work takes longer steps.
+	rootShare  = 1   // The root's bound has all but stopped rising by then.
+	diveShare  = 0.6 // A dive that is short of work takes longer steps.
+	leastShare = 0.4 // The windows get at least this.
 )
 
 // quotaFor returns the work in which the shares are counted, for a problem with so many columns and slots. It was set on
@@ -60,9 +61,8 @@ func (s *Search) effort() float64 {
 // windowWork returns the work that an effort of 1 allows the windows, which grows with the gap.
 func (s *Search) windowWork() float64 {
 	const (
-		usualGap   = 0.03 // At this gap they get the quota.
-		leastShare = 0.4
-		mostShare  = 2.5
+		usualGap  = 0.03 // At this gap they get the quota.
+		mostShare = 2.5
 	)
 	return float64(s.share(min(max(s.gap()/usualGap, leastShare), mostShare)))
 }
@@ -78,7 +78,8 @@ func (s *Search) allowed() int64 {
 
 func (s *Search) overspent() bool { return s.spent >= s.allowed() }
 
-// stalled reports whether the windows have stopped gaining. The wider the gap, the longer it waits.
+// stalled reports whether the windows have stopped gaining. The wider the gap, and the longer they have gained, the
+// longer it waits.
 func (s *Search) stalled() bool {
 	const (
 		wideGap       = 0.01
@@ -86,8 +87,9 @@ func (s *Search) stalled() bool {
 		mostPatience  = 0.4  // From a wide gap up it waits for this share.
 	)
 	patience := max(min(s.gap()/wideGap, 1)*mostPatience, leastPatience)
+	earned := float64(s.share(leastShare) + 2*(s.progress.Work-s.opening))
 	tolerable := s.gap()*max(s.effort(), 1) <= s.opts.TolerableGap
-	return tolerable || float64(s.spent-s.progress.Work) >= s.effort()*patience*s.windowWork()
+	return tolerable || float64(s.spent-s.progress.Work) >= s.effort()*patience*min(s.windowWork(), earned)
 }
 
 // Spent returns the work done so far, as a multiple of what the effort allows a whole solve.

@@ -76,10 +76,11 @@ func Translate(m *work.Meter, pooled *instance.Instance, encoding Encoding) (*in
 	return &in, t, m.Err()
 }
 
-// These sizes are counted in entries.
 const (
-	smallEntries  = 5000    // Up to here the solver alone is as good, and it can prove more.
-	modestEntries = 500_000 // Beyond this the solver does not get past its relaxation.
+	// Up to these sizes the solver alone is as good as cutting planes, and it can prove more.
+	smallColumns, smallEntries = 300, 5000
+	// Beyond this the solver does not get past its relaxation.
+	modestEntries = 500_000
 	mostEntries   = 10 * instance.MostElements
 )
 
@@ -104,8 +105,11 @@ func (t *Translation) choose(m *work.Meter, encoding Encoding) (err error) {
 		t.Generated = true
 	case encoding == Any && t.Overlapping():
 		most := int64(smallEntries)
-		if !rootable(t.blocks) { // Cutting planes would have no bound, so even large lanes are better.
+		switch {
+		case !rootable(t.blocks): // Cutting planes would have no bound, so even large lanes are better.
 			most = 10 * modestEntries
+		case len(in.Resources)+len(in.Jobs) > smallColumns:
+			most = 0
 		}
 		if total, err = t.chooseLanes(m, Explicit, most); err != nil {
 			t.Generated, total = true, size{}
@@ -122,7 +126,7 @@ func (t *Translation) choose(m *work.Meter, encoding Encoding) (err error) {
 			return err
 		}
 	}
-	t.Small = !t.Generated && total.Entries <= smallEntries
+	t.Small = !t.Generated && total.Entries <= smallEntries && len(in.Resources)+len(in.Jobs) <= smallColumns
 	bytes := total.Rows*rowBytes + total.Transfers*transferBytes + total.Entries*entryBytes
 	if t.Generated || total.Transfers > 0 || in.Curve != nil && t.Overlapping() { // Then there is a division.
 		for _, b := range t.blocks {

@@ -130,27 +130,27 @@ func (s *Search) cutOff(at, other []float64) (cost float64, found bool) {
 	return s.costAt(at), found
 }
 
-// try takes the resources of x as a plan if they are valid and better. It reports whether x has broken a link that is new.
-func (s *Search) try(x []int64) bool {
+// try takes the resources of x as a plan if they are valid and better. It reports whether they are valid, and whether x
+// has broken a link that is new.
+func (s *Search) try(x []int64) (valid, broken bool) {
 	point := make([]float64, len(x))
 	for j, copies := range x {
 		point[j] = float64(copies)
 	}
 	cost, broken := s.cutOff(point, slices.Clone(point))
-	if cost < s.cost {
-		x = slices.Clone(x)
-		for j := range x {
-			if point[j] != float64(x[j]) {
-				x[j] = min(int64(math.Ceil(point[j])), s.base.Cols[j].Limit)
-			}
-		}
-		if s.base.Slack(x).Kept() {
-			s.plan, s.cost = x, cost
-			s.tidy()
-			s.report()
+	x = slices.Clone(x)
+	for j := range x {
+		if point[j] != float64(x[j]) {
+			x[j] = min(int64(math.Ceil(point[j])), s.base.Cols[j].Limit)
 		}
 	}
-	return broken
+	valid = !math.IsInf(cost, 1) && s.base.Slack(x).Kept()
+	if valid && cost < s.cost {
+		s.plan, s.cost = x, cost
+		s.tidy()
+		s.report()
+	}
+	return valid, broken
 }
 
 // tidy tries the best plan without the waste that only the caller can see.
@@ -206,7 +206,7 @@ func (s *Search) relax() {
 	const (
 		leastOutward  = 0.05 // A smaller share would hardly move.
 		growth        = 1.5  // The share rises or falls by this factor.
-		roundingEvery = 12   // Rounding takes two separations, so it is done only in one of this many rounds.
+		roundingEvery = 12   // Rounding takes several separations, so it is done only in one of this many rounds.
 	)
 	// The simplex method may pass over a cut that is broken by less than its tolerance, so the rounds end when they have stopped gaining.
 	const patience = 20
@@ -252,23 +252,27 @@ func (s *Search) relax() {
 			outward = max(outward/growth, leastOutward)
 		}
 		if !found || round > gained+patience || best != nil && arith.RelativeGap(bestCost, s.bound) < arith.OptimalGap/4 {
-			s.try(s.rounded(point, math.Round))
+			s.round(point)
 			return
 		}
 		if round%roundingEvery == 0 && best != nil {
-			s.try(s.rounded(best, math.Round))
-			s.try(s.rounded(best, math.Ceil))
+			s.round(best)
 		}
 	}
 }
 
-// rounded returns a point at whole copies.
-func (s *Search) rounded(point []float64, round func(float64) float64) []int64 {
-	x := make([]int64, len(point))
-	for j := range x {
-		x[j] = min(int64(round(point[j])), s.base.Cols[j].Limit)
+// round tries a point at the nearest whole copies. If that is not valid, it rounds up, which firm demand may need, and
+// then down, which the caller's links may.
+func (s *Search) round(point []float64) {
+	for _, round := range []func(float64) float64{math.Round, math.Ceil, math.Floor} {
+		x := make([]int64, len(point))
+		for j := range x {
+			x[j] = min(int64(round(point[j])), s.base.Cols[j].Limit)
+		}
+		if valid, _ := s.try(x); valid {
+			return
+		}
 	}
-	return x
 }
 
 // forget keeps only so many of the cuts, those that are tightest at a point.
@@ -289,18 +293,18 @@ func (s *Search) forget(point []float64, keep int) {
 func (s *Search) ImproveTo(effort float64) {
 	const (
 		firstPortion = 0.1  // The first search is brief, since its plan is likely to break a link.
-		narrowGap    = 1e-5 // Below this gap there is only a proof to gain,
+		narrowGap    = 1e-3 // Below this gap there is only a proof to gain,
 		proofWork    = 3e8  // and that gets this work.
 	)
 	if s.opts.Effort = effort; s.done() {
 		return
 	}
-	if s.plan != nil && arith.RelativeGap(s.cost, s.bound) < narrowGap {
-		s.start, s.quota = s.m.Work(), proofWork
-	}
 	opts := solver.Options{Effort: 1, Portion: firstPortion, Seed: s.opts.Seed, Workers: s.opts.Workers, Gap: s.opts.Gap, Stats: s.opts.Stats}
 	opts.Tuning.Without = ^tuning.Branching // The other parts work on rows.
-	for !s.done() {
+	for proving := false; !s.done(); {
+		if !proving && arith.RelativeGap(s.cost, s.bound) < narrowGap {
+			s.start, s.quota, proving = s.m.Work(), proofWork, true
+		}
 		c := s.cover()
 		presolved := c.PresolveInPlace(s.m, c.Bounds())
 		if presolved == nil {
@@ -313,8 +317,12 @@ func (s *Search) ImproveTo(effort float64) {
 		sv.Relax()
 		sv.Improve()
 		s.raise(sv.Bound())
+		broken := false
+		if sv.Plan() != nil {
+			_, broken = s.try(presolved.Postsolve(sv.Plan()[:len(presolved.Cols)]))
+		}
 		switch {
-		case sv.Plan() != nil && s.try(presolved.Postsolve(sv.Plan()[:len(presolved.Cols)])):
+		case broken:
 		case sv.Plan() != nil && arith.RelativeGap(sv.Cost(), sv.Bound()) <= max(opts.Gap, arith.OptimalGap):
 			return // No search can close what is left of the gap, which is the rounding of the drops.
 		default:

@@ -141,8 +141,8 @@ func (p *product) add(a *matrix, j int32, scale float64) int {
 		p.steps.add(s.lo, scale)
 		p.steps.add(s.hi, -scale)
 	}
-	for _, e := range a.entriesOf(j) {
-		p.rows.add(e.index, scale*e.value)
+	if entries := a.entriesOf(j); len(entries) > 0 {
+		p.rows.addAll(entries, scale)
 	}
 	return 3 + 2*len(a.spansOf(j)) + len(a.entriesOf(j))/2
 }

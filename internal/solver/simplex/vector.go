@@ -38,6 +38,22 @@ func (v *vector) add(i int32, x float64) {
 	v.mark(i)
 }
 
+// addAll adds a multiple of some elements. It gathers the marks of a word before it sets them, since setting one after
+// another makes each wait for the last.
+func (v *vector) addAll(elements []element, scale float64) {
+	var word int32
+	var marks uint64
+	for _, e := range elements {
+		v.values[e.index] += scale * e.value
+		if e.index>>6 != word {
+			v.marks[word] |= marks
+			word, marks = e.index>>6, 0
+		}
+		marks |= 1 << (e.index & 63)
+	}
+	v.marks[word] |= marks
+}
+
 func (v *vector) clear() {
 	for w, word := range v.marks {
 		if word == 0 {
