@@ -76,7 +76,7 @@ func (pf *portfolio) solve(m *work.Meter, q instance.Query) (instance.Outcome, e
 func (pf *portfolio) hasSecond() bool {
 	p, config := pf.lead.problem, pf.config
 	switch {
-	case config.Encoding != lanes.Any || !config.Tuning.Uses(tuning.SecondSearch) || p.summed():
+	case config.Encoding != lanes.Any || !config.Tuning.Uses(tuning.SecondSearch):
 		return false
 	case p.generated():
 		return true

@@ -5,6 +5,7 @@ import (
 
 	"github.com/resall/resall/internal/arith"
 	"github.com/resall/resall/internal/auto/lanes"
+	"github.com/resall/resall/internal/cover"
 	"github.com/resall/resall/internal/solver/simplex"
 	"github.com/resall/resall/internal/work"
 )
@@ -13,6 +14,7 @@ import (
 type relaxation struct {
 	*lanes.Program
 	lp    *simplex.Growing
+	fixed []int64 // the plan whose other columns the program holds, or nil if it has them all
 	costs []float64
 	point []float64 // of the last solve that finished
 	value float64   // its cost
@@ -28,7 +30,7 @@ func newRelaxation(p *lanes.Program, multiplier, most float64) *relaxation {
 	r.lp = simplex.NewGrowing(r.costs)
 	for v, own := range p.Vars {
 		r.lp.Hi[v] = own.Limit
-		if v < len(p.Columns) && r.costs[v] > 0 {
+		if v < len(p.Columns) && r.costs[v] > 0 && !math.IsInf(most, 1) {
 			r.lp.Hi[v] = min(own.Limit, math.Floor(max(most, 0)/r.costs[v]*(1+arith.OptimalGap)))
 		}
 	}
@@ -58,8 +60,56 @@ func (r *relaxation) solve(m *work.Meter, cutoff float64, until int64) bool {
 	return m.Spend(2*len(r.point)) && r.value <= cutoff
 }
 
+// tighten solves a relaxation that has no rows yet, round after round of them, until they stop raising its cost. After
+// each solve it calls look, which reports whether to go on. It reports false if a solve has not finished.
+func (r *relaxation) tighten(m *work.Meter, until int64, look func(solved bool) bool) bool {
+	const (
+		// A link on most of the columns comes in after this many rounds. It makes every pivot slow, and should the work
+		// then run out, there is still a point to round.
+		unlinkedRounds = 2
+		tolerance      = 1e-4 // A bill may be this share too low.
+		tailing        = 1e-3 // The rounds end when two of them add less than this share to the cost.
+	)
+	var late []cover.SparseCut
+	for i, side := range r.Sides {
+		if 2*len(side.Columns) > len(r.Vars) && (i > 0 || !r.Weighs) {
+			late = append(late, side)
+		} else {
+			r.lp.Add(true, side)
+		}
+	}
+	defer func() { r.lp.Add(true, late...) }()
+	r.separate(m, tolerance)
+	var values []float64
+	for {
+		solved := r.solve(m, math.Inf(1), until)
+		if !look(solved) || !solved {
+			return solved
+		}
+		r.prune()
+		values = append(values, r.value)
+		stuck := len(values) > 2 && r.value-values[len(values)-3] < tailing*r.value
+		found := !stuck && r.separate(m, tolerance)
+		if late != nil && (len(values) == unlinkedRounds || !found) {
+			r.lp.Add(true, late...)
+			late, values, found = nil, values[:0], true
+		}
+		if !found {
+			return true
+		}
+	}
+}
+
 // prune forgets the rows that the last solve has left slack, since every row makes the pivots slower.
 func (r *relaxation) prune() {
-	const nearlyTight = 0.02 // A row with no more surplus than this share is likely to bind again.
-	r.lp.Forget(nearlyTight)
+	const (
+		nearlyTight = 0.02 // A row with no more surplus than this share is likely to bind again.
+		long        = 100  // A row of more columns costs too much to be kept on that chance.
+	)
+	r.lp.Forget(func(row cover.SparseCut) float64 {
+		if len(row.Columns) > long {
+			return 0
+		}
+		return nearlyTight
+	})
 }

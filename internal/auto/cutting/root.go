@@ -3,6 +3,9 @@ package cutting
 import (
 	"math"
 	"math/bits"
+	"slices"
+
+	"github.com/resall/resall/internal/auto/lanes"
 )
 
 // A guide is what the root has shown of each decided column. Its lists are nil if there has been no root.
@@ -18,57 +21,30 @@ func (s *Search) Relax() {
 	}
 }
 
-// solveRoot adds rows to the relaxation of the whole problem until they stop raising its bound. It rounds a few of its
-// points on the way, so that a deadline or a small effort finds a fair plan.
+// solveRoot takes the bound of the whole problem's relaxation. It rounds a few of its points on the way, so that a
+// deadline or a small effort finds a fair plan.
 func (s *Search) solveRoot() {
-	const (
-		// The links come in after this many rounds. They make every pivot slower, and should the work then run out, there
-		// is still a point to round.
-		unlinkedRounds = 2
-		tolerance      = 1e-4 // A bill may be this share too low.
-		tailing        = 1e-3 // The rounds end when two of them raise the bound by less than this share.
-		leastEffort    = 0.1  // The first bound gets this much at any effort.
-	)
+	const leastEffort = 0.1 // The first bound gets this much at any effort.
 	m, began := s.m, s.m.Work()
 	own := began + s.share(rootShare)
 	until := min(own, began+max(s.allowed(), s.share(leastEffort)))
 	r := newRelaxation(s.ledger.Whole(m, &s.scratch[0]), 0, s.cost-s.c.Base)
-	links := r.Sides
-	if r.Weighs {
-		r.lp.Add(true, links[0])
-		links = links[1:]
-	}
-	s.root = r
-	r.separate(m, tolerance)
-	var values []float64
-	for round := 1; !s.done(); round++ {
-		solved := r.solve(m, math.Inf(1), until)
-		if m.Err() == nil || round > 1 {
-			// The relaxation has only the plans that are no dearer than the first.
+	rounds := 0
+	s.root, s.quick = r, r.tighten(m, until, func(solved bool) bool {
+		if m.Err() == nil || rounds > 0 { // The relaxation has only the plans that are no dearer than the first.
 			s.Raise(min(s.c.Base+r.lp.Bound(m), s.cost))
 		}
-		if !solved {
-			break
+		if rounds++; solved {
+			s.learn(r)
 		}
-		s.learn(r)
-		r.prune()
-		if values = append(values, r.value); round > 1 && bits.OnesCount(uint(round)) == 1 {
+		if solved && rounds > 1 && bits.OnesCount(uint(rounds)) == 1 {
 			s.round(r, nearest)
 		}
-		stuck := len(values) > 2 && r.value-values[len(values)-3] < tailing*r.value
-		found := !stuck && r.separate(m, tolerance)
-		if len(links) > 0 && (round == unlinkedRounds || !found) {
-			r.lp.Add(true, links...)
-			links, values, found = nil, nil, true
-		}
-		if !found {
-			break
-		}
-	}
-	r.lp.Add(true, links...)
-	if until == own || m.Work() < until { // Otherwise a greater effort would have gone on.
+		return !s.done()
+	})
+	if s.quick || until == own {
 		s.roundEachWay(r)
-	} else {
+	} else { // A greater effort would have gone on, so nothing may follow.
 		s.spent = math.MaxInt64 / 2
 	}
 }
@@ -86,20 +62,43 @@ func (s *Search) learn(r *relaxation) {
 	s.m.Spend(4 * len(r.Columns))
 }
 
-// diveFromRoot dives on the root, and makes a plan of wherever that ends.
+// diveFromRoot dives on the root if that has been quick. Jobs that may be dropped make a relaxation far slower, since each
+// is in many rows. So failing that, it rounds the drops at once and dives on the resources alone.
 func (s *Search) diveFromRoot() {
+	r := s.root
+	s.root = nil
+	droppable := slices.ContainsFunc(r.Vars[:len(r.Columns)], func(v lanes.Variable) bool { return v.Drop })
+	if s.quick || !droppable {
+		if !s.dive(r) && droppable {
+			s.root, s.quick = r, false
+		}
+		return
+	}
+	fixed := s.roundDrops(r)
+	resources := slices.DeleteFunc(slices.Clone(r.Columns), func(j int) bool { return s.c.Cols[j].Drop })
+	s.ledger.Load(s.m, slices.Clone(fixed))
+	r = newRelaxation(s.ledger.Part(s.m, resources, &s.scratch[0]), 0, math.Inf(1))
+	r.fixed = fixed
+	r.tighten(s.m, s.m.Work()+s.share(diveShare), func(bool) bool { return true })
+	s.dive(r)
+}
+
+// dive dives on a relaxation, and makes a plan of wherever that ends. It reports whether the dive has reached a plan.
+func (s *Search) dive(r *relaxation) bool {
 	const (
 		pace     = 6    // Slower dives found no better plans.
 		retreats = 20   // Each costs a solve.
 		jump     = 0.01 // A step that adds more than this share to the cost is tried another way.
 	)
-	r, until := s.root, s.m.Work()+s.share(diveShare)
-	s.root, r.Mixing = nil, false
-	if !r.solve(s.m, math.Inf(1), until) {
-		return
+	d := dive{
+		relaxation: r, m: s.m, rng: s.rng, pace: pace, slope: s.slope,
+		cutoff: math.Inf(1), until: s.m.Work() + s.share(diveShare),
 	}
-	d := dive{relaxation: r, m: s.m, rng: s.rng, pace: pace, slope: s.slope, jump: jump * r.value, cutoff: math.Inf(1)}
-	if d.until = until; !d.run(retreats) || !s.round(r, nearest) {
-		s.roundEachWay(r)
+	r.Mixing = false
+	solved := r.solve(s.m, d.cutoff, d.until)
+	if d.jump = jump * r.value; solved && d.run(retreats) && s.round(r, nearest) {
+		return true
 	}
+	s.roundEachWay(r)
+	return false
 }

@@ -41,6 +41,7 @@ type Search struct {
 
 	slope   float64     // what a unit more of MaxWeight saves in the relaxation
 	root    *relaxation // nil unless it is still to be dived on
+	quick   bool        // the relaxation has been quick enough to dive on
 	guide   guide
 	windows *windows // nil until the dive is over
 	scratch [width]lanes.Scratch
@@ -104,7 +105,7 @@ func (s *Search) report() {
 // ImproveTo goes on from where the search last stopped, until it has had an effort in all. It follows Relax.
 func (s *Search) ImproveTo(effort float64) {
 	s.opts.Effort = effort
-	if s.root != nil && !s.done() && !s.overspent() {
+	for s.root != nil && !s.done() && !s.overspent() {
 		s.measure("dive", s.diveFromRoot)
 	}
 	if s.root != nil || s.best == nil {
@@ -144,26 +145,36 @@ func (s *Search) try(x []int64) bool {
 	return true
 }
 
-// round makes a plan from the point of a relaxation. It adds up to each resource before it rounds down, and drops the
-// jobs that the point drops most.
+// round makes a plan from the point of a relaxation, and reports whether it is valid. It adds up to each resource before
+// it rounds down.
 func (s *Search) round(r *relaxation, up float64) bool {
-	x := make([]int64, len(s.c.Cols))
+	x := s.roundDrops(r)
+	for v, j := range r.Columns {
+		if col := &s.c.Cols[j]; !col.Drop {
+			x[j] = arith.FloorDiv(r.point[v]+up, 1, col.Limit)
+		}
+	}
+	return s.complete(x, lanes.ByPrice)
+}
+
+// roundDrops returns the plan that buys nothing, and drops the jobs that the point of a relaxation drops most.
+func (s *Search) roundDrops(r *relaxation) []int64 {
+	if r.fixed != nil {
+		return slices.Clone(r.fixed)
+	}
 	var drops []int
 	for v, j := range r.Columns {
-		switch col := &s.c.Cols[j]; {
-		case !col.Drop:
-			x[j] = arith.FloorDiv(r.point[v]+up, 1, col.Limit)
-		case r.point[v] > 0.5 || col.Weight > 0 && r.point[v] > 0:
+		if col := &s.c.Cols[j]; col.Drop && (r.point[v] > 0.5 || col.Weight > 0 && r.point[v] > 0) {
 			drops = append(drops, v)
 		}
 	}
-	spare := s.c.MaxWeight
+	x, spare := make([]int64, len(s.c.Cols)), s.c.MaxWeight
 	for _, v := range order.SortBy(s.m, drops, func(v int) uint64 { return ^order.FloatKey(r.point[v]) }) {
 		if j := r.Columns[v]; s.c.Cols[j].Weight <= spare {
 			x[j], spare = 1, spare-s.c.Cols[j].Weight
 		}
 	}
-	return s.complete(x, lanes.ByPrice)
+	return x
 }
 
 // These are added to a resource's copies before they are rounded down.

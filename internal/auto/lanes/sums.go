@@ -74,7 +74,7 @@ func (b *block) edges() []int {
 // summable reports whether blocks of metered demand are worth the summed encoding. That is so where a few long
 // resources stand over many slots. Each block has at most so many different rates.
 func summable(blocks []*block, rates int, encoding Encoding) bool {
-	const leastSlots, mostColumns = 16, 5000 // for each epoch; and in all
+	const leastSlots, mostColumns = 16, 1000 // for each epoch; and in all
 	const mostPeak = 1 << 24                 // beyond which the simplex method, with no rows to scale by, loses whole units
 	columns, slots, epochs, overlapping := 0, 0, 0, false
 	for _, b := range blocks {

@@ -58,13 +58,13 @@ func (g *Growing) Add(lasting bool, rows ...cover.SparseCut) {
 	}
 }
 
-// Forget removes the rows that the last solve left with a surplus of more than a share of their bound. No row may have
-// been added since that solve.
-func (g *Growing) Forget(share float64) {
+// Forget removes the rows that the last solve left with a surplus of more than some share of their bound. No row may
+// have been added since that solve.
+func (g *Growing) Forget(share func(row cover.SparseCut) float64) {
 	kept := 0
 	for i := range g.rows {
 		surplus := int(g.dual.n) + i
-		if !g.lasting[i] && g.dual.basic[surplus] && g.dual.x[surplus] > share*math.Abs(g.dual.need[i]) {
+		if !g.lasting[i] && g.dual.basic[surplus] && g.dual.x[surplus] > share(g.rows[i])*math.Abs(g.dual.need[i]) {
 			g.places[i], g.changed = -1, true
 			continue
 		}
