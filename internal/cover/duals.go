@@ -142,14 +142,19 @@ func (d *Duals) Refutes(c *Problem, b Bounds) bool {
 // lagrangian returns the bound with the price of every column times a factor.
 func (d *Duals) lagrangian(c *Problem, b Bounds, factor float64) float64 {
 	sum := NewBoundSum(c, d.multiplier)
+	d.addNeeds(&sum, c)
+	d.addColumns(&sum, c, b, factor)
+	return sum.Bound()
+}
+
+// addNeeds adds the sums in Bound over the links and the rows.
+func (d *Duals) addNeeds(sum *BoundSum, c *Problem) {
 	for i, price := range d.link {
 		sum.Add(-price * c.Links[i])
 	}
 	for t, price := range d.row {
 		sum.Add(price * float64(c.Need[t]))
 	}
-	d.addColumns(&sum, c, b, factor)
-	return sum.Bound()
 }
 
 // AddColumns adds the last of the sums in Bound, that over the columns.
