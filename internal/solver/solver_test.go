@@ -86,7 +86,7 @@ func TestEveryFormKeepsTheOptimum(t *testing.T) {
 		{"aggregated", tuning.Tuning{}, func(rng *rand.Rand) *cover.Problem { return covertest.Commitments(rng, 15, 1+2*rng.Int64N(2)) }},
 		{"priced links", tuning.Tuning{LongRows: 2, Without: tuning.LazyLinks | tuning.Aggregation}, func(rng *rand.Rand) *cover.Problem { return drawLeases(rng, true) }},
 		{"by weight", tuning.Tuning{LongRows: 4}, drawFleet},
-		{"interior point", tuning.Tuning{DenseWork: 1}, func(rng *rand.Rand) *cover.Problem { return covertest.Tours(rng, 7, 40) }},
+		{"proximal point", tuning.Tuning{DenseWork: 1}, func(rng *rand.Rand) *cover.Problem { return covertest.Tours(rng, 7, 40) }},
 	} {
 		t.Run(test.name, func(t *testing.T) {
 			rng, stats, trials := rand.New(rand.NewPCG(1, 1)), &Stats{}, 25

@@ -16,14 +16,14 @@ func (*exchanges) Name() string { return "exchanges" }
 
 func (e *exchanges) Run(units int64) {
 	// Each search may buy this many columns. More of them fit the demand better, and fewer make a step quicker.
-	cores := [...]int{3000, 12_000}
+	cores := [...]int{3000, 50_000}
 	now := e.host.State()
 	tasks := make([]Task, len(e.searches))
 	for i := range tasks {
 		best, rng := now.Best, e.fork()
 		tasks[i] = func(m *work.Meter) cover.Patch {
 			if e.searches[i] == nil {
-				e.searches[i] = exchange.New(m, e.c, e.root.Duals, now.Plan(), cores[i], rng)
+				e.searches[i] = exchange.New(m, e.c, e.root.Duals, cores[i], rng)
 			}
 			e.searches[i].Run(m, &best, units/int64(len(tasks)))
 			return cover.Patch{X: best.Plan()}

@@ -105,7 +105,7 @@ func (w windows) Share() float64 {
 // Share takes up what the windows leave on a general problem, and is large where all copies are alike.
 func (r rebuilds) Share() float64 {
 	switch {
-	case !r.searchable(r.host.State()) || !r.c.General() || r.root.Method == relax.InteriorPoint:
+	case !r.searchable(r.host.State()) || !r.c.General() || r.root.Method == relax.ProximalPoint:
 		return 0
 	case r.traits.LargeCopies:
 		return r.c.GappedShare()
@@ -125,7 +125,7 @@ func (e *exchanges) Share() float64 {
 			team += float64(n)
 		}
 	}
-	if e.root.Method == relax.InteriorPoint || team < smallTeam {
+	if e.root.Method == relax.ProximalPoint || team < smallTeam {
 		return exchangeShare
 	}
 	ratio := smallTeam / team

@@ -10,6 +10,7 @@ import (
 	"github.com/resall/resall/internal/cover"
 	"github.com/resall/resall/internal/solver/flow"
 	"github.com/resall/resall/internal/solver/projection"
+	"github.com/resall/resall/internal/solver/proximal"
 	"github.com/resall/resall/internal/solver/simplex"
 	"github.com/resall/resall/internal/solver/supply"
 	"github.com/resall/resall/internal/solver/tuning"
@@ -25,14 +26,14 @@ const (
 	AggregatedFlow               // a flow on the long columns, with the rows under them as convex costs
 	SupplySearch                 // a search on the supply of the columns that span every row
 	DualSimplex                  // the simplex method, where links or gaps make the problem no flow
-	InteriorPoint                // an interior-point method, where the simplex method's basis would be large and dense
+	ProximalPoint                // the proximal point method, where the simplex method's basis would be large and dense
 	PricedLinks                  // Dantzig-Wolfe decomposition, which prices the links and leaves the rest to another
 )
 
 // String names the method for a table of statistics.
 func (m Method) String() string {
 	return [...]string{
-		"network flow", "flow in blocks", "aggregated flow", "supply search", "dual simplex", "interior point",
+		"network flow", "flow in blocks", "aggregated flow", "supply search", "dual simplex", "proximal point",
 		"priced links",
 	}[m]
 }
@@ -88,12 +89,11 @@ func Choose(c *cover.Problem, t tuning.Tuning) (_ Method, long []int) {
 // of that link's columns, so a few links over very many rows are priced instead.
 func chooseGeneral(c *cover.Problem, t tuning.Tuning) Method {
 	const (
-		mostFactorised = 2100 // This many rows take the interior-point method ten seconds.
-		mostPriced     = 12   // The master program converges slowly on more links.
-		pricedLengths  = 3    // Without long columns, links are priced from this many times the rows of one.
+		mostPriced    = 12 // The master program converges slowly on more links.
+		pricedLengths = 3  // Without long columns, links are priced from this many times the rows of one.
 	)
-	if denseWork(c) > t.DenseWork && len(c.Need)+len(c.Links) <= mostFactorised {
-		return InteriorPoint
+	if denseWork(c) > t.DenseWork {
+		return ProximalPoint
 	}
 	nothingToPrice := len(c.Links) == 0 && !c.Constrained()
 	if t.LongRows == 0 || len(c.Links) > mostPriced || len(c.Need) < t.LongRows || nothingToPrice {
@@ -166,8 +166,8 @@ func (m Method) New(c *cover.Problem, t tuning.Tuning, workers int) cover.Relaxa
 		return flow.NewAggregated(c)
 	case DualSimplex:
 		return simplex.New(c)
-	case InteriorPoint:
-		return simplex.NewInterior(c)
+	case ProximalPoint:
+		return proximal.New(c)
 	case PricedLinks:
 		unlinked := simplex.Unlinked(c)
 		inner, _ := Choose(unlinked, t)

@@ -49,7 +49,7 @@ func TestChoose(t *testing.T) {
 		{"a limit on long columns", [][]cover.Column{hours, columns(1, 200, 1, linked)}, 1, tuning.Tuning{LongRows: 300}, PricedLinks, 0},
 		{"many such limits", [][]cover.Column{hours, columns(1, 200, 1, linked)}, 13, tuning.Tuning{LongRows: 300}, DualSimplex, 0},
 		{"few tours", [][]cover.Column{columns(1, 300, 20, cheap)}, 0, tuning.Tuning{}, DualSimplex, 0},
-		{"many tours", slices.Repeat([][]cover.Column{columns(1, 300, 20, cheap)}, 100), 0, tuning.Tuning{}, InteriorPoint, 0},
+		{"many tours", slices.Repeat([][]cover.Column{columns(1, 300, 20, cheap)}, 100), 0, tuning.Tuning{}, ProximalPoint, 0},
 	} {
 		c := &cover.Problem{Need: slices.Repeat([]int64{5}, rows), Cols: slices.Concat(test.cols...), Links: make([]float64, test.links)}
 		slices.SortStableFunc(c.Cols, func(a, b cover.Column) int { return a.Lo - b.Lo })

@@ -11,8 +11,7 @@
 // bounds, both as in Huangfu and Hall, "Parallelizing the dual revised simplex method", Math.
 // Program. Comput. 10 (2018).
 //
-// [Interior] takes its place where the basis would be large and dense, and [Priced] where a few links
-// stand in the way of a flow. The calls of the method itself are:
+// [Priced] takes its place where a few links stand in the way of a flow. The calls of the method itself are:
 //
 //	New                   returns a relaxation, which does no work until it is solved
 //	Relaxation.Solve      solves it within some bounds, from the last basis

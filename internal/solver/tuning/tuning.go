@@ -60,7 +60,7 @@ type Tuning struct {
 	LongRows       int     // A column of this many rows is long.
 	RegionColumns  int     // A region has about this many columns at most.
 	ReducedColumns int     // A problem of this many columns is reduced.
-	DenseWork      float64 // The interior-point method takes over where the simplex method would need this work.
+	DenseWork      float64 // The proximal point method takes over where the simplex method would need this work.
 	BlockColumns   int     // A block of the tree decomposition has about this many columns.
 	BlockEntries   int     // The tables of such a block have about this many entries.
 }
