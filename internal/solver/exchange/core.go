@@ -19,6 +19,7 @@ const blockSize = 16
 type core struct {
 	cols   []int
 	prices []float64
+	costs  []float64 // as guided returns them
 	terms  [][]cover.Term
 	table  *parts.Table
 	all    []int32   // the first candidate of every block
@@ -26,11 +27,12 @@ type core struct {
 }
 
 // newCore returns the core of the given columns. It is of no use if m stops.
-func newCore(m *work.Meter, c *cover.Problem, cols []int) core {
+func newCore(m *work.Meter, c *cover.Problem, duals *cover.Duals, cols []int) core {
 	k := core{cols: cols, on: make([][]int32, len(c.Need)), table: parts.New(m, c, cols)}
-	for i := 0; i < len(cols) && m.Spend(16+c.Cols[cols[i]].Rows()/2); i++ {
+	for i := 0; i < len(cols) && m.Spend(16+c.Cols[cols[i]].Rows()); i++ {
 		col, block := &c.Cols[cols[i]], int32(i-i%blockSize)
 		k.prices = append(k.prices, col.Price)
+		k.costs = append(k.costs, guided(duals, col))
 		k.terms = append(k.terms, col.Terms())
 		if i%blockSize == 0 {
 			k.all = append(k.all, block)
@@ -44,6 +46,13 @@ func newCore(m *work.Meter, c *cover.Problem, cols []int) core {
 		}
 	}
 	return k
+}
+
+// guided returns what the search takes a copy to cost. Once the penalties have risen far above the duals, the price
+// alone no longer keeps it away from the columns that the relaxation shuns.
+func guided(duals *cover.Duals, col *cover.Column) float64 {
+	const weight = 2 // On small teams with several wages, plans were 1% dearer with 0, and half as much with 12.
+	return col.Price + weight*duals.ReducedCost(col)
 }
 
 // choose returns up to size resources, in order. It takes first those that repeat, and then those of the least reduced

@@ -32,17 +32,19 @@ type Search struct {
 	penalties penalties
 	known     float64 // the cost of the best plan when the last run ended
 	steps     int64
-	frozen    []int64 // for each column, the step until which its last change is not undone
+	costs     []float64 // of the columns that have been in the purchase, as guided returns them
+	frozen    []int64   // for each column, the step until which its last change is not undone
 
 	prefix, sums []float64 // scratch
 }
 
 // New returns a search that may buy up to size of the resources. It is of no use if m stops.
 func New(m *work.Meter, c *cover.Problem, duals *cover.Duals, size int, rng *rand.Rand) *Search {
-	k := newCore(m, c, choose(m, c, duals, size, rng))
+	k := newCore(m, c, duals, choose(m, c, duals, size, rng))
 	return &Search{
 		c: c, duals: duals, rng: rng, core: k,
 		penalties: newPenalties(m, c, duals, k.cols),
+		costs:     make([]float64, len(c.Cols)),
 		frozen:    make([]int64, len(c.Cols)),
 		prefix:    make([]float64, len(c.Need)+1),
 		sums:      make([]float64, k.table.Pieces()),
@@ -57,6 +59,9 @@ func (s *Search) Run(m *work.Meter, best *cover.Incumbent, units int64) {
 	}
 	if s.now == nil || best.Cost() < s.known {
 		s.now = newPurchase(m, s.c, best.Plan())
+		for _, j := range s.now.used {
+			s.costs[j] = guided(s.duals, &s.c.Cols[j])
+		}
 	}
 	var found []int64
 	cutoff, cheapest := best.Cutoff(), slices.Min(s.core.prices)
@@ -123,18 +128,19 @@ func (s *Search) take(m *work.Meter, best choice, sign int64) bool {
 		return false
 	}
 	s.now.change(m, best.col, sign)
+	s.costs[best.col] = guided(s.duals, &s.c.Cols[best.col])
 	s.frozen[best.col] = s.steps + 1 + s.rng.Int64N(mostSteps)
 	return true
 }
 
-// giveBack takes away the copy whose price is furthest above what its rows and links would then be charged. It reports
+// giveBack takes away the copy whose cost is furthest above what its rows and links would then be charged. It reports
 // false if none gains more than least.
 func (s *Search) giveBack(m *work.Meter, least float64) bool {
 	s.penalties.accumulate(m, s.now.next, s.prefix)
 	best := choice{-1, least}
 	for _, j := range s.now.used {
 		col := &s.c.Cols[j]
-		gain := col.Price + s.penalties.eased(s.now.slack, col.Terms(), -1)
+		gain := s.costs[j] + s.penalties.eased(s.now.slack, col.Terms(), -1)
 		for part := range col.Parts() {
 			gain -= s.prefix[part.Hi] - s.prefix[part.Lo]
 		}
@@ -146,7 +152,7 @@ func (s *Search) giveBack(m *work.Meter, least float64) bool {
 	return s.take(m, best, -1)
 }
 
-// buy adds the candidate that saves most beyond its price, if that is more than least. It chooses among those that cost
+// buy adds the candidate that saves most beyond its cost, if that is more than least. It chooses among those that cost
 // less than under and cover a row that it draws from the short ones. If no row is short it chooses among all.
 func (s *Search) buy(m *work.Meter, least, under float64) {
 	k, row, blocks := &s.core, -1, s.core.all
@@ -163,15 +169,15 @@ func (s *Search) buy(m *work.Meter, least, under float64) {
 	var saved [blockSize]float64
 	for _, block := range blocks {
 		first := int(block)
-		prices := k.prices[first:min(first+blockSize, len(k.prices))]
-		k.table.Sum(m, s.sums, first, saved[:len(prices)])
-		for at, price := range prices {
-			gain := saved[at] - price
+		costs := k.costs[first:min(first+blockSize, len(k.costs))]
+		k.table.Sum(m, s.sums, first, saved[:len(costs)])
+		for at, cost := range costs {
+			gain := saved[at] - cost
 			if linked {
 				gain += s.penalties.eased(s.now.slack, k.terms[first+at], 1)
 				m.Spend(1 + len(k.terms[first+at]))
 			}
-			if gain < best.gain || price >= under {
+			if gain < best.gain || k.prices[first+at] >= under {
 				continue
 			}
 			j := k.cols[first+at]

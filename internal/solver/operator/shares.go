@@ -115,7 +115,9 @@ func (r rebuilds) Share() float64 {
 
 // Share is large for a small team, in which each copy is much of the cost.
 func (e *exchanges) Share() float64 {
-	const smallTeam = 30 // Beyond this many copies, the share falls with the cube of their number.
+	// Beyond this many copies, the share falls with the cube of their number. With 30, weekly tours for a few dozen
+	// people were 0.4% dearer.
+	const smallTeam = 60
 	if e.root.Duals == nil || !e.c.General() || e.traits.LargeCopies || e.traits.Aggregated {
 		return 0
 	}

@@ -31,7 +31,7 @@ func New(c *cover.Problem) Relaxation { return Relaxation{c} }
 // For implements [cover.Relaxation].
 func (Relaxation) For(c *cover.Problem) cover.Relaxation { return New(c) }
 
-// Solve implements [cover.Relaxation]. It takes at most a third of the work that it is allowed, since on such problems
+// Solve implements [cover.Relaxation]. It takes at most half of the work that it is allowed, since on such problems
 // the plan is much further from the optimum than a rough bound is.
 func (r Relaxation) Solve(m *work.Meter, b cover.Bounds, search cover.MultiplierSearch) cover.Relaxed {
 	// These were set on tours of two to six weeks, for the best bound after 100 to 300 million units of work.
@@ -43,7 +43,7 @@ func (r Relaxation) Solve(m *work.Meter, b cover.Bounds, search cover.Multiplier
 		mostReach  = 100  // With more, a round needs more steps.
 		tolerance  = 5e-4 // It stops when the bound seems to be within this share of the optimum.
 	)
-	c, until := r.c, m.Work()+(search.Until-m.Work())/3
+	c, until := r.c, m.Work()+(search.Until-m.Work())/2
 	p := newPoint(m, c, b)
 	var best []float64
 	value, reach := math.Inf(-1), float64(firstReach)

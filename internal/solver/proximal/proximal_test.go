@@ -43,7 +43,7 @@ func TestItKeepsToItsWork(t *testing.T) {
 	c := covertest.Tours(rand.New(rand.NewPCG(1, 1)), 28, 2000)
 	const units = 6e6
 	m := covertest.Meter()
-	if got := New(c).Solve(m, c.Bounds(), until(units)); m.Work() > units/2 || got.Bound() <= c.Base {
+	if got := New(c).Solve(m, c.Bounds(), until(units)); m.Work() > units*2/3 || got.Bound() <= c.Base {
 		t.Errorf("it took %d units for a bound of %v", m.Work(), got.Bound())
 	}
 	for limit := int64(0); limit < units/3; limit += 5 * work.PollInterval {

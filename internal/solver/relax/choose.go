@@ -92,7 +92,7 @@ func chooseGeneral(c *cover.Problem, t tuning.Tuning) Method {
 		mostPriced    = 12 // The master program converges slowly on more links.
 		pricedLengths = 3  // Without long columns, links are priced from this many times the rows of one.
 	)
-	if denseWork(c) > t.DenseWork {
+	if denseWork(c)*roundingPenalty(c) > t.DenseWork {
 		return ProximalPoint
 	}
 	nothingToPrice := len(c.Links) == 0 && !c.Constrained()
@@ -125,6 +125,29 @@ func denseWork(c *cover.Problem) float64 {
 		return 0
 	}
 	return pivotsPerRow * rows * (parts + rows*rows/4)
+}
+
+// roundingPenalty returns a factor for the work of the simplex method. It is large where a plan has far fewer copies
+// than there are rows, since a vertex then has only small fractions, and dives take many solves to little purpose.
+func roundingPenalty(c *cover.Problem) float64 {
+	const (
+		rowsPerCopy = 3 // Exchanges beat the dives on tours of two weeks from about here.
+		penalty     = 3 // With more, a week by the half hour loses the simplex method, and ends up to 2% dearer.
+	)
+	var need, resources, area float64
+	for _, n := range c.Need {
+		need += float64(n)
+	}
+	for j := range c.Cols {
+		if col := &c.Cols[j]; !col.Drop {
+			resources++
+			area += col.Area()
+		}
+	}
+	if copies := need * resources / area; rowsPerCopy*copies < float64(len(c.Need)) {
+		return penalty
+	}
+	return 1
 }
 
 // aggregable returns the columns of several rows if the aggregated flow is the method for them, and whether they have
