@@ -124,7 +124,7 @@ func (s *Solver) solveRelaxation(bounds cover.Bounds, search cover.MultiplierSea
 	duals := *relaxed.Duals() // A copy does not hold on to the rest of the solve.
 	s.setDuals(&duals, relaxed.Bound())
 	s.root.Settled, s.root.Work = relaxed.Settled(), m.Work()-began
-	if s.c.General() && !s.traits.LargeCopies {
+	if s.c.General() && (!s.traits.LargeCopies || s.root.Method == relax.ProximalPoint) {
 		s.Raise(duals.HeadCountBound(m, s.c))
 	}
 	if x := relaxed.Rounded(m); x != nil && s.c.Mend(m, x, s.multiplier) {

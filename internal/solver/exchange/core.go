@@ -15,8 +15,9 @@ import (
 // rows. A list of blocks for each row is then far smaller than one of candidates, and is read in order.
 const blockSize = 16
 
-// A core is the resources that a search may buy, which are its candidates. They are in the problem's order.
+// A core is the resources of one size that a search may buy, which are its candidates. They are in the problem's order.
 type core struct {
+	size   int64
 	cols   []int
 	prices []float64
 	costs  []float64 // as guided returns them
@@ -26,9 +27,9 @@ type core struct {
 	on     [][]int32 // for each row, the same for the blocks that have some candidate on it
 }
 
-// newCore returns the core of the given columns. It is of no use if m stops.
+// newCore returns the core of some columns, which have one size. It is of no use if m stops.
 func newCore(m *work.Meter, c *cover.Problem, duals *cover.Duals, cols []int) core {
-	k := core{cols: cols, on: make([][]int32, len(c.Need)), table: parts.New(m, c, cols)}
+	k := core{size: c.Cols[cols[0]].Size, cols: cols, on: make([][]int32, len(c.Need)), table: parts.New(m, c, cols)}
 	for i := 0; i < len(cols) && m.Spend(16+c.Cols[cols[i]].Rows()); i++ {
 		col, block := &c.Cols[cols[i]], int32(i-i%blockSize)
 		k.prices = append(k.prices, col.Price)
@@ -55,13 +56,16 @@ func guided(duals *cover.Duals, col *cover.Column) float64 {
 	return col.Price + weight*duals.ReducedCost(col)
 }
 
-// choose returns up to size resources, in order. It takes first those that repeat, and then those of the least reduced
-// cost for their price.
+// choose returns up to count resources, in a list for each size. It takes first those that repeat, and then those of
+// the least reduced cost for their price.
 //
 // On long tours nearly all reduced costs are about 0, and a few tours drawn at random seldom fit together on every day.
 // Tours that repeat fit together in every week if they do in one.
-func choose(m *work.Meter, c *cover.Problem, duals *cover.Duals, size int, rng *rand.Rand) []int {
-	const noise = 0.01 // Up to this is added to each ratio, so that the choice among the many that tie is at random.
+func choose(m *work.Meter, c *cover.Problem, duals *cover.Duals, count int, rng *rand.Rand) [][]int {
+	const (
+		noise     = 0.01 // Up to this is added to each ratio, so that the choice among the many that tie is at random.
+		mostSizes = 16   // Each size adds a pass over the rows to every step.
+	)
 	var ranked []order.Item
 	var starts []int
 	for j := 0; j < len(c.Cols) && m.Spend(16+4*c.Cols[j].PartCount()); j++ {
@@ -79,12 +83,19 @@ func choose(m *work.Meter, c *cover.Problem, duals *cover.Duals, size int, rng *
 		}
 		ranked = append(ranked, order.Item{Key: order.FloatKey(rank), Index: j})
 	}
-	var cols []int
-	for _, it := range order.Sort(m, ranked)[:min(size, len(ranked))] {
-		cols = append(cols, it.Index)
+	var lists [][]int
+	for _, it := range order.Sort(m, ranked)[:min(count, len(ranked))] {
+		sameSize := func(cols []int) bool { return c.Cols[cols[0]].Size == c.Cols[it.Index].Size }
+		if at := slices.IndexFunc(lists, sameSize); at >= 0 {
+			lists[at] = append(lists[at], it.Index)
+		} else if len(lists) < mostSizes {
+			lists = append(lists, []int{it.Index})
+		}
 	}
-	slices.Sort(cols)
-	return cols
+	for _, cols := range lists {
+		slices.Sort(cols)
+	}
+	return lists
 }
 
 // repeats reports whether the first rows of a column's parts come round again after some number of rows, as they do in

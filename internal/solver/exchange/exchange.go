@@ -1,4 +1,4 @@
-// Package exchange searches a cover whose columns all have size 1, such as shifts, by local search with row weighting
+// Package exchange searches a cover whose resources have few sizes, such as shifts, by local search with row weighting
 // (Gao, Yao, Weise and Li, "An efficient local search heuristic with row weighting for the unicost set covering
 // problem", EJOR 246, 2015).
 //
@@ -23,10 +23,11 @@ import (
 
 // A Search is the state of one local search, which lasts from one run to the next.
 type Search struct {
-	c     *cover.Problem
-	duals *cover.Duals
-	rng   *rand.Rand
-	core  core
+	c        *cover.Problem
+	duals    *cover.Duals
+	rng      *rand.Rand
+	cores    []core
+	cheapest float64 // of their prices
 
 	now       *purchase
 	penalties penalties
@@ -38,23 +39,31 @@ type Search struct {
 	prefix, sums []float64 // scratch
 }
 
-// New returns a search that may buy up to size of the resources. It is of no use if m stops.
-func New(m *work.Meter, c *cover.Problem, duals *cover.Duals, size int, rng *rand.Rand) *Search {
-	k := newCore(m, c, duals, choose(m, c, duals, size, rng))
-	return &Search{
-		c: c, duals: duals, rng: rng, core: k,
-		penalties: newPenalties(m, c, duals, k.cols),
+// New returns a search that may buy up to count of the resources. It is of no use if m stops.
+func New(m *work.Meter, c *cover.Problem, duals *cover.Duals, count int, rng *rand.Rand) *Search {
+	lists := choose(m, c, duals, count, rng)
+	s := &Search{
+		c: c, duals: duals, rng: rng, cheapest: math.Inf(1),
+		penalties: newPenalties(m, c, duals, slices.Concat(lists...)),
 		costs:     make([]float64, len(c.Cols)),
 		frozen:    make([]int64, len(c.Cols)),
 		prefix:    make([]float64, len(c.Need)+1),
-		sums:      make([]float64, k.table.Pieces()),
 	}
+	for _, cols := range lists {
+		k := newCore(m, c, duals, cols)
+		s.cores = append(s.cores, k)
+		s.sums = work.Resized(s.sums, max(len(s.sums), k.table.Pieces()))
+		for _, price := range k.prices {
+			s.cheapest = min(s.cheapest, price)
+		}
+	}
+	return s
 }
 
 // Run searches for about the given work, from the incumbent's plan if that is better than any it has seen. It gives the
 // incumbent the best plan that it finds.
 func (s *Search) Run(m *work.Meter, best *cover.Incumbent, units int64) {
-	if m.Err() != nil || len(s.core.cols) == 0 {
+	if m.Err() != nil || len(s.cores) == 0 {
 		return
 	}
 	if s.now == nil || best.Cost() < s.known {
@@ -64,7 +73,7 @@ func (s *Search) Run(m *work.Meter, best *cover.Incumbent, units int64) {
 		}
 	}
 	var found []int64
-	cutoff, cheapest := best.Cutoff(), slices.Min(s.core.prices)
+	cutoff := best.Cutoff()
 	for until := m.Work() + units; m.Work() < until && m.Spend(64); s.steps++ {
 		s.step(m, cutoff)
 		cost, weight := s.now.settled(m)
@@ -75,7 +84,7 @@ func (s *Search) Run(m *work.Meter, best *cover.Incumbent, units int64) {
 		}
 		// While there is no plan and money for a copy more, the penalties only rise, until that copy is worth buying.
 		noPlan := tooHeavy || math.IsInf(cost, 1)
-		if !noPlan || s.now.cost+cheapest >= cutoff {
+		if !noPlan || s.now.cost+s.cheapest >= cutoff {
 			s.penalties.fade(m, s.duals)
 		}
 		s.penalties.raise(s.now, tooHeavy)
@@ -136,10 +145,13 @@ func (s *Search) take(m *work.Meter, best choice, sign int64) bool {
 // giveBack takes away the copy whose cost is furthest above what its rows and links would then be charged. It reports
 // false if none gains more than least.
 func (s *Search) giveBack(m *work.Meter, least float64) bool {
-	s.penalties.accumulate(m, s.now.next, s.prefix)
-	best := choice{-1, least}
+	best, size := choice{-1, least}, int64(0)
 	for _, j := range s.now.used {
 		col := &s.c.Cols[j]
+		if col.Size != size && m.Err() == nil {
+			size = col.Size
+			s.penalties.accumulate(m, s.now, size, -1, s.prefix)
+		}
 		gain := s.costs[j] + s.penalties.eased(s.now.slack, col.Terms(), -1)
 		for part := range col.Parts() {
 			gain -= s.prefix[part.Hi] - s.prefix[part.Lo]
@@ -155,17 +167,31 @@ func (s *Search) giveBack(m *work.Meter, least float64) bool {
 // buy adds the candidate that saves most beyond its cost, if that is more than least. It chooses among those that cost
 // less than under and cover a row that it draws from the short ones. If no row is short it chooses among all.
 func (s *Search) buy(m *work.Meter, least, under float64) {
-	k, row, blocks := &s.core, -1, s.core.all
+	row := -1
 	s.now.findShort(m)
 	if short := s.now.short; len(short) > 0 {
 		row = int(short[s.rng.IntN(len(short))])
-		blocks = k.on[row]
 	} else if s.now.slack.Kept() {
 		return
 	}
-	s.penalties.accumulate(m, s.now.last, s.prefix)
+	best := choice{-1, least}
+	for i := range s.cores {
+		best = s.scan(m, &s.cores[i], row, under, best)
+	}
+	s.take(m, best, 1)
+}
+
+// scan returns the better of a choice and the best that a core has for buy. A row of -1 stands for any.
+func (s *Search) scan(m *work.Meter, k *core, row int, under float64, best choice) choice {
+	blocks, linked := k.all, len(s.c.Links) > 0
+	if row >= 0 {
+		blocks = k.on[row]
+	}
+	if len(blocks) == 0 || m.Err() != nil {
+		return best
+	}
+	s.penalties.accumulate(m, s.now, k.size, 1, s.prefix)
 	k.table.Gather(m, s.prefix, s.sums)
-	best, linked := choice{-1, least}, len(s.c.Links) > 0
 	var saved [blockSize]float64
 	for _, block := range blocks {
 		first := int(block)
@@ -188,5 +214,5 @@ func (s *Search) buy(m *work.Meter, least, under float64) {
 			m.Spend(8)
 		}
 	}
-	s.take(m, best, 1)
+	return best
 }

@@ -39,24 +39,9 @@ func TestSearchReachesTheOptimumOfSmallRosters(t *testing.T) {
 	}
 }
 
-// unitSized returns a problem with every size set to 1, and needs that are small enough for that.
-func unitSized(c *cover.Problem) *cover.Problem {
-	unit := *c
-	unit.Cols = slices.Clone(c.Cols)
-	for j := range unit.Cols {
-		unit.Cols[j].Size = 1
-	}
-	unit.Need = nil
-	for _, need := range c.Need {
-		unit.Need = append(unit.Need, min(need, 2))
-	}
-	return &unit
-}
-
 func TestSearchFindsOnlyValidPlans(t *testing.T) {
 	feasible, reached := 0, 0
 	covertest.Each(500, covertest.TinyGeneral, func(c *cover.Problem, rng *rand.Rand) {
-		c = unitSized(c)
 		m, best, duals := covertest.Meter(), cover.NewIncumbent(c), new(cover.Duals)
 		duals.Reset(0, len(c.Need))
 		for range c.Need {

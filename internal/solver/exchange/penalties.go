@@ -17,6 +17,7 @@ type penalties struct {
 	rowStep         float64   // what a step adds to a row that is short
 	linkSteps       []float64 // and to a link that is broken
 	usualMultiplier float64
+	leastSize       int64 // of the resources
 }
 
 // newPenalties returns penalties that start from the duals. Their steps follow from the given resources.
@@ -30,9 +31,11 @@ func newPenalties(m *work.Meter, c *cover.Problem, duals *cover.Duals, cols []in
 	for t := range c.Need {
 		p.rows = append(p.rows, duals.Row(t))
 	}
+	p.leastSize = math.MaxInt64
 	var price, area, heaviest float64
 	members, magnitudes := make([]float64, len(c.Links)), make([]float64, len(c.Links))
 	for _, j := range cols {
+		p.leastSize = min(p.leastSize, c.Cols[j].Size)
 		price += c.Cols[j].Price
 		area += c.Cols[j].Area()
 		for _, t := range c.Cols[j].Terms() {
@@ -46,7 +49,7 @@ func newPenalties(m *work.Meter, c *cover.Problem, duals *cover.Duals, cols []in
 	rowPrice := cmp.Or(price, 1) / max(area, 1)
 	p.rowStep = rowStep * rowPrice
 	for link, magnitude := range magnitudes {
-		p.linkSteps[link] = linkRows * p.rowStep * max(members[link], 1) / cmp.Or(magnitude, 1)
+		p.linkSteps[link] = linkRows * float64(p.leastSize) * p.rowStep * max(members[link], 1) / cmp.Or(magnitude, 1)
 	}
 	p.usualMultiplier = cmp.Or(duals.Multiplier(), rowPrice/cmp.Or(heaviest, 1))
 	p.multiplier = p.usualMultiplier
@@ -57,20 +60,31 @@ func newPenalties(m *work.Meter, c *cover.Problem, duals *cover.Duals, cols []in
 // A unit is what it takes to drop one unit of need. Its price is +Inf if that cannot be dropped.
 type unit struct{ price, weight float64 }
 
-// accumulate sets prefix[t+1] to the sum of the charges for one unit on each row up to t.
-func (p *penalties) accumulate(m *work.Meter, units []unit, prefix []float64) {
-	rows, sums, multiplier := p.rows[:len(units)], prefix[1:][:len(units)], p.multiplier
+// accumulate sets prefix[t+1] to the sum, over the rows up to t, of what a copy of some size changes in the charges.
+// The copy is added if sign is 1, and taken away if it is -1. A row that is short at all is charged for at least the
+// least size, since it takes a whole copy to cover it.
+func (p *penalties) accumulate(m *work.Meter, b *purchase, size, sign int64, prefix []float64) {
+	units, level := b.last, int64(0)
+	if sign < 0 {
+		units, level = b.next, size
+	}
 	sum := 0.0
-	for t, u := range units {
-		charge := rows[t]
-		if dropped := u.price + multiplier*u.weight; dropped < charge {
-			charge = dropped
+	for t, surplus := range b.surplus {
+		if surplus < level {
+			n := min(level-surplus, size)
+			charge := float64(max(n, p.leastSize)) * p.rows[t]
+			if dropped := float64(n) * p.dropping(units[t]); dropped < charge {
+				charge = dropped
+			}
+			sum += charge
 		}
-		sum += charge
-		sums[t] = sum
+		prefix[t+1] = sum
 	}
 	m.Spend(len(units))
 }
+
+// dropping returns what it costs to drop a unit.
+func (p *penalties) dropping(u unit) float64 { return u.price + p.multiplier*u.weight }
 
 // eased returns by how much the charges for the links fall if some copies of a column with these terms are added.
 func (p *penalties) eased(slack cover.Slack, terms []cover.Term, copies float64) (sum float64) {
@@ -91,8 +105,7 @@ func (p *penalties) raise(b *purchase, tooHeavy bool) {
 		latitude = 100   // It stays within this factor of where it began.
 	)
 	for _, t := range b.short {
-		dropped := b.last[t].price + p.multiplier*b.last[t].weight
-		p.rows[t] = max(p.rows[t], min(p.rows[t]+p.rowStep, dropped))
+		p.rows[t] = max(p.rows[t], min(p.rows[t]+p.rowStep, p.dropping(b.last[t])))
 	}
 	for link, room := range b.slack {
 		if room < 0 {

@@ -15,11 +15,11 @@ type purchase struct {
 	drops [][]int32 // those that follow on each row, in order of price
 
 	x            []int64
-	used         []int // the resources that have copies
+	used         []int // the resources that have copies, in order of size
 	cost, weight float64
 	surplus      []int64
 	slack        cover.Slack
-	last, next   []unit  // on each row, the unit that a copy more would cover, and that a copy less would leave short
+	last, next   []unit  // on each row, the last unit that is short and the one after it; both the first if none is
 	short        []int32 // the rows that were short when findShort last looked
 }
 
@@ -33,7 +33,7 @@ func newPurchase(m *work.Meter, c *cover.Problem, plan []int64) *purchase {
 			b.drops[col.Lo] = append(b.drops[col.Lo], int32(j))
 			b.x[j] = 0
 		case !col.Drop && b.x[j] > 0:
-			b.used = append(b.used, j)
+			b.use(j)
 		}
 	}
 	b.cost, b.weight, b.surplus, b.slack = c.Cost(b.x), c.Weight(b.x), c.Surplus(b.x), c.Slack(b.x)
@@ -45,11 +45,17 @@ func newPurchase(m *work.Meter, c *cover.Problem, plan []int64) *purchase {
 	return b
 }
 
-// unit returns the nth unit that is short on a row, counted from 1. Those before the first cost nothing.
-func (b *purchase) unit(row int, n int64) unit {
-	if n <= 0 {
-		return unit{}
+// use adds a resource to those that have copies.
+func (b *purchase) use(j int) {
+	at := len(b.used)
+	for at > 0 && b.c.Cols[b.used[at-1]].Size > b.c.Cols[j].Size {
+		at--
 	}
+	b.used = slices.Insert(b.used, at, j)
+}
+
+// unit returns the nth unit that is short on a row, counted from 1, or the first if n is less.
+func (b *purchase) unit(row int, n int64) unit {
 	for _, j := range b.drops[row] {
 		col := &b.c.Cols[j]
 		if n <= col.Limit {
@@ -64,7 +70,7 @@ func (b *purchase) unit(row int, n int64) unit {
 func (b *purchase) change(m *work.Meter, j int, sign int64) {
 	col := &b.c.Cols[j]
 	if b.x[j] == 0 {
-		b.used = append(b.used, j)
+		b.use(j)
 	}
 	b.x[j] += sign
 	if b.x[j] == 0 {
@@ -75,7 +81,7 @@ func (b *purchase) change(m *work.Meter, j int, sign int64) {
 	b.slack.Add(col, sign)
 	for part := range col.Parts() {
 		for t := part.Lo; t < part.Hi; t++ {
-			b.surplus[t] += sign
+			b.surplus[t] += sign * col.Size
 			b.last[t], b.next[t] = b.unit(t, -b.surplus[t]), b.unit(t, 1-b.surplus[t])
 		}
 	}

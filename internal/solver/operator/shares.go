@@ -118,7 +118,12 @@ func (e *exchanges) Share() float64 {
 	// Beyond this many copies, the share falls with the cube of their number. With 30, weekly tours for a few dozen
 	// people were 0.4% dearer.
 	const smallTeam = 60
-	if e.root.Duals == nil || !e.c.General() || e.traits.LargeCopies || e.traits.Aggregated {
+	switch {
+	case e.root.Duals == nil || !e.c.General() || e.traits.Aggregated:
+		return 0
+	case e.root.Method == relax.ProximalPoint: // There are no dives or rebuilds.
+		return exchangeShare
+	case e.traits.LargeCopies:
 		return 0
 	}
 	team := 0.0
@@ -127,7 +132,7 @@ func (e *exchanges) Share() float64 {
 			team += float64(n)
 		}
 	}
-	if e.root.Method == relax.ProximalPoint || team < smallTeam {
+	if team < smallTeam {
 		return exchangeShare
 	}
 	ratio := smallTeam / team
