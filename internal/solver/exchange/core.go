@@ -15,9 +15,10 @@ import (
 // rows. A list of blocks for each row is then far smaller than one of candidates, and is read in order.
 const blockSize = 16
 
-// A core is the resources of one size that a search may buy, which are its candidates. They are in the problem's order.
+// A core is columns of one size and kind that a search may buy, which are its candidates, in the problem's order.
 type core struct {
 	size   int64
+	drops  bool
 	cols   []int
 	prices []float64
 	costs  []float64 // as guided returns them
@@ -27,9 +28,10 @@ type core struct {
 	on     [][]int32 // for each row, the same for the blocks that have some candidate on it
 }
 
-// newCore returns the core of some columns, which have one size. It is of no use if m stops.
+// newCore returns the core of some columns, which have one size and kind. It is of no use if m stops.
 func newCore(m *work.Meter, c *cover.Problem, duals *cover.Duals, cols []int) core {
-	k := core{size: c.Cols[cols[0]].Size, cols: cols, on: make([][]int32, len(c.Need)), table: parts.New(m, c, cols)}
+	k := core{cols: cols, on: make([][]int32, len(c.Need)), table: parts.New(m, c, cols)}
+	k.size, k.drops = c.Cols[cols[0]].Size, c.Cols[cols[0]].Drop
 	for i := 0; i < len(cols) && m.Spend(16+c.Cols[cols[i]].Rows()); i++ {
 		col, block := &c.Cols[cols[i]], int32(i-i%blockSize)
 		k.prices = append(k.prices, col.Price)
@@ -56,12 +58,12 @@ func guided(duals *cover.Duals, col *cover.Column) float64 {
 	return col.Price + weight*duals.ReducedCost(col)
 }
 
-// choose returns up to count resources, in a list for each size. It takes first those that repeat, and then those of
-// the least reduced cost for their price.
+// choose returns up to count resources, or drops, in a list for each size. It takes first those that repeat, and then
+// those of the least reduced cost for their price.
 //
 // On long tours nearly all reduced costs are about 0, and a few tours drawn at random seldom fit together on every day.
 // Tours that repeat fit together in every week if they do in one.
-func choose(m *work.Meter, c *cover.Problem, duals *cover.Duals, count int, rng *rand.Rand) [][]int {
+func choose(m *work.Meter, c *cover.Problem, duals *cover.Duals, drops bool, count int, rng *rand.Rand) [][]int {
 	const (
 		noise     = 0.01 // Up to this is added to each ratio, so that the choice among the many that tie is at random.
 		mostSizes = 16   // Each size adds a pass over the rows to every step.
@@ -70,14 +72,15 @@ func choose(m *work.Meter, c *cover.Problem, duals *cover.Duals, count int, rng 
 	var starts []int
 	for j := 0; j < len(c.Cols) && m.Spend(16+4*c.Cols[j].PartCount()); j++ {
 		col := &c.Cols[j]
-		if col.Drop {
+		if col.Drop != drops {
 			continue
 		}
 		starts = starts[:0]
 		for part := range col.Parts() {
 			starts = append(starts, part.Lo)
 		}
-		rank := max(duals.ReducedCost(col), 0)/max(col.Price, math.SmallestNonzeroFloat64) + noise*rng.Float64()
+		price := max(col.Lagrangian(duals.Multiplier()), math.SmallestNonzeroFloat64)
+		rank := max(duals.ReducedCost(col), 0)/price + noise*rng.Float64()
 		if repeats(starts) {
 			rank--
 		}

@@ -27,7 +27,7 @@ type Search struct {
 	duals    *cover.Duals
 	rng      *rand.Rand
 	cores    []core
-	cheapest float64 // of their prices
+	cheapest float64 // of the prices of their resources
 
 	now       *purchase
 	penalties penalties
@@ -39,9 +39,9 @@ type Search struct {
 	prefix, sums []float64 // scratch
 }
 
-// New returns a search that may buy up to count of the resources. It is of no use if m stops.
+// New returns a search that may buy up to count of the resources, and may drop any job. It is of no use if m stops.
 func New(m *work.Meter, c *cover.Problem, duals *cover.Duals, count int, rng *rand.Rand) *Search {
-	lists := choose(m, c, duals, count, rng)
+	lists := choose(m, c, duals, false, count, rng)
 	s := &Search{
 		c: c, duals: duals, rng: rng, cheapest: math.Inf(1),
 		penalties: newPenalties(m, c, duals, slices.Concat(lists...)),
@@ -49,12 +49,15 @@ func New(m *work.Meter, c *cover.Problem, duals *cover.Duals, count int, rng *ra
 		frozen:    make([]int64, len(c.Cols)),
 		prefix:    make([]float64, len(c.Need)+1),
 	}
+	if !c.Divisible {
+		lists = append(lists, choose(m, c, duals, true, len(c.Cols), rng)...)
+	}
 	for _, cols := range lists {
 		k := newCore(m, c, duals, cols)
 		s.cores = append(s.cores, k)
 		s.sums = work.Resized(s.sums, max(len(s.sums), k.table.Pieces()))
-		for _, price := range k.prices {
-			s.cheapest = min(s.cheapest, price)
+		if !k.drops && m.Err() == nil {
+			s.cheapest = min(s.cheapest, slices.Min(k.prices))
 		}
 	}
 	return s
@@ -102,16 +105,25 @@ func (s *Search) keepsLinks(m *work.Meter) bool {
 	return m.Spend(len(s.now.x)/2) && s.now.slack.Kept()
 }
 
-// step exchanges one copy for another, and keeps the purchase under a cutoff. Now and then it also gives back a copy
-// or buys one, where that pays at the present penalties.
+// step exchanges a copy of one resource for another, and keeps the purchase under a cutoff. Now and then it also gives
+// back a copy or buys one, where that pays at the present penalties. It does the same with a few jobs' drops.
 func (s *Search) step(m *work.Meter, cutoff float64) {
-	const resizeEvery = 8 // To try this at every step takes twice the work, and left tours of several weeks dearer.
+	const (
+		resizeEvery = 8 // To try this at every step takes twice the work, and left tours of several weeks dearer.
+		dropMoves   = 2 // On tours over jobs, from one to six did about as well.
+	)
 	for more := true; more; {
-		more = s.giveBack(m, math.Inf(-1)) && s.now.cost >= cutoff
+		more = s.giveBack(m, false, math.Inf(-1)) && s.now.cost >= cutoff
 	}
-	s.buy(m, math.Inf(-1), cutoff-s.now.cost)
-	if s.steps%resizeEvery == 0 && !s.giveBack(m, 0) {
-		s.buy(m, 0, cutoff-s.now.cost)
+	s.buy(m, false, math.Inf(-1), cutoff-s.now.cost)
+	if s.steps%resizeEvery == 0 && !s.giveBack(m, false, 0) {
+		s.buy(m, false, 0, cutoff-s.now.cost)
+	}
+	if s.cores[len(s.cores)-1].drops {
+		for range dropMoves {
+			s.giveBack(m, true, 0)
+			s.buy(m, true, 0, cutoff-s.now.cost)
+		}
 	}
 }
 
@@ -142,17 +154,20 @@ func (s *Search) take(m *work.Meter, best choice, sign int64) bool {
 	return true
 }
 
-// giveBack takes away the copy whose cost is furthest above what its rows and links would then be charged. It reports
-// false if none gains more than least.
-func (s *Search) giveBack(m *work.Meter, least float64) bool {
+// giveBack takes away the copy of a resource, or of a drop, whose cost is furthest above what its rows and links would
+// then be charged. It reports false if none gains more than least.
+func (s *Search) giveBack(m *work.Meter, drops bool, least float64) bool {
 	best, size := choice{-1, least}, int64(0)
 	for _, j := range s.now.used {
 		col := &s.c.Cols[j]
+		if col.Drop != drops {
+			continue
+		}
 		if col.Size != size && m.Err() == nil {
 			size = col.Size
 			s.penalties.accumulate(m, s.now, size, -1, s.prefix)
 		}
-		gain := s.costs[j] + s.penalties.eased(s.now.slack, col.Terms(), -1)
+		gain := s.costs[j] + s.penalties.multiplier*col.Weight + s.penalties.eased(s.now.slack, col.Terms(), -1)
 		for part := range col.Parts() {
 			gain -= s.prefix[part.Hi] - s.prefix[part.Lo]
 		}
@@ -164,9 +179,9 @@ func (s *Search) giveBack(m *work.Meter, least float64) bool {
 	return s.take(m, best, -1)
 }
 
-// buy adds the candidate that saves most beyond its cost, if that is more than least. It chooses among those that cost
-// less than under and cover a row that it draws from the short ones. If no row is short it chooses among all.
-func (s *Search) buy(m *work.Meter, least, under float64) {
+// buy adds the resource, or the drop, that saves most beyond its cost, if that is more than least. It chooses among
+// those that have a price below under, and cover a row that it draws from the short ones if there are any.
+func (s *Search) buy(m *work.Meter, drops bool, least, under float64) {
 	row := -1
 	s.now.findShort(m)
 	if short := s.now.short; len(short) > 0 {
@@ -176,7 +191,9 @@ func (s *Search) buy(m *work.Meter, least, under float64) {
 	}
 	best := choice{-1, least}
 	for i := range s.cores {
-		best = s.scan(m, &s.cores[i], row, under, best)
+		if k := &s.cores[i]; k.drops == drops {
+			best = s.scan(m, k, row, under, best)
+		}
 	}
 	s.take(m, best, 1)
 }
@@ -208,6 +225,7 @@ func (s *Search) scan(m *work.Meter, k *core, row int, under float64, best choic
 			}
 			j := k.cols[first+at]
 			col := &s.c.Cols[j]
+			gain -= s.penalties.multiplier * col.Weight
 			if s.beats(j, gain, best) && s.now.x[j] < col.Limit && (row < 0 || covers(col, row)) {
 				best = choice{j, gain}
 			}

@@ -39,8 +39,8 @@ func TestSearchReachesTheOptimumOfSmallRosters(t *testing.T) {
 	}
 }
 
-func TestSearchFindsOnlyValidPlans(t *testing.T) {
-	feasible, reached := 0, 0
+func TestSearchSolvesMostTinyProblemsWithoutDuals(t *testing.T) {
+	trials, reached := 0, 0
 	covertest.Each(500, covertest.TinyGeneral, func(c *cover.Problem, rng *rand.Rand) {
 		m, best, duals := covertest.Meter(), cover.NewIncumbent(c), new(cover.Duals)
 		duals.Reset(0, len(c.Need))
@@ -54,15 +54,13 @@ func TestSearchFindsOnlyValidPlans(t *testing.T) {
 		if x := best.Plan(); x != nil && (!c.Valid(x) || !covertest.Within(c, x)) {
 			t.Fatalf("got the plan %v\n%+v", x, *c)
 		}
-		if plan, _ := covertest.Optimum(c); plan != nil {
-			feasible++
-		}
-		if best.Plan() != nil {
+		trials++
+		if _, optimum := covertest.Optimum(c); covertest.AtMost(best.Cost(), optimum) {
 			reached++
 		}
 	})
-	if 2*reached < feasible {
-		t.Errorf("it found %d plans of %d", reached, feasible)
+	if 5*reached < 3*trials {
+		t.Errorf("it reached %d optima of %d", reached, trials)
 	}
 }
 

@@ -9,13 +9,13 @@ import (
 )
 
 // A purchase is some copies, which need not make a plan. In a divisible problem it has no drops, since those follow
-// from what it leaves short. In any other it holds the drops that it began with.
+// from what it leaves short. In any other a drop is bought like a resource.
 type purchase struct {
 	c     *cover.Problem
 	drops [][]int32 // those that follow on each row, in order of price
 
 	x            []int64
-	used         []int // the resources that have copies, in order of size
+	used         []int // the columns that have copies, in order of size
 	cost, weight float64
 	surplus      []int64
 	slack        cover.Slack
@@ -32,7 +32,7 @@ func newPurchase(m *work.Meter, c *cover.Problem, plan []int64) *purchase {
 		case col.Drop && c.Divisible && col.Len() > 0:
 			b.drops[col.Lo] = append(b.drops[col.Lo], int32(j))
 			b.x[j] = 0
-		case !col.Drop && b.x[j] > 0:
+		case b.x[j] > 0:
 			b.use(j)
 		}
 	}
@@ -45,7 +45,7 @@ func newPurchase(m *work.Meter, c *cover.Problem, plan []int64) *purchase {
 	return b
 }
 
-// use adds a resource to those that have copies.
+// use adds a column to those that have copies.
 func (b *purchase) use(j int) {
 	at := len(b.used)
 	for at > 0 && b.c.Cols[b.used[at-1]].Size > b.c.Cols[j].Size {
@@ -66,7 +66,7 @@ func (b *purchase) unit(row int, n int64) unit {
 	return unit{price: math.Inf(1)}
 }
 
-// change adds a copy of a resource if sign is 1, and takes one away if it is -1.
+// change adds a copy of a column if sign is 1, and takes one away if it is -1.
 func (b *purchase) change(m *work.Meter, j int, sign int64) {
 	col := &b.c.Cols[j]
 	if b.x[j] == 0 {
@@ -78,6 +78,7 @@ func (b *purchase) change(m *work.Meter, j int, sign int64) {
 		b.used = slices.Delete(b.used, at, at+1)
 	}
 	b.cost += float64(sign) * col.Price
+	b.weight += float64(sign) * col.Weight
 	b.slack.Add(col, sign)
 	for part := range col.Parts() {
 		for t := part.Lo; t < part.Hi; t++ {
