@@ -33,6 +33,7 @@ type Search struct {
 	penalties penalties
 	known     float64 // the cost of the best plan when the last run ended
 	steps     int64
+	gainedAt  int64     // the step at which it last found a plan
 	costs     []float64 // of the columns that have been in the purchase, as guided returns them
 	frozen    []int64   // for each column, the step until which its last change is not undone
 
@@ -82,6 +83,7 @@ func (s *Search) Run(m *work.Meter, best *cover.Incumbent, units int64) {
 		cost, weight := s.now.settled(m)
 		tooHeavy := weight > s.c.MaxWeight
 		if cost < cutoff && !tooHeavy && s.keepsLinks(m) {
+			s.gainedAt = s.steps
 			found = append(found[:0], s.now.x...)
 			cutoff = cost - max(best.Granularity()/2, cost*arith.OptimalGap)
 		}
@@ -98,6 +100,9 @@ func (s *Search) Run(m *work.Meter, best *cover.Incumbent, units int64) {
 	best.Try(m, found, s.duals.Multiplier())
 	s.known = best.Cost()
 }
+
+// Idle returns the steps that the search has taken since it last found a better plan.
+func (s *Search) Idle() int64 { return s.steps - s.gainedAt }
 
 // keepsLinks adds the links up afresh, since many changes leave rounding errors, and reports whether they are kept.
 func (s *Search) keepsLinks(m *work.Meter) bool {
