@@ -20,7 +20,7 @@ func (e *exchanges) Run(units int64) {
 	// These were set on tours of one to six weeks.
 	const (
 		leastColumns = 750    // With 3,000 at first, tours of six weeks were up to 2% dearer.
-		widths       = 3      // The narrow search doubles its columns each time, and begins again after this many draws.
+		widths       = 3      // The narrow search doubles its columns, and starts again after this many draws.
 		wideColumns  = 50_000 // With a quarter of these, tours that do not repeat were half a percent dearer.
 		patience     = 8000   // A search has stalled after this many steps without a better plan.
 	)

@@ -115,9 +115,7 @@ func (r rebuilds) Share() float64 {
 
 // Share is large for a small team, in which each copy is much of the cost.
 func (e *exchanges) Share() float64 {
-	// Beyond this many copies, the share falls with the cube of their number. With 30, weekly tours for a few dozen
-	// people were 0.4% dearer.
-	const smallTeam = 60
+	const smallTeam = 30 // Beyond this many copies, the share falls with the cube of their number.
 	switch {
 	case e.root.Duals == nil || !e.c.General() || e.traits.Aggregated:
 		return 0
