@@ -72,6 +72,7 @@ func (s *Search) Run(m *work.Meter, best *cover.Incumbent, units int64) {
 	}
 	if s.now == nil || best.Cost() < s.known {
 		s.now = newPurchase(m, s.c, best.Plan())
+		s.penalties.stiffen(s.duals)
 		for _, j := range s.now.used {
 			s.costs[j] = guided(s.duals, &s.c.Cols[j])
 		}

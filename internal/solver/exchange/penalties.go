@@ -119,6 +119,14 @@ func (p *penalties) raise(b *purchase, tooHeavy bool) {
 	}
 }
 
+// stiffen makes every row dear until that has faded, so that the search first looks near the plan that it has.
+func (p *penalties) stiffen(duals *cover.Duals) {
+	const steps = 50 // From 30 to 100 of them did alike on the plans of dives, which were seldom improved without any.
+	for t, penalty := range p.rows {
+		p.rows[t] = max(penalty, duals.Row(t)+steps*p.rowStep)
+	}
+}
+
 // fade moves the penalties of the rows a little towards the duals, and those of the links towards 0.
 func (p *penalties) fade(m *work.Meter, duals *cover.Duals) {
 	const share = 0.002 // Five times this left tours of several weeks half a percent dearer.

@@ -58,3 +58,13 @@ func TestChoose(t *testing.T) {
 		}
 	}
 }
+
+func TestASmallTeamLeavesTheSimplexMethodSooner(t *testing.T) {
+	tours := slices.Concat(slices.Repeat([][]cover.Column{columns(1, 300, 20, cover.Column{Price: 1})}, 20)...)
+	for need, want := range map[int64]Method{5: ProximalPoint, 500: DualSimplex} {
+		c := &cover.Problem{Need: slices.Repeat([]int64{need}, rows), Cols: tours}
+		if got, _ := Choose(c, tuning.Tuning{}.WithDefaults()); got != want {
+			t.Errorf("with a need of %d got %v, want %v", need, got, want)
+		}
+	}
+}
