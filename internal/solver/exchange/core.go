@@ -54,7 +54,7 @@ func newCore(m *work.Meter, c *cover.Problem, duals *cover.Duals, cols []int) co
 // guided returns what the search takes a copy to cost. Once the penalties have risen far above the duals, the price
 // alone no longer keeps it away from the columns that the relaxation shuns.
 func guided(duals *cover.Duals, col *cover.Column) float64 {
-	const weight = 2 // On small teams with several wages, plans were 1% dearer with 0, and half as much with 12.
+	const weight = 2 // On small teams with several wages, plans were half a percent dearer with 0, and with 12.
 	return col.Price + weight*duals.ReducedCost(col)
 }
 

@@ -22,7 +22,7 @@ type penalties struct {
 
 // newPenalties returns penalties that start from the duals. Their steps follow from the given resources.
 func newPenalties(m *work.Meter, c *cover.Problem, duals *cover.Duals, cols []int) penalties {
-	// Both were set on tours of two to six weeks, where a third or three times as much does little worse.
+	// Both were set on tours of two to six weeks, where a few times as much was up to half a percent dearer.
 	const (
 		rowStep  = 0.1 // A step adds this share of the mean price of a row.
 		linkRows = 4   // A copy too many in a link counts as this many rows that are short.

@@ -124,14 +124,15 @@ func denseWork(c *cover.Problem) float64 {
 	if 2*wide < len(c.Cols) {
 		return 0
 	}
-	return pivotsPerRow * rows * (parts + rows*rows/4)
+	basis := min(rows, float64(len(c.Cols))) // Only the columns make it dense, however many rows there are.
+	return pivotsPerRow * basis * (parts + rows*basis/4)
 }
 
 // roundingPenalty returns a factor for the work of the simplex method. It is large where a plan has far fewer copies
 // than there are rows, since a vertex then has only small fractions, and dives take many solves to little purpose.
 func roundingPenalty(c *cover.Problem) float64 {
 	const (
-		rowsPerCopy = 3 // Exchanges beat the dives on tours of two weeks from about here.
+		rowsPerCopy = 3 // Exchanges beat the dives on tours with six rows for each copy, and lost with two.
 		penalty     = 3 // With more, a week by the half hour loses the simplex method, and ends up to 2% dearer.
 	)
 	var need, resources, area float64

@@ -68,3 +68,16 @@ func TestASmallTeamLeavesTheSimplexMethodSooner(t *testing.T) {
 		}
 	}
 }
+
+func TestAFewColumnsWithManyGapsKeepTheSimplexMethod(t *testing.T) {
+	machine := cover.Column{Size: 4, Limit: 9, Price: 1}
+	var between []interval.Span
+	for lo := 0; lo < 5000; lo += 100 {
+		between = append(between, interval.Span{Lo: lo, Hi: lo + 99})
+	}
+	machine.SetShape(between, nil)
+	c := &cover.Problem{Need: slices.Repeat([]int64{5}, machine.Hi), Cols: slices.Repeat([]cover.Column{machine}, 5)}
+	if got, _ := Choose(c, tuning.Tuning{}.WithDefaults()); got != DualSimplex {
+		t.Errorf("got %v", got)
+	}
+}
