@@ -105,7 +105,7 @@ func (w windows) Share() float64 {
 // Share takes up what the windows leave on a general problem, and is large where all copies are alike.
 func (r rebuilds) Share() float64 {
 	switch {
-	case !r.searchable(r.host.State()) || !r.c.General() || r.root.Method == relax.InteriorPoint:
+	case !r.searchable(r.host.State()) || !r.c.General() || r.root.Method == relax.ProximalPoint:
 		return 0
 	case r.traits.LargeCopies:
 		return r.c.GappedShare()
@@ -116,7 +116,12 @@ func (r rebuilds) Share() float64 {
 // Share is large for a small team, in which each copy is much of the cost.
 func (e *exchanges) Share() float64 {
 	const smallTeam = 30 // Beyond this many copies, the share falls with the cube of their number.
-	if e.root.Duals == nil || !e.c.General() || e.traits.LargeCopies || e.traits.Aggregated {
+	switch {
+	case e.root.Duals == nil || !e.c.General() || e.traits.Aggregated:
+		return 0
+	case e.root.Method == relax.ProximalPoint: // There are no dives or rebuilds.
+		return exchangeShare
+	case e.traits.LargeCopies:
 		return 0
 	}
 	team := 0.0
@@ -125,7 +130,7 @@ func (e *exchanges) Share() float64 {
 			team += float64(n)
 		}
 	}
-	if e.root.Method == relax.InteriorPoint || team < smallTeam {
+	if team < smallTeam {
 		return exchangeShare
 	}
 	ratio := smallTeam / team

@@ -10,6 +10,7 @@ import (
 	"github.com/resall/resall/internal/cover"
 	"github.com/resall/resall/internal/solver/flow"
 	"github.com/resall/resall/internal/solver/projection"
+	"github.com/resall/resall/internal/solver/proximal"
 	"github.com/resall/resall/internal/solver/simplex"
 	"github.com/resall/resall/internal/solver/supply"
 	"github.com/resall/resall/internal/solver/tuning"
@@ -25,14 +26,14 @@ const (
 	AggregatedFlow               // a flow on the long columns, with the rows under them as convex costs
 	SupplySearch                 // a search on the supply of the columns that span every row
 	DualSimplex                  // the simplex method, where links or gaps make the problem no flow
-	InteriorPoint                // an interior-point method, where the simplex method's basis would be large and dense
+	ProximalPoint                // the proximal point method, where the simplex method's basis would be large and dense
 	PricedLinks                  // Dantzig-Wolfe decomposition, which prices the links and leaves the rest to another
 )
 
 // String names the method for a table of statistics.
 func (m Method) String() string {
 	return [...]string{
-		"network flow", "flow in blocks", "aggregated flow", "supply search", "dual simplex", "interior point",
+		"network flow", "flow in blocks", "aggregated flow", "supply search", "dual simplex", "proximal point",
 		"priced links",
 	}[m]
 }
@@ -88,12 +89,11 @@ func Choose(c *cover.Problem, t tuning.Tuning) (_ Method, long []int) {
 // of that link's columns, so a few links over very many rows are priced instead.
 func chooseGeneral(c *cover.Problem, t tuning.Tuning) Method {
 	const (
-		mostFactorised = 2100 // This many rows take the interior-point method ten seconds.
-		mostPriced     = 12   // The master program converges slowly on more links.
-		pricedLengths  = 3    // Without long columns, links are priced from this many times the rows of one.
+		mostPriced    = 12 // The master program converges slowly on more links.
+		pricedLengths = 3  // Without long columns, links are priced from this many times the rows of one.
 	)
-	if denseWork(c) > t.DenseWork && len(c.Need)+len(c.Links) <= mostFactorised {
-		return InteriorPoint
+	if denseWork(c)*roundingPenalty(c) > t.DenseWork {
+		return ProximalPoint
 	}
 	nothingToPrice := len(c.Links) == 0 && !c.Constrained()
 	if t.LongRows == 0 || len(c.Links) > mostPriced || len(c.Need) < t.LongRows || nothingToPrice {
@@ -124,7 +124,31 @@ func denseWork(c *cover.Problem) float64 {
 	if 2*wide < len(c.Cols) {
 		return 0
 	}
-	return pivotsPerRow * rows * (parts + rows*rows/4)
+	basis := min(rows, float64(len(c.Cols))) // Only the columns make it dense, however many rows there are.
+	return pivotsPerRow * basis * (parts + rows*basis/4)
+}
+
+// roundingPenalty returns a factor for the work of the simplex method. It is large where a plan has far fewer copies
+// than there are rows, since a vertex then has only small fractions, and dives take many solves to little purpose.
+func roundingPenalty(c *cover.Problem) float64 {
+	const (
+		rowsPerCopy = 3 // Exchanges beat the dives on tours with six rows for each copy, and lost with two.
+		penalty     = 3 // With more, a week by the half hour loses the simplex method, and ends up to 2% dearer.
+	)
+	var need, resources, area float64
+	for _, n := range c.Need {
+		need += float64(n)
+	}
+	for j := range c.Cols {
+		if col := &c.Cols[j]; !col.Drop {
+			resources++
+			area += col.Area()
+		}
+	}
+	if copies := need * resources / area; rowsPerCopy*copies < float64(len(c.Need)) {
+		return penalty
+	}
+	return 1
 }
 
 // aggregable returns the columns of several rows if the aggregated flow is the method for them, and whether they have
@@ -166,8 +190,8 @@ func (m Method) New(c *cover.Problem, t tuning.Tuning, workers int) cover.Relaxa
 		return flow.NewAggregated(c)
 	case DualSimplex:
 		return simplex.New(c)
-	case InteriorPoint:
-		return simplex.NewInterior(c)
+	case ProximalPoint:
+		return proximal.New(c)
 	case PricedLinks:
 		unlinked := simplex.Unlinked(c)
 		inner, _ := Choose(unlinked, t)

@@ -49,12 +49,35 @@ func TestChoose(t *testing.T) {
 		{"a limit on long columns", [][]cover.Column{hours, columns(1, 200, 1, linked)}, 1, tuning.Tuning{LongRows: 300}, PricedLinks, 0},
 		{"many such limits", [][]cover.Column{hours, columns(1, 200, 1, linked)}, 13, tuning.Tuning{LongRows: 300}, DualSimplex, 0},
 		{"few tours", [][]cover.Column{columns(1, 300, 20, cheap)}, 0, tuning.Tuning{}, DualSimplex, 0},
-		{"many tours", slices.Repeat([][]cover.Column{columns(1, 300, 20, cheap)}, 100), 0, tuning.Tuning{}, InteriorPoint, 0},
+		{"many tours", slices.Repeat([][]cover.Column{columns(1, 300, 20, cheap)}, 100), 0, tuning.Tuning{}, ProximalPoint, 0},
 	} {
 		c := &cover.Problem{Need: slices.Repeat([]int64{5}, rows), Cols: slices.Concat(test.cols...), Links: make([]float64, test.links)}
 		slices.SortStableFunc(c.Cols, func(a, b cover.Column) int { return a.Lo - b.Lo })
 		if got, long := Choose(c, test.tuning.WithDefaults()); got != test.want || len(long) != test.long {
 			t.Errorf("%s: got %v with %d long columns, want %v with %d", test.name, got, len(long), test.want, test.long)
 		}
+	}
+}
+
+func TestASmallTeamLeavesTheSimplexMethodSooner(t *testing.T) {
+	tours := slices.Concat(slices.Repeat([][]cover.Column{columns(1, 300, 20, cover.Column{Price: 1})}, 20)...)
+	for need, want := range map[int64]Method{5: ProximalPoint, 500: DualSimplex} {
+		c := &cover.Problem{Need: slices.Repeat([]int64{need}, rows), Cols: tours}
+		if got, _ := Choose(c, tuning.Tuning{}.WithDefaults()); got != want {
+			t.Errorf("with a need of %d got %v, want %v", need, got, want)
+		}
+	}
+}
+
+func TestAFewColumnsWithManyGapsKeepTheSimplexMethod(t *testing.T) {
+	machine := cover.Column{Size: 4, Limit: 9, Price: 1}
+	var between []interval.Span
+	for lo := 0; lo < 5000; lo += 100 {
+		between = append(between, interval.Span{Lo: lo, Hi: lo + 99})
+	}
+	machine.SetShape(between, nil)
+	c := &cover.Problem{Need: slices.Repeat([]int64{5}, machine.Hi), Cols: slices.Repeat([]cover.Column{machine}, 5)}
+	if got, _ := Choose(c, tuning.Tuning{}.WithDefaults()); got != DualSimplex {
+		t.Errorf("got %v", got)
 	}
 }
