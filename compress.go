@@ -132,8 +132,15 @@ func (p Problem) addCurve(m *work.Meter, in *instance.Instance) error {
 	for _, l := range p.Metered {
 		sum.Add(m, l.Start, l.End, l.Demand)
 	}
-	for _, r := range p.Resources {
-		sum.Add(m, r.Start, r.End, 0)
+	// Tours have millions of stretches, and few different ones. Most repeats are found in a small table of the latest.
+	const remembered = 1 << 12
+	latest := make([]interval.Stretch, min(len(p.Resources), remembered)|1)
+	for i := 0; i < len(p.Resources) && m.Spend(4); i++ {
+		s := interval.Stretch{Start: p.Resources[i].Start, End: p.Resources[i].End}
+		if at := &latest[(uint64(s.Start)*31+uint64(s.End))%uint64(len(latest))]; *at != s {
+			*at = s
+			sum.Add(m, s.Start, s.End, 0)
+		}
 	}
 	in.Curve = &instance.Curve{Pieces: slices.Collect(sum.Positive(m))}
 	if p.Kind == Metered {
@@ -171,9 +178,9 @@ func (p Problem) laidOut(m *work.Meter) layout {
 		return interval.AppendFolded(to, interval.Stretch{Start: start, End: end}, p.Period)
 	}
 	if p.Period > 0 {
-		l.Jobs, l.jobs = cutUp(m, p.Jobs, fold, func(j *Job) (*int64, *int64) { return &j.Start, &j.End })
-		l.Levels, _ = cutUp(m, p.Levels, fold, func(v *Level) (*int64, *int64) { return &v.Start, &v.End })
-		l.Metered, _ = cutUp(m, p.Metered, fold, func(v *MeteredLevel) (*int64, *int64) { return &v.Start, &v.End })
+		l.Jobs, l.jobs = cutUp(m, p.Jobs, 0, fold, func(j *Job) (*int64, *int64) { return &j.Start, &j.End })
+		l.Levels, _ = cutUp(m, p.Levels, 0, fold, func(v *Level) (*int64, *int64) { return &v.Start, &v.End })
+		l.Metered, _ = cutUp(m, p.Metered, 0, fold, func(v *MeteredLevel) (*int64, *int64) { return &v.Start, &v.End })
 	}
 	if p.Period == 0 && len(p.Breaks) == 0 {
 		return l
@@ -194,15 +201,20 @@ func (p Problem) laidOut(m *work.Meter) layout {
 		return to
 	}
 	times := func(r *Resource) (*int64, *int64) { return &r.Start, &r.End }
-	l.Resources, l.resources = cutUp(m, p.Resources, withoutBreaks, times)
+	more := len(p.Breaks)
+	if p.Period > 0 { // The end of the period may cut each resource once more.
+		more += len(p.Resources)
+	}
+	l.Resources, l.resources = cutUp(m, p.Resources, more, withoutBreaks, times)
 	return l
 }
 
-// cutUp returns a copy of each element for each of its stretches.
+// cutUp returns a copy of each element for each of its stretches. It makes room for so many more stretches than
+// elements.
 func cutUp[T Job | Level | MeteredLevel | Resource](
-	m *work.Meter, elements []T, cut cutting, times func(*T) (start, end *int64),
+	m *work.Meter, elements []T, more int, cut cutting, times func(*T) (start, end *int64),
 ) ([]T, instance.Stretches) {
-	all, index := make([]T, 0, len(elements)), make(instance.Stretches, 1, len(elements)+1)
+	all, index := make([]T, 0, len(elements)+more), make(instance.Stretches, 1, len(elements)+1)
 	var own []interval.Stretch
 	for i := 0; i < len(elements) && m.Spend(16*len(own)); i++ {
 		start, end := times(&elements[i])

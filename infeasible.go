@@ -124,7 +124,7 @@ func (c *call) refusal() error {
 	switch fit := c.method.Fit(); {
 	case c.p.Kind == Metered:
 		firm := c.in.Curve.Firm()
-		if len(firm) == 0 {
+		if len(firm) == 0 || c.in.Pools == nil && c.in.FirmFits() {
 			return nil
 		}
 		e = c.shortfalls(firm, false)

@@ -155,6 +155,12 @@ func (p Problem) validateBreaks() error {
 
 // breakOrder returns the indices of breaks by resource, and then by start.
 func breakOrder(m *work.Meter, breaks []Break) []int {
+	inOrder := func(a, b Break) int {
+		return cmp.Or(cmp.Compare(a.Resource, b.Resource), cmp.Compare(a.Start, b.Start))
+	}
+	if slices.IsSortedFunc(breaks, inOrder) { // Most callers list them so.
+		return order.Indices(len(breaks))
+	}
 	start := func(i int) uint64 { return order.IntKey(breaks[i].Start) }
 	byStart := order.SortBy(m, order.Indices(len(breaks)), start)
 	return order.SortBy(m, byStart, func(i int) uint64 { return uint64(breaks[i].Resource) })

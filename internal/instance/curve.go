@@ -3,6 +3,7 @@ package instance
 import (
 	"context"
 	"math"
+	"slices"
 
 	"github.com/resall/resall/internal/arith"
 	"github.com/resall/resall/internal/interval"
@@ -72,6 +73,16 @@ func (c *Curve) Firm() (firm []interval.Step) {
 		}
 	}
 	return firm
+}
+
+// FirmFits reports whether the copies on offer cover the demand of a curve that is in no tier. The instance must have
+// rows.
+func (in *Instance) FirmFits() bool {
+	firm := slices.Clone(in.Load)
+	for _, tier := range in.Curve.Tiers {
+		firm[in.Jobs[tier.Piece].Lo] -= tier.Demand
+	}
+	return Within(firm, in.Offered().Levels())
 }
 
 // Uncovered returns the demand that is left out over time, given that of each tier.
