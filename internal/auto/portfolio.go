@@ -99,6 +99,9 @@ func (pf *portfolio) follow(m *work.Meter, q instance.Query, lead *attempt, scor
 	if m.Err() != nil || lead.opts.Answered(lead.cost(), bound) || !needed && !wide {
 		return nil
 	}
+	if lead.whole != nil && lead.whole.Dense() { // Cutting planes rest on the simplex method.
+		return nil
+	}
 	encoding, units, opts := lanes.Generated, math.Inf(1), lead.opts
 	switch {
 	case needed:

@@ -144,6 +144,9 @@ func (s *Solver) Slope() float64 {
 	return 0
 }
 
+// Dense reports whether the problem's relaxation is too dense for the simplex method. It follows Relax.
+func (s *Solver) Dense() bool { return s.innermost().root.Method == relax.ProximalPoint }
+
 // Try takes a plan if it is valid and better.
 func (s *Solver) Try(x []int64) {
 	if s.best.Try(s.m, x, s.multiplier) {

@@ -87,7 +87,7 @@ func (s *Search) stalled() bool {
 		mostPatience  = 0.4  // From a wide gap up it waits for this share.
 	)
 	patience := max(min(s.gap()/wideGap, 1)*mostPatience, leastPatience)
-	earned := float64(s.share(leastShare) + 2*(s.progress.Work-s.opening))
+	earned := max(float64(s.share(leastShare)), s.windowWork()/2) + 2*float64(s.progress.Work-s.opening)
 	tolerable := s.gap()*max(s.effort(), 1) <= s.opts.TolerableGap
 	return tolerable || float64(s.spent-s.progress.Work) >= s.effort()*patience*min(s.windowWork(), earned)
 }

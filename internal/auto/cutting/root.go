@@ -5,6 +5,7 @@ import (
 	"math/bits"
 	"slices"
 
+	"github.com/resall/resall/internal/arith"
 	"github.com/resall/resall/internal/auto/lanes"
 )
 
@@ -62,29 +63,57 @@ func (s *Search) learn(r *relaxation) {
 	s.m.Spend(4 * len(r.Columns))
 }
 
-// diveFromRoot dives on the root if that has been quick. Jobs that may be dropped make a relaxation far slower, since each
-// is in many rows. So failing that, it rounds the drops at once and dives on the resources alone.
+// diveFromRoot dives on the root if that has been quick. Should that not reach a plan, it is to be called again, and then
+// takes a quicker way.
 func (s *Search) diveFromRoot() {
 	r := s.root
-	s.root = nil
-	droppable := slices.ContainsFunc(r.Vars[:len(r.Columns)], func(v lanes.Variable) bool { return v.Drop })
-	if s.quick || !droppable {
-		if !s.dive(r) && droppable {
-			s.root, s.quick = r, false
-		}
-		return
+	switch {
+	case !s.quick:
+		s.diveInTurn(r)
+		s.root = nil
+	case s.dive(r, diveShare) && s.round(r, nearest):
+		s.root = nil
+	default:
+		s.roundEachWay(r)
+		s.quick = false
 	}
-	fixed := s.roundDrops(r)
-	resources := slices.DeleteFunc(slices.Clone(r.Columns), func(j int) bool { return s.c.Cols[j].Drop })
-	s.ledger.Load(s.m, slices.Clone(fixed))
-	r = newRelaxation(s.ledger.Part(s.m, resources, &s.scratch[0]), 0, math.Inf(1))
-	r.fixed = fixed
-	r.tighten(s.m, s.m.Work()+s.share(diveShare), func(bool) bool { return true })
-	s.dive(r)
 }
 
-// dive dives on a relaxation, and makes a plan of wherever that ends. It reports whether the dive has reached a plan.
-func (s *Search) dive(r *relaxation) bool {
+// diveInTurn makes a plan without a relaxation that has jobs or long resources in thousands of rows, since those are
+// what makes one slow. It rounds the root's drops at once. It then dives for the long resources on a sample of the
+// epochs, and for the others on all of them.
+func (s *Search) diveInTurn(root *relaxation) {
+	const share = diveShare / 3 // Each relaxation gets this, and so does each dive.
+	fixed := s.roundDrops(root)
+	resources := slices.DeleteFunc(slices.Clone(root.Columns), func(j int) bool { return s.c.Cols[j].Drop })
+	part := func() *lanes.Program {
+		s.ledger.Load(s.m, slices.Clone(fixed))
+		return s.ledger.Part(s.m, slices.Clone(resources), &s.scratch[0])
+	}
+	solve := func(p *lanes.Program) *relaxation {
+		r := newRelaxation(p, 0, math.Inf(1))
+		r.tighten(s.m, s.m.Work()+s.share(share), func(bool) bool { return true })
+		s.dive(r, share)
+		return r
+	}
+	p := part()
+	if long := p.Thin(); long != nil {
+		r, decided := solve(p), make([]bool, len(fixed))
+		for _, v := range long {
+			j := p.Columns[v]
+			fixed[j], decided[j] = arith.FloorDiv(r.point[v]+nearest, 1, s.c.Cols[j].Limit), true
+		}
+		s.c.MendLinks(s.m, fixed)
+		resources = slices.DeleteFunc(resources, func(j int) bool { return decided[j] })
+		p = part()
+	}
+	r := solve(p)
+	r.fixed = fixed
+	s.roundEachWay(r)
+}
+
+// dive dives on a relaxation with a share of the quota, and reports whether it has reached a whole point.
+func (s *Search) dive(r *relaxation, share float64) bool {
 	const (
 		pace     = 6    // Slower dives found no better plans.
 		retreats = 20   // Each costs a solve.
@@ -92,13 +121,10 @@ func (s *Search) dive(r *relaxation) bool {
 	)
 	d := dive{
 		relaxation: r, m: s.m, rng: s.rng, pace: pace, slope: s.slope,
-		cutoff: math.Inf(1), until: s.m.Work() + s.share(diveShare),
+		cutoff: math.Inf(1), until: s.m.Work() + s.share(share),
 	}
 	r.Mixing = false
 	solved := r.solve(s.m, d.cutoff, d.until)
-	if d.jump = jump * r.value; solved && d.run(retreats) && s.round(r, nearest) {
-		return true
-	}
-	s.roundEachWay(r)
-	return false
+	d.jump = jump * r.value
+	return solved && d.run(retreats)
 }

@@ -44,11 +44,11 @@ func (p *Program) appendMixingRows(m *work.Meter, cuts []cover.SparseCut, s *sta
 	slices.Sort(classes)
 	classes = slices.Compact(classes)
 	var sets [][]int
-	for _, class := range classes {
+	for _, class := range classes[:min(len(classes), mostOwnSets)] {
 		sets = append(sets, s.Accepts[class])
 	}
 	if len(sets) > 0 {
-		for _, row := range s.found {
+		for _, row := range s.found[:min(len(s.found), mostOwnSets)] {
 			sets = append(sets, s.groups[row.first:row.last])
 		}
 	}

@@ -53,6 +53,9 @@ func (mem *Scratch) of(m *work.Meter, index int, tb *table) *separation {
 const (
 	// A short stage gives at most this many rows of each sort in a round. More make the rounds slower, and no fewer.
 	rowsPerStage = 6
+	// The sets that so many classes accept are tried on a slot. Where there are more, each set has so much demand that
+	// rounding gains little.
+	mostOwnSets = 32
 	// A rounded row is not worth its work if the point is nearer to it than this, in copies.
 	leastScore = 0.02
 )
@@ -196,9 +199,11 @@ func (p *Program) appendHallRows(m *work.Meter, cuts []cover.SparseCut, s *stage
 		if s.tryMinimumCuts(m, slot, nearlyAll) {
 			s.tryMinimumCuts(m, slot, 1)
 		}
-		for i, firm := range s.firm[slot] {
-			if s.loads[i].served > 0 {
-				s.try(m, slot, s.Accepts[firm.class])
+		classes := s.firm[slot]
+		for n, tried := 0, 0; n < len(classes) && tried < mostOwnSets; n++ {
+			if i := (slot*mostOwnSets + n) % len(classes); s.loads[i].served > 0 {
+				s.try(m, slot, s.Accepts[classes[i].class])
+				tried++
 			}
 		}
 	}
