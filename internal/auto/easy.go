@@ -49,7 +49,14 @@ func (e *easyAnswers) begin(
 	if e.m.Err() != nil || e.lead.answered() {
 		return nil
 	}
-	easy := &easyAttempt{quota: fixedWork + columnWork*int64(len(p.Resources)+p.drops())}
+	columns := len(p.Resources) + len(p.Jobs)
+	if p.Curve != nil { // It has a piece for each class, most of which presolve merges.
+		columns = len(p.Resources)
+		for _, b := range p.Pools.Blocks {
+			columns += 2 * b.Slots
+		}
+	}
+	easy := &easyAttempt{quota: fixedWork + columnWork*int64(columns)}
 	easy.meter = e.m.Within(min(easy.quota, e.m.Left()))
 	defer func() { e.m.Absorb(easy.meter.Work()) }()
 	p, err := newProblem(easy.meter, p.Instance, encoding)

@@ -129,16 +129,15 @@ func (s *Search) complete(x []int64, rank lanes.Rank) bool {
 
 // try takes over x if it is valid and, without its waste, better. It reports whether it is valid.
 func (s *Search) try(x []int64) bool {
+	// Only a curve of hundreds of thousands of pieces takes more work to tidy. The caller removes what is left.
+	const mostTidying = 50e6
 	if !s.ledger.Load(s.m, x) {
 		return false
 	}
-	cost := math.Inf(1)
-	for now := s.c.Cost(x); now < cost && s.m.Err() == nil; now = s.c.Cost(x) {
-		cost = now
-		s.division.Tidy(s.m, x, s.c.MaxWeight)
-	}
-	// A stop leaves the plan valid, and no dearer than it was before the last pass.
-	if cost = s.c.Cost(x); cost < s.cost {
+	tidying := s.m.Within(min(mostTidying, s.m.Left()))
+	s.division.Tidy(tidying, x, s.c.MaxWeight)
+	s.m.Absorb(tidying.Work())
+	if cost := s.c.Cost(x); cost < s.cost {
 		s.best, s.cost = x, cost
 		s.report()
 	}

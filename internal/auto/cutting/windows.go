@@ -39,7 +39,10 @@ type record struct {
 
 // run runs rounds of windows for several times the work of taking a plan, and then offers the cheapest on the way.
 func (w *windows) run() {
-	const rounds = 25 // A run takes at least this share of the quota.
+	const (
+		shortest, longest = 0.04, 0.4 // A run takes from one to the other share of the quota.
+		loads             = 25        // Within those, it takes this many times the work of loading the plan.
+	)
 	m, l := w.m, w.ledger
 	if w.current == nil || w.cost < w.known {
 		w.current = slices.Clone(w.best)
@@ -51,7 +54,8 @@ func (w *windows) run() {
 	}
 	var cheapest []int64
 	least := w.cost * (1 - arith.OptimalGap)
-	for until := began + max(w.share(1.0/rounds), rounds*(m.Work()-began)); m.Work() < until && m.Err() == nil; {
+	until := began + min(max(loads*(m.Work()-began), w.share(shortest)), w.share(longest))
+	for m.Work() < until && m.Err() == nil {
 		w.round(func() {
 			if l.Cost < least && m.Spend(len(l.X)/4) {
 				cheapest, least = append(cheapest[:0], l.X...), l.Cost

@@ -46,7 +46,7 @@ func (d *Division) NewLedger(m *work.Meter, resources int, maxWeight float64) *L
 		l.places = make([]place, len(d.c.Cols)-len(d.t.Transfers))
 	}
 	for i, tb := range d.tables {
-		t := timeline{edges: tb.edges(), epochOf: make([]int32, tb.Slots), starting: make([][]int, tb.Slots)}
+		t := timeline{edges: tb.edges(m), epochOf: make([]int32, tb.Slots), starting: make([][]int, tb.Slots)}
 		for epoch, end := range t.edges[1:] {
 			for slot := t.edges[epoch]; slot < end; slot++ {
 				t.epochOf[slot] = int32(epoch)

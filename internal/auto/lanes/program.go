@@ -56,9 +56,9 @@ type opening struct{ variable, group int32 }
 type jobClaim struct{ variable, at int32 }
 
 // entries returns about the entries of the whole program of a block.
-func (b *block) entries() (entries int64) {
-	edges := b.edges()
-	for i := range b.Supply {
+func (b *block) entries(m *work.Meter) (entries int64) {
+	edges := b.edges(m)
+	for i := 0; i < len(b.Supply) && m.Spend(16*b.Supply[i].On.PartCount()); i++ {
 		for part := range b.Supply[i].On.Parts() {
 			first, _ := slices.BinarySearch(edges, part.Lo)
 			end, _ := slices.BinarySearch(edges, part.Hi)
@@ -71,19 +71,21 @@ func (b *block) entries() (entries int64) {
 	return entries
 }
 
-// rootable reports whether the whole program of some blocks is small enough to be worth relaxing.
-func rootable(blocks []*block) bool {
+// rootable returns about the entries of the whole program of some blocks, and whether that is worth relaxing.
+func rootable(m *work.Meter, blocks []*block) (entries int64, ok bool) {
 	const mostEntries, mostResources = 4e6, 100_000 // Beyond these, one round of rows takes all of the root's work.
-	var entries int64
 	resources := 0
 	for _, b := range blocks {
-		entries, resources = entries+b.entries(), resources+len(b.Supply)
+		resources += len(b.Supply)
 	}
-	return entries <= mostEntries && resources <= mostResources
+	for i := 0; i < len(blocks) && resources <= mostResources; i++ {
+		entries += blocks[i].entries(m)
+	}
+	return entries, entries <= mostEntries && resources <= mostResources
 }
 
 // Rootable reports whether the whole program is small enough to be worth relaxing.
-func (d *Division) Rootable() bool { return rootable(d.t.blocks) }
+func (d *Division) Rootable() bool { return d.t.Rootable }
 
 // Whole returns the program of all the decided columns. It loads the ledger with the plan that buys and drops nothing.
 func (l *Ledger) Whole(m *work.Meter, mem *Scratch) *Program {

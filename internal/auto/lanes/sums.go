@@ -60,20 +60,26 @@ type claim struct {
 }
 
 // edges returns the slots on which an epoch of the block starts, and then the number of slots.
-func (b *block) edges() []int {
-	edges := []int{0, b.Slots}
+func (b *block) edges(m *work.Meter) (edges []int) {
+	isEdge := make([]bool, b.Slots+1)
+	isEdge[0], isEdge[b.Slots] = true, true
 	for i := range b.Supply {
+		m.Spend(1 + b.Supply[i].On.PartCount())
 		for part := range b.Supply[i].On.Parts() {
-			edges = append(edges, part.Lo, part.Hi)
+			isEdge[part.Lo], isEdge[part.Hi] = true, true
 		}
 	}
-	slices.Sort(edges)
-	return slices.Compact(edges)
+	for slot, edge := range isEdge {
+		if edge {
+			edges = append(edges, slot)
+		}
+	}
+	return edges
 }
 
 // summable reports whether blocks of metered demand are worth the summed encoding. That is so where a few long
 // resources stand over many slots. Each block has at most so many different rates.
-func summable(blocks []*block, rates int, encoding Encoding) bool {
+func summable(m *work.Meter, blocks []*block, rates int, encoding Encoding) bool {
 	const leastSlots, mostColumns = 16, 1000 // for each epoch; and in all
 	const mostPeak = 1 << 24                 // beyond which the simplex method, with no rows to scale by, loses whole units
 	columns, slots, epochs, overlapping := 0, 0, 0, false
@@ -81,7 +87,7 @@ func summable(blocks []*block, rates int, encoding Encoding) bool {
 		if columns += len(b.Supply); b.Peak/b.Unit > mostPeak || columns > mostColumns {
 			return false
 		}
-		own := len(b.edges()) - 1
+		own := len(b.edges(m)) - 1
 		columns += min(own, mostColumns) * min(rates+len(b.Users), mostColumns)
 		slots, epochs, overlapping = slots+b.Slots, epochs+own, overlapping || len(b.Accepts) > 1
 	}
@@ -99,7 +105,7 @@ func (d *Division) NewSums(m *work.Meter, resources int) *Sums {
 		s.Cover.Cols[j].Size, terms[j] = 1, slices.Clip(s.Cover.Cols[j].Terms())
 	}
 	for _, tb := range d.tables {
-		edges := tb.edges()
+		edges := tb.edges(m)
 		epochs := make([]epoch, len(edges)-1)
 		for at := range epochs {
 			epochs[at] = epoch{table: tb, groups: make([]epochGroup, len(tb.Users))}

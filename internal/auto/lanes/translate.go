@@ -36,6 +36,7 @@ type Translation struct {
 	Links     int            // how many follow the caller's links; each has a bound of 0
 	Summed    bool           // the blocks have no lanes, and are left to [Sums]
 	Generated bool           // the blocks have no lanes, and are left to a [Program]
+	Rootable  bool           // their whole program is small enough to be worth relaxing
 	Small     bool           // the lanes are so small that branch and bound may well finish
 	easy      bool           // the encoding is Merged or Parted
 
@@ -90,6 +91,8 @@ func (t *Translation) choose(m *work.Meter, encoding Encoding) (err error) {
 	const rowBytes, transferBytes, entryBytes, cellBytes = 200, 500, 100, 16
 	in := t.in
 	var total size
+	var entries int64
+	entries, t.Rootable = rootable(m, t.blocks)
 	switch {
 	case encoding == Merged || encoding == Parted:
 		t.easy = true
@@ -99,14 +102,14 @@ func (t *Translation) choose(m *work.Meter, encoding Encoding) (err error) {
 			}
 			total.add(size{Rows: int64(b.Slots), Entries: int64(len(b.Supply) + len(b.Demand))})
 		}
-	case in.Goal == instance.Metered && summable(t.blocks, in.Pools.Rates, encoding):
+	case in.Goal == instance.Metered && summable(m, t.blocks, in.Pools.Rates, encoding):
 		t.Summed = true
 	case encoding == Generated:
 		t.Generated = true
 	case encoding == Any && t.Overlapping():
 		most := int64(smallEntries)
 		switch {
-		case !rootable(t.blocks): // Cutting planes would have no bound, so even large lanes are better.
+		case !t.Rootable: // Cutting planes would have no bound, so even large lanes are better.
 			most = 10 * modestEntries
 		case len(in.Resources)+len(in.Jobs) > smallColumns:
 			most = 0
@@ -132,6 +135,9 @@ func (t *Translation) choose(m *work.Meter, encoding Encoding) (err error) {
 		for _, b := range t.blocks {
 			bytes += b.cells() * cellBytes
 		}
+	}
+	if t.Generated && t.Rootable {
+		bytes += entries * entryBytes
 	}
 	return in.Memory.Add(bytes)
 }
