@@ -50,12 +50,13 @@ func (pf *portfolio) solve(m *work.Meter, q instance.Query) (instance.Outcome, e
 	lead.relax()
 	factor := lead.earnFactor()
 	var second *attempt
-	if pf.hasSecond() && (config.Effort >= 1 || config.Prove || !lead.planned()) {
+	usual := pf.hasSecond() && (config.Effort >= 1 || config.Prove || !lead.planned())
+	if usual {
 		lead.improveTo(1)
 		easy.finish()
 		second = pf.follow(m, q, lead, score)
 	}
-	if second == nil || !second.answered() {
+	if !usual || config.Effort > 1 && (second == nil || !second.answered()) {
 		lead.improveTo(config.Effort)
 	}
 

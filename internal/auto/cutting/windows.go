@@ -192,8 +192,8 @@ func (w *windows) solve(m *work.Meter, rng *rand.Rand, p *lanes.Program, size fl
 		workPerColumn = 30_000 // Few dives take this much.
 		firstRounds   = 3      // The dive begins after this many rounds of rows.
 		pace          = 3      // Many quick dives gain more than a few careful ones.
-		retreats      = 2
-		jump          = 0.5 // A step may use up this share of the room under the cutoff.
+		retreats      = 8      // With 2, plans for low service levels were half a percent dearer.
+		jump          = 0.5    // A step may use up this share of the room under the cutoff.
 	)
 	now := 0.0
 	for _, v := range p.Vars {
