@@ -127,7 +127,7 @@ linters:
             - pkg: github.com/resall/resall/internal/solver
             - pkg: github.com/resall/resall/internal/paper
             - pkg: github.com/resall/resall/internal/report
-        # The translation of pools knows no solver, and is handed one where it needs it.
+        # The translation of pools knows no solver.
         lanes:
           list-mode: lax
           files:

@@ -3,7 +3,6 @@ package auto
 import (
 	"github.com/resall/resall/internal/auto/lanes"
 	"github.com/resall/resall/internal/instance"
-	"github.com/resall/resall/internal/solver"
 	"github.com/resall/resall/internal/solver/tuning"
 	"github.com/resall/resall/internal/work"
 )
@@ -64,9 +63,10 @@ func (e *easyAnswers) begin(
 		return nil
 	}
 	stats := config.Stats
-	config = Config{Seed: config.Seed, Workers: config.Workers, Paper: config.Paper}
+	config = Config{Effort: effort, Seed: config.Seed, Workers: config.Workers, Paper: config.Paper}
 	q.Only = false // Its blocks share one search, and so one small effort.
-	opts := solver.Options{Effort: effort, Portion: 1, Seed: config.Seed, Workers: config.Workers, Stats: stats, Form: name}
+	opts := config.options(q)
+	opts.Stats, opts.Form = stats, name
 	if easy.attempt, err = newSeries(p, config).begin(easy.meter, q, opts); err != nil || !easy.planned() {
 		return nil
 	}

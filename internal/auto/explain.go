@@ -18,8 +18,9 @@ type Explanation struct {
 	MaxShare  float64
 }
 
-// Explain explains an instance with limits that is proven to have no plan. It looks for the limits that conflict only if
-// they are to blame. The proof is already there, so this gets a brief effort, and a deadline only makes it less precise.
+// Explain explains an instance with limits that is proven to have no plan. It looks for the limits that conflict only
+// if they are to blame. The proof is already there, so this gets a brief effort, and a deadline only makes it less
+// precise.
 func (s *Search) Explain(m *work.Meter, blameLimits bool) (e Explanation) {
 	const (
 		leastWork = 100e6 // Each of the two searches gets this work, which takes under a second.
@@ -38,8 +39,8 @@ func (s *Search) Explain(m *work.Meter, blameLimits bool) (e Explanation) {
 	return e
 }
 
-// conflict returns limits that leave no plan, given that all of them together leave none. It leaves out each run of them
-// that is proven not to matter, halving the runs down to single limits.
+// conflict returns limits that leave no plan, given that all of them together leave none. It leaves out each run of
+// them that is proven not to matter, halving the runs down to single limits.
 func (s *Search) conflict(m *work.Meter) []int {
 	const portion = 0.1 // A probe gets this share of a solve's work.
 	p, anyPlan := s.problem, s.config.probe()

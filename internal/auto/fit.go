@@ -9,8 +9,8 @@ import (
 	"github.com/resall/resall/internal/work"
 )
 
-// fit finds a large set of jobs that fits, or the least of a curve that cannot be covered. It searches only as far as it
-// must to serve K jobs, or to say how many can be.
+// fit finds a large set of jobs that fits, or the least of a curve that cannot be covered. It searches only as far as
+// it must to serve K jobs, or to say how many can be.
 func (p problem) fit(m *work.Meter, config Config) (instance.Fit, error) {
 	if p.Curve != nil {
 		return p.curveFit(m), m.Err()

@@ -102,8 +102,8 @@ func (md *model) withinLimits(y []int64) {
 	}
 }
 
-// finish turns a valid plan of the raw cover into one of the instance. It gives back the free copies that are not needed
-// when left may be left out. It cannot be stopped, but after a stop it does only a little of the tidying.
+// finish turns a valid plan of the raw cover into one of the instance. It gives back the free copies that are not
+// needed when left may be left out. It cannot be stopped, but after a stop it does only a little of the tidying.
 func (md *model) finish(y []int64, left float64) instance.Plan {
 	const afterStop = 10e6 // This work takes some tens of milliseconds.
 	background := work.NewMeter(context.Background())

@@ -46,8 +46,8 @@ func (md *model) tidying(p piece, division *lanes.Division, left float64) func(x
 	}
 }
 
-// piecesApart returns a piece for each part of the model's pools, since one search would have to close all their gaps at
-// once. It adds up their progress for opts.Report.
+// piecesApart returns a piece for each part of the model's pools, since one search would have to close all their gaps
+// at once. It adds up their progress for opts.Report.
 func (md *model) piecesApart(parts []*lanes.Part, opts solver.Options) ([]piece, error) {
 	var pieces []piece
 	var covers []*cover.Problem

@@ -36,7 +36,7 @@ func (p problem) solveOnce(m *work.Meter, config Config, q instance.Query) (inst
 
 // solve answers a query. If limits leave no plan, the error is instance.ErrInfeasible.
 func (pf *portfolio) solve(m *work.Meter, q instance.Query) (instance.Outcome, error) {
-	config, score := pf.config, newScoreboard(pf.config.Report)
+	config, score := pf.config, &scoreboard{report: pf.config.Report}
 	opts := config.options(q)
 	opts.Report = score.reporter()
 	lead, err := pf.lead.begin(m, q, opts)
@@ -85,8 +85,8 @@ func (pf *portfolio) hasSecond() bool {
 	return p.Extended && !config.Prove
 }
 
-// follow runs the second search if the first has left a wide gap, and returns it or nil. Unless it has to find a plan or
-// a proof, its work is limited.
+// follow runs the second search if the first has left a wide gap, and returns it or nil. Unless it has to find a plan
+// or a proof, its work is limited.
 func (pf *portfolio) follow(m *work.Meter, q instance.Query, lead *attempt, score *scoreboard) *attempt {
 	const (
 		wideGap = 0.015 // Under this gap the second search seldom gained anything.
@@ -162,14 +162,10 @@ func (a *attempt) better(o instance.Outcome, err error) (instance.Outcome, error
 // isStop reports whether a search has ended without a plan because its meter stopped.
 func isStop(err error) bool { return err != nil && !errors.Is(err, instance.ErrNoPlanFound) }
 
-// A scoreboard has the best cost and bound of all the searches on a query, and passes their progress on.
+// A scoreboard passes on the progress of all the searches on a query, as that of one.
 type scoreboard struct {
 	bound  float64 // of the easy answers
 	report func(cost, bound float64)
-}
-
-func newScoreboard(report func(cost, bound float64)) *scoreboard {
-	return &scoreboard{report: report}
 }
 
 // reporter returns the function that takes the progress of a search, or nil if nobody is listening.

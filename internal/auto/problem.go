@@ -37,8 +37,8 @@ func newProblem(m *work.Meter, in *instance.Instance, encoding lanes.Encoding) (
 // with returns the problem of an instance that has the same rows.
 func (p problem) with(in *instance.Instance) problem { return problem{in, p.lanes} }
 
-// sparse returns the tuning for a cover of several lanes. Few of them bind at any instant, so the simplex method has far
-// less work than their rows suggest.
+// sparse returns the tuning for a cover of several lanes. Few of them bind at any instant, so the simplex method has
+// far less work than their rows suggest.
 func sparse(t tuning.Tuning) tuning.Tuning {
 	t.DenseWork = cmp.Or(t.DenseWork, math.Inf(1))
 	return t

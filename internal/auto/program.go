@@ -47,8 +47,8 @@ func (p problem) tierVariables() (vars []lpfile.Variable) {
 	return vars
 }
 
-// dropVariables returns a variable for each set of like jobs that may be dropped. One for each job would have the solver
-// branch on choices that make no difference.
+// dropVariables returns a variable for each set of like jobs that may be dropped. One for each job would have the
+// solver branch on choices that make no difference.
 func (p problem) dropVariables() (vars []lpfile.Variable) {
 	alike := map[cover.Column][]int{}
 	for j, job := range p.Jobs {

@@ -5,8 +5,9 @@
 // query after another, each starting from the plans and relaxations of those before. If limits leave no plan,
 // [Search.Explain] says which of them conflict.
 //
-// A query goes through three stages. The model (model.go) is the instance as a cover. It is cut into one or more pieces,
-// each presolved and given a search of its own (pieces.go). One driver (driver.go) starts, relaxes and improves them.
+// A query goes to a portfolio (portfolio.go), which takes the easy answers (easy.go) and runs one search or two. For
+// each, the model (model.go) is the instance as a cover. It is cut into one or more pieces with a searcher each
+// (series.go, pieces.go), and one driver (driver.go) starts, relaxes and improves them.
 package auto
 
 import (

@@ -233,9 +233,9 @@ func (s *Solver) relaxByWeight() *Solver {
 	return sub
 }
 
-// relaxReduced leaves out the drops that resources replace at a multiplier, the floor. On a log of many short jobs those
-// are most of the columns, and most rows go with them. The floor has to leave the searches room below the relaxation's
-// multiplier, which is only a guess at first, so it may take a second try.
+// relaxReduced leaves out the drops that resources replace at a multiplier, the floor. On a log of many short jobs
+// those are most of the columns, and most rows go with them. The floor has to leave the searches room below the
+// relaxation's multiplier, which is only a guess at first, so it may take a second try.
 func (s *Solver) relaxReduced() *Solver {
 	const (
 		guessed = 0.5  // The floor is this share of a guessed multiplier. A lower one leaves too many drops.

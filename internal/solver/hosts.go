@@ -81,7 +81,7 @@ func (h supplyHost) Goal() supply.Goal {
 	s := h.s
 	return supply.Goal{
 		Effort: s.opts.Effort, Prove: s.opts.Prove, Target: s.opts.CostTarget > 0,
-		Smallness: s.traits.ProofChance(), Quota: s.quota(),
+		ProofChance: s.traits.ProofChance(), Quota: s.quota(),
 	}
 }
 

@@ -3,13 +3,13 @@
 // A caller makes a [Solver], gives it a first plan, and calls [Solver.Relax] and then [Solver.Improve].
 //
 // Relax first looks for a simpler form of the problem: without its links, without its gaps, with its rows merged, by
-// weight alone, or without the drops that resources replace. Such a form is a subproblem with a solver of its own, which
-// passes its plans and bounds up. If no simpler form will do, Relax solves the relaxation that [relax.Choose] names, for
-// a first bound.
+// weight alone, or without the drops that resources replace. Such a form is a subproblem with a solver of its own,
+// which passes its plans and bounds up. If no simpler form will do, Relax solves the relaxation that [relax.Choose]
+// names, for a first bound.
 //
 // Improve runs the operators of package [operator] in rounds, until the gap is closed, the effort is spent, or the gap
-// has stopped closing. Each operator says what share of the work it should have, and the one that is furthest behind its
-// share runs next. Should the simpler form end without the answer, the solver goes on with the problem as it is.
+// has stopped closing. Each operator says what share of the work it should have, and the one that is furthest behind
+// its share runs next. Should the simpler form end without the answer, the solver goes on with the problem as it is.
 //
 // The tasks of a round depend only on what earlier rounds found, and their results are merged in a fixed order, so the
 // plan is the same on any number of workers. Effort only decides after which round to stop.

@@ -38,7 +38,8 @@ type lineage struct {
 	forms map[tuning.Technique]*Solver // the latest of each, which the next solve of a series starts from
 }
 
-// subproblem returns the solver of a form of the problem. None of its bounds holds for the parent until its floor is set.
+// subproblem returns the solver of a form of the problem. None of its bounds holds for the parent until its floor is
+// set.
 func (s *Solver) subproblem(technique tuning.Technique, f form, c *cover.Problem, opts Options) *Solver {
 	sub := New(s.m, c, opts)
 	sub.lineage = lineage{parent: s, form: f, technique: technique, offer: s.Try, floor: math.Inf(1)}
@@ -81,7 +82,8 @@ func (s *Solver) abandoned() bool {
 }
 
 // leaveInner reports whether the solver has to go on without its simpler form, whose search has ended. That is so if
-// the form is abandoned, or if it is solved and a gap is left. Effort has no say in it, so more effort only adds rounds.
+// the form is abandoned, or if it is solved and a gap is left. Effort has no say in it, so more effort only adds
+// rounds.
 func (s *Solver) leaveInner() bool {
 	inner := s.inner
 	if !inner.answered() && !inner.abandoned() {

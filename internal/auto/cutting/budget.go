@@ -13,8 +13,8 @@ const (
 	leastShare = 0.4 // The windows get at least this.
 )
 
-// quotaFor returns the work in which the shares are counted, for a problem with so many columns and slots. It was set on
-// traces with 2 to 20 kinds of capacity, so that most solves take a second or two, and the hardest under ten.
+// quotaFor returns the work in which the shares are counted, for a problem with so many columns and slots. It was set
+// on traces with 2 to 20 kinds of capacity, so that most solves take a second or two, and the hardest under ten.
 func quotaFor(size int) float64 {
 	const each, most = 250e3, 500e6
 	return min(each*float64(1+size), most)
@@ -25,6 +25,7 @@ type budget struct {
 	quota    float64
 	spent    int64
 	opening  int64           // the work before the windows, once they have begun
+	cutShort bool            // the effort has stopped the root
 	progress solver.Standing // when the plan last got noticeably cheaper
 }
 
@@ -76,7 +77,7 @@ func (s *Search) allowed() int64 {
 	return int64(min(s.effort()*(float64(opening)+s.windowWork()), math.MaxInt64/4))
 }
 
-func (s *Search) overspent() bool { return s.spent >= s.allowed() }
+func (s *Search) overspent() bool { return s.cutShort || s.spent >= s.allowed() }
 
 // stalled reports whether the windows have stopped gaining. The wider the gap, and the longer they have gained, the
 // longer it waits.

@@ -45,8 +45,8 @@ type step struct {
 
 func (d *dive) stopped() bool { return d.m.Work() >= d.until || d.m.Err() != nil }
 
-// run dives from a relaxation that has been solved, and reports whether it has reached a whole point that breaks no row.
-// Where a step leaves no point up to the cutoff it is taken back, so many times in all.
+// run dives from a relaxation that has been solved, and reports whether it has reached a whole point that breaks no
+// row. Where a step leaves no point up to the cutoff it is taken back, so many times in all.
 func (d *dive) run(retreats int) bool {
 	const (
 		// A dive that has work left for n more steps rounds at least hurry/n of all its fractions, up to mostHurried.

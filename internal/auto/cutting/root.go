@@ -46,7 +46,7 @@ func (s *Search) solveRoot() {
 	if s.quick || until == own {
 		s.roundEachWay(r)
 	} else { // A greater effort would have gone on, so nothing may follow.
-		s.spent = math.MaxInt64 / 2
+		s.cutShort = true
 	}
 }
 
@@ -63,8 +63,8 @@ func (s *Search) learn(r *relaxation) {
 	s.m.Spend(4 * len(r.Columns))
 }
 
-// diveFromRoot dives on the root if that has been quick. Should that not reach a plan, it is to be called again, and then
-// takes a quicker way.
+// diveFromRoot dives on the root if that has been quick. Should that not reach a plan, it is to be called again, and
+// then takes a quicker way.
 func (s *Search) diveFromRoot() {
 	r := s.root
 	switch {

@@ -1,15 +1,15 @@
 // Package cutting searches a cover whose rows are not written out, by cutting planes.
 //
-// With many overlapping pools there are far too many Hall rows, but few of them bind. A [lanes.Program] finds those that
-// a point breaks, and rounds them, since copies are whole. That makes the linear relaxation both small and much tighter
-// than the plain one. The search has three stages, which all work on such programs:
+// With many overlapping pools there are far too many Hall rows, but few of them bind. A [lanes.Program] finds those
+// that a point breaks, and rounds them, since copies are whole. That makes the linear relaxation both small and much
+// tighter than the plain one. The search has three stages, which all work on such programs:
 //
 //   - The root solves the relaxation of the whole problem, round after round of rows. It gives the bound.
 //   - A dive rounds that relaxation to a plan, the dearest columns first.
 //   - Windows then solve one stretch of time after another afresh, each by a dive of its own.
 //
-// It never branches, so it proves a plan optimal only where the relaxation does. Like the solver, it counts its work and
-// merges its tasks in a fixed order, and effort only decides when it stops.
+// It never branches, so it proves a plan optimal only where the relaxation does. Like the solver, it counts its work
+// and merges its tasks in a fixed order, and effort only decides when it stops.
 package cutting
 
 import (
@@ -144,8 +144,8 @@ func (s *Search) try(x []int64) bool {
 	return true
 }
 
-// round makes a plan from the point of a relaxation, and reports whether it is valid. It adds up to each resource before
-// it rounds down.
+// round makes a plan from the point of a relaxation, and reports whether it is valid. It adds up to each resource
+// before it rounds down.
 func (s *Search) round(r *relaxation, up float64) bool {
 	x := s.roundDrops(r)
 	for v, j := range r.Columns {

@@ -8,8 +8,8 @@ import (
 	"github.com/resall/resall/internal/work"
 )
 
-// sides follows the room that the bounds of a dive leave in the side constraint and the links, so that it does not round
-// its way out of them.
+// sides follows the room that the bounds of a dive leave in the side constraint and the links, so that it does not
+// round its way out of them.
 type sides struct {
 	p    *lanes.Program
 	uses [][]cover.Term // of each variable, in the rows in which it takes up room

@@ -78,7 +78,8 @@ func (w *windows) tryEvenIfStopped(x []int64) {
 	}
 }
 
-// round solves some windows side by side, and makes those of their changes that still hold. It calls changed after each.
+// round solves some windows side by side, and makes those of their changes that still hold. It calls changed after
+// each.
 func (w *windows) round(changed func()) {
 	const (
 		ownFading = 0.9   // A class's record fades by this with each of its rounds.

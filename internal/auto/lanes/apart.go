@@ -42,7 +42,8 @@ func (f forest) join(i, j int) bool {
 	return i != j
 }
 
-// Parts returns the parts of a cover, or nil if it is all one or m has stopped. A column without rows or terms is in none.
+// Parts returns the parts of a cover, or nil if it is all one or m has stopped. A column without rows or terms is in
+// none.
 func (t *Translation) Parts(m *work.Meter, c *cover.Problem) []*Part {
 	blocks := len(t.blocks)
 	if blocks < 2 {
@@ -71,7 +72,8 @@ func (t *Translation) Parts(m *work.Meter, c *cover.Problem) []*Part {
 		}
 	}
 	var parts []*Part
-	partOf, place := make([]*Part, blocks), make([]int, side) // The place is a block's first row in its part, or a link's number there.
+	partOf := make([]*Part, blocks)
+	place := make([]int, side) // a block's first row in its part, or a link's number there
 	for i := 0; i < side && m.Spend(8); i++ {
 		if i == sets.root(i) {
 			partOf[i] = &Part{Problem: cover.Problem{MaxWeight: c.MaxWeight, Divisible: c.Divisible}}

@@ -132,8 +132,8 @@ func (b *block) flowLanes(supply, demand census) (lanes []lane, total size) {
 	return lanes, total
 }
 
-// hallLanes returns a lane for each connected union of the sets that classes accept. They are nil if they would be thousands
-// or have more than most entries, or if m has stopped.
+// hallLanes returns a lane for each connected union of the sets that classes accept. They are nil if they would be
+// thousands or have more than most entries, or if m has stopped.
 func (b *block) hallLanes(m *work.Meter, supply, demand census, most int64) (lanes []lane, total size) {
 	const mostUnions = 1 << 12 // beyond the sets of the classes themselves
 	var key []byte

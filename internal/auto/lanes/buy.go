@@ -67,7 +67,10 @@ type offer struct {
 }
 
 func newShop(tb *table, x []int64, slack cover.Slack, rank Rank) *shop {
-	s := &shop{table: tb, rank: rank, x: x, slack: slack, opening: make([][]offer, tb.Slots), queues: make([]order.Heap, len(tb.Users))}
+	s := &shop{
+		table: tb, rank: rank, x: x, slack: slack,
+		opening: make([][]offer, tb.Slots), queues: make([]order.Heap, len(tb.Users)),
+	}
 	for i := range tb.Supply {
 		for part := range tb.Supply[i].On.Parts() {
 			s.opening[part.Lo] = append(s.opening[part.Lo], offer{&tb.Supply[i], part.Hi})

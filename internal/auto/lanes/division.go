@@ -12,8 +12,8 @@ import (
 )
 
 // A Division divides the capacity of a plan among the classes, slot by slot. It sets the columns of a translated cover
-// that follow from the others: the transfers, and the drops of a curve. Firm demand is served first and then the dearest
-// drops, which gives the least price because what can be served is a polymatroid.
+// that follow from the others: the transfers, and the drops of a curve. Firm demand is served first and then the
+// dearest drops, which gives the least price because what can be served is a polymatroid.
 type Division struct {
 	t      *Translation
 	c      *cover.Problem
@@ -161,7 +161,8 @@ func (d *Division) load(m *work.Meter, x []int64) bool {
 	return m.Err() == nil
 }
 
-// firmDemand returns what has to be served of a demand: a job that is not dropped, or what no tier of a curve can leave out.
+// firmDemand returns what has to be served of a demand: a job that is not dropped, or what no tier of a curve can leave
+// out.
 func (d *Division) firmDemand(item *instance.Item, x []int64) int64 {
 	amount := item.On.Size
 	for j := item.Columns.Lo; j < item.Columns.Hi; j++ {
@@ -184,7 +185,8 @@ func (tb *table) begin(m *work.Meter, slot int) []demand {
 	return tb.firm[slot]
 }
 
-// divide matches a slot, and reports whether the firm demand is served. If x is not nil, it sets the slot's drops and transfers in it.
+// divide matches a slot, and reports whether the firm demand is served. If x is not nil, it sets the slot's drops and
+// transfers in it.
 func (tb *table) divide(m *work.Meter, slot int, x []int64) (b bill, ok bool) {
 	ok = true
 	for _, firm := range tb.begin(m, slot) {
@@ -224,7 +226,8 @@ func (d *Division) Settle(m *work.Meter, x []int64) bool {
 	return ok && m.Err() == nil
 }
 
-// slack returns the room that a plan leaves in the caller's links. The links of the flow encoding never stand in the way.
+// slack returns the room that a plan leaves in the caller's links. The links of the flow encoding never stand in the
+// way.
 func (d *Division) slack(x []int64) cover.Slack {
 	slack := d.c.Slack(x)
 	for link := d.t.firstLink; link < len(slack); link++ {

@@ -10,10 +10,11 @@ import (
 	"github.com/resall/resall/internal/work"
 )
 
-// The supply of an epoch is the same on all its slots, and has to reach the highest of them. The linear relaxation
-// gets round that by serving a small job in full and a large one in part, with the same supply. A mixing row rules this
-// out (Günlük and Pochet, "Mixing mixed-integer inequalities", Math. Program. 90, 2001). It cuts the supply of a set of
-// groups into tiers, and gives each tier a witness: some jobs on one slot that need all of that tier when they are served.
+// The supply of an epoch is the same on all its slots, and has to reach the highest of them. The linear relaxation gets
+// round that by serving a small job in full and a large one in part, with the same supply. A mixing row rules this out
+// (Günlük and Pochet, "Mixing mixed-integer inequalities", Math. Program. 90, 2001). It cuts the supply of a set of
+// groups into tiers, and gives each tier a witness: some jobs on one slot that need all of that tier when they are
+// served.
 //
 //	supply >= Σ over the tiers of (width - Σ over the witness of min(size, width)·dropped)
 

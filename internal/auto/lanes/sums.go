@@ -13,15 +13,16 @@ import (
 	"gonum.org/v1/gonum/floats"
 )
 
-// Sums is the summed encoding of metered demand. An epoch is a run of slots on which no resource starts or ends, and its layer at a
-// rate is its demand at that rate or above. The bill is the sum over the layers of the demand-time left unserved, at the step from the
-// next lower rate. So the cover has no rows. Its columns are the resources, and for each epoch a drop for each layer and the
-// supply of each group. For any choice of a set of groups on each slot, the Hall rows of those sets add up to a link:
+// Sums is the summed encoding of metered demand. An epoch is a run of slots on which no resource starts or ends, and
+// its layer at a rate is its demand at that rate or above. The bill is the sum over the layers of the demand-time left
+// unserved, at the step from the next lower rate. So the cover has no rows. Its columns are the resources, and for each
+// epoch a drop for each layer and the supply of each group. For any choice of a set of groups on each slot, the Hall
+// rows of those sets add up to a link:
 //
 //	unserved demand-time + Σ length·supply of the set >= Σ length·demand of the layer that accepts only the set
 //
-// The minimum cuts at a point give the links that are tight there. Firm demand has no drop, and gets the Hall row of the slot
-// on which it is shortest.
+// The minimum cuts at a point give the links that are tight there. Firm demand has no drop, and gets the Hall row of
+// the slot on which it is shortest.
 type Sums struct {
 	Cover  *cover.Problem // without those links
 	epochs []*epoch
@@ -80,8 +81,11 @@ func (b *block) edges(m *work.Meter) (edges []int) {
 // summable reports whether blocks of metered demand are worth the summed encoding. That is so where a few long
 // resources stand over many slots. Each block has at most so many different rates.
 func summable(m *work.Meter, blocks []*block, rates int, encoding Encoding) bool {
-	const leastSlots, mostColumns = 16, 1000 // for each epoch; and in all
-	const mostPeak = 1 << 24                 // beyond which the simplex method, with no rows to scale by, loses whole units
+	const (
+		leastSlots  = 16      // An epoch has at least this many on average.
+		mostColumns = 1000    // On more, branch and bound gains little, and cutting planes do better.
+		mostPeak    = 1 << 24 // Beyond this the simplex method, with no rows to scale by, loses whole units.
+	)
 	columns, slots, epochs, overlapping := 0, 0, 0, false
 	for _, b := range blocks {
 		if columns += len(b.Supply); b.Peak/b.Unit > mostPeak || columns > mostColumns {
@@ -94,9 +98,11 @@ func summable(m *work.Meter, blocks []*block, rates int, encoding Encoding) bool
 	return encoding == Summed || encoding == Any && overlapping && slots >= leastSlots*epochs && columns <= mostColumns
 }
 
-// NewSums returns the summed encoding of the division's cover, whose first columns are so many resources. It is of no use if m stops.
+// NewSums returns the summed encoding of the division's cover, whose first columns are so many resources. It is of no
+// use if m stops.
 func (d *Division) NewSums(m *work.Meter, resources int) *Sums {
-	s := &Sums{Cover: &cover.Problem{Cols: slices.Clone(d.c.Cols[:resources]), Base: d.c.Base, Links: slices.Clone(d.c.Links)}}
+	s := &Sums{Cover: &cover.Problem{Base: d.c.Base, Links: slices.Clone(d.c.Links)}}
+	s.Cover.Cols = slices.Clone(d.c.Cols[:resources])
 	if !d.load(m, make([]int64, len(d.c.Cols))) { // This finds the firm demand.
 		return s
 	}
@@ -139,8 +145,8 @@ func (d *Division) NewSums(m *work.Meter, resources int) *Sums {
 // size returns the capacity of a copy that can be of use, in the block's Unit.
 func (b *block) size(item *instance.Item) int64 { return min(item.On.Size, b.Peak) / b.Unit }
 
-// addSupply adds a column for the supply of each group of an epoch, and a link that holds it to what is bought. A branch on
-// such a column tells more than one on a resource, whose copies could move to another term.
+// addSupply adds a column for the supply of each group of an epoch, and a link that holds it to what is bought. A
+// branch on such a column tells more than one on a resource, whose copies could move to another term.
 func (s *Sums) addSupply(e *epoch, terms [][]cover.Term) {
 	for at := range e.groups {
 		g, link := &e.groups[at], len(s.Cover.Links)
@@ -148,7 +154,8 @@ func (s *Sums) addSupply(e *epoch, terms [][]cover.Term) {
 			continue
 		}
 		for _, item := range g.open {
-			terms[item.Columns.Lo] = append(terms[item.Columns.Lo], cover.Term{Link: link, Coefficient: -float64(e.size(item) / g.size)})
+			j := item.Columns.Lo
+			terms[j] = append(terms[j], cover.Term{Link: link, Coefficient: -float64(e.size(item) / g.size)})
 		}
 		supply := cover.Column{Size: 1, Limit: arith.CeilDiv(e.Peak/e.Unit, g.size)}
 		supply.SetShape(nil, []cover.Term{{Link: link, Coefficient: 1}})
@@ -156,8 +163,8 @@ func (s *Sums) addSupply(e *epoch, terms [][]cover.Term) {
 	}
 }
 
-// addTotals adds a column for the supply of all the groups of an epoch that have one size. Such groups often stand in for each
-// other, so that a branch on one of them only moves a fraction to the next.
+// addTotals adds a column for the supply of all the groups of an epoch that have one size. Such groups often stand in
+// for each other, so that a branch on one of them only moves a fraction to the next.
 func (s *Sums) addTotals(e *epoch) {
 	bySize := map[int64][]int{}
 	for _, g := range e.groups {
@@ -173,15 +180,18 @@ func (s *Sums) addTotals(e *epoch) {
 		sum := cover.Column{Size: 1}
 		for _, j := range members {
 			col := &s.Cover.Cols[j]
-			col.SetShape(nil, append(col.Terms(), cover.Term{Link: link, Coefficient: 1}, cover.Term{Link: link + 1, Coefficient: -1}))
+			equal := []cover.Term{{Link: link, Coefficient: 1}, {Link: link + 1, Coefficient: -1}}
+			col.SetShape(nil, append(col.Terms(), equal...))
 			sum.Limit += col.Limit
 		}
 		sum.SetShape(nil, []cover.Term{{Link: link, Coefficient: -1}, {Link: link + 1, Coefficient: 1}})
-		e.totals, s.Cover.Cols, s.Cover.Links = append(e.totals, total{len(s.Cover.Cols), members}), append(s.Cover.Cols, sum), append(s.Cover.Links, 0, 0)
+		e.totals = append(e.totals, total{len(s.Cover.Cols), members})
+		s.Cover.Cols, s.Cover.Links = append(s.Cover.Cols, sum), append(s.Cover.Links, 0, 0)
 	}
 }
 
-// addPeaks adds a link for the peak of each class's firm demand on the slots from first to end - 1. Most plans need no other.
+// addPeaks adds a link for the peak of each class's firm demand on the slots from first to end - 1. Most plans need no
+// other.
 func (s *Sums) addPeaks(m *work.Meter, e *epoch, first, end int) {
 	peaks := make([]int64, len(e.Accepts))
 	for slot := first; slot < end && m.Spend(len(e.firm[slot])); slot++ {
@@ -209,8 +219,9 @@ func (s *Sums) addPeaks(m *work.Meter, e *epoch, first, end int) {
 
 // addEpoch adds an epoch on the slots from first to end - 1.
 func (s *Sums) addEpoch(m *work.Meter, e epoch, first, end int) {
-	// The simplex method can take whole coefficients in a link up to a ratio of widest. An epoch that passes it by a little is
-	// halved. Beyond that the drops get a coarser grain, which leaves fractions, and so has to bring the ratio down further.
+	// The simplex method can take whole coefficients in a link up to a ratio of widest. An epoch that passes it by a
+	// little is halved. Beyond that the drops get a coarser grain, which leaves fractions, and so has to bring the ratio
+	// down further.
 	const widest, halvable, inexact = 3e5, 16 * 3e5, 1e4
 	var tick uint64
 	var time float64
@@ -234,7 +245,8 @@ func (s *Sums) addEpoch(m *work.Meter, e epoch, first, end int) {
 	s.epochs = append(s.epochs, &e)
 }
 
-// addLayers gives an epoch the claims on its slots, and the cover a drop for each of its layers. The tick is its unit of time.
+// addLayers gives an epoch the claims on its slots, and the cover a drop for each of its layers. The tick is its unit
+// of time.
 func (s *Sums) addLayers(m *work.Meter, e *epoch, first, end int, tick uint64) {
 	var rates []float64
 	falling := func(a, b float64) int { return cmp.Compare(b, a) }
@@ -267,7 +279,8 @@ func (s *Sums) addLayers(m *work.Meter, e *epoch, first, end int, tick uint64) {
 			rate -= rates[k+1]
 		}
 		price := rate * float64(tick) * float64(e.Unit) * e.grain
-		s.Cover.Cols = append(s.Cover.Cols, cover.Column{Size: 1, Limit: int64(demandTime/e.grain) + 1, Price: price, Drop: true})
+		drop := cover.Column{Size: 1, Limit: int64(demandTime/e.grain) + 1, Price: price, Drop: true}
+		s.Cover.Cols = append(s.Cover.Cols, drop)
 	}
 }
 
@@ -322,7 +335,8 @@ func (e *epoch) setDrops(m *work.Meter, point []float64, layers []layerSum, cuts
 		drop := e.column + k - 1
 		point[drop] = unserved.Value() / e.grain
 		cut := e.cut(time, demand.Value(), e.grain)
-		if cut.Columns, cut.Coefficients = append(cut.Columns, drop), append(cut.Coefficients, 1); e.grain > 1 {
+		cut.Add(drop, 1)
+		if e.grain > 1 {
 			cut.Least = cut.Least*(1-arith.CostTolerance) - 1 // A drop counts only whole grains, and the sums are not exact.
 		}
 		if m.Spend(8 * len(time)); cut.Least > 0 {
@@ -332,19 +346,20 @@ func (e *epoch) setDrops(m *work.Meter, point []float64, layers []layerSum, cuts
 	return cuts
 }
 
-// cut returns the cut in which the supply of each group counts for some time against a demand-time, all divided by a grain.
+// cut returns the cut in which the supply of each group counts for some time against a demand-time, all divided by a
+// grain.
 func (e *epoch) cut(time []float64, demand, grain float64) cover.SparseCut {
 	cut := cover.SparseCut{Least: demand / grain}
 	for at, g := range e.groups {
 		if time[at] > 0 && len(g.open) > 0 {
-			cut.Columns, cut.Coefficients = append(cut.Columns, g.column), append(cut.Coefficients, time[at]*float64(g.size)/grain)
+			cut.Add(g.column, time[at]*float64(g.size)/grain)
 		}
 	}
 	return cut
 }
 
-// sum matches every slot of the epoch at a point, and adds up the minimum cuts of each layer. If firm demand is short, it also
-// returns the cut of the slot where it is shortest.
+// sum matches every slot of the epoch at a point, and adds up the minimum cuts of each layer. If firm demand is short,
+// it also returns the cut of the slot where it is shortest.
 func (e *epoch) sum(m *work.Meter, point []float64) (layers []layerSum, firm cover.SparseCut) {
 	// The matching counts in a fraction of the Unit, since a point has fractions of copies.
 	const shift = 30
@@ -376,7 +391,8 @@ func (e *epoch) sum(m *work.Meter, point []float64) (layers []layerSum, firm cov
 				}
 			}
 			if left > 0 && (i+1 == len(claims) || claims[i+1].layer != c.layer) {
-				layer.unserved, layer.demand = layer.unserved.Plus(length*float64(left)/fine), layer.demand.Plus(length*float64(demand>>shift))
+				layer.unserved = layer.unserved.Plus(length * float64(left) / fine)
+				layer.demand = layer.demand.Plus(length * float64(demand>>shift))
 				if c.layer == 0 && left > shortest {
 					shortest, firm = left, e.cut(e.inCut(), float64(demand>>shift), 1)
 				}

@@ -10,13 +10,13 @@
 //     its capacity on through transfers, which are columns of one row, and a link for each slot holds them to what is
 //     bought.
 //
-// The Hall encoding adds no column and no link, but its lanes can be exponentially many. The flow encoding has polynomial
-// size. Both have rows for every instant. Where a few long resources stand over a long series of metered demand, the
-// summed encoding of [Sums] takes their place. It adds up Hall rows over time, and generates only those that the search
-// needs.
+// The Hall encoding adds no column and no link, but its lanes can be exponentially many. The flow encoding has
+// polynomial size. Both have rows for every instant, so only small problems start with them. Two more encodings write
+// no rows out. A [Program] finds the Hall rows that a point breaks, for cutting planes. Where a few long resources
+// stand over a long series of metered demand, [Sums] adds such rows up over time.
 //
-// [Translate] chooses the encodings and makes the rows. A [Division] then fills in what follows from a plan's purchases,
-// [Translation.Parts] finds the blocks that can be solved apart, and [Turns] makes a first plan.
+// [Translate] chooses the encodings and makes the rows. A [Division] then fills in what follows from a plan's
+// purchases, a [Ledger] checks changes to a plan, and [Translation.Parts] finds the blocks that can be solved apart.
 package lanes
 
 import (
@@ -237,14 +237,14 @@ func (b *builder) withSupplyTerms(item *instance.Item) []cover.Term {
 	terms := slices.Grow(slices.Clip(item.On.Terms()), item.On.Rows())
 	for part := range item.On.Parts() {
 		for slot := part.Lo; slot < part.Hi; slot++ {
-			terms = append(terms, cover.Term{Link: b.link[item.Node] + slot, Coefficient: -float64(min(item.On.Size, b.Peak) / b.Unit)})
+			terms = append(terms, cover.Term{Link: b.link[item.Node] + slot, Coefficient: -float64(b.size(item))})
 		}
 	}
 	return terms
 }
 
-// sweep appends the rows of a lane. In the flow encoding each slot with demand is a row. In the Hall encoding a slot is left out
-// if a neighbour has all its demand and none but its supply, or if the rows of smaller lanes add up to it.
+// sweep appends the rows of a lane. In the flow encoding each slot with demand is a row. In the Hall encoding a slot is
+// left out if a neighbour has all its demand and none but its supply, or if the rows of smaller lanes add up to it.
 func (b *builder) sweep(l lane) {
 	events, owners := b.events(l)
 	var load int64
@@ -329,7 +329,8 @@ func (b *builder) connects(l lane) bool {
 	return apart == 1
 }
 
-// addTransferRows appends a row of a class for each of some slots, with a transfer from each shared group that it accepts.
+// addTransferRows appends a row of a class for each of some slots, with a transfer from each shared group that it
+// accepts.
 func (b *builder) addTransferRows(class int, slots interval.Span, load int64) {
 	for slot := slots.Lo; slot < slots.Hi && b.m.Spend(32*len(b.Accepts[class])); slot++ {
 		row := []interval.Span{{Lo: len(b.in.Load), Hi: len(b.in.Load) + 1}}

@@ -19,14 +19,15 @@ func (d *Division) Tidy(m *work.Meter, x []int64, maxWeight float64) {
 	d.Shed(m, x, maxWeight)
 }
 
-// Fill serves each job that x drops and that fits beside the others, those of the least area first. It reports whether the
-// jobs that x serves fit at all, and false if m has stopped. It leaves the transfers as they were.
+// Fill serves each job that x drops and that fits beside the others, those of the least area first. It reports whether
+// the jobs that x serves fit at all, and false if m has stopped. It leaves the transfers as they were.
 func (d *Division) Fill(m *work.Meter, x []int64) bool {
 	if !d.Settle(m, slices.Clone(x)) {
 		return false
 	}
 	for _, tb := range d.tables {
-		dropped := slices.DeleteFunc(order.Indices(len(tb.Demand)), func(i int) bool { return x[tb.Demand[i].Columns.Lo] == 0 })
+		served := func(i int) bool { return x[tb.Demand[i].Columns.Lo] == 0 }
+		dropped := slices.DeleteFunc(order.Indices(len(tb.Demand)), served)
 		for _, i := range order.SortBy(m, dropped, func(i int) uint64 { return order.FloatKey(tb.Demand[i].On.Area()) }) {
 			if job := &tb.Demand[i]; m.Err() == nil && tb.admit(m, job) {
 				x[job.Columns.Lo] = 0
@@ -58,8 +59,8 @@ func (tb *table) admit(m *work.Meter, job *instance.Item) bool {
 	return true
 }
 
-// Shed removes from a valid plan every copy that it can do without, within a bound on the weight and at no higher cost, and
-// settles what is left. The dearest copies for their area go first. If m stops, x is still valid.
+// Shed removes from a valid plan every copy that it can do without, within a bound on the weight and at no higher cost,
+// and settles what is left. The dearest copies for their area go first. If m stops, x is still valid.
 func (d *Division) Shed(m *work.Meter, x []int64, maxWeight float64) {
 	if !d.Settle(m, x) {
 		return
@@ -111,7 +112,8 @@ type shedding struct {
 	spare float64 // weight
 }
 
-// shed removes copies of a resource, in steps that double while they succeed and then halve. It reports whether any went.
+// shed removes copies of a resource, in steps that double while they succeed and then halve. It reports whether any
+// went.
 func (s *shedding) shed(h holding) bool {
 	j := h.Columns.Lo
 	col, before := &h.c.Cols[j], s.x[j]

@@ -1,9 +1,9 @@
 // Package rowgen runs the default solver on a cover that has too many links to write out.
 //
-// It starts from a cover with only some of them, whose bounds therefore hold, and asks a [Separator] for those that a point
-// breaks. First it does so for the points of the linear relaxation, which are cheap. Each is drawn towards the best point so far
-// before it is separated, which is known as the in-out method. Then it does so for the solver's plans, until one
-// breaks no link.
+// It starts from a cover with only some of them, whose bounds therefore hold, and asks a [Separator] for those that a
+// point breaks. First it does so for the points of the linear relaxation, which are cheap. Each is drawn towards the
+// best point so far before it is separated, which is known as the in-out method. Then it does so for the solver's
+// plans, until one breaks no link.
 package rowgen
 
 import (
@@ -20,10 +20,10 @@ import (
 	"github.com/resall/resall/internal/work"
 )
 
-// A Separator knows the links that are left out. Most of them have a drop column, which makes up what the resources leave. Given the
-// resources of a point, it sets the other columns so that the drops are the least that keep those links, and returns links that hold
-// the drops there. If the resources break a link that has no drop, it returns such a link too, and the point is not valid. The
-// result is of no use if m stops.
+// A Separator knows the links that are left out. Most of them have a drop column, which makes up what the resources
+// leave. Given the resources of a point, it sets the other columns so that the drops are the least that keep those
+// links, and returns links that hold the drops there. If the resources break a link that has no drop, it returns such a
+// link too, and the point is not valid. The result is of no use if m stops.
 type Separator func(m *work.Meter, point []float64) (cuts []cover.SparseCut, valid bool)
 
 // A Search solves a cover without rows. Its methods mean what those of [solver.Solver] do.
@@ -111,8 +111,8 @@ func (s *Search) costAt(point []float64) float64 {
 	return sum.Value()
 }
 
-// cutOff separates one point, which it completes, and keeps the cuts that another point breaks. It returns the cost of the first
-// point, or +Inf if that is not valid, and whether there are any such cuts.
+// cutOff separates one point, which it completes, and keeps the cuts that another point breaks. It returns the cost of
+// the first point, or +Inf if that is not valid, and whether there are any such cuts.
 func (s *Search) cutOff(at, other []float64) (cost float64, found bool) {
 	const tolerance = 1e-12
 	cuts, valid := s.separate(s.m, at)
@@ -183,15 +183,17 @@ func (s *Search) cover() *cover.Problem {
 	return c
 }
 
-// scaled returns a cover without rows with one more column, and a row that only that column covers, at no price. The simplex method
-// takes its scale from the sizes and the needs, and so then counts a drop, whose copies are small, in thousands.
+// scaled returns a cover without rows with one more column, and a row that only that column covers, at no price. The
+// simplex method takes its scale from the sizes and the needs, and so then counts a drop, whose copies are small, in
+// thousands.
 func scaled(c *cover.Problem) *cover.Problem {
 	const (
 		size = 1 << 12       // A drop is counted in this many copies.
 		need = 10_000 * size // The simplex method scales its greatest need to 10,000.
 	)
 	s := *c
-	s.Need, s.Cols = []int64{need}, append(slices.Clone(c.Cols), cover.Column{Span: interval.Span{Hi: 1}, Size: need, Limit: 1})
+	s.Need = []int64{need}
+	s.Cols = append(slices.Clone(c.Cols), cover.Column{Span: interval.Span{Hi: 1}, Size: need, Limit: 1})
 	for j := range c.Cols {
 		if !s.Cols[j].Drop {
 			s.Cols[j].Size = size
@@ -202,13 +204,15 @@ func scaled(c *cover.Problem) *cover.Problem {
 
 // relax adds cuts until the linear relaxation breaks none, and rounds its points to plans on the way.
 func (s *Search) relax() {
-	// Cuts are sought at a share of the way from the best point to the relaxation's. The share grows while that finds better points.
+	// Cuts are sought at a share of the way from the best point to the relaxation's. The share grows while that finds
+	// better points.
 	const (
 		leastOutward  = 0.05 // A smaller share would hardly move.
 		growth        = 1.5  // The share rises or falls by this factor.
 		roundingEvery = 12   // Rounding takes several separations, so it is done only in one of this many rounds.
 	)
-	// The simplex method may pass over a cut that is broken by less than its tolerance, so the rounds end when they have stopped gaining.
+	// The simplex method may pass over a cut that is broken by less than its tolerance, so the rounds end when they have
+	// stopped gaining.
 	const patience = 20
 	outward, gained := 1.0, 0
 	var best []float64
@@ -288,8 +292,8 @@ func (s *Search) forget(point []float64, keep int) {
 	s.cuts = kept
 }
 
-// ImproveTo has the solver search the cover with the cuts so far, and adds those that its plan breaks. If it breaks none, the next
-// search gets twice the work.
+// ImproveTo has the solver search the cover with the cuts so far, and adds those that its plan breaks. If it breaks
+// none, the next search gets twice the work.
 func (s *Search) ImproveTo(effort float64) {
 	const (
 		firstPortion = 0.1  // The first search is brief, since its plan is likely to break a link.
@@ -299,7 +303,9 @@ func (s *Search) ImproveTo(effort float64) {
 	if s.opts.Effort = effort; s.done() {
 		return
 	}
-	opts := solver.Options{Effort: 1, Portion: firstPortion, Seed: s.opts.Seed, Workers: s.opts.Workers, Gap: s.opts.Gap, Stats: s.opts.Stats}
+	opts := solver.Options{
+		Effort: 1, Portion: firstPortion, Seed: s.opts.Seed, Workers: s.opts.Workers, Gap: s.opts.Gap, Stats: s.opts.Stats,
+	}
 	opts.Tuning.Without = ^tuning.Branching // The other parts work on rows.
 	for proving := false; !s.done(); {
 		if !proving && arith.RelativeGap(s.cost, s.bound) < narrowGap {

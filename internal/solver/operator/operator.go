@@ -2,8 +2,8 @@
 // has been solved.
 //
 // [New] returns the [Set] of operators for one problem. The solver runs the steps of its Opening, and then shares the
-// work among its Operators, one round at a time. An [Operator] sees the solver only through a [Host]. Beside that it has
-// the problem, its [Traits] and its relaxation, none of which it changes.
+// work among its Operators, one round at a time. An [Operator] sees the solver only through a [Host]. Beside that it
+// has the problem, its [Traits] and its relaxation, none of which it changes.
 //
 // To add an operator, give it a file here, a share in shares.go, a line in [New], and a name in package tuning.
 package operator

@@ -58,7 +58,8 @@ func mostlyShort(c *cover.Problem) bool {
 	return long*shortPerLong <= len(c.Cols)
 }
 
-// ProofChance is 1 for a problem that is small enough for branch and bound to finish, and falls towards 0 with its size.
+// ProofChance is 1 for a problem that is small enough for branch and bound to finish, and falls towards 0 with its
+// size.
 func (t Traits) ProofChance() float64 { return min(1, relax.SmallColumns/float64(t.Columns)) }
 
 // Small reports whether branch and bound may well finish.

@@ -221,9 +221,9 @@ func (s *cutSearch) Step() bool {
 	cost := s.Best().Cost()
 	r := s.Fix(leaf.copies, s.Best().Plan())
 	if relaxed := r.Bound(); promising(relaxed) || arith.RelativeGap(s.Best().Cost(), relaxed) > wideGap {
-		r.Search(max(leafEffort, goal.Smallness), goal.Prove)
+		r.Search(max(leafEffort, goal.ProofChance), goal.Prove)
 		if s.best == nil && r.Feasible() {
-			s.margin = (1 - goal.Smallness) * leafMargin * (s.Best().Cost() - relaxed)
+			s.margin = (1 - goal.ProofChance) * leafMargin * (s.Best().Cost() - relaxed)
 		}
 	}
 	s.record(leaf, r)

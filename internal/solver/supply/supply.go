@@ -49,11 +49,11 @@ type Host interface {
 
 // A Goal is what the host is asked for.
 type Goal struct {
-	Effort    float64
-	Prove     bool    // it goes on until the gap is closed
-	Target    bool    // it only asks whether some plan is under the incumbent's cutoff
-	Smallness float64 // 1 if branch and bound may well finish the problem, and nearer 0 the larger it is
-	Quota     int64   // the work that an effort of 1 buys
+	Effort      float64
+	Prove       bool    // it goes on until the gap is closed
+	Target      bool    // it only asks whether some plan is under the incumbent's cutoff
+	ProofChance float64 // 1 if branch and bound may well finish the problem, and nearer 0 the larger it is
+	Quota       int64   // the work that an effort of 1 buys
 }
 
 // A Rest is the problem with the spanning columns fixed. Every plan that it finds goes to the host.
