@@ -126,3 +126,52 @@ func TestCuttingPlanesAgainstExhaustiveSearch(t *testing.T) {
 		t.Errorf("of %d problems it solved %d, and came to the bound on %d", feasible, found, proven)
 	}
 }
+
+// The relaxation spends the whole cap, so its point breaks that if any fraction is rounded up.
+func TestCommitmentsAreBoughtUpToACashCap(t *testing.T) {
+	t.Parallel()
+	p := underOnePlan(8, 168)
+	for i := range p.Metered {
+		p.Metered[i].Demand *= 1000
+	}
+	cash := resall.Limit{Bound: 5e6 + 100}
+	for i, r := range p.Resources {
+		cash.Resources, cash.Weights = append(cash.Resources, i), append(cash.Weights, r.Cost)
+	}
+	p.Limits = []resall.Limit{cash}
+	s, err := resall.Solve(t.Context(), p, instrument.Encoding(lanes.Summed), resall.WithEffort(0.02))
+	if err != nil || s.Gap() > 1e-3 || s.ResourceCost < 0.99*cash.Bound {
+		t.Errorf("got %v: %v", s, err)
+	}
+}
+
+// Amounts and prices of any magnitude may slow the cutting planes, but must not lift their bound above a plan.
+func TestCuttingPlanesAtExtremeMagnitudes(t *testing.T) {
+	t.Parallel()
+	rng := rand.New(rand.NewPCG(82, 82))
+	for trial := range fixture.Trials(400) {
+		p := fixture.MidPools(rng, allKinds[trial%len(allKinds)])
+		amount := func(n *int64) { *n = max(*n, 1) << []int{0, 20, 50}[rng.IntN(3)] }
+		for i := range p.Resources {
+			amount(&p.Resources[i].Capacity)
+			p.Resources[i].Cost *= math.Pow(10, []float64{0, 0, -9, 9, 150}[rng.IntN(5)])
+		}
+		for i := range p.Jobs {
+			amount(&p.Jobs[i].Demand)
+		}
+		for i := range p.Levels {
+			amount(&p.Levels[i].Demand)
+		}
+		for i := range p.Metered {
+			amount(&p.Metered[i].Demand)
+		}
+		known, err := resall.Solve(t.Context(), p, instrument.Encoding(lanes.Hall), resall.WithEffort(0.002))
+		if err != nil {
+			continue
+		}
+		s, err := resall.Solve(t.Context(), p, instrument.Encoding(lanes.Generated), resall.WithEffort(0.05))
+		if err != nil || s.LowerBound > known.Cost*(1+1e-9) || known.LowerBound > s.Cost*(1+1e-9) {
+			t.Fatalf("got %v: %v, and the solver %v\n%+v", s, err, known, p)
+		}
+	}
+}

@@ -134,3 +134,20 @@ func TestResizedClearsAndReusesMemory(t *testing.T) {
 		}
 	}
 }
+
+func TestATaskCanBeAllowedMoreAndItsWorkAbsorbed(t *testing.T) {
+	parent := NewMeter(t.Context()).Within(5 * PollInterval)
+	task := parent.Within(PollInterval)
+	task.Allow(3 * PollInterval)
+	if !task.Spend(2*PollInterval) || task.Left() != PollInterval {
+		t.Errorf("the task has %d left: %v", task.Left(), task.Err())
+	}
+	spendAll(task)
+	parent.Absorb(task.Work())
+	if task.Err() == nil || parent.Err() != nil || parent.Work() != task.Work() {
+		t.Errorf("the task ended with %v, and its parent with %v at %d", task.Err(), parent.Err(), parent.Work())
+	}
+	if parent.Absorb(task.Work()); parent.Err() == nil {
+		t.Error("the parent has not seen its own limit")
+	}
+}
