@@ -1,6 +1,8 @@
 package auto
 
 import (
+	"math"
+
 	"github.com/resall/resall/internal/auto/lanes"
 	"github.com/resall/resall/internal/instance"
 	"github.com/resall/resall/internal/solver/tuning"
@@ -9,44 +11,36 @@ import (
 
 // easyAnswers are two problems without overlapping pools, on which the solver is quick. With all pools merged and no
 // limits, every bound holds for the problem itself. With one pool for each demand, every plan does. They come before
-// anything else, so that the answer is never worse than what a user could have had by posing those.
+// anything else, so that the answer is no worse than what a user could have had by posing those.
 type easyAnswers struct {
-	m              *work.Meter
 	lead           *attempt
 	score          *scoreboard
-	merged, parted *easyAttempt // nil if there is none
+	quota          int64        // the work of a first turn
+	merged, parted *easyProblem // nil if there are none
 }
 
-// An easyAttempt is the search of an easy problem, on a meter of its own.
-type easyAttempt struct {
-	*attempt
-	meter *work.Meter
-	quota int64 // the work that it may have for each of its two turns
+// An easyProblem has a search on a meter of its own.
+type easyProblem struct {
+	name     string
+	in       *instance.Instance
+	encoding lanes.Encoding
+
+	search *attempt // nil until it has a plan
+	meter  *work.Meter
+	bound  float64 // the best of its turns
 }
 
-// easyAnswers gives a search the first answers to the easy problems, if its pools overlap.
-func (pf *portfolio) easyAnswers(m *work.Meter, q instance.Query, lead *attempt, score *scoreboard) *easyAnswers {
-	e, p := &easyAnswers{m: m, lead: lead, score: score}, pf.lead.problem
-	if q.Only && p.lanes != nil && !p.lanes.Small && p.lanes.Overlapping() && !p.summed() &&
-		pf.config.Tuning.Uses(tuning.EasyAnswers) {
-		e.parted = e.begin("one pool each", p, lanes.Parted, q, pf.config)
-		e.merged = e.begin("pools merged", p.with(p.WithLimits(nil)), lanes.Merged, q, pf.config)
-		e.take()
-	}
-	return e
-}
-
-// begin takes the first turn on an easy problem. It returns nil if there is no need or no room for that.
-func (e *easyAnswers) begin(
-	name string, p problem, encoding lanes.Encoding, q instance.Query, config Config,
-) *easyAttempt {
+// newEasyAnswers gives a search the first answers to the easy problems, if its pools overlap.
+func newEasyAnswers(lead *attempt, score *scoreboard) *easyAnswers {
 	const (
 		effort = 0.02 // This is enough for the relaxation, its rounding and the first windows.
-		// That takes far less than this work, unless many resources have breaks.
+		// That takes far less than this work, unless many resources have breaks or limits.
 		fixedWork, columnWork = 30e6, 2500
 	)
-	if e.m.Err() != nil || e.lead.answered() {
-		return nil
+	e, p := &easyAnswers{lead: lead, score: score}, lead.problem
+	overlapping := p.lanes != nil && p.lanes.Overlapping() && !p.lanes.Small && !p.summed()
+	if !overlapping || !lead.q.Only || !lead.config.Tuning.Uses(tuning.EasyAnswers) {
+		return e
 	}
 	columns := len(p.Resources) + len(p.Jobs)
 	if p.Curve != nil { // It has a piece for each class, most of which presolve merges.
@@ -55,52 +49,78 @@ func (e *easyAnswers) begin(
 			columns += 2 * b.Slots
 		}
 	}
-	easy := &easyAttempt{quota: fixedWork + columnWork*int64(columns)}
-	easy.meter = e.m.Within(min(easy.quota, e.m.Left()))
-	defer func() { e.m.Absorb(easy.meter.Work()) }()
-	p, err := newProblem(easy.meter, p.Instance, encoding)
-	if err != nil {
-		return nil
-	}
-	stats := config.Stats
-	config = Config{Effort: effort, Seed: config.Seed, Workers: config.Workers, Paper: config.Paper}
-	q.Only = false // Its blocks share one search, and so one small effort.
-	opts := config.options(q)
-	opts.Stats, opts.Form = stats, name
-	if easy.attempt, err = newSeries(p, config).begin(easy.meter, q, opts); err != nil || !easy.planned() {
-		return nil
-	}
-	easy.relax()
-	easy.improveTo(effort)
-	return easy
-}
-
-// take passes the best of the easy answers on.
-func (e *easyAnswers) take() {
-	if e.parted != nil && e.parted.cost() < e.lead.cost() {
-		e.lead.offer(e.parted.plan())
-	}
-	if e.merged != nil {
-		e.score.bound = max(e.score.bound, e.merged.bound())
-		e.lead.raise(e.score.bound)
-	}
+	e.quota = fixedWork + columnWork*int64(columns)
+	e.parted = &easyProblem{name: "one pool each", in: p.Instance, encoding: lanes.Parted}
+	e.merged = &easyProblem{name: "pools merged", in: p.WithLimits(nil), encoding: lanes.Merged}
+	e.turn(e.parted, effort, e.quota)
+	e.turn(e.merged, effort, e.quota)
+	return e
 }
 
 // finish gives each easy problem a longer turn if its own gap shows that it may yet beat the search.
 func (e *easyAnswers) finish() {
-	const margin = 1.005 // A smaller gain is not worth the turn.
-	turn := func(easy *easyAttempt) {
-		const effort, quotas = 0.5, 4 // That comes within a few tenths of a percent of a whole solve.
-		before := easy.meter.Work()
-		easy.meter.Allow(min(quotas*easy.quota, e.m.Left()))
-		easy.improveTo(effort)
-		e.m.Absorb(easy.meter.Work() - before)
+	const (
+		margin         = 1.005  // A smaller gain is not worth the turn.
+		effort, quotas = 0.5, 5 // That comes within a few tenths of a percent of a whole solve.
+	)
+	if e.parted == nil {
+		return
 	}
-	if e.parted != nil && !e.lead.answered() && e.parted.bound()*margin < e.lead.cost() {
-		turn(e.parted)
+	if max(e.parted.bound, e.lead.bound())*margin < e.lead.cost() {
+		e.turn(e.parted, effort, quotas*e.quota)
 	}
-	if e.merged != nil && !e.lead.answered() && e.merged.cost() > margin*e.lead.bound() {
-		turn(e.merged)
+	highest := math.Inf(1) // No bound of the merged problem can be above this.
+	if e.merged.search != nil {
+		highest = e.merged.search.cost()
 	}
-	e.take()
+	if min(highest, e.lead.cost()) > margin*e.lead.bound() {
+		e.turn(e.merged, effort, quotas*e.quota)
+	}
+}
+
+// turn searches an easy problem up to an effort, within some work, and passes on what it finds. A search that an
+// earlier turn has had to stop begins again.
+func (e *easyAnswers) turn(easy *easyProblem, effort float64, units int64) {
+	const promising = 1.03 // A plan gets up to this much cheaper once its pools may share their capacity.
+	lead := e.lead
+	if lead.m.Err() != nil || lead.answered() {
+		return
+	}
+	if easy.search == nil || easy.meter.Err() != nil {
+		easy.meter, easy.search = lead.m.Within(0), nil
+	}
+	before := easy.meter.Work()
+	easy.meter.Allow(min(units, lead.m.Left()))
+	if easy.search == nil {
+		easy.begin(lead, effort)
+	}
+	if easy.search != nil {
+		easy.search.improveTo(effort)
+		easy.bound = max(easy.bound, easy.search.bound())
+	}
+	lead.m.Absorb(easy.meter.Work() - before)
+	switch {
+	case easy.search == nil:
+	case easy == e.merged:
+		e.score.bound = easy.bound
+		lead.raise(easy.bound)
+	case easy.search.cost() < promising*lead.cost():
+		lead.offer(easy.search.plan())
+	}
+}
+
+// begin poses and relaxes an easy problem. It is left without a search if it has no room or no first plan.
+func (easy *easyProblem) begin(lead *attempt, effort float64) {
+	p, err := newProblem(easy.meter, easy.in, easy.encoding)
+	if err != nil {
+		return
+	}
+	config, q := lead.config.probe(), lead.q
+	config.Effort, q.Only = effort, false // Its blocks share one search, and so one small effort.
+	opts := config.options(q)
+	opts.Stats, opts.Form = lead.config.Stats, easy.name
+	if search, err := newSeries(p, config).begin(easy.meter, q, opts); err == nil && search.planned() {
+		easy.search = search
+		search.relax()
+	}
 }

@@ -46,7 +46,7 @@ func (pf *portfolio) solve(m *work.Meter, q instance.Query) (instance.Outcome, e
 	if config.Warm != nil {
 		lead.offer(*config.Warm)
 	}
-	easy := pf.easyAnswers(m, q, lead, score)
+	easy := newEasyAnswers(lead, score)
 	lead.relax()
 	factor := lead.earnFactor()
 	var second *attempt

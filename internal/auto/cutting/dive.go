@@ -58,7 +58,7 @@ func (d *dive) run(retreats int) bool {
 	most, began := math.MaxInt, d.m.Work()
 	for taken := 0; !d.stopped(); d.prune() {
 		if fractions := d.fractions(); len(fractions) > 0 {
-			d.separate(d.m, roughly)
+			d.separate(d.m, roughly, d.until)
 			spent, left, least := float64(d.m.Work()-began), float64(d.until-d.m.Work()), 0.0
 			if taken > 0 && left > 0 {
 				least = float64(len(fractions)) * min(hurry*spent/float64(taken)/left, mostHurried)
@@ -70,8 +70,8 @@ func (d *dive) run(retreats int) bool {
 			d.advance(fractions, int(least), most)
 			d.soften(highest)
 			most, taken = math.MaxInt, taken+1
-		} else if !d.separate(d.m, arith.OptimalGap) {
-			return d.m.Err() == nil
+		} else if !d.separate(d.m, arith.OptimalGap, d.until) {
+			return !d.stopped()
 		}
 		for !d.solve(d.m, d.cutoff, d.until) {
 			if retreats--; retreats < 0 || len(d.steps) == 0 || d.stopped() {

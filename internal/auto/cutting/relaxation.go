@@ -38,9 +38,9 @@ func newRelaxation(p *lanes.Program, multiplier, most float64) *relaxation {
 }
 
 // separate adds the rows that the point breaks, and reports whether there are any. A bill may be too low by a share of
-// tolerance.
-func (r *relaxation) separate(m *work.Meter, tolerance float64) bool {
-	cuts := r.Separate(m, lanes.Point{X: r.point, Lo: r.lp.Lo, Hi: r.lp.Hi}, tolerance)
+// tolerance. It gives up when m's work reaches until.
+func (r *relaxation) separate(m *work.Meter, tolerance float64, until int64) bool {
+	cuts := r.Separate(m, lanes.Point{X: r.point, Lo: r.lp.Lo, Hi: r.lp.Hi}, tolerance, until)
 	if m.Err() != nil {
 		return false
 	}
@@ -61,7 +61,7 @@ func (r *relaxation) solve(m *work.Meter, cutoff float64, until int64) bool {
 }
 
 // tighten solves a relaxation that has no rows yet, round after round of them, until they stop raising its cost. After
-// each solve it calls look, which reports whether to go on. It reports false if a solve has not finished.
+// each solve it calls look, which reports whether to go on. It reports false if the work has run out first.
 func (r *relaxation) tighten(m *work.Meter, until int64, look func(solved bool) bool) bool {
 	const (
 		// A link on most of the columns comes in after this many rounds. It makes every pivot slow, and should the work
@@ -79,7 +79,7 @@ func (r *relaxation) tighten(m *work.Meter, until int64, look func(solved bool) 
 		}
 	}
 	defer func() { r.lp.Add(true, late...) }()
-	r.separate(m, tolerance)
+	r.separate(m, tolerance, until)
 	var values []float64
 	for {
 		solved := r.solve(m, math.Inf(1), until)
@@ -89,13 +89,13 @@ func (r *relaxation) tighten(m *work.Meter, until int64, look func(solved bool) 
 		r.prune()
 		values = append(values, r.value)
 		stuck := len(values) > 2 && r.value-values[len(values)-3] < tailing*r.value
-		found := !stuck && r.separate(m, tolerance)
+		found := !stuck && r.separate(m, tolerance, until)
 		if late != nil && (len(values) == unlinkedRounds || !found) {
 			r.lp.Add(true, late...)
 			late, values, found = nil, values[:0], true
 		}
 		if !found {
-			return true
+			return m.Work() < until
 		}
 	}
 }

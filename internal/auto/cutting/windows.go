@@ -210,7 +210,7 @@ func (w *windows) solve(m *work.Meter, rng *rand.Rand, p *lanes.Program, size fl
 	}
 	r.lp.Add(true, p.Sides...)
 	for range firstRounds {
-		if r.separate(m, roughly); !r.solve(m, d.cutoff, d.until) {
+		if r.separate(m, roughly, d.until); !r.solve(m, d.cutoff, d.until) {
 			return nil
 		}
 		r.prune()

@@ -25,13 +25,14 @@ type Division struct {
 type table struct {
 	*block
 	*matching
-	c       *cover.Problem
-	supply  []arith.Int128 // by slot and then by group
-	firm    [][]demand     // on each slot, of every class that has any demand there, in order of class
-	changes [][]change     // of the demand at the start of each slot
-	drops   [][]entry      // the tiers of a curve on each slot, the dearest first
-	moves   [][]entry      // the transfers on each slot
-	bills   []bill         // of each slot, as of the last time that it was divided for a plan
+	c        *cover.Problem
+	supply   []arith.Int128 // by slot and then by group
+	firm     [][]demand     // on each slot, of every class that has any demand there, in order of class
+	changes  [][]change     // of the demand at the start of each slot
+	drops    [][]entry      // the tiers of a curve on each slot, the dearest first
+	moves    [][]entry      // the transfers on each slot
+	bills    []bill         // of each slot, as of the last time that it was divided for a plan
+	wasShort []bool         // of each slot: it has ruled some change out
 }
 
 // A demand is what has to be served of a class.
@@ -67,6 +68,7 @@ func (t *Translation) NewDivision(m *work.Meter, c *cover.Problem, curve bool) *
 			supply: make([]arith.Int128, (b.Slots+1)*len(b.Users)),
 			drops:  make([][]entry, b.Slots), moves: make([][]entry, b.Slots), bills: make([]bill, b.Slots),
 		}
+		tb.wasShort = make([]bool, b.Slots)
 		tb.listClasses(m)
 		if curve {
 			tb.listDrops(m)

@@ -115,10 +115,10 @@ func (r rounding) of(size int64) float64 {
 }
 
 // Separate returns rows that a point breaks and that hold for every plan within its bounds. If the point is whole and
-// there are none, it is a plan but for rounding errors. Its bill may be too low by a share of tolerance. The result is
-// of no use if m stops.
-func (p *Program) Separate(m *work.Meter, at Point, tolerance float64) (cuts []cover.SparseCut) {
-	for i := 0; i < len(p.stages) && m.Err() == nil; i++ {
+// there are none, it is a plan but for rounding errors. Its bill may be too low by a share of tolerance. It looks no
+// further once m's work has reached until. The result is of no use if m stops.
+func (p *Program) Separate(m *work.Meter, at Point, tolerance float64, until int64) (cuts []cover.SparseCut) {
+	for i := 0; i < len(p.stages) && m.Err() == nil && m.Work() < until; i++ {
 		s := &p.stages[i]
 		checksum := s.checksum(m, at, tolerance)
 		if math.Abs(checksum-s.clean) < cover.Whole {
@@ -196,7 +196,7 @@ func (p *Program) appendHallRows(m *work.Meter, cuts []cover.SparseCut, s *stage
 			continue
 		}
 		s.seen = s.seen[:0]
-		if s.tryMinimumCuts(m, slot, nearlyAll) {
+		if len(s.firm[slot]) > 4*mostOwnSets || s.tryMinimumCuts(m, slot, nearlyAll) {
 			s.tryMinimumCuts(m, slot, 1)
 		}
 		classes := s.firm[slot]

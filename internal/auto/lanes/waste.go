@@ -50,10 +50,26 @@ func (tb *table) addFirm(m *work.Meter, job *instance.Item, amount int64) {
 // admit adds a job to the firm demand if it fits.
 func (tb *table) admit(m *work.Meter, job *instance.Item) bool {
 	tb.addFirm(m, job, job.On.Size)
-	for slot := range job.EachSlot() {
-		if _, ok := tb.divide(m, slot, nil); !ok || m.Err() != nil {
-			tb.addFirm(m, job, -job.On.Size)
-			return false
+	if !tb.servesFirm(m, job) {
+		tb.addFirm(m, job, -job.On.Size)
+		return false
+	}
+	return true
+}
+
+// servesFirm reports whether the firm demand is served on the slots of an item, and false if m has stopped. It first
+// tries the slots that have been short for other items, since a plan has few that are nearly full.
+func (tb *table) servesFirm(m *work.Meter, item *instance.Item) bool {
+	for _, first := range []bool{true, false} {
+		m.Spend(item.On.Rows() / 4)
+		for slot := range item.EachSlot() {
+			if tb.wasShort[slot] != first {
+				continue
+			}
+			if _, ok := tb.divide(m, slot, nil); !ok || m.Err() != nil {
+				tb.wasShort[slot] = true
+				return false
+			}
 		}
 	}
 	return true
@@ -65,7 +81,7 @@ func (d *Division) Shed(m *work.Meter, x []int64, maxWeight float64) {
 	if !d.Settle(m, x) {
 		return
 	}
-	s := shedding{m: m, x: x, slack: d.slack(x), spare: maxWeight - d.c.Weight(x)}
+	s := shedding{m: m, x: x, curve: d.curve, slack: d.slack(x), spare: maxWeight - d.c.Weight(x)}
 	if maxWeight > exactPeak {
 		s.spare -= maxWeight * arith.CostTolerance // Sums of weights are no longer exact.
 	}
@@ -109,6 +125,7 @@ type shedding struct {
 	m     *work.Meter
 	x     []int64
 	slack cover.Slack
+	curve bool
 	spare float64 // weight
 }
 
@@ -134,15 +151,10 @@ func (s *shedding) remove(h holding, copies int64) bool {
 	j := h.Columns.Lo
 	col := &h.c.Cols[j]
 	h.resupply(s.m, h.Item, s.x[j], s.x[j]-copies)
-	var price arith.Sum
-	var weight float64
-	for slot := range h.EachSlot() {
-		b, ok := h.divide(s.m, slot, nil)
-		price, weight = price.Plus(b.price-h.bills[slot].price), weight+(b.weight-h.bills[slot].weight)
-		if !ok || weight > max(s.spare, 0) || price.Value() > arith.Most(float64(copies)*col.Price) || s.m.Err() != nil {
-			h.resupply(s.m, h.Item, s.x[j]-copies, s.x[j])
-			return false
-		}
+	weight, ok := s.added(h, float64(copies)*col.Price)
+	if !ok {
+		h.resupply(s.m, h.Item, s.x[j]-copies, s.x[j])
+		return false
 	}
 	for slot := range h.EachSlot() {
 		h.bills[slot], _ = h.divide(s.m, slot, s.x)
@@ -150,4 +162,21 @@ func (s *shedding) remove(h holding, copies int64) bool {
 	s.x[j], s.spare = s.x[j]-copies, s.spare-weight
 	s.slack.Add(col, -copies)
 	return true
+}
+
+// added returns the weight that a resource's slots now leave out beyond their bills. It reports whether that fits, the
+// firm demand is served, and their price has risen by no more than what is saved.
+func (s *shedding) added(h holding, saved float64) (weight float64, ok bool) {
+	if !s.curve {
+		return 0, h.servesFirm(s.m, h.Item)
+	}
+	var price arith.Sum
+	for slot := range h.EachSlot() {
+		b, served := h.divide(s.m, slot, nil)
+		price, weight = price.Plus(b.price-h.bills[slot].price), weight+(b.weight-h.bills[slot].weight)
+		if !served || weight > max(s.spare, 0) || price.Value() > arith.Most(saved) || s.m.Err() != nil {
+			return 0, false
+		}
+	}
+	return weight, true
 }

@@ -41,6 +41,9 @@ func TestAGrowingProgramEndsAtTheRelaxation(t *testing.T) {
 	shape := covertest.Shape{Rows: 6, Jobs: 5, Resources: 6, Demand: 3, Capacity: 5, Links: 2, Gaps: true}
 	infeasible := 0
 	covertest.Each(600, shape, func(c *cover.Problem, rng *rand.Rand) {
+		if len(c.Need) > 0 && rng.IntN(10) == 0 { // Some problems then have no plan.
+			c.Need[0] += 20
+		}
 		m, rows, costs := covertest.Meter(), rowsOf(c), make([]float64, len(c.Cols))
 		for j := range costs {
 			costs[j] = c.Cols[j].Price
@@ -50,11 +53,12 @@ func TestAGrowingProgramEndsAtTheRelaxation(t *testing.T) {
 			g.Hi[j] = float64(c.Cols[j].Limit)
 		}
 		want := New(c).Solve(m, c.Bounds(), cover.MultiplierSearch{Cutoff: math.Inf(1), Until: math.MaxInt32}).Bound()
+		_, optimum := covertest.Optimum(c)
 		var got float64
 		for broken := true; broken; {
 			solved := g.Solve(m, math.Inf(1), math.MaxInt32)
-			if got = c.Base + g.Bound(m); !covertest.AtMost(got, want+1e-4) {
-				t.Fatalf("the bound is %v, and the relaxation's %v\n%+v", got, want, *c)
+			if got = c.Base + g.Bound(m); !covertest.AtMost(got, optimum) {
+				t.Fatalf("the bound is %v, and the optimum %v\n%+v", got, optimum, *c)
 			}
 			if !solved {
 				infeasible++
@@ -71,7 +75,7 @@ func TestAGrowingProgramEndsAtTheRelaxation(t *testing.T) {
 			}
 		}
 		// Prices that are further apart than this leave the method too few digits to come near.
-		if !farApart(costs) && got < want*(1-1e-4)-1e-4 {
+		if !farApart(costs) && (got < want*(1-1e-4)-1e-4 || got > want*(1+1e-4)+1e-4) {
 			t.Fatalf("it ends at %v, and the relaxation is %v\n%+v", got, want, *c)
 		}
 	})
