@@ -39,8 +39,8 @@ type stage struct {
 	*separation
 	slots interval.Span
 	fixed []int64        // the supply of each group that the program cannot change, up to the Peak
+	held  []arith.Int128 // that supply in full, while the program is being made
 	open  []opening      // the program's resources
-	held  []arith.Int128 // the same, while the program is being made
 	firm  [][]demand     // on each slot, what has to be served without the program's jobs
 	jobs  [][]jobClaim   // on each slot
 	vars  []int32        // all the resources and jobs
