@@ -65,9 +65,8 @@ func (pf *portfolio) solve(m *work.Meter, q instance.Query) (instance.Outcome, e
 		o, err = second.better(o, err)
 	}
 	if err == nil {
-		resources, penalties := pf.lead.problem.Price(o.Plan)
 		o.Bound = max(o.Bound, score.bound)
-		o.Interrupted = o.Interrupted && !opts.Answered(resources+penalties, o.Bound)
+		o.Interrupted = o.Interrupted && !opts.Answered(lead.price(o.Plan), o.Bound)
 	}
 	return o, err
 }
@@ -112,7 +111,7 @@ func (pf *portfolio) follow(m *work.Meter, q instance.Query, lead *attempt, scor
 		opts.Tuning.Without |= tuning.Dives | tuning.LazyLinks // Those would only repeat what has been done.
 	}
 	var second *attempt
-	limited(m, units, func(m *work.Meter) {
+	m.Capped(int64(min(units, math.MaxInt64/2)), func(m *work.Meter) {
 		if pf.second == nil {
 			p, err := newProblem(m, pf.lead.problem.Instance, encoding)
 			if err != nil { // It is too large, and the first search has to do.
@@ -136,13 +135,6 @@ func (pf *portfolio) follow(m *work.Meter, q instance.Query, lead *attempt, scor
 		}
 	})
 	return second
-}
-
-// limited runs a task on a meter that stops after some work, which m then counts.
-func limited(m *work.Meter, units float64, task func(m *work.Meter)) {
-	own := m.Within(int64(min(units, float64(m.Left()), math.MaxInt64/2)))
-	task(own)
-	m.Absorb(own.Work())
 }
 
 // better returns the outcome of the first search with what a second has added to it.

@@ -83,6 +83,9 @@ func (c *Problem) RepairIn(m *work.Meter, x []int64, spare float64, rank func(j 
 	return m.Spend(len(surplus)) && slack.Kept()
 }
 
+// Supplies reports whether a row is in some part of the column.
+func (c *Column) Supplies(row int) bool { return row < c.Hi && c.resumes(row) == row }
+
 // resumes returns the first row of the column from a given one on, or the given one if there is none.
 func (c *Column) resumes(row int) int {
 	for part := range c.Parts() {

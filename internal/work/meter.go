@@ -61,6 +61,14 @@ func (m *Meter) Absorb(units int64) {
 	m.Poll()
 }
 
+// Capped runs a task on a meter that stops after some work, or where m would. That work passes to m, but the task's
+// stop does not.
+func (m *Meter) Capped(units int64, task func(m *Meter)) {
+	own := m.Within(min(units, m.Left()))
+	task(own)
+	m.Absorb(own.Work())
+}
+
 // LimitTables limits the tables that can be thinned. Those of all the tasks that m counts
 // then take about the given bytes together.
 func (m *Meter) LimitTables(bytes int64) {

@@ -30,7 +30,7 @@ func newRelaxation(p *lanes.Program, multiplier, most float64) *relaxation {
 	r.lp = simplex.NewGrowing(r.costs)
 	for v, own := range p.Vars {
 		r.lp.Hi[v] = own.Limit
-		if v < len(p.Columns) && r.costs[v] > 0 && !math.IsInf(most, 1) {
+		if v < len(p.Columns) && r.costs[v] > 0 {
 			r.lp.Hi[v] = min(own.Limit, math.Floor(max(most, 0)/r.costs[v]*(1+arith.OptimalGap)))
 		}
 	}

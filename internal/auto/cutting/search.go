@@ -134,9 +134,7 @@ func (s *Search) try(x []int64) bool {
 	if !s.ledger.Load(s.m, x) {
 		return false
 	}
-	tidying := s.m.Within(min(mostTidying, s.m.Left()))
-	s.division.Tidy(tidying, x, s.c.MaxWeight)
-	s.m.Absorb(tidying.Work())
+	s.m.Capped(mostTidying, func(m *work.Meter) { s.division.Tidy(m, x, s.c.MaxWeight) })
 	if cost := s.c.Cost(x); cost < s.cost {
 		s.best, s.cost = x, cost
 		s.report()

@@ -117,13 +117,3 @@ func repeats(starts []int) bool {
 	}
 	return false
 }
-
-// covers reports whether a column supplies a row.
-func covers(col *cover.Column, row int) bool {
-	for part := range col.Parts() {
-		if row < part.Hi {
-			return row >= part.Lo
-		}
-	}
-	return false
-}

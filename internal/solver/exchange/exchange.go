@@ -232,7 +232,7 @@ func (s *Search) scan(m *work.Meter, k *core, row int, under float64, best choic
 			j := k.cols[first+at]
 			col := &s.c.Cols[j]
 			gain -= s.penalties.multiplier * col.Weight
-			if s.beats(j, gain, best) && s.now.x[j] < col.Limit && (row < 0 || covers(col, row)) {
+			if s.beats(j, gain, best) && s.now.x[j] < col.Limit && (row < 0 || col.Supplies(row)) {
 				best = choice{j, gain}
 			}
 			m.Spend(8)
