@@ -4,7 +4,7 @@ import (
 	"image/color"
 
 	"github.com/resall/resall"
-	"github.com/resall/resall/examples/internal/chart"
+	"github.com/resall/resall/internal/chart"
 	"gonum.org/v1/plot"
 	"gonum.org/v1/plot/plotter"
 )

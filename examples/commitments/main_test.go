@@ -7,7 +7,7 @@ import (
 	"strings"
 	"testing"
 
-	"github.com/resall/resall/examples/internal/charttest"
+	"github.com/resall/resall/internal/chart/charttest"
 )
 
 func TestLadder(t *testing.T) {

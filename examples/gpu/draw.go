@@ -5,7 +5,7 @@ import (
 	"fmt"
 
 	"github.com/resall/resall"
-	"github.com/resall/resall/examples/internal/chart"
+	"github.com/resall/resall/internal/chart"
 	"gonum.org/v1/plot"
 	"gonum.org/v1/plot/plotter"
 	"gonum.org/v1/plot/vg"

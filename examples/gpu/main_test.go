@@ -8,7 +8,7 @@ import (
 	"strings"
 	"testing"
 
-	"github.com/resall/resall/examples/internal/charttest"
+	"github.com/resall/resall/internal/chart/charttest"
 )
 
 func TestReport(t *testing.T) {

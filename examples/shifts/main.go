@@ -12,7 +12,7 @@ import (
 	"strings"
 
 	"github.com/resall/resall"
-	"github.com/resall/resall/examples/internal/chart"
+	"github.com/resall/resall/internal/chart"
 )
 
 // Time is in hours since Monday began.

@@ -6,7 +6,7 @@ import (
 	"strings"
 	"testing"
 
-	"github.com/resall/resall/examples/internal/charttest"
+	"github.com/resall/resall/internal/chart/charttest"
 )
 
 // The table alone, as a manager would read it, staffs every hour and keeps the cap.

@@ -9,7 +9,7 @@ import (
 	"path/filepath"
 	"testing"
 
-	"github.com/resall/resall/examples/internal/chart"
+	"github.com/resall/resall/internal/chart"
 )
 
 // Drawn checks that a file is a picture that shows a plan.

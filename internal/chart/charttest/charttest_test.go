@@ -8,7 +8,7 @@ import (
 
 	"gonum.org/v1/plot/plotter"
 
-	"github.com/resall/resall/examples/internal/chart"
+	"github.com/resall/resall/internal/chart"
 )
 
 func TestOnlyAPictureWithAPlanPasses(t *testing.T) {

@@ -1,5 +1,5 @@
-// Package chart holds what the examples' pictures have in common. An example starts
-// a plot with [New], adds lines that it makes with [Steps], and writes the file with [Save].
+// Package chart draws the pictures of the command and of the examples. The library does not import it.
+// A program starts a plot with [New], adds lines that it makes with [Steps], and writes the file with [Save].
 package chart
 
 import (
