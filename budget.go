@@ -34,7 +34,8 @@ func SolveBudget(
 
 // SolveBudget is the function [SolveBudget] for a whole problem, with its period, breaks, limits and pools. It serves
 // as many of the jobs as it can, or as much of a curve's demand-time, and returns a Solution of p.AtShare(0).
-// The problem's own K or Share plays no part. It takes any kind but [Metered].
+// The problem's own K or Share plays no part, but its ServiceLevels hold, as its required jobs do.
+// It takes any kind but [Metered].
 func (p Problem) SolveBudget(ctx context.Context, budget float64, opts ...Option) (Solution, error) {
 	return run(ctx, opts, func(m *work.Meter, s settings) (Solution, error) {
 		if !(budget >= 0) || math.IsInf(budget, 0) {

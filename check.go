@@ -22,8 +22,8 @@ const checkTolerance = 2e-9
 
 // Check verifies a Solution against its Problem, whoever made it. It returns
 // nil if the purchases respect the copy limits and the Limits, the right jobs or enough of
-// the curve are served, capacity that they accept covers them at every instant, the costs add up, and LowerBound,
-// Factor and Status are consistent with the cost. It cannot tell whether
+// the curve are served, every service level is met, capacity that they accept covers them at every instant,
+// the costs add up, and LowerBound, Factor and Status are consistent with the cost. It cannot tell whether
 // LowerBound is true.
 //
 // The error is a [*ViolationError] for the first rule broken, or matches
@@ -47,7 +47,8 @@ func (c *checker) check(m *work.Meter, s Solution) error {
 		return checkSum("PenaltyCost", s.PenaltyCost, bill)
 	}
 	rules := []func(Problem, Solution) error{
-		checkPurchases, checkLimits, checkJobs, checkUncoveredOrder, sweep, checkCosts, checkClaims,
+		checkPurchases, checkLimits, checkJobs, checkServiceLevels,
+		checkUncoveredOrder, sweep, checkCosts, checkClaims,
 	}
 	for _, rule := range rules {
 		m.Poll()

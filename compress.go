@@ -28,7 +28,8 @@ func compress(m *work.Meter, p Problem, memoryLimit int64) (*instance.Instance, 
 	if err := cmp.Or(m.Err(), err); err != nil {
 		return nil, callerError(m, err)
 	}
-	return in, nil
+	in.SetServiceLevels(m, p.instanceServiceLevels())
+	return in, stopped(m)
 }
 
 // compressTime is compress for a problem whose pools play no part. The instance is of no use if m stops.
@@ -237,7 +238,7 @@ func (p Problem) setupBytes() int64 {
 	// pace.
 	const (
 		elementBytes = 400  // for a job, a resource, a break or a piece of a curve
-		listBytes    = 1250 // for a limit or a pool
+		listBytes    = 1250 // for a limit, a pool or a service level
 		indexBytes   = 100  // for each index in one of those
 	)
 	elements := int64(len(p.Jobs)+len(p.Resources)+len(p.Breaks)) + p.levelPieces()
@@ -251,7 +252,11 @@ func (p Problem) setupBytes() int64 {
 	for _, pool := range p.Pools {
 		indices += int64(len(pool.Resources) + len(pool.Jobs) + len(pool.Levels) + len(pool.Metered))
 	}
-	return elements*elementBytes + int64(len(p.Limits)+len(p.Pools))*listBytes + indices*indexBytes
+	for _, l := range p.ServiceLevels {
+		indices += int64(len(l.Jobs))
+	}
+	lists := int64(len(p.Limits) + len(p.Pools) + len(p.ServiceLevels))
+	return elements*elementBytes + lists*listBytes + indices*indexBytes
 }
 
 // levelPieces returns about the most pieces that the levels cut time into. A level adds one piece if it comes

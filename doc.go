@@ -39,6 +39,7 @@
 //   - ... with lunch breaks, a repeating week or a head count: [Solve], on a [Problem] with
 //     Breaks, a Period or Limits.
 //   - ... with several kinds of capacity, such as GPU models or skills: [Solve], on a [Problem] with a [Pool] for each.
+//   - ... with a share for each tenant, or of the work: [Solve], on a [Problem] with a [ServiceLevel] for each.
 //   - The cost of each service level: [Frontier], [Problem.Frontier].
 //   - The most that a sum of money serves: [SolveBudget], [Problem.SolveBudget].
 //   - A price list or a sampled series in one call: [Problem.AddOffer], [Problem.AddCalendarOffer],

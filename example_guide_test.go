@@ -67,6 +67,56 @@ func ExampleProblem_AddOffer() {
 	// 70% busy; <nil>; unit 1, <nil>
 }
 
+// tenantJobs returns a day's jobs of two tenants, and hourly GPUs.
+func tenantJobs() (p resall.Problem, jobsOf map[string][]int) {
+	p.Jobs = []resall.Job{
+		{Start: 0, End: 12, Demand: 4}, {Start: 8, End: 10, Demand: 1},
+		{Start: 2, End: 8, Demand: 2}, {Start: 9, End: 10, Demand: 1}, {Start: 12, End: 14, Demand: 1}, {Start: 14, End: 20, Demand: 3},
+	}
+	if _, err := p.AddOffer(resall.Offer{Until: 24, Length: 1, Capacity: 1, Cost: 1}); err != nil {
+		log.Fatal(err)
+	}
+	return p, map[string][]int{"prod": {0, 1}, "research": {2, 3, 4, 5}}
+}
+
+// Each tenant has its own agreement. One K for the same number of jobs would drop the largest job, which is prod's.
+func ExampleServiceLevel() {
+	ctx := context.Background()
+	p, jobsOf := tenantJobs()
+	p.Kind = resall.Partial // K may stay 0.
+	p.ServiceLevels = []resall.ServiceLevel{
+		{ID: "prod", Jobs: jobsOf["prod"], Share: 0.99},
+		{ID: "research", Jobs: jobsOf["research"], Share: 0.5},
+	}
+	s, err := resall.Solve(ctx, p)
+	if err != nil {
+		log.Fatal(err)
+	}
+	usage, err := resall.Measure(ctx, p, s)
+	fmt.Println(s.Served, s.Cost, usage.ServiceLevels, err)
+	// Output: [0 1 3 4] 53 [1 0.5] <nil>
+}
+
+// The share is of the GPU-hours, so it cannot be met by serving only the small jobs.
+func ExampleServiceLevel_bySize() {
+	ctx := context.Background()
+	p, _ := tenantJobs()
+	p.Kind = resall.Partial
+	hours := resall.ServiceLevel{ID: "GPU-hours", Share: 0.75}
+	for i, j := range p.Jobs {
+		hours.Jobs = append(hours.Jobs, i)
+		hours.Weights = append(hours.Weights, float64(j.Demand*(j.End-j.Start)))
+	}
+	p.ServiceLevels = []resall.ServiceLevel{hours}
+	s, err := resall.Solve(ctx, p)
+	if err != nil {
+		log.Fatal(err)
+	}
+	usage, err := resall.Measure(ctx, p, s)
+	fmt.Printf("cost %v for %.0f%% of the hours; %v\n", s.Cost, 100*usage.ServiceLevels[0], err)
+	// Output: cost 63 for 76% of the hours; <nil>
+}
+
 // A share, a frontier and a budget each keep the problem's limits.
 func ExampleProblem_Frontier() {
 	ctx := context.Background()

@@ -52,7 +52,8 @@ func Frontier(ctx context.Context, jobs []Job, resources []Resource, ks []int, o
 
 // Frontier is the function [Frontier] for a whole problem, with its period, breaks, limits and pools. It returns a
 // Solution of p.AtShare(share) for each of the shares, which are of the jobs or of a curve's demand-time. The
-// problem's own K or Share, and its penalties, play no part. It takes any kind but [Metered].
+// problem's own K or Share, and its penalties, play no part, but its ServiceLevels hold at every point.
+// It takes any kind but [Metered].
 func (p Problem) Frontier(ctx context.Context, shares []float64, opts ...Option) ([]Solution, error) {
 	return run(ctx, opts, func(m *work.Meter, s settings) ([]Solution, error) {
 		if err := cmp.Or(validateCount("shares", len(shares)), p.validateHasShare()); err != nil {

@@ -34,7 +34,7 @@ type InfeasibleError struct {
 	// holds for jobs of equal demand, and for resources without MaxCopies, unless there is a period, a limit or a pool.
 	Exact bool
 	// MinCost is set, in place of the fields above, when a budget is too
-	// small: committed copies and required jobs cost at least this much.
+	// small: committed copies, required jobs and any service levels cost at least this much.
 	MinCost float64
 	// MaxShare is the largest share of a demand curve that can be covered. Passed as
 	// the share, it gives a plan. It is 0 for input that has jobs.
@@ -50,9 +50,14 @@ type InfeasibleError struct {
 	// is left however that capacity is divided. A list is empty where only demand in no pool is short.
 	Pools   [][]int
 	PoolIDs [][]string
+	// ServiceLevels holds the indices of service levels that cannot all be met, beside K and within any Limits named
+	// above, and ServiceLevelIDs their IDs. They are found as the limits are. Unless Limits is set, Shortfalls says where
+	// the jobs do not all fit. Service levels play no part in MaxServed and Exact.
+	ServiceLevels   []int
+	ServiceLevelIDs []string
 }
 
-// Error gives the first few shortfalls or limits, and how much can be served.
+// Error gives the first few shortfalls, limits or service levels, and how much can be served.
 func (e *InfeasibleError) Error() string {
 	if e.MinCost > 0 {
 		return fmt.Sprintf("%v within the budget: committed copies and required jobs cost at least %v",
@@ -69,9 +74,14 @@ func (e *InfeasibleError) Error() string {
 	if more := len(e.Shortfalls) - shown; more > 0 {
 		parts = append(parts, fmt.Sprintf("and on %d more intervals", more))
 	}
-	text := fmt.Sprintf("%v: capacity is short %s", ErrInfeasible, strings.Join(parts, ", "))
+	text := ErrInfeasible.Error()
+	if len(e.ServiceLevels) > 0 {
+		text += " that meets " + listed("service level", e.ServiceLevels, e.ServiceLevelIDs)
+	}
 	if len(e.Limits) > 0 {
-		text = fmt.Sprintf("%v within %s", ErrInfeasible, listed("limit", e.Limits, e.LimitIDs))
+		text += " within " + listed("limit", e.Limits, e.LimitIDs)
+	} else if len(parts) > 0 {
+		text += ": capacity is short " + strings.Join(parts, ", ")
 	}
 	if e.MaxServed > 0 || e.Exact {
 		text += fmt.Sprintf("; at most %d of the jobs can be served", e.MaxServed)
@@ -85,7 +95,7 @@ func (e *InfeasibleError) Error() string {
 // Unwrap returns [ErrInfeasible].
 func (e *InfeasibleError) Unwrap() error { return ErrInfeasible }
 
-// listed names the first few of some limits or pools.
+// listed names the first few of some limits, pools or service levels.
 func listed(element string, indices []int, ids []string) string {
 	const shown = 5
 	var names []string
@@ -220,23 +230,41 @@ func poolShortfalls(m *work.Meter, p Problem, requiredOnly bool) *InfeasibleErro
 	return e
 }
 
-// explained completes the error of a problem with limits that has no plan: it names the limits that conflict, and says
-// how much can be served within them all.
+// explained completes the error of a problem with limits or service levels that has no plan: it names those that
+// conflict, and says how much can be served within all the limits.
 func (c *call) explained(err error) error {
 	var e *InfeasibleError
 	search, searches := c.method.(*auto.Search)
-	if !searches || len(c.p.Limits) == 0 || !errors.Is(err, ErrInfeasible) || errors.As(err, &e) && e.MinCost > 0 {
+	if !searches || len(c.in.Links) == 0 || !errors.Is(err, ErrInfeasible) || errors.As(err, &e) && e.MinCost > 0 {
+		return err
+	}
+	if e != nil && len(c.p.Limits) == 0 { // Capacity is short whatever the service levels are.
 		return err
 	}
 	why := search.Explain(c.m, e == nil)
 	if e == nil {
-		e = &InfeasibleError{Limits: why.Limits}
-		for _, i := range e.Limits {
-			e.LimitIDs = append(e.LimitIDs, c.p.Limits[i].ID)
-		}
+		e = c.conflict(why.Links)
 	}
 	e.MaxServed = why.MaxServed
 	e.Exact = why.Exact
 	e.MaxShare = why.MaxShare
+	return e
+}
+
+// conflict returns the error that names the limits and the service levels of some links, which are in order.
+func (c *call) conflict(links []int) *InfeasibleError {
+	e, limits := &InfeasibleError{}, len(c.p.Limits)
+	if links[0] >= limits {
+		e = c.shortfalls(nil, false)
+	}
+	for _, i := range links {
+		if i < limits {
+			e.Limits = append(e.Limits, i)
+			e.LimitIDs = append(e.LimitIDs, c.p.Limits[i].ID)
+		} else {
+			e.ServiceLevels = append(e.ServiceLevels, i-limits)
+			e.ServiceLevelIDs = append(e.ServiceLevelIDs, c.p.ServiceLevels[i-limits].ID)
+		}
+	}
 	return e
 }

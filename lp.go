@@ -41,6 +41,7 @@ type LPOptions struct {
 //
 // The row limit7 is Limits[7], turned to an upper bound and with whole weights where it can be.
 // Any further rows of that name hold the f variables to the capacity that is bought.
+// The row service7 is ServiceLevels[7], as an upper bound on the weight that is dropped.
 // Amounts are cut to the peak load and divided by their common divisor, and a row whose
 // coefficients are still large is divided by a power of two. Give CBC 2.10 the option
 // "preprocess off" for a file that has v variables, since its preprocessing can undo their scale.

@@ -64,6 +64,8 @@ func outsidePaper(in *instance.Instance) error {
 	switch {
 	case in.Extended:
 		return refuse("the paper has no period, breaks, limits or pools")
+	case in.Service != nil:
+		return refuse("the paper has one count of jobs to serve, and no service levels")
 	case in.Goal == instance.Share:
 		return refuse("the paper covers all of a demand curve, not a share of it")
 	case in.Goal == instance.Metered:
@@ -137,7 +139,7 @@ type paperMethod struct {
 // newPaperMethod returns the method for an instance. It never searches, so it refuses an instance if it would take a
 // search to tell whether there is a plan.
 func newPaperMethod(m *work.Meter, in *instance.Instance, s settings) (*paperMethod, error) {
-	if in.Extended {
+	if in.Extended || in.Service != nil {
 		return nil, outsidePaper(in)
 	}
 	limits := tablesize.CallerLimits(s.hasDeadline, in.Memory.Spare(), s.Workers)

@@ -121,7 +121,8 @@ func (k Kind) levelled() bool { return k == Curve || k == Metered }
 
 // A Problem holds the arguments of a Solve function as one value, to store,
 // to send as JSON, or to pass to [Solve] and [Check]. Period, Breaks, Limits and Pools work together
-// and with every kind. No theorem of the paper covers them, so with any of them Factor is 0.
+// and with every kind, and ServiceLevels with those and every kind that may drop jobs.
+// No theorem of the paper covers them, so with any of them Factor is 0.
 type Problem struct {
 	Kind      Kind       `json:"kind"`
 	K         int        `json:"k,omitempty"` // jobs to serve at least; Partial and Mountain only, else 0
@@ -139,6 +140,8 @@ type Problem struct {
 	Breaks []Break `json:"breaks,omitempty"`
 	Limits []Limit `json:"limits,omitempty"`
 	Pools  []Pool  `json:"pools,omitempty"`
+
+	ServiceLevels []ServiceLevel `json:"service_levels,omitempty"`
 }
 
 // poolMembers returns the resources and the demands of each pool. The demands are numbered through the jobs, then the
@@ -170,8 +173,8 @@ func (p Problem) demandOf(i int) int64 {
 }
 
 // AtShare returns the problem of serving a share, from 0 to 1, of p's demand: a [Curve] with that Share if p is
-// one, and else a [Partial] problem whose K is that share of the jobs, rounded up. It shares the elements
-// of p's slices, but appending to a slice of the result leaves p as it is.
+// one, and else a [Partial] problem whose K is that share of the jobs, rounded up. It keeps any ServiceLevels.
+// It shares the elements of p's slices, but appending to a slice of the result leaves p as it is.
 // A [Metered] problem has no share and comes back as it is. Any other share gives a problem that is not valid.
 func (p Problem) AtShare(share float64) Problem {
 	p.Jobs = slices.Clip(p.Jobs)
@@ -179,6 +182,7 @@ func (p Problem) AtShare(share float64) Problem {
 	p.Metered = slices.Clip(p.Metered)
 	p.Resources, p.Breaks = slices.Clip(p.Resources), slices.Clip(p.Breaks)
 	p.Limits, p.Pools = slices.Clip(p.Limits), slices.Clip(p.Pools)
+	p.ServiceLevels = slices.Clip(p.ServiceLevels)
 	switch {
 	case p.Kind == Metered:
 	case p.Kind == Curve || !(share >= 0 && share <= 1):

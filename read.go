@@ -17,9 +17,10 @@ import (
 // slip would otherwise be read as a zero. It refuses
 //   - a key that is unknown, repeated, or in another letter case;
 //   - a missing or null kind, start, end, capacity or cost, demand or rate of a level, resource of
-//     a break, or bound of a limit;
-//   - missing resources of a limit or a pool, where null stands for none;
-//   - a missing k or share where the kind uses one, unless there are no jobs or levels; and
+//     a break, bound of a limit, or share of a service level;
+//   - missing resources of a limit or a pool, or jobs of a service level, where null stands for none;
+//   - a missing k or share where the kind uses one, unless there are no jobs or levels, or there are service
+//     levels; and
 //   - prize collecting in which no job has a penalty key.
 //
 // So a k or share of 0, which Marshal leaves out, must be written. It accepts UTF-8 and
@@ -28,9 +29,10 @@ import (
 // The error matches [ErrInvalid] and names the key and the element, or else wraps the error
 // of r. It reads r to its end, so limit the length of input that is not trusted.
 //
-// A list is refused as soon as it passes [MaxIntervals], and so are the limits or the pools as soon as they hold more
-// indices than that. A problem that does not fit in memory is refused with the amount that it needs. Both errors also
-// match [ErrTooLarge]. If r is an [io.Seeker], such as a file, large input is read twice: it is checked and counted
+// A list is refused as soon as it passes [MaxIntervals], and so are the limits, the pools or the service levels as soon
+// as they hold more indices than that. A problem that does not fit in memory is refused with the amount that it needs.
+// Both errors also match [ErrTooLarge].
+// If r is an [io.Seeker], such as a file, large input is read twice: it is checked and counted
 // before it is stored. From any other reader it takes twice the memory of the Problem.
 func ReadProblem(r io.Reader) (Problem, error) {
 	if r == nil {
@@ -132,10 +134,11 @@ type problemText struct {
 	levels    memory.List[Level]
 	metered   memory.List[MeteredLevel]
 	breaks    memory.List[Break]
-	limits    memory.List[Limit]     // without their resources and weights
-	named     memory.List[int]       // the resources of all limits
-	weights   memory.List[float64]   // the weights of all limits
-	ends      memory.List[limitEnds] // for each limit
+
+	limits        memory.List[Limit]        // without their resources and weights
+	limitSums     sumsText                  // which has those
+	serviceLevels memory.List[ServiceLevel] // without their jobs and weights
+	levelSums     sumsText                  // which has those
 
 	pools    memory.List[Pool]           // without their lists
 	members  [poolLists]memory.List[int] // the resources, jobs, levels and metered levels of all pools
@@ -151,13 +154,66 @@ type poolText struct {
 	counts [poolLists]int // the length of each list
 }
 
-// limitEnds says where the resources and the weights of a limit end among those of all limits.
-type limitEnds struct{ named, weights int }
+// A sumsText holds the indices and the weights of all limits, or of all service levels, while they are read.
+type sumsText struct {
+	named   memory.List[int]
+	weights memory.List[float64]
+	ends    memory.List[sumLengths] // of those lists, after each sum
+}
+
+// sumLengths are a number of indices and a number of weights.
+type sumLengths struct{ named, weights int }
+
+// end ends a sum with some entries of its own, or says which limit on size the sums have passed.
+func (s *sumsText) end(
+	t *problemText, own sumLengths, noun string, tooMany func(count, most int) *InputError,
+) *InputError {
+	switch {
+	case s.named.Len() > t.most:
+		return tooMany(own.named, t.most)
+	case s.weights.Len() > t.most:
+		reason := fmt.Sprintf("the %s may have at most %d weights in all", noun, t.most)
+		return invalidArgument("len(Weights)", strconv.Itoa(own.weights), reason)
+	}
+	s.ends.Add(t.store, sumLengths{s.named.Len(), s.weights.Len()})
+	return nil
+}
+
+// each hands out the indices and the weights of each sum. An empty list is nil.
+func (s *sumsText) each(set func(i int, named []int, weights []float64)) {
+	named, weights := s.named.Slice(), s.weights.Slice()
+	var from sumLengths
+	for i, to := range s.ends.Slice() {
+		set(i, between(named, from.named, to.named), between(weights, from.weights, to.weights))
+		from = to
+	}
+}
+
+// between returns a part of a list that cannot grow into the rest, or nil if it is empty.
+func between[T int | float64](list []T, from, to int) []T {
+	if from == to {
+		return nil
+	}
+	return list[from:to:to]
+}
+
+// Rewind prepares for a second pass.
+func (s *sumsText) Rewind() {
+	s.named.Rewind()
+	s.weights.Rewind()
+	s.ends.Rewind()
+}
 
 // A limitText is a Limit while it is read.
 type limitText struct {
 	Limit
-	named, weights int // how many it has
+	sumLengths
+}
+
+// A serviceLevelText is a ServiceLevel while it is read.
+type serviceLevelText struct {
+	ServiceLevel
+	sumLengths
 }
 
 // rewind prepares for a second pass, with exactly the room that the first has found to be needed.
@@ -165,7 +221,7 @@ func (t *problemText) rewind() {
 	t.head, t.penalised = Problem{}, false
 	lists := []interface{ Rewind() }{
 		&t.jobs, &t.resources, &t.levels, &t.metered, &t.breaks,
-		&t.limits, &t.named, &t.weights, &t.ends, &t.pools, &t.poolEnds,
+		&t.limits, &t.limitSums, &t.serviceLevels, &t.levelSums, &t.pools, &t.poolEnds,
 	}
 	for _, list := range lists {
 		list.Rewind()
@@ -183,17 +239,13 @@ func (t *problemText) problem() Problem {
 	p.Levels = t.levels.Slice()
 	p.Metered = t.metered.Slice()
 	p.Breaks, p.Limits = t.breaks.Slice(), t.limits.Slice()
-	named, weights := t.named.Slice(), t.weights.Slice()
-	var from limitEnds
-	for i, to := range t.ends.Slice() {
-		if from.named < to.named {
-			p.Limits[i].Resources = named[from.named:to.named:to.named]
-		}
-		if from.weights < to.weights {
-			p.Limits[i].Weights = weights[from.weights:to.weights:to.weights]
-		}
-		from = to
-	}
+	t.limitSums.each(func(i int, resources []int, weights []float64) {
+		p.Limits[i].Resources, p.Limits[i].Weights = resources, weights
+	})
+	p.ServiceLevels = t.serviceLevels.Slice()
+	t.levelSums.each(func(i int, jobs []int, weights []float64) {
+		p.ServiceLevels[i].Jobs, p.ServiceLevels[i].Weights = jobs, weights
+	})
 	p.Pools = t.poolsRead()
 	return p
 }
@@ -205,9 +257,7 @@ func (t *problemText) poolsRead() []Pool {
 		members, from := t.members[list].Slice(), 0
 		for i := range pools {
 			pool, to := &pools[i], ends[i][list]
-			if from < to {
-				*[poolLists]*[]int{&pool.Resources, &pool.Jobs, &pool.Levels, &pool.Metered}[list] = members[from:to:to]
-			}
+			*[poolLists]*[]int{&pool.Resources, &pool.Jobs, &pool.Levels, &pool.Metered}[list] = between(members, from, to)
 			from = to
 		}
 	}
@@ -231,7 +281,7 @@ func (t *problemText) decode(r io.Reader, store *memory.Store) error {
 	needed := fmt.Sprintf("the kind %q needs it", p.Kind)
 	switch {
 	case err != nil:
-	case p.Kind.counted() && t.jobs.Len() > 0 && keys&strictjson.Key(fields, "k") == 0:
+	case p.Kind.counted() && t.jobs.Len() > 0 && t.serviceLevels.Len() == 0 && keys&strictjson.Key(fields, "k") == 0:
 		err = invalidArgument(`"k"`, "missing", needed)
 	case p.Kind == Curve && t.levels.Len() > 0 && keys&strictjson.Key(fields, "share") == 0:
 		err = invalidArgument(`"share"`, "missing", needed+"; write 1 to cover all of the demand")
@@ -284,11 +334,18 @@ func (t *problemText) fields() []strictjson.Field[Problem] {
 	}
 	limit := []strictjson.Field[limitText]{
 		strictjson.Value("id", optional, func(l *limitText) *string { return &l.ID }),
-		entriesField(t, "resources", required, &t.named, func(l *limitText) *int { return &l.named }),
-		entriesField(t, "weights", optional, &t.weights, func(l *limitText) *int { return &l.weights }),
+		entriesField(t, "resources", required, &t.limitSums.named, func(l *limitText) *int { return &l.named }),
+		entriesField(t, "weights", optional, &t.limitSums.weights, func(l *limitText) *int { return &l.weights }),
 		strictjson.Value("bound", required, func(l *limitText) *float64 { return &l.Bound }),
 		strictjson.Value("at_least", optional, func(l *limitText) *bool { return &l.AtLeast }),
 	}
+	service := []strictjson.Field[serviceLevelText]{
+		strictjson.Value("id", optional, func(l *serviceLevelText) *string { return &l.ID }),
+		entriesField(t, "jobs", required, &t.levelSums.named, func(l *serviceLevelText) *int { return &l.named }),
+		entriesField(t, "weights", optional, &t.levelSums.weights, func(l *serviceLevelText) *int { return &l.weights }),
+		strictjson.Value("share", required, func(l *serviceLevelText) *float64 { return &l.Share }),
+	}
+	serviceID := func(l *serviceLevelText) string { return l.ID }
 	pool := []strictjson.Field[poolText]{strictjson.Value("id", optional, func(p *poolText) *string { return &p.id })}
 	for list, key := range [poolLists]string{"resources", "jobs", "levels", "metered"} {
 		count := func(p *poolText) *int { return &p.counts[list] }
@@ -313,6 +370,7 @@ func (t *problemText) fields() []strictjson.Field[Problem] {
 		listField(t, "breaks", "break", pause, nil, addTo(t, &t.breaks)),
 		listField(t, "limits", "limit", limit, func(l *limitText) string { return l.ID }, t.addLimit),
 		listField(t, "pools", "pool", pool, func(p *poolText) string { return p.id }, t.addPool),
+		listField(t, "service_levels", "service level", service, serviceID, t.addServiceLevel),
 	}
 }
 
@@ -330,16 +388,14 @@ func addTo[T any](t *problemText, list *memory.List[T]) adder[T] {
 
 // addLimit is the adder of limits, whose resources and weights have been added as they were read.
 func (t *problemText) addLimit(l *limitText, _ strictjson.Keys) *InputError {
-	switch {
-	case t.named.Len() > t.most:
-		return tooManyLimitTerms(l.named, t.most)
-	case t.weights.Len() > t.most:
-		reason := fmt.Sprintf("the limits may have at most %d weights in all", t.most)
-		return invalidArgument("len(Weights)", strconv.Itoa(l.weights), reason)
-	}
 	t.limits.Add(t.store, l.Limit)
-	t.ends.Add(t.store, limitEnds{t.named.Len(), t.weights.Len()})
-	return nil
+	return t.limitSums.end(t, l.sumLengths, "limits", tooManyLimitTerms)
+}
+
+// addServiceLevel is the same for service levels.
+func (t *problemText) addServiceLevel(l *serviceLevelText, _ strictjson.Keys) *InputError {
+	t.serviceLevels.Add(t.store, l.ServiceLevel)
+	return t.levelSums.end(t, l.sumLengths, "service levels", tooManyLevelJobs)
 }
 
 // addPool is the adder of pools, whose lists have been added as they were read.
@@ -358,8 +414,9 @@ func (t *problemText) addPool(p *poolText, _ strictjson.Keys) *InputError {
 	return nil
 }
 
-// entriesField returns the field of an array of numbers in a limit or a pool, which go to the list for all of them.
-func entriesField[T limitText | poolText, V int | float64](
+// entriesField returns the field of an array of numbers in a limit, a pool or a service level. They go to the list for
+// all of those.
+func entriesField[T limitText | poolText | serviceLevelText, V int | float64](
 	t *problemText, key string, needed bool, list *memory.List[V], count func(*T) *int,
 ) strictjson.Field[T] {
 	return strictjson.Field[T]{Key: key, Required: needed, List: true, Read: func(d *strictjson.Decoder, l *T) error {

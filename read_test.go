@@ -98,6 +98,26 @@ func TestReadProblemNamesTheKeyAndTheElement(t *testing.T) {
 	}
 }
 
+func TestReadProblemKnowsServiceLevels(t *testing.T) {
+	text := edited(`"k": 1`, `"service_levels": [{"jobs": null, "share": 0}, {"id": "prod", "jobs": [0], "weights": [2.5], "share": 0.9}]`)
+	want := []resall.ServiceLevel{{}, {ID: "prod", Jobs: []int{0}, Weights: []float64{2.5}, Share: 0.9}}
+	p, err := resall.ReadProblem(strings.NewReader(text))
+	if diff := cmp.Diff(want, p.ServiceLevels); err != nil || diff != "" {
+		t.Errorf("%v\n%s", err, diff)
+	}
+	written, _ := json.Marshal(p)
+	if again, err := resall.ReadProblem(bytes.NewReader(written)); err != nil || !cmp.Equal(p, again) {
+		t.Errorf("%s comes back as %+v, %v", written, again, err)
+	}
+	for from, want := range map[string]string{
+		`, "share": 0.9`: `service level 1 ("prod"): "share" is missing`,
+		`"jobs": [0], `:  `service level 1 ("prod"): "jobs" is missing`,
+	} {
+		_, err := resall.ReadProblem(strings.NewReader(strings.Replace(text, from, "", 1)))
+		fixture.CheckInputError(t, err, want)
+	}
+}
+
 func TestReadProblemPassesOnTheReadersError(t *testing.T) {
 	for _, length := range []int{0, 1, 50, len(readable)} {
 		_, err := resall.ReadProblem(io.MultiReader(strings.NewReader(readable[:length]), iotest.ErrReader(io.ErrClosedPipe)))

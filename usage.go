@@ -35,6 +35,9 @@ type Usage struct {
 	Saving       float64 `json:"saving,omitempty"`
 	// Pools has an entry for each of the Problem's Pools, in their order.
 	Pools []PoolUsage `json:"pools,omitempty"`
+	// ServiceLevels has the share that each of the Problem's ServiceLevels gets, in their order and by their own weights.
+	// It is 1 for a level whose jobs weigh nothing.
+	ServiceLevels []float64 `json:"service_levels,omitempty"`
 }
 
 // A Step is the state of a plan throughout [Start, End).
@@ -68,6 +71,7 @@ func Measure(ctx context.Context, p Problem, s Solution) (Usage, error) {
 			steps = steps[:last]
 		}
 		u.Steps = slices.Clip(steps)
+		u.ServiceLevels = p.servedShares(s.Served)
 		if len(p.Pools) > 0 {
 			tl.checker.measurePools(m, s, &u)
 		}

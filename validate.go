@@ -23,8 +23,8 @@ import (
 // address space, in its control group and on the machine. The need is an estimate that may be several times too high,
 // so where more than 4 GB are left, a solve is refused only if even a sixth of the estimate does not fit.
 const (
-	// MaxIntervals is the most jobs, levels, resources, breaks, limits or pools in one call, the
-	// most resources that the limits name between them, and the most indices in the pools between them.
+	// MaxIntervals is the most jobs, levels, resources, breaks, limits, pools or service levels in one call. It is also
+	// the most indices that the limits hold between them, and likewise the pools, and the service levels.
 	MaxIntervals = instance.MostElements
 	// MaxAmount, 1e18, limits the sum of all demands, and the sum of all committed
 	// capacity (MinCopies times Capacity).
@@ -72,7 +72,8 @@ func (p Problem) Validate() error {
 	if err := p.validatePeriod(); err != nil {
 		return err
 	}
-	if err := cmp.Or(p.validateBreaks(), p.validateLimits(), p.validatePools()); err != nil || p.Kind != Mountain {
+	err := cmp.Or(p.validateBreaks(), p.validateLimits(), p.validatePools(), p.validateServiceLevels())
+	if err != nil || p.Kind != Mountain {
 		return err
 	}
 	if p.Period > 0 {

@@ -505,7 +505,7 @@ func (o poolOracle) cost(copies []int64, served uint) float64 {
 			cost += j.Penalty
 		}
 	}
-	if math.IsInf(cost, 1) || bits.OnesCount(served) < o.K || o.shortTime(copies, served) > 0 {
+	if math.IsInf(cost, 1) || bits.OnesCount(served) < o.K || !meets(o.ServiceLevels, served) || o.shortTime(copies, served) > 0 {
 		return math.Inf(1)
 	}
 	return cost

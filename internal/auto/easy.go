@@ -51,7 +51,7 @@ func newEasyAnswers(lead *attempt, score *scoreboard) *easyAnswers {
 	}
 	e.quota = fixedWork + columnWork*int64(columns)
 	e.parted = &easyProblem{name: "one pool each", in: p.Instance, encoding: lanes.Parted}
-	e.merged = &easyProblem{name: "pools merged", in: p.WithLimits(nil), encoding: lanes.Merged}
+	e.merged = &easyProblem{name: "pools merged", in: p.WithoutLimits(), encoding: lanes.Merged}
 	e.turn(e.parted, effort, e.quota)
 	e.turn(e.merged, effort, e.quota)
 	return e

@@ -107,7 +107,7 @@ func (p problem) evict(m *work.Meter, supply []int64) (served []bool, ok bool) {
 
 // improve searches until it knows whether K jobs fit, and if they do not, for the most that do.
 func (p problem) improve(m *work.Meter, f instance.Fit, config Config) (instance.Fit, error) {
-	p = p.with(p.WithLimits(nil))
+	p = p.with(p.WithLinks(nil))
 	if f.RequiredFit && p.K <= f.Most {
 		deciding := config.probe()
 		deciding.Prove = config.Prove

@@ -52,7 +52,7 @@ func (p problem) transfers() []cover.Column {
 	return p.lanes.Transfers
 }
 
-// links returns the bounds of the limits' links, and then those of the links on the transfers.
+// links returns the bounds of the instance's own links, and then those of the links on the transfers.
 func (p problem) links() []float64 {
 	if p.lanes == nil {
 		return slices.Clone(p.Links)
@@ -97,8 +97,9 @@ func (p problem) dropColumn(j int) cover.Column {
 	if job.Required {
 		col.Limit = 0
 	}
-	if p.Goal == instance.Count {
-		col.Weight = 1
+	col.Weight = p.DropWeight(j)
+	if terms := p.DropTerms(j); len(terms) > 0 {
+		col.SetShape(slices.Collect(col.Parts()), terms)
 	}
 	return col
 }

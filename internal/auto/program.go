@@ -7,6 +7,7 @@ import (
 	"github.com/resall/resall/internal/auto/lanes"
 	"github.com/resall/resall/internal/cover"
 	"github.com/resall/resall/internal/instance"
+	"github.com/resall/resall/internal/interval"
 	"github.com/resall/resall/internal/report/lpfile"
 	"github.com/resall/resall/internal/work"
 )
@@ -32,7 +33,10 @@ func Program(m *work.Meter, in *instance.Instance, encoding lanes.Encoding) (*lp
 	for i, transfer := range p.transfers() {
 		vars = append(vars, lpfile.Variable{Column: transfer, Name: "f" + strconv.Itoa(i), Scaled: "g" + strconv.Itoa(i)})
 	}
-	return &lpfile.Program{Vars: vars, Load: p.Load, MaxWeight: p.MayLeave(), Links: p.links()}, nil
+	return &lpfile.Program{
+		Vars: vars, Load: p.Load, MaxWeight: p.MayLeave(), Links: p.links(),
+		ServiceLevels: interval.Span{Lo: p.Limits(), Hi: len(p.Links)},
+	}, nil
 }
 
 // tierVariables returns a variable for each tier of a curve.
@@ -50,14 +54,23 @@ func (p problem) tierVariables() (vars []lpfile.Variable) {
 // dropVariables returns a variable for each set of like jobs that may be dropped. One for each job would have the
 // solver branch on choices that make no difference.
 func (p problem) dropVariables() (vars []lpfile.Variable) {
-	alike := map[cover.Column][]int{}
+	type kind struct {
+		cover.Column
+		terms string
+	}
+	kindOf := func(j int) kind {
+		col := p.dropColumn(j)
+		col.Shape = p.JobColumn(j).Shape
+		return kind{col, fmt.Sprint(p.DropTerms(j))}
+	}
+	alike := map[kind][]int{}
 	for j, job := range p.Jobs {
-		if !job.Required {
-			alike[p.dropColumn(j)] = append(alike[p.dropColumn(j)], j)
+		if own := kindOf(j); !job.Required {
+			alike[own] = append(alike[own], j)
 		}
 	}
 	for j := range p.Jobs {
-		jobs := alike[p.dropColumn(j)]
+		jobs := alike[kindOf(j)]
 		if len(jobs) == 0 || jobs[0] != j {
 			continue
 		}

@@ -2,8 +2,8 @@
 // back.
 //
 // [New] translates any pools into rows, and finds how much fits on the copies on offer. [Search.Solve] then answers one
-// query after another, each starting from the plans and relaxations of those before. If limits leave no plan,
-// [Search.Explain] says which of them conflict.
+// query after another, each starting from the plans and relaxations of those before. If limits or service levels
+// leave no plan, [Search.Explain] says which of them conflict.
 //
 // A query goes to a portfolio (portfolio.go), which takes the easy answers (easy.go) and runs one search or two. For
 // each, the model (model.go) is the instance as a cover. It is cut into one or more pieces with a searcher each
@@ -112,5 +112,8 @@ func (s *Search) Lower(t instance.Target) {
 
 // Solve answers a query.
 func (s *Search) Solve(m *work.Meter, q instance.Query) (instance.Outcome, error) {
+	if q.Only && s.problem.Service != nil {
+		return s.problem.with(s.problem.Weighed()).solveOnce(m, s.config, q)
+	}
 	return s.portfolio.solve(m, q)
 }

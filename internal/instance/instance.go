@@ -12,6 +12,7 @@ import (
 	"github.com/resall/resall/internal/cover"
 	"github.com/resall/resall/internal/input/memory"
 	"github.com/resall/resall/internal/interval"
+	"github.com/resall/resall/internal/order"
 )
 
 // A Goal says what a plan has to serve.
@@ -66,8 +67,10 @@ type Instance struct {
 	// its last, and its shape has the gaps between them and its terms in the links.
 	Extended                  bool
 	JobShapes, ResourceShapes []*cover.Shape
-	Links                     []float64 // the bound of each limit, as a link of all copies
+	Links                     []float64 // the bound of each limit, as a link of all copies, and of each service level
 	Pools                     *Pools    // nil unless pools restrict some demand
+
+	Service *Service // nil unless there are service levels, which alone do not extend the instance
 
 	Memory *memory.Account // of the call
 }
@@ -102,10 +105,13 @@ func AddColumn(to interval.Profile, col cover.Column, amount int64) {
 	}
 }
 
-// MayLeave returns how much a plan may leave out: a number of jobs, or a weight of the curve.
+// MayLeave returns how much a plan may leave out: a number of jobs, or a weight of them or of the curve.
 func (in *Instance) MayLeave() float64 {
-	if in.Goal.DropsAmounts() {
+	switch {
+	case in.Goal.DropsAmounts():
 		return in.Curve.MayLeave
+	case in.weighed():
+		return in.Service.mayLeave
 	}
 	return float64(len(in.Jobs) - in.K)
 }
@@ -148,14 +154,19 @@ func (in *Instance) Leaving(left float64) *Instance {
 	return &own
 }
 
-// WithLimits returns the instance with only some of its limits in force.
-func (in *Instance) WithLimits(limits []int) *Instance {
+// WithLinks returns the instance with only some of its limits and service levels in force.
+func (in *Instance) WithLinks(links []int) *Instance {
 	fewer := *in
 	fewer.Links = slices.Repeat([]float64{math.Inf(1)}, len(in.Links))
-	for _, i := range limits {
+	for _, i := range links {
 		fewer.Links[i] = in.Links[i]
 	}
 	return &fewer
+}
+
+// WithoutLimits returns the instance with its service levels in force, and none of its limits.
+func (in *Instance) WithoutLimits() *Instance {
+	return in.WithLinks(order.Indices(len(in.Links))[in.Limits():])
 }
 
 // NoneRequired returns the instance in which any job may be dropped.

@@ -8,7 +8,7 @@ import (
 	"github.com/resall/resall/internal/work"
 )
 
-// LimitTolerance is the relative error to which a limit holds.
+// LimitTolerance is the relative error to which a limit or a service level holds.
 const LimitTolerance = 1e-9
 
 // A Limit holds the sum of weight times copies over some resources to at most Bound, or with AtLeast to at least Bound.
@@ -30,7 +30,7 @@ func (in *Instance) SetLimits(m *work.Meter, limits []Limit) (terms [][]cover.Te
 		}
 		// A little of the tolerance is left for the rounding of the checker's own sum.
 		bound := sign*l.Bound + math.Abs(l.Bound)*(LimitTolerance-8*arith.CostTolerance)
-		step := l.weightStep()
+		step := commonStep(len(l.Resources), l.Weight)
 		if step > 0 {
 			bound = math.Floor(bound / step)
 		}
@@ -50,18 +50,18 @@ func (in *Instance) SetLimits(m *work.Meter, limits []Limit) (terms [][]cover.Te
 	return terms
 }
 
-// weightStep returns a step of which every weight is a multiple, or 0 if it finds none. It looks for decimals, and then
-// for fractions of the least weight, which is how thirds are found.
-func (l Limit) weightStep() float64 {
+// commonStep returns a step of which each of n weights is a multiple, or 0 if it finds none. It looks for decimals, and
+// then for fractions of the least weight, which is how thirds are found.
+func commonStep(n int, weight func(i int) float64) float64 {
 	const denominator = 5040 // Every number up to 10 divides it.
 	least := math.Inf(1)
-	for i := range l.Resources {
-		if l.Weight(i) != 0 {
-			least = min(least, math.Abs(l.Weight(i)))
+	for i := range n {
+		if weight(i) != 0 {
+			least = min(least, math.Abs(weight(i)))
 		}
 	}
 	for _, unit := range []float64{1, least / denominator} {
-		step := unit * arith.CommonStep(len(l.Resources), func(i int) float64 { return math.Abs(l.Weight(i)) / unit })
+		step := unit * arith.CommonStep(n, func(i int) float64 { return math.Abs(weight(i)) / unit })
 		if step > arith.LeastNormal && step <= 2*least {
 			return step
 		}

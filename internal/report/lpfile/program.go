@@ -13,8 +13,10 @@ package lpfile
 
 import (
 	"math"
+	"strconv"
 
 	"github.com/resall/resall/internal/cover"
+	"github.com/resall/resall/internal/interval"
 )
 
 // A Variable is the copies of a column, from Least to its Limit, which may be arith.Unlimited.
@@ -38,6 +40,19 @@ type Program struct {
 	Load      []int64
 	MaxWeight float64
 	Links     []float64
+	// ServiceLevels are the links that are named as such. The others are named as limits, and numbered without them.
+	ServiceLevels interval.Span
+}
+
+// linkName returns the name of a link's row.
+func (prog *Program) linkName(link int) string {
+	switch levels := prog.ServiceLevels; {
+	case link >= levels.Hi:
+		link -= levels.Len()
+	case link >= levels.Lo:
+		return "service" + strconv.Itoa(link-levels.Lo)
+	}
+	return "limit" + strconv.Itoa(link)
 }
 
 const (

@@ -46,7 +46,7 @@ func (prog *Program) Write(to io.Writer, dense bool) (unit float64, err error) {
 		s.writeSparseRows(w)
 	}
 	s.writeSideConstraint(w)
-	s.writeLinks(w, prog.Links)
+	s.writeLinks(w, prog)
 	s.writeDomains(w)
 	w.put("End\n")
 	return s.unit, w.out.Flush()
@@ -71,12 +71,12 @@ func (s *scaled) edges() [][]edge {
 }
 
 // writeLinks writes a row for each link, scaled to bring its coefficients near 1.
-func (s *scaled) writeLinks(w *writer, bounds []float64) {
+func (s *scaled) writeLinks(w *writer, prog *Program) {
 	type entry struct {
 		name        string
 		coefficient float64
 	}
-	rows := make([][]entry, len(bounds))
+	rows := make([][]entry, len(prog.Links))
 	for _, v := range s.terms {
 		for _, t := range v.Terms() {
 			rows[t.Link] = append(rows[t.Link], entry{v.name, t.Coefficient * v.per})
@@ -91,7 +91,7 @@ func (s *scaled) writeLinks(w *writer, bounds []float64) {
 		if 0 < largest && largest < 1 {
 			scale = largest
 		}
-		w.put(" limit", strconv.Itoa(link), ":")
+		w.put(" ", prog.linkName(link), ":")
 		for _, e := range row {
 			sign := "+"
 			if e.coefficient < 0 {
@@ -99,7 +99,7 @@ func (s *scaled) writeLinks(w *writer, bounds []float64) {
 			}
 			w.term(sign, number(math.Abs(e.coefficient)/scale), e.name)
 		}
-		w.endSum(" <= ", strconv.FormatFloat(bounds[link]/scale, 'g', -1, 64))
+		w.endSum(" <= ", strconv.FormatFloat(prog.Links[link]/scale, 'g', -1, 64))
 	}
 }
 
