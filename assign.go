@@ -35,6 +35,9 @@ type Placement struct {
 // With pools, a job runs only on copies that it accepts. If they are all full, other jobs move to copies of
 // another kind to make room, and the search for such moves adds to the time.
 //
+// With machine types it follows the Solution's Machines. No job is split, the jobs of a machine are on one copy, and
+// they change copy only where one lease takes over from another.
+//
 // Errors are those of [Measure]. For n jobs, levels and resources and p placements
 // it takes O(n + p log(n + p)) time, whatever the number of copies. Since every job
 // may have to move at the end of every purchase, p can be far above n: if it passes
@@ -92,9 +95,10 @@ type placementRules struct {
 	groups       int
 }
 
-// newPlacementRules returns the rules of a valid problem, or nil if every job accepts every resource.
+// newPlacementRules returns the rules of a valid problem, or nil if every job accepts every resource or has its
+// machine.
 func newPlacementRules(m *work.Meter, p Problem) (*placementRules, error) {
-	if len(p.Pools) == 0 || len(p.Jobs) == 0 {
+	if len(p.Pools) == 0 || len(p.Jobs) == 0 || len(p.MachineTypes) > 0 {
 		return nil, nil
 	}
 	components, err := splitPools(m, p)
@@ -163,9 +167,12 @@ func (tl *timeline) placements(m *work.Meter, rules *placementRules) iter.Seq[as
 			more = more && yield(pl)
 		}
 		var a assigner
-		if rules == nil {
+		switch {
+		case len(tl.line.MachineTypes) > 0:
+			a = tl.machineAssigner(m, purchases, put)
+		case rules == nil:
 			a = assign.New(m, len(jobs), purchases, put)
-		} else {
+		default:
 			a = assign.NewGrouped(m, len(jobs), rules.groups, purchases, rules.accepts, put)
 		}
 		for now := range tl.events.Instants(m) {
@@ -192,4 +199,19 @@ func (tl *timeline) placements(m *work.Meter, rules *placementRules) iter.Seq[as
 			}
 		}
 	}
+}
+
+// machineAssigner returns the assigner that follows the machines of the plan. It sets the group of each purchase.
+func (tl *timeline) machineAssigner(m *work.Meter, purchases []assign.Purchase, put func(assign.Placement)) assigner {
+	p := tl.line.Problem // Its machine types name the caller's resources, of which there are no more than stretches.
+	typeOf := p.typeOfResources()
+	for i := range purchases {
+		purchases[i].Group = typeOf[purchases[i].Resource]
+	}
+	pl := p.placementOf(tl.s.Machines)
+	machineOf := make([]int32, 0, tl.served)
+	for _, j := range tl.s.Served {
+		machineOf = append(machineOf, pl.Machine[j])
+	}
+	return assign.NewWhole(m, len(p.MachineTypes), purchases, pl.Type, machineOf, put)
 }

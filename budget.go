@@ -57,7 +57,7 @@ func solveBudget(m *work.Meter, p Problem, budget float64, s settings) (Solution
 	if err := b.search(); err != nil {
 		return Solution{}, c.explained(err)
 	}
-	sol := newSolution(c.in, b.best)
+	sol := c.solution(b.best)
 	if _, least := b.fitting(); sol.Status == Optimal && b.apart(max(b.beyond, least-1)) {
 		sol.Status = Feasible
 	}
@@ -69,11 +69,11 @@ func solveBudget(m *work.Meter, p Problem, budget float64, s settings) (Solution
 // A spending is a search for the least that a budget leaves out: a number of jobs, or a curve's weight.
 type spending struct {
 	*call
-	most       float64          // that may be spent
-	best       instance.Outcome // within the budget; it has no plan at first
-	left, cost float64          // of best
-	beyond     float64          // leaving out no more than this is proven out of reach
-	spent      float64          // the work of the probes, in single solves
+	most       float64 // that may be spent
+	best       answer  // within the budget; it has no plan at first
+	left, cost float64 // of best
+	beyond     float64 // leaving out no more than this is proven out of reach
+	spent      float64 // the work of the probes, in single solves
 }
 
 // These say how the work is shared among the probes, in single solves.
@@ -220,9 +220,9 @@ func (b *spending) narrow() error {
 }
 
 // try puts a query, and keeps what that shows. It is no error if there is no plan.
-func (b *spending) try(q instance.Query) (instance.Outcome, error) {
+func (b *spending) try(q instance.Query) (answer, error) {
 	if b.m.Err() != nil {
-		return instance.Outcome{}, stopped(b.m)
+		return answer{}, stopped(b.m)
 	}
 	o, err := b.solve(q)
 	if err != nil && !errors.Is(err, ErrInfeasible) && !errors.Is(err, ErrNoPlanFound) {
@@ -235,7 +235,7 @@ func (b *spending) try(q instance.Query) (instance.Outcome, error) {
 	cost, _ := b.in.Price(o.Plan)
 	left := b.in.LeftOut(o.Plan)
 	if err == nil && cost <= b.most && (left < b.left || left == b.left && cost < b.cost) {
-		b.best.Plan = o.Plan
+		b.best.Plan, b.best.machines = o.Plan, o.machines
 		b.left, b.cost = left, cost
 	}
 	if q.Left >= b.left {

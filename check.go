@@ -26,6 +26,9 @@ const checkTolerance = 2e-9
 // the costs add up, and LowerBound, Factor and Status are consistent with the cost. It cannot tell whether
 // LowerBound is true.
 //
+// With machine types, each served job must also be on one machine that it accepts, the jobs of a machine must fit in
+// every dimension, no running job may have moved, and a copy must be active for each busy machine.
+//
 // The error is a [*ViolationError] for the first rule broken, or matches
 // [ErrInvalid] if the problem is not valid. Check takes O(n log n) time for n
 // jobs and purchases. With pools it also keeps a maximum flow between them up to date at each instant.
@@ -46,9 +49,10 @@ func (c *checker) check(m *work.Meter, s Solution) error {
 		}
 		return checkSum("PenaltyCost", s.PenaltyCost, bill)
 	}
+	machines := func(p Problem, s Solution) error { return checkMachines(m, p, s) }
 	rules := []func(Problem, Solution) error{
 		checkPurchases, checkLimits, checkJobs, checkServiceLevels,
-		checkUncoveredOrder, sweep, checkCosts, checkClaims,
+		checkUncoveredOrder, sweep, machines, checkCosts, checkClaims,
 	}
 	for _, rule := range rules {
 		m.Poll()

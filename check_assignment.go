@@ -18,6 +18,9 @@ import (
 //   - the placements of each served job add up to its demand at every instant; and
 //   - no copy ever holds more than its capacity.
 //
+// With machine types, each placement must also be a whole job, on a copy of its machine's type that has the jobs of that
+// machine and of no other at the time. Nothing may then move sooner even with pools.
+//
 // The error is that of Check, or a [*ViolationError] with the Field "Placements" for
 // the first of these rules that is broken. It takes O(n log n) time for n jobs,
 // resources and placements, whatever the number of copies.
@@ -64,6 +67,9 @@ func CheckAssignment(p Problem, s Solution, placements []Placement) error {
 		if err := checkCopyLoads(b.Resource, p.Resources[b.Resource], onResource[b.Resource]); err != nil {
 			return err
 		}
+	}
+	if len(p.MachineTypes) > 0 {
+		return checkPlacedOnMachines(p, s, placements)
 	}
 	return nil
 }
@@ -119,7 +125,7 @@ func placementFault(p Problem, served []bool, bought []int64, active [][]interva
 		return fmt.Sprintf("[%d, %d) reaches outside %s", pl.Start, pl.End, job())
 	case pl.Start < open.Start || pl.End > open.End:
 		return fmt.Sprintf("[%d, %d) reaches outside %s", pl.Start, pl.End, resource())
-	case len(p.Pools) == 0 && pl.End != running.End && pl.End != open.End:
+	case (len(p.Pools) == 0 || len(p.MachineTypes) > 0) && pl.End != running.End && pl.End != open.End:
 		return fmt.Sprintf("%s leaves %s at %d, before either ends", job(), resource(), pl.End)
 	}
 	return ""

@@ -238,7 +238,7 @@ func (p Problem) setupBytes() int64 {
 	// pace.
 	const (
 		elementBytes = 400  // for a job, a resource, a break or a piece of a curve
-		listBytes    = 1250 // for a limit, a pool or a service level
+		listBytes    = 1250 // for a limit, a pool, a service level, a machine type or a running machine
 		indexBytes   = 100  // for each index in one of those
 	)
 	elements := int64(len(p.Jobs)+len(p.Resources)+len(p.Breaks)) + p.levelPieces()
@@ -255,7 +255,7 @@ func (p Problem) setupBytes() int64 {
 	for _, l := range p.ServiceLevels {
 		indices += int64(len(l.Jobs))
 	}
-	lists := int64(len(p.Limits) + len(p.Pools) + len(p.ServiceLevels))
+	lists := int64(len(p.Limits) + len(p.Pools) + len(p.ServiceLevels) + len(p.MachineTypes) + len(p.Running))
 	return elements*elementBytes + lists*listBytes + indices*indexBytes
 }
 

@@ -25,7 +25,7 @@ var (
 	// ErrNoPlanFound means that the search found no plan and no proof that
 	// there is none. Only tight Limits can end so, a partial cover with copy limits and
 	// unequal demands, a period, pools or service levels, or a budget that barely covers the jobs that must be served.
-	// More effort may settle it.
+	// So can machine types with copy limits. More effort may settle it.
 	ErrNoPlanFound = errors.New("resall: found no plan, though one may exist")
 	// ErrUnsupported marks input that the paper's algorithms refuse. The
 	// details are in an [*UnsupportedError].

@@ -146,7 +146,7 @@ func (f *frontier) solveDownwards() error {
 		q := instance.Query{Left: f.in.MayLeaveAt(target), Served: f.method.Fit().Served, TolerableGap: f.tolerableGap}
 		// However much the others have spent, a point gets from half an even share to a little more than one.
 		q.Portion = min(max(unspent/float64(i+1), even/2), even*5/4, 1)
-		var o instance.Outcome
+		var o answer
 		f.m.Poll()
 		err := stopped(f.m)
 		if err == nil {
@@ -161,7 +161,7 @@ func (f *frontier) solveDownwards() error {
 			f.borrow(i, i+1)
 			continue
 		}
-		f.solved[i], err = f.verified(i, newSolution(f.in, o))
+		f.solved[i], err = f.verified(i, f.solution(o))
 		if err != nil {
 			return err
 		}

@@ -10,6 +10,7 @@ import (
 	"github.com/resall/resall/internal/arith"
 	"github.com/resall/resall/internal/auto"
 	"github.com/resall/resall/internal/interval"
+	"github.com/resall/resall/internal/packing"
 	"github.com/resall/resall/internal/work"
 )
 
@@ -55,6 +56,17 @@ type InfeasibleError struct {
 	// the jobs do not all fit. Service levels play no part in MaxServed and Exact.
 	ServiceLevels   []int
 	ServiceLevelIDs []string
+	// Jobs holds, in place of Shortfalls, the indices of jobs that fit no machine type, and JobIDs their IDs. They are
+	// those that must be served, or else all of them if they are too many to drop. Only the types that a job accepts and
+	// that are on offer from its start to its end count.
+	Jobs   []int
+	JobIDs []string
+	// Dimensions holds the index of the dimension that is short for each of Jobs, or for each of the Shortfalls if that is
+	// not Capacity. DimensionIDs holds their IDs. The index of Capacity is -1.
+	//
+	// Where machines leave no plan in some other way, only MaxServed may be set.
+	Dimensions   []int
+	DimensionIDs []string
 }
 
 // Error gives the first few shortfalls, limits or service levels, and how much can be served.
@@ -81,7 +93,11 @@ func (e *InfeasibleError) Error() string {
 	if len(e.Limits) > 0 {
 		text += " within " + listed("limit", e.Limits, e.LimitIDs)
 	} else if len(parts) > 0 {
-		text += ": capacity is short " + strings.Join(parts, ", ")
+		text += ": " + e.shortDimension(0) + " is short " + strings.Join(parts, ", ")
+	} else if len(e.Jobs) > 0 {
+		text += ": " + e.misfits()
+	} else if len(e.ServiceLevels) == 0 {
+		text += ": the jobs do not fit whole on the machines that can be bought"
 	}
 	if e.MaxServed > 0 || e.Exact {
 		text += fmt.Sprintf("; at most %d of the jobs can be served", e.MaxServed)
@@ -233,6 +249,9 @@ func poolShortfalls(m *work.Meter, p Problem, requiredOnly bool) *InfeasibleErro
 // explained completes the error of a problem with limits or service levels that has no plan: it names those that
 // conflict, and says how much can be served within all the limits.
 func (c *call) explained(err error) error {
+	if search, packs := c.method.(*packing.Search); packs {
+		return c.explainedWithMachines(search, err)
+	}
 	var e *InfeasibleError
 	search, searches := c.method.(*auto.Search)
 	if !searches || len(c.in.Links) == 0 || !errors.Is(err, ErrInfeasible) || errors.As(err, &e) && e.MinCost > 0 {

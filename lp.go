@@ -51,6 +51,7 @@ type LPOptions struct {
 // tolerances; the first line of the file gives it too. No unit helps a solver that
 // works in floating point when prices, or amounts, span most of its 16 digits.
 //
+// It does not take machine types.
 // The error matches [ErrInvalid], and then nothing is written, or wraps the error of
 // w. In the default form, time, memory and output are linear in the input, unless pools overlap.
 func WriteLP(w io.Writer, p Problem, opts LPOptions) (unit float64, err error) {
@@ -59,6 +60,10 @@ func WriteLP(w io.Writer, p Problem, opts LPOptions) (unit float64, err error) {
 	}
 	if err := p.Validate(); err != nil {
 		return 0, err
+	}
+	if len(p.MachineTypes) > 0 {
+		const reason = "must be 0, since WriteLP poses only pooled capacity"
+		return 0, invalidArgument("len(MachineTypes)", fmt.Sprint(len(p.MachineTypes)), reason)
 	}
 	m := work.NewMeter(context.Background())
 	in, err := compress(m, p, 0)

@@ -166,6 +166,7 @@ func WithMemoryLimit(bytes int64) Option {
 // the plan is repaired: its purchases are matched to the resources by index, and
 // those past the end of the list or outside the copy limits are cut to fit.
 // Jobs may be added, removed or reordered freely. If resources have been too, use [WithWarmStartFrom].
+// Machines are matched by the indices of their types and jobs, and keep the jobs that still fit.
 func WithWarmStart(earlier Solution) Option {
 	return optionFunc(func(s *settings) error {
 		for i, p := range earlier.Purchases {
@@ -184,6 +185,7 @@ func WithWarmStart(earlier Solution) Option {
 // matches resources and jobs by what they are, wherever they now stand in the lists. Two match if they have the same
 // ID, Start, End, and Capacity or Demand, equals in the order given; failing that, if only Start differs, as when it
 // has been cut to the present; and failing that, if they have the same ID and nothing else in either list has.
+// A machine type matches the type that has its ID, or else one of its resources.
 // What has no match is left out. The error matches [ErrInvalid] if the Solution is not one of that Problem's.
 func WithWarmStartFrom(p Problem, earlier Solution) Option {
 	return optionFunc(func(s *settings) error {
@@ -198,6 +200,9 @@ func WithWarmStartFrom(p Problem, earlier Solution) Option {
 				return invalidArgument(fmt.Sprintf("WithWarmStartFrom: Dropped[%d]", i), fmt.Sprint(j),
 					fmt.Sprintf("must be one of the earlier problem's %d jobs", len(p.Jobs)))
 			}
+		}
+		if err := validateEarlierMachines(p, earlier.Machines); err != nil {
+			return err
 		}
 		s.warm, s.warmFrom = &earlier, &p
 		s.autoOnly = "WithWarmStartFrom"
@@ -229,6 +234,7 @@ func (s settings) warmStartFor(m *work.Meter, p Problem) *Solution {
 		}
 	}
 	aligned.Served, aligned.Dropped = splitJobs(served)
+	aligned.Machines = p.alignMachines(*s.warmFrom, s.warm.Machines, resources, jobs)
 	return &aligned
 }
 

@@ -26,7 +26,7 @@ func (j Job) demand() int64 { return max(j.Demand, 1) }
 
 // A Resource is an offer of capacity throughout [Start, End), bought in whole
 // copies. Capacity is pooled: a job may move between resources, and a large
-// job may straddle several.
+// job may straddle several. With a [MachineType], a copy pays for one machine instead.
 type Resource struct {
 	ID        string  `json:"id,omitempty"`         // optional; shown in errors
 	Start     int64   `json:"start"`                // first instant at which the capacity is there
@@ -121,7 +121,8 @@ func (k Kind) levelled() bool { return k == Curve || k == Metered }
 
 // A Problem holds the arguments of a Solve function as one value, to store,
 // to send as JSON, or to pass to [Solve] and [Check]. Period, Breaks, Limits and Pools work together
-// and with every kind, and ServiceLevels with those and every kind that may drop jobs.
+// and with every kind, and ServiceLevels with those and every kind that may drop jobs. MachineTypes work with the kinds
+// that have jobs, and with all of those but a Period.
 // No theorem of the paper covers them, so with any of them Factor is 0.
 type Problem struct {
 	Kind      Kind       `json:"kind"`
@@ -142,6 +143,12 @@ type Problem struct {
 	Pools  []Pool  `json:"pools,omitempty"`
 
 	ServiceLevels []ServiceLevel `json:"service_levels,omitempty"`
+
+	// MachineTypes, if there are any, make every job run whole on one machine. Dimensions and Running need them.
+	MachineTypes []MachineType `json:"machine_types,omitempty"`
+	Dimensions   []Dimension   `json:"dimensions,omitempty"`
+	// Running holds machines with the jobs that are on them already. Those jobs are served, and stay where they are.
+	Running []Machine `json:"running,omitempty"`
 }
 
 // poolMembers returns the resources and the demands of each pool. The demands are numbered through the jobs, then the
@@ -182,7 +189,8 @@ func (p Problem) AtShare(share float64) Problem {
 	p.Metered = slices.Clip(p.Metered)
 	p.Resources, p.Breaks = slices.Clip(p.Resources), slices.Clip(p.Breaks)
 	p.Limits, p.Pools = slices.Clip(p.Limits), slices.Clip(p.Pools)
-	p.ServiceLevels = slices.Clip(p.ServiceLevels)
+	p.ServiceLevels, p.Running = slices.Clip(p.ServiceLevels), slices.Clip(p.Running)
+	p.MachineTypes, p.Dimensions = slices.Clip(p.MachineTypes), slices.Clip(p.Dimensions)
 	switch {
 	case p.Kind == Metered:
 	case p.Kind == Curve || !(share >= 0 && share <= 1):

@@ -19,6 +19,7 @@ import (
 //   - a missing or null kind, start, end, capacity or cost, demand or rate of a level, resource of
 //     a break, bound of a limit, or share of a service level;
 //   - missing resources of a limit or a pool, or jobs of a service level, where null stands for none;
+//   - a missing key of a machine type, a dimension or a running machine, other than an id;
 //   - a missing k or share where the kind uses one, unless there are no jobs or levels, or there are service
 //     levels; and
 //   - prize collecting in which no job has a penalty key.
@@ -143,6 +144,8 @@ type problemText struct {
 	pools    memory.List[Pool]           // without their lists
 	members  [poolLists]memory.List[int] // the resources, jobs, levels and metered levels of all pools
 	poolEnds memory.List[[poolLists]int] // where the lists of each pool end among those
+
+	machines machinesText
 }
 
 // poolLists is the number of lists in a Pool.
@@ -190,7 +193,7 @@ func (s *sumsText) each(set func(i int, named []int, weights []float64)) {
 }
 
 // between returns a part of a list that cannot grow into the rest, or nil if it is empty.
-func between[T int | float64](list []T, from, to int) []T {
+func between[T int | int64 | float64](list []T, from, to int) []T {
 	if from == to {
 		return nil
 	}
@@ -221,7 +224,7 @@ func (t *problemText) rewind() {
 	t.head, t.penalised = Problem{}, false
 	lists := []interface{ Rewind() }{
 		&t.jobs, &t.resources, &t.levels, &t.metered, &t.breaks,
-		&t.limits, &t.limitSums, &t.serviceLevels, &t.levelSums, &t.pools, &t.poolEnds,
+		&t.limits, &t.limitSums, &t.serviceLevels, &t.levelSums, &t.pools, &t.poolEnds, &t.machines,
 	}
 	for _, list := range lists {
 		list.Rewind()
@@ -247,6 +250,7 @@ func (t *problemText) problem() Problem {
 		p.ServiceLevels[i].Jobs, p.ServiceLevels[i].Weights = jobs, weights
 	})
 	p.Pools = t.poolsRead()
+	t.machines.addTo(&p)
 	return p
 }
 
@@ -358,7 +362,7 @@ func (t *problemText) fields() []strictjson.Field[Problem] {
 		return nil
 	}
 	resourceID := func(r *Resource) string { return r.ID }
-	return []strictjson.Field[Problem]{
+	return append([]strictjson.Field[Problem]{
 		strictjson.Value("kind", required, func(p *Problem) *string { return (*string)(&p.Kind) }),
 		strictjson.Value("k", optional, func(p *Problem) *int { return &p.K }),
 		listField(t, "jobs", "job", job, func(j *Job) string { return j.ID }, addJob),
@@ -371,7 +375,7 @@ func (t *problemText) fields() []strictjson.Field[Problem] {
 		listField(t, "limits", "limit", limit, func(l *limitText) string { return l.ID }, t.addLimit),
 		listField(t, "pools", "pool", pool, func(p *poolText) string { return p.id }, t.addPool),
 		listField(t, "service_levels", "service level", service, serviceID, t.addServiceLevel),
-	}
+	}, t.machineFields()...)
 }
 
 // An adder takes in an element that has been read, with the keys that had a value, or says which limit on size it
@@ -414,9 +418,9 @@ func (t *problemText) addPool(p *poolText, _ strictjson.Keys) *InputError {
 	return nil
 }
 
-// entriesField returns the field of an array of numbers in a limit, a pool or a service level. They go to the list for
-// all of those.
-func entriesField[T limitText | poolText | serviceLevelText, V int | float64](
+// entriesField returns the field of an array of numbers in an element, such as a limit or a pool. They go to the list
+// for all such elements.
+func entriesField[T limitText | poolText | serviceLevelText | machineText, V int | int64 | float64](
 	t *problemText, key string, needed bool, list *memory.List[V], count func(*T) *int,
 ) strictjson.Field[T] {
 	return strictjson.Field[T]{Key: key, Required: needed, List: true, Read: func(d *strictjson.Decoder, l *T) error {

@@ -34,6 +34,9 @@ type Solution struct {
 	Status      Status  `json:"status"`
 	// Uncovered is the demand left out, in order of time. Only Curve and Metered have any.
 	Uncovered []Level `json:"uncovered,omitempty"`
+	// Machines holds each served job once, if the problem has machine types. It begins with the machines of Running, in
+	// their order. Beyond those it has no more machines of a type than are busy at once. The jobs of each are ascending.
+	Machines []Machine `json:"machines,omitempty"`
 }
 
 // Gap returns (Cost - LowerBound) / Cost: the largest share of Cost that a
@@ -191,6 +194,9 @@ func (s Solution) String() string {
 	if jobs := len(s.Served) + len(s.Dropped); jobs > 0 {
 		parts = append(parts, fmt.Sprintf("%d of %s served", len(s.Served), withNoun(fmt.Sprint(jobs), "job", "jobs")))
 	}
+	if len(s.Machines) > 0 {
+		parts[len(parts)-1] += " on " + withNoun(fmt.Sprint(len(s.Machines)), "machine", "machines")
+	}
 	if len(s.Uncovered) > 0 {
 		parts = append(parts, "demand uncovered on "+withNoun(fmt.Sprint(len(s.Uncovered)), "interval", "intervals"))
 	}
@@ -213,6 +219,10 @@ func withNoun(number, singular, plural string) string {
 //
 // The error matches [ErrInvalid] if the problem is not valid. It is a [*ViolationError] if the plan breaks a rule, as
 // when capacity is short or too few jobs are served. The time is that of [Check].
+//
+// With machine types it does search, for a way to put the served jobs on the machines that the purchases pay for. That
+// can take as long as a solve, and end in [ErrNoPlanFound]. To have it verify machines of your own, pass them as the
+// problem's Running.
 func Evaluate(p Problem, purchases []Purchase, served []int) (Solution, error) {
 	if err := p.Validate(); err != nil {
 		return Solution{}, err
@@ -236,6 +246,11 @@ func Evaluate(p Problem, purchases []Purchase, served []int) (Solution, error) {
 	}
 	s.Cost = s.ResourceCost + s.PenaltyCost
 	s.setStatus(false)
+	if len(p.MachineTypes) > 0 {
+		if err := s.setMachines(m, c); err != nil {
+			return Solution{}, err
+		}
+	}
 	if err := c.check(m, s); err != nil {
 		return Solution{}, err
 	}

@@ -6,6 +6,7 @@ import (
 
 	"github.com/resall/resall/internal/auto"
 	"github.com/resall/resall/internal/instance"
+	"github.com/resall/resall/internal/packing"
 	"github.com/resall/resall/internal/paper/tablesize"
 	"github.com/resall/resall/internal/work"
 )
@@ -46,7 +47,7 @@ func Solve(ctx context.Context, p Problem, opts ...Option) (Solution, error) {
 		if err != nil {
 			return Solution{}, c.explained(err)
 		}
-		return c.checker.verified(newSolution(c.in, o))
+		return c.checker.verified(c.solution(o))
 	})
 }
 
@@ -79,7 +80,7 @@ func SolveMetered(ctx context.Context, usage []MeteredLevel, resources []Resourc
 	return Solve(ctx, Problem{Kind: Metered, Metered: usage, Resources: resources}, opts...)
 }
 
-// A method answers queries on one instance. There is one for each Method.
+// A method answers queries on one instance. There is one for each Method, and one for machine types.
 type method interface {
 	// Fit returns what is known of the most that can be served, and FitMore searches for more.
 	Fit() instance.Fit
@@ -102,15 +103,19 @@ type call struct {
 // begin compresses a valid problem, and hands it to its method. If the copies on offer cannot serve enough of it, the
 // error says why.
 func begin(m *work.Meter, p Problem, s settings) (*call, error) {
+	p = p.withRunningRequired()
 	c := &call{m: m, p: p, warm: s.warmStartFor(m, p)}
 	var err error
 	c.in, err = compress(m, p, s.memory)
 	if err != nil {
 		return nil, err
 	}
-	if s.method == Paper {
+	switch {
+	case len(p.MachineTypes) > 0:
+		c.method, err = c.newPacking(s)
+	case s.method == Paper:
 		c.method, err = newPaperMethod(m, c.in, s)
-	} else {
+	default:
 		c.method, err = c.newSearch(s)
 	}
 	if err != nil {
@@ -137,8 +142,25 @@ func (c *call) newSearch(s settings) (*auto.Search, error) {
 	return auto.New(c.m, c.in, config)
 }
 
-// solve puts a query to the method. If limits leave no plan, the error is a bare ErrInfeasible.
-func (c *call) solve(q instance.Query) (instance.Outcome, error) {
+// An answer is an outcome with its machines, if the problem has machine types.
+type answer struct {
+	instance.Outcome
+	machines []Machine
+}
+
+// solve puts a query to the method. If a search proves that there is no plan, the error is a bare ErrInfeasible.
+func (c *call) solve(q instance.Query) (answer, error) {
 	o, err := c.method.Solve(c.m, q)
-	return o, callerError(c.m, err)
+	a := answer{Outcome: o}
+	if search, packs := c.method.(*packing.Search); packs && err == nil {
+		a.machines = machinesOf(search.Placement())
+	}
+	return a, callerError(c.m, err)
+}
+
+// solution puts an answer in the caller's terms.
+func (c *call) solution(a answer) Solution {
+	s := newSolution(c.in, a.Outcome)
+	s.Machines = a.machines
+	return s
 }

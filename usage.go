@@ -26,7 +26,7 @@ type Usage struct {
 	// in their order. Capacity is pooled, so at each instant the load is spread
 	// over the purchases in proportion to their capacity: a purchase scores the
 	// mean of Served / Capacity over its own interval, breaks aside. With pools
-	// that is so among the purchases that are in the same pools.
+	// that is so among the purchases that are in the same pools, and with machine types among those of one type.
 	PurchaseUtilisation []float64 `json:"purchase_utilisation"`
 	// OnDemandCost is the bill for all the metered demand, were nothing bought, and Saving
 	// is that less the plan's Cost. Both are 0 unless the kind is Metered. The saving can be
@@ -38,6 +38,8 @@ type Usage struct {
 	// ServiceLevels has the share that each of the Problem's ServiceLevels gets, in their order and by their own weights.
 	// It is 1 for a level whose jobs weigh nothing.
 	ServiceLevels []float64 `json:"service_levels,omitempty"`
+	// Dimensions has an entry for each of the Problem's Dimensions, in their order.
+	Dimensions []DimensionUsage `json:"dimensions,omitempty"`
 }
 
 // A Step is the state of a plan throughout [Start, End).
@@ -62,18 +64,16 @@ func Measure(ctx context.Context, p Problem, s Solution) (Usage, error) {
 		if err != nil {
 			return Usage{}, err
 		}
-		steps := make([]Step, 0, 2*len(tl.parts))
-		u, err := tl.usage(m, func(s Step) { steps = appendStep(steps, s) })
+		u, err := tl.usage(m)
 		if err != nil {
 			return Usage{}, err
 		}
-		if last := len(steps) - 1; last >= 0 && steps[last].idle() {
-			steps = steps[:last]
-		}
-		u.Steps = slices.Clip(steps)
 		u.ServiceLevels = p.servedShares(s.Served)
 		if len(p.Pools) > 0 {
 			tl.checker.measurePools(m, s, &u)
+		}
+		if len(p.MachineTypes) > 0 {
+			tl.measureMachines(m, p, &u)
 		}
 		if m.Err() != nil {
 			return Usage{}, stopped(m)
@@ -82,12 +82,12 @@ func Measure(ctx context.Context, p Problem, s Solution) (Usage, error) {
 	})
 }
 
-// usage returns the shares of a Usage, and passes the step between each two events
-// to visit.
-func (tl *timeline) usage(m *work.Meter, visit func(Step)) (Usage, error) {
+// usage returns the steps and the shares of a Usage.
+func (tl *timeline) usage(m *work.Meter) (Usage, error) {
 	var (
 		u      = Usage{PurchaseUtilisation: make([]float64, len(tl.s.Purchases))}
 		open   = make([]float64, len(tl.s.Purchases)) // for how long
+		steps  = make([]Step, 0, 2*len(tl.parts))
 		now    Step
 		bought capacitySum
 		// The integrals over time so far, the last of Served / Capacity.
@@ -122,11 +122,15 @@ func (tl *timeline) usage(m *work.Meter, visit func(Step)) (Usage, error) {
 		served = served.Plus(duration * float64(now.Served))
 		capacity = capacity.Plus(duration * bought.rounded)
 		busy = busy.Plus(duration * shareOf(float64(now.Served), bought.rounded))
-		visit(now)
+		steps = appendStep(steps, now)
 	}
 	if err := stopped(m); err != nil {
 		return Usage{}, err
 	}
+	if last := len(steps) - 1; last >= 0 && steps[last].idle() {
+		steps = steps[:last]
+	}
+	u.Steps = slices.Clip(steps)
 	for i, duration := range open {
 		u.PurchaseUtilisation[i] = shareOf(u.PurchaseUtilisation[i], duration)
 	}

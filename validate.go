@@ -73,6 +73,9 @@ func (p Problem) Validate() error {
 		return err
 	}
 	err := cmp.Or(p.validateBreaks(), p.validateLimits(), p.validatePools(), p.validateServiceLevels())
+	if err == nil {
+		err = p.validateMachines()
+	}
 	if err != nil || p.Kind != Mountain {
 		return err
 	}
