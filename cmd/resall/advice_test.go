@@ -11,7 +11,7 @@ func TestAccount(t *testing.T) {
 		"p": "name,length,capacity,cost,every\nnode,2h,4,2,1h\n",
 	}
 	const want = `read      d: 3 of 5 rows used (1 added to another of the same time); left out 1 of totals, 1 blank
-columns   demand from "cores"; not used: site
+columns   demand from "cores"
 demand    Mon 2025-06-02 08:00 to Mon 2025-06-02 10:00, in 3 steps of 1h; peak 5 at Mon 2025-06-02 08:00
 offer     node: 4 for 2h; 2 starts, every 1h from Mon 2025-06-02 08:00; 0.25 for a unit and an hour
 building  2 levels of demand and 2 resources
@@ -43,7 +43,12 @@ func TestNotices(t *testing.T) {
 		{name: "a rate", data: month, prices: "name,length,rate\nterm,4w,0.05\n", flags: "-on-demand 0.1", cost: 67.2},
 		{name: "minutes for months", data: allDay, prices: "name,length,cost\nyear,12m,400\n", flags: "-on-demand 1", cost: 24, notice: "no offer is cheaper"},
 		{name: "two currencies", data: allDay, prices: "name,length,cost\na,1d,$5\nb,1d,6 EUR\n", cost: 5, notice: "$ and EUR"},
-		{name: "a misspelt column", data: allDay, prices: "name,length,cost,evry\na,1d,5,1h\n", cost: 5, notice: "not used: evry"},
+		{name: "a misspelt column", data: allDay, prices: "name,length,cost,evry\na,1d,5,1h\n", cost: 5, notice: "-columns 'every=evry'"},
+		{name: "a column of notes", data: allDay, prices: "name,length,cost,note\na,1d,5,x\n", cost: 5},
+		{name: "a discount beside a price", data: allDay, prices: "name,length,cost,discount\na,1d,5,10%\n", cost: 5, notice: "discount is not used"},
+		{name: "copies stay whole", data: month, prices: "name,length,rate\nterm,4w,0.5\n", flags: "-on-demand 1 -unit 0.01", cost: 672, notice: "column capacity with 0.01"},
+		{name: "money for each day", data: regular("date,EC2 ($)", 2, daily, always(72)), prices: byTheDay, cost: 6},
+		{name: "money an hour", data: regular("date,cost per hour", 2, daily, always(72)), prices: byTheDay, cost: 144},
 		{name: "through midnight", data: night, prices: "name,length,cost,every\na,3h,1,1h\n", cost: 2, notice: "-period 1d"},
 		{name: "a day that repeats", data: night, prices: "name,length,cost,every\na,3h,1,1h\n", flags: "-period 1d", cost: 1},
 		{name: "a hole in the data", data: "time,demand\n08:00,1\n09:00,1\n12:00,1\n", cost: 3, notice: "2 of 5 steps of 1h are missing"},

@@ -1,6 +1,9 @@
 package main
 
-import "testing"
+import (
+	"strings"
+	"testing"
+)
 
 const weekGrid = "Interval,Monday,Tuesday,Total\n08:00,1,2,3\n09:00,4,8,12\nTotal,5,10,15\n"
 
@@ -27,6 +30,13 @@ func TestLayoutsOfDemand(t *testing.T) {
 		{name: "no header", data: "2025-06-02 08:00,1\n2025-06-02 09:00,2\n", cost: 3, notice: "no header"},
 		{name: "columns by number", data: "a,7,2025-06-02 08:00,1\na,7,2025-06-02 09:00,2\n", flags: "-columns time=3,demand=4", cost: 3},
 		{name: "columns by number under a header", data: "x,y,z\n08:00,7,1\n09:00,7,2\n", flags: "-columns time=1,demand=3", cost: 3},
+		{name: "a weekday beside the date", data: "Day,Date,Band,People\nFri,2025-06-06,08:00-09:00,1\nFri,2025-06-06,09:00-11:00,2\n", cost: 5},
+		{name: "a row is no grid", data: "Date,Time,Desk,Phone\n2025-06-02,08:00,1,2\n,09:00,3,4\n2025-06-03,08:00,5,6\n", refusal: `line 1: there is no column "demand"`},
+		{name: "a row is no header", data: "Queue,Opens,Closes,In,Out\nA,2025-06-02T08:00Z,2025-06-02T09:00Z,4,5\nA,2025-06-02T09:00Z,2025-06-02T10:00Z,4,5\n", refusal: `among "Queue, Opens`},
+		{name: "only dates across", data: "Service,2025-06-02,2025-06-03\nweb,1,2\ndb,4,8\nTotal,5,10\n", prices: byTheDay, cost: 15},
+		{name: "an exact header", data: "time,load (%),load\n08:00,70,1\n09:00,80,2\n", flags: "-columns demand=load", cost: 3},
+		{name: "an end is no date", data: "Start Date,End Date,demand\n2025-06-02,2025-06-04,1\n2025-06-16,2025-06-17,5\n", prices: byTheDay, cost: 7},
+		{name: "a spreadsheet's days", data: "Date,Time,Agents\n45810,0.375,1\n45810,0.4166666667,2\n", cost: 3, says: "peak 2 at Mon 2025-06-02 10:00"},
 		{name: "a header on each page", data: "time,demand\n08:00,1\ntime,demand\n09:00,2\n", cost: 3, says: "1 repeating the header"},
 	})
 }
@@ -62,6 +72,12 @@ func TestTimesOfDemand(t *testing.T) {
 		{name: "the repeated hour", data: autumn, flags: "-zone Europe/Berlin", cost: 11, says: "in 4 steps of 1h; peak 3"},
 		{name: "the repeated hour of two series", data: autumn + autumn[len("time,demand\n"):], flags: "-zone Europe/Berlin", cost: 22, says: "peak 6"},
 		{name: "the repeated hour without a zone", data: autumn, cost: 11, notice: "-zone"},
+		{name: "no hour repeats in UTC", data: strings.ReplaceAll(autumn, ":00,", ":00Z,"), cost: 11},
+		{name: "the letters of a zone", data: "time,demand\n2025-11-02 01:00 EDT,1\n2025-11-02 01:00 EST,2\n", cost: 3, says: "peak 2 at Sun 2025-11-02 06:00"},
+		{name: "letters of several zones", data: "time,demand\n2025-06-02 08:00 IST,1\n2025-06-02 09:00 IST,2\n", refusal: "-zone"},
+		{name: "letters of the given zone", data: "time,demand\n2025-06-02 08:00 IST,1\n2025-06-02 09:00 IST,2\n", flags: "-zone Asia/Kolkata", cost: 3, says: "peak 2 at Mon 2025-06-02 09:00"},
+		{name: "nothing in the skipped hour", data: "time,demand\n2025-03-09 01:00,1\n2025-03-09 02:00,\n2025-03-09 03:00,2\n", flags: "-zone America/New_York", cost: 3},
+		{name: "demand in the skipped hour", data: "time,demand\n2025-03-09 01:00,1\n2025-03-09 02:00,10\n", flags: "-zone America/New_York", refusal: "skip"},
 	})
 }
 
@@ -79,6 +95,35 @@ func TestRowsOfDemand(t *testing.T) {
 		{name: "corrections in brackets", data: "time,demand\n08:00,5\n09:00,2\n08:00,(4)\n", cost: 3},
 		{name: "below zero", data: "time,demand\n08:00,1\n09:00,-7\n10:00,2\n", cost: 3, notice: "less than zero"},
 		{name: "fractions add up before they are rounded", data: "time,demand\n08:00,0.5\n08:00,0.5\n09:00,40.5\n", cost: 42, says: "1 step up to a multiple of 1"},
-		{name: "small fractions", data: "time,demand\n08:00,0.1\n09:00,0.2\n", cost: 2, notice: "-unit"},
+		{name: "small fractions", data: "time,demand\n08:00,0.1\n09:00,0.2\n", flags: "-on-demand 2", cost: 2, notice: "-unit"},
+		{name: "parts of people", data: "time,demand\n08:00,0.1\n09:00,0.2\n", cost: 2},
+		{name: "undefined", data: "time,demand\n08:00,1\n09:00,undefined\n10:00,2\n", cost: 3, says: "1 blank"},
+		{name: "one unit in the cells", data: "time,demand\n08:00,1.5 cores\n09:00,3 cores\n", cost: 5},
+		{name: "two units in the cells", data: "time,demand\n08:00,900 MiB\n09:00,3 GiB\n", refusal: "without formatting"},
+		{name: "a factor in the cells", data: "time,demand\n08:00,1.2 K\n09:00,3 K\n", refusal: "without formatting"},
 	})
+}
+
+func TestFilesAddUp(t *testing.T) {
+	files := map[string]string{
+		"a": "time,demand\n2025-06-02 08:00,0.5\n2025-06-02 09:00,2\n", "b": "from;to;load\n2025-06-02 08:00;2025-06-02 11:00;1,5\n",
+		"c": "time,demand\n08:00,1\n09:00,1\n", "p": byTheHour, "pooled": twoModels,
+		"j": "start,end\n08:00,11:00\n", "k": "start,end,pool\n08:00,09:00,V100\n", "l": "start,end,penalty\n08:00,09:00,1\n",
+	}
+	for args, want := range map[string]string{
+		"-prices p -demand a -demand b":        "cost         8.00",
+		"-demand b a -prices p":                "cost         8.00",
+		"-prices p -demand=a b a":              "cost         11.00",
+		"-prices p -demand a c":                "c: its times are not of the same kind",
+		"-prices pooled -jobs j -jobs k":       "cost         13.00",
+		"-prices p -jobs j k -serve 50% -json": `"dropped":[0]`,
+		"-prices p -jobs j k -serve 50%":       "not line 2 of j",
+		"-prices p -jobs j l":                  "penalty",
+		"-prices p -demand - -demand -":        "only one file can be standard input",
+		"-prices p -demand a b -csv b":         "both read and written",
+	} {
+		if got := planWith(t, files, args); !strings.Contains(got.out+got.log, want) {
+			t.Errorf("%s: want %q, got %+v", args, want, got)
+		}
+	}
 }

@@ -1,6 +1,6 @@
 // Resall finds the cheapest capacity to buy, from a file of jobs or of demand and a price list.
 //
-//	resall plan (-jobs FILE | -demand FILE) -prices FILE [flags]
+//	resall plan (-jobs FILE... | -demand FILE...) -prices FILE [flags]
 //	resall plan [flags] problem.json
 //
 // "resall plan -h" lists the flags, and docs/command.md describes the files. Samples are in the folder samples.

@@ -150,7 +150,7 @@ func TestWorkbook(t *testing.T) {
 	}
 }
 
-// The rows far down a sheet, whose formats are not read, have the dates and times of those above.
+// A workbook counts its days from 1900 or from 1904.
 func TestLongWorkbook(t *testing.T) {
 	const sheet, rows = "Sheet1", 600
 	for from1904, want := range map[bool]string{false: "Tue 2025-06-03 00:00 to Wed 2025-06-11 08:00, in 600 steps of 20m;", true: "Mon 2029-06-04 00:00 to Tue 2029-06-12 08:00, in 600 steps of 20m;"} {

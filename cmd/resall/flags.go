@@ -7,12 +7,13 @@ import (
 	"io"
 	"math"
 	"slices"
+	"strings"
 
 	"github.com/resall/resall/cmd/resall/internal/cell"
 	"github.com/resall/resall/cmd/resall/internal/series"
 )
 
-const synopsis = `usage: resall plan (-jobs FILE | -demand FILE) -prices FILE [flags]
+const synopsis = `usage: resall plan (-jobs FILE... | -demand FILE...) -prices FILE [flags]
        resall plan [flags] problem.json
 `
 
@@ -27,17 +28,25 @@ func (o *options) flags() *flag.FlagSet {
 }
 
 func (o *options) addFileFlags(f *flag.FlagSet) {
-	f.StringVar(&o.jobs, "jobs", "", "a `file` with the columns start and end or duration, and perhaps demand, "+
-		"penalty, id, required and pool; or from sacct, or in SWF; - is standard input")
-	f.StringVar(&o.demand, "demand", "",
-		"a `file` with the columns time, demand and perhaps pool, a grid of weekdays, or a FOCUS bill")
-	f.StringVar(&o.prices, "prices", "", "a `file` with the columns name, length, and cost or rate, "+
+	add := func(files *[]string) func(string) error {
+		return func(name string) error {
+			*files = append(*files, name)
+			return nil
+		}
+	}
+	f.Func("jobs", "a `file` with the columns start and end or duration, and perhaps demand, penalty, id, required, "+
+		"pool and tenant; or from sacct, or in SWF; several add up, and - is standard input", add(&o.jobs))
+	f.Func("demand", "a `file` with the columns time, demand and perhaps pool, a grid of weekdays, a log of calls, "+
+		"or a bill in FOCUS or from AWS; several add up", add(&o.demand))
+	f.StringVar(&o.prices, "prices", "", "a `file` with the columns name, length, and cost, rate or discount, "+
 		"and perhaps capacity, every, first, breaks, min, max, max_total and pool")
 }
 
 func (o *options) addQuestionFlags(f *flag.FlagSet) {
-	f.Func("serve", "the `share` of the jobs, or of the demand, to serve, such as 95% (default all)",
-		into(&o.serve, readShare))
+	f.Func("serve", "the `share` of the jobs, or of the demand, to serve, such as 95%, "+
+		"or that of each tenant, such as research=90%,prod=99%,*=95% (default all)", o.serve.add)
+	f.Func("serve-by", "what a share of -serve counts: `jobs`, or hours for their demand times their length (default jobs)",
+		into(&o.byHours, choice(map[string]bool{"jobs": false, "hours": true})))
 	f.Func("on-demand", "the `price` of one unit for an hour, paid for whatever is not covered",
 		into(&o.onDemand, readAmount))
 	f.Func("budget", "serve as much as this `sum` pays for", into(&o.budget, readAmount))
@@ -55,12 +64,12 @@ func (o *options) addReshapingFlags(f *flag.FlagSet) {
 	f.Func("growth", "the `share` by which demand grows in a year of -ahead, such as 20%", into(&o.growth, readGrowth))
 	f.Func("fold", "make one typical -period of many, by their `mean` or peak",
 		into(&o.fold, choice(map[string]series.Fold{"mean": series.Mean, "peak": series.Peak})))
-	f.Func("handle-time",
-		"take the demand for calls in each step, each of which holds an agent for this `duration`, such as 3m",
+	f.Func("answer", "take the demand for calls, and staff them by Erlang C to this `target`: "+
+		"a share of the calls and their longest wait, such as 80%/20s", into(&o.answer, readAnswer))
+	f.Func("handle-time", "the `duration` for which a call holds an agent, such as 3m, where no column handle_time says",
 		into(&o.handleTime, readHandleTime))
-	f.Func("answer",
-		"with -handle-time, the `target` for Erlang C: a share of the calls and their longest wait, such as 80%/20s",
-		into(&o.answer, readAnswer))
+	f.Func("shrinkage", "the `share` of their paid time for which agents are away, such as 30%",
+		into(&o.shrinkage, readShrinkage))
 }
 
 func (o *options) addReadingFlags(f *flag.FlagSet) {
@@ -93,9 +102,21 @@ func (o *options) addOutputFlags(f *flag.FlagSet) {
 	f.StringVar(&o.plot, "plot", "", "draw the plan, or the frontier, in this PNG, SVG or PDF `file`")
 }
 
+// addFile takes a name without a flag for one more file of jobs or of demand if it follows one, as the names do that a
+// shell makes of a pattern. It reports whether it did.
+func (o *options) addFile(before, name string) bool {
+	for _, files := range []*[]string{&o.jobs, &o.demand} {
+		if n := len(*files); n > 0 && (before == (*files)[n-1] || strings.HasSuffix(before, "="+(*files)[n-1])) {
+			*files = append(*files, name)
+			return true
+		}
+	}
+	return false
+}
+
 // parseArgs reads a command line. If that asks for help, it writes it and returns flag.ErrHelp.
 func parseArgs(args []string, help io.Writer) (*options, error) {
-	o := &options{serve: math.NaN(), onDemand: math.NaN(), budget: math.NaN(), effort: 1, columns: map[string]string{}}
+	o := &options{onDemand: math.NaN(), budget: math.NaN(), effort: 1, columns: map[string]string{}}
 	f := o.flags()
 	f.SetOutput(io.Discard)
 	if len(args) > 0 && slices.Contains([]string{"help", "-h", "-help", "--help"}, args[0]) {
@@ -114,6 +135,7 @@ func parseArgs(args []string, help io.Writer) (*options, error) {
 			return nil, err
 		case err != nil:
 			return nil, usageError(err.Error())
+		case f.NArg() > 0 && o.addFile(args[len(args)-f.NArg()-1], f.Arg(0)):
 		case f.NArg() > 0 && o.problem != "":
 			return nil, usageError(fmt.Sprintf("%q is a second file without a flag", f.Arg(0)))
 		case f.NArg() > 0:

@@ -17,6 +17,7 @@ const slurmLog = `JobID|JobName|Start|End|AllocCPUS|AllocTRES
 
 func TestSacct(t *testing.T) {
 	const running = "JobID|Start|End|NCPUS|\n1|2025-06-02T08:00:00|2025-06-02T11:00:00|2|\n2|2025-06-02T10:00:00|Unknown|5|\n"
+	const timed, texts = "JobID|Start|End|Elapsed|AllocCPUS\n", "JobID|JobName|Start|End|Elapsed|AllocCPUS|Constraints\n"
 	const ruled = "JobID           JobName               Start    Elapsed  AllocCPUS \n" +
 		"------------ ---------- ------------------- ---------- ---------- \n" +
 		"1            my long n+ 2025-06-02T08:00:00 1-01:00:00          2 \n" +
@@ -24,7 +25,8 @@ func TestSacct(t *testing.T) {
 	checkExamples(t, "-jobs", []example{
 		{name: "CPUs", data: slurmLog, flags: "-columns demand=AllocCPUS", cost: 37, says: "3 of 7 rows used; left out 2 of job steps, 2 of jobs that never started"},
 		{name: "CPUs beside GPUs", data: slurmLog, cost: 37, notice: "-columns demand=gpu"},
-		{name: "GPUs", data: slurmLog, flags: "-columns demand=gpu", cost: 5},
+		{name: "GPUs", data: slurmLog, flags: "-columns demand=gpu", cost: 5, notice: "different models"},
+		{name: "models as pools", data: slurmLog, prices: "name,length,cost,pool\na,1h,10,A100\nb,1h,1,T4\n", flags: "-columns demand=gpu", cost: 41},
 		{name: "GPUs of one type", data: slurmLog, flags: "-columns demand=gpu:a100", cost: 4},
 		{name: "only AllocTRES", data: strings.Replace(slurmLog, "AllocCPUS", "NTasks", 1), cost: 5, notice: "the GPUs in AllocTRES"},
 		{name: "running", data: running, flags: "-open-ended", cost: 11},
@@ -35,6 +37,22 @@ func TestSacct(t *testing.T) {
 		{name: "seconds", data: "JobIDRaw|Start|ElapsedRaw|AllocCPUS\n1|2025-06-02T08:00:00|7200|2\n", cost: 4},
 		{name: "an empty start is open", data: "JobID|start|end|demand\n1|0|3|2\n2||1|1\n", flags: "-open-ended -time-unit h", cost: 7},
 		{name: "no header", data: "1|2025-06-02T08:00:00|2025-06-02T09:00:00|2\n1.batch|2025-06-02T08:00:00|2025-06-02T09:00:00|2\n", cost: 2, notice: "no header"},
+		{name: "no header, and columns by number", data: "1|2025-06-02T08:00:00|2025-06-02T09:00:00|x|2\n1.0|2025-06-02T08:00:00|2025-06-02T09:00:00|x|2\n", flags: "-columns start=2,end=3,demand=5", cost: 2},
+		{name: "a pipe in the last text", data: texts + "1|a|2025-06-02T08:00:00|2025-06-02T10:00:00|02:00:00|3|x|y\n", cost: 6},
+		{name: "a pipe in the first text", data: texts + "1|a|b|2025-06-02T08:00:00|2025-06-02T10:00:00|02:00:00|3|x\n", cost: 6},
+		{name: "pipes in both", data: texts + "1|a|b|2025-06-02T08:00:00|2025-06-02T10:00:00|02:00:00|3|x|y\n", refusal: "9 cells"},
+		{name: "running for some time", data: timed + "1|2025-06-02T08:00:00|Unknown|05:00:00|2\n2|2025-06-02T08:00:00|2025-06-02T09:00:00|01:00:00|1\n", flags: "-open-ended", cost: 11},
+		{name: "an end in the second hour", data: timed + "1|2025-11-02T00:00:00|2025-11-02T01:00:00|02:00:00|1\n", flags: "-zone America/New_York", cost: 2},
+		{name: "a start in the second hour", data: timed + "1|2025-11-02T01:00:00|2025-11-02T03:00:00|02:00:00|1\n", flags: "-zone America/New_York", cost: 2},
+		{name: "the clocks change without a zone", data: timed + "1|2025-03-09T00:00:00|2025-03-09T05:00:00|04:00:00|1\n", cost: 4, notice: "-zone"},
+		{name: "suspended", data: "JobID|Start|Elapsed|Suspended|NCPUS\n1|2025-06-02T08:00:00|01:00:00|02:00:00|2\n", cost: 6, notice: "suspended"},
+		{name: "suspended, as the end shows", data: timed + "1|2025-06-02T08:00:00|2025-06-02T12:00:00|01:00:00|1\n", cost: 4, notice: "suspended"},
+		{name: "thousands", data: timed + "1|2025-06-02T08:00:00|2025-06-02T09:00:00|01:00:00|1.50K\n", cost: 1536},
+		{name: "another format of time", data: timed + "1|Ystday 08:00|09:00:00|1-01:00:00|1\n", refusal: "SLURM_TIME_FORMAT"},
+		{
+			name: "not truncated", data: timed + "1|2025-05-26T00:00:00|2025-06-03T00:00:00||1\n2|2025-06-02T00:00:00|2025-06-09T00:00:00||9\n",
+			prices: byTheDay, flags: "-period 1w -fold peak", cost: 64, notice: "--truncate",
+		},
 		{name: "no JobID", data: "Start|End|AllocCPUS\n2025-06-02T08:00:00|2025-06-02T09:00:00|2\n", cost: 2, notice: "--allocations"},
 		{name: "plain numbers are still hours", data: "JobID|start|end|demand\n1|0|3|2\n", cost: 6, notice: "read as hours"},
 	})
@@ -63,27 +81,14 @@ func TestStandardWorkloadFormat(t *testing.T) {
 	})
 }
 
-const bill = `BilledCost,ChargeCategory,ChargeClass,ChargePeriodEnd,ChargePeriodStart,CommitmentDiscountStatus,ConsumedQuantity,ConsumedUnit,ServiceName,Tags
-4.8,Usage,,2025-06-03T00:00:00Z,2025-06-02T00:00:00Z,,48,Hours,Compute,"{""team"": ""a,b""}"
-0.3,Usage,,2025-06-02T09:00:00Z,2025-06-02T08:00:00Z,Used,3,Hours,Compute,NULL
--0.1,Usage,Correction,2025-06-02T09:00:00Z,2025-06-02T08:00:00Z,,-1,Hours,Compute,NULL
--0.1,Usage,Correction,2025-06-02T09:00:00Z,2025-06-02T08:00:00Z,,NULL,NULL,Compute,NULL
-0.5,Usage,,2025-06-02T10:00:00Z,2025-06-02T09:00:00Z,Unused,5,Hours,Compute,NULL
-900,Purchase,,2026-06-01T00:00:00Z,2025-06-01T00:00:00Z,,1,Units,Compute,NULL
-7,Tax,,2025-07-01T00:00:00Z,2025-06-01T00:00:00Z,,,,Compute,NULL
-`
-
-func TestFOCUS(t *testing.T) {
-	const storage = "1,Usage,,2025-06-03T00:00:00Z,2025-06-02T00:00:00Z,,90,GB,Storage,NULL\n"
-	checkExamples(t, "-demand", []example{
-		{name: "usage", data: bill, cost: 50, says: "peak 4 at Mon 2025-06-02 08:00"},
-		{name: "the flag changes nothing", data: bill, flags: "-unit-hours", cost: 50},
-		{name: "blocks of days", data: strings.ReplaceAll(bill, "Hours", "10 Core-Days"), cost: 50 * 240},
-		{name: "display names", data: strings.ReplaceAll(bill, "ChargePeriod", "Charge Period "), cost: 50},
-		{name: "saved by a spreadsheet", data: "ChargePeriodStart;ChargePeriodEnd;ConsumedQuantity\n2025-06-02;2025-06-03;1.200\n", refusal: "-decimal"},
-		{name: "mixed units", data: bill + storage, refusal: `"Hours", "GB"; pick one as in -where 'ConsumedUnit=Hours'`},
-		{name: "one unit", data: bill + storage, flags: "-where ConsumedUnit=Hours", cost: 50},
-		{name: "a unit without time", data: bill + storage, flags: "-where ConsumedUnit=GB", refusal: "-unit-hours"},
-		{name: "several services", data: strings.Replace(bill, "Compute", "Database", 1), cost: 50, notice: "-where 'ServiceName=Database'"},
+func TestOtherFormatsAreNamed(t *testing.T) {
+	checkExamples(t, "-jobs", []example{
+		{name: "Parquet", data: "PAR1\x15\x00", refusal: "it is a Parquet file"},
+		{name: "packed Parquet", data: gzipped("PAR1\x15\x00"), refusal: "it is a Parquet file"},
+		{name: "zstd", data: "\x28\xb5\x2f\xfd\x00", refusal: "zstd"},
+		{name: "an old workbook", data: "\xd0\xcf\x11\xe0\xa1\xb1", refusal: "an old or an encrypted workbook"},
+		{name: "JSON", data: `[{"start": 1, "end": 2}]`, refusal: "it is JSON"},
+		{name: "PBS", data: "06/02/2025 08:00:00;Q;1.head;queue=short\n", refusal: "a PBS accounting log"},
+		{name: "Grid Engine", data: "# Version: 8\nall.q:n1:staff:ann:fit:12:sge:0:1748851200:1748851260:1748854860:0\n", refusal: "Grid Engine"},
 	})
 }

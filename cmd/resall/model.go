@@ -63,7 +63,7 @@ func readTables(files *read.Reader, o *options, account *read.Account) (pose.Mod
 		return pose.Model{}, nil, err
 	}
 	report.DescribeOffers(prices, demand)
-	report.AdviseOnPrices(prices, demand, o.question())
+	report.AdviseOnPrices(prices, demand, model.Question)
 	account.Say("building", report.DescribeSize(&model, prices.Starts()))
 	return model, prices, nil
 }
@@ -74,10 +74,10 @@ func readProblem(files *read.Reader, o *options, account *read.Account) (pose.Mo
 	if err != nil {
 		return pose.Model{}, err
 	}
-	if problem.Kind == resall.Metered && given(o.serve) {
+	if problem.Kind == resall.Metered && o.serve.given {
 		return pose.Model{}, usageError("-serve does not go with a metered problem, all of whose demand is served")
 	}
-	model := pose.FromProblem(problem)
+	model := pose.FromProblem(problem, o.question())
 	account.Say("read", fmt.Sprintf("%s: a problem of the kind %s", o.problem, problem.Kind))
 	account.Say("solving", report.DescribeSize(&model, int64(len(problem.Resources))))
 	return model, nil

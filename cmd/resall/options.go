@@ -14,15 +14,18 @@ import (
 	"golang.org/x/text/encoding"
 )
 
-// options holds the flags. Each of serve, onDemand and budget is NaN unless it was given.
+// options holds the flags. Each of onDemand and budget is NaN unless it was given.
 type options struct {
-	jobs, demand, prices, problem string
+	jobs, demand    []string
+	prices, problem string
 
-	serve, onDemand, budget float64
-	frontier                []float64
-	period                  resall.Term
-	limit                   time.Duration
-	effort                  float64
+	serve            serving
+	byHours          bool
+	onDemand, budget float64
+	frontier         []float64
+	period           resall.Term
+	limit            time.Duration
+	effort           float64
 
 	unitHours  bool
 	ahead      resall.Term
@@ -30,6 +33,7 @@ type options struct {
 	fold       series.Fold
 	handleTime time.Duration
 	answer     pose.Target
+	shrinkage  float64
 
 	columns           map[string]string
 	where             []read.Condition
@@ -47,6 +51,13 @@ type options struct {
 	csv, plot string
 }
 
+// serving holds the values of -serve.
+type serving struct {
+	share   float64 // of all the jobs or the demand
+	given   bool    // whether there is such a share
+	tenants map[string]float64
+}
+
 func given(v float64) bool { return !math.IsNaN(v) }
 
 // reading returns what the flags say about reading the files.
@@ -55,8 +66,9 @@ func (o *options) reading(stdin io.Reader, progress func(text string)) read.Opti
 		Jobs: o.jobs, Demand: o.demand, Prices: o.prices, Stdin: stdin, Megabytes: o.megabytes, Progress: progress,
 		Columns: o.columns, Where: o.where, SkipBad: o.skipBad, OpenEnds: o.openEnds,
 		Encoding: o.encoding, Mark: o.mark, Order: o.order, Zone: o.zone, TimeUnit: o.timeUnit,
-		Step: o.step, Unit: o.unit, UnitHours: o.unitHours, Calls: o.handleTime > 0,
-		Period: o.period, Folded: o.fold != "", OnDemand: given(o.onDemand),
+		Step: o.step, Unit: o.unit, UnitHours: o.unitHours,
+		Calls: o.answer.Share > 0, HandleTime: o.handleTime,
+		Period: o.period, Folded: o.fold != "", OnDemand: o.question().Price,
 	}
 }
 
@@ -66,23 +78,26 @@ func (o *options) posing() pose.Options {
 		Question: o.question(),
 		Fold:     o.fold, Period: o.period,
 		Ahead: o.ahead, Growth: o.growth,
-		HandleTime: o.handleTime, Answer: o.answer,
+		HandleTime: o.handleTime, Answer: o.answer, Shrinkage: o.shrinkage,
 	}
 }
 
 // question returns the one question that the flags ask.
 func (o *options) question() pose.Question {
+	q := pose.Question{Tenants: o.serve.tenants, ByHours: o.byHours}
 	switch {
 	case o.frontier != nil:
-		return pose.Question{Goal: pose.TraceFrontier, Shares: o.frontier}
+		q.Goal, q.Shares = pose.TraceFrontier, o.frontier
 	case given(o.budget):
-		return pose.Question{Goal: pose.SpendBudget, Budget: o.budget}
-	case given(o.serve):
-		return pose.Question{Goal: pose.ServeShare, Share: o.serve}
+		q.Goal, q.Budget = pose.SpendBudget, o.budget
+	case o.serve.given:
+		q.Goal, q.Share = pose.ServeShare, o.serve.share
+	case q.Tenants != nil:
+		q.Goal = pose.ServeTenants
 	case given(o.onDemand):
-		return pose.Question{Goal: pose.PayOnDemand, Price: o.onDemand}
+		q.Goal, q.Price = pose.PayOnDemand, o.onDemand
 	}
-	return pose.Question{Goal: pose.ServeAll}
+	return q
 }
 
 // reporting returns what the flags say about the output.

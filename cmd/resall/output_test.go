@@ -2,8 +2,10 @@ package main
 
 import (
 	"bytes"
+	"cmp"
 	"context"
 	"encoding/json"
+	"encoding/xml"
 	"fmt"
 	"image/png"
 	"io"
@@ -47,19 +49,38 @@ func TestCSVOnStandardOutput(t *testing.T) {
 }
 
 func TestPlotOfAWeek(t *testing.T) {
-	week := regular("time,machines", 7, 24*time.Hour, func(row int) int { return row + 1 })
+	week := strings.Replace(regular("time,machines", 8, 24*time.Hour, func(row int) int { return row }), "2025-06-02 00:00,0\n", "", 1)
 	got := planWith(t, map[string]string{"d": week, "p": byTheDay}, "-demand d -prices p -period 1w -plot week.svg")
 	picture, err := os.ReadFile("week.svg")
 	rest := string(picture)
 	if err != nil || got.status != planned || !strings.Contains(rest, ">machines<") {
 		t.Fatalf("the y axis has no label: %+v, %v", got, err)
 	}
-	for day := 2; day <= 8; day++ {
+	for day := range strings.FieldsSeq("Mon Tue Wed Thu Fri Sat Sun") {
 		var found bool
-		_, rest, found = strings.Cut(rest, fmt.Sprint("2025-06-0", day))
-		if !found {
-			t.Fatalf("June %d does not follow the day before", day)
+		if _, rest, found = strings.Cut(rest, ">"+day+"<"); !found {
+			t.Fatalf("%s does not follow the day before", day)
 		}
+	}
+	if text := string(picture) + got.out; strings.Contains(text, "2025") || !strings.Contains(text, ">The plan costs 28.00 a week") {
+		t.Errorf("the week has a date, or no cost:\n%s", text)
+	}
+}
+
+func TestAWeekOfShiftsIsARoster(t *testing.T) {
+	files := map[string]string{"d": weekGrid, "p": "name,length,cost,first\nshort,2h,1,Mon-Tue 08:00\n"}
+	const want = "shift  hours        Mon  Tue  Wed  Thu  Fri  Sat  Sun\nshort  08:00-10:00  4    8    -    -    -    -    -\n"
+	if got := planWith(t, files, "-demand d -prices p -period 1w"); !strings.HasPrefix(got.out, want) {
+		t.Errorf("%+v", got)
+	}
+}
+
+func TestNamesCannotSteerTheOutput(t *testing.T) {
+	files := map[string]string{"j": "start,end\n08:00,09:00\n", "p": "name,length,cost\n\x02@a\uffff\u202e,1h,1\n"}
+	got := planWith(t, files, jobsAndList+"-csv - -plot plan.svg")
+	picture, err := os.ReadFile("plan.svg")
+	if err := cmp.Or(err, xml.Unmarshal(picture, new(struct{}))); err != nil || !strings.Contains(got.out, "\n' @a  ,") {
+		t.Errorf("%+v, %v", got, err)
 	}
 }
 

@@ -62,7 +62,7 @@ func solve(ctx context.Context, model *pose.Model, o *options, c console) ([]pos
 	if o.limit > 0 {
 		opts = append(opts, resall.WithTimeLimit(o.limit))
 	}
-	results, err := model.Solve(ctx, o.question(), opts...)
+	results, err := model.Solve(ctx, opts...)
 	var impossible *resall.InfeasibleError
 	if errors.As(err, &impossible) {
 		return nil, report.Infeasibility(impossible, model)

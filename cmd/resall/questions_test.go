@@ -59,6 +59,8 @@ func TestAhead(t *testing.T) {
 		// Each day of two years has 1000·1.2^(day/365), rounded up. Only a copy for the last day's demand serves all.
 		{name: "growth compounds", data: regular("time,demand", 7, 24*time.Hour, always(1000)), prices: "name,length,cost\nall,2y,1\n", flags: "-ahead 2y -growth 20%", cost: 1440},
 		{name: "decline", data: regular("time,demand", 7, 24*time.Hour, always(1000)), prices: "name,length,cost\nyear,1y,1\n", flags: "-ahead 2y -growth -50%", cost: 1500},
+		{name: "a last day in part", data: regular("time,hours", 15, 24*time.Hour, func(row int) int { return 48 - row/14*30 }), prices: byTheDay, flags: "-unit-hours -ahead 2w", cost: 28, notice: "last day, 2025-06-16"},
+		{name: "a quiet last day", data: regular("time,hours", 13, 24*time.Hour, func(row int) int { return 24 * weekdays(row) }), prices: byTheDay, flags: "-unit-hours -ahead 1w", cost: 17},
 		{name: "under a week", data: regular("time,demand", 6, 24*time.Hour, always(1)), flags: "-ahead 1y", refusal: "needs a whole week"},
 		{name: "no dates", data: weekGrid, flags: "-ahead 1y", refusal: "no dates"},
 		{name: "growth alone", data: weekGrid, flags: "-growth 5%", refusal: "-growth needs -ahead"},
@@ -77,20 +79,8 @@ func TestFold(t *testing.T) {
 		{name: "sum", data: weeks, prices: byTheDay, flags: "-period 1w", cost: 63, notice: "-fold mean"},
 		{name: "a part of a period", data: regular("time,demand", 9, 24*time.Hour, always(2)), prices: byTheDay, flags: "-period 1w -fold mean", cost: 14},
 		{name: "the clocks change", data: spring, prices: "name,length,cost,every,first\neight,1h,1,1d,08:00\n", flags: "-period 1w -fold mean -step 1h -zone Europe/Berlin", cost: 6},
+		{name: "a day is missing", data: "from,to,demand\n2025-06-02 08:00,2025-06-02 09:00,4\n2025-06-04 08:00,2025-06-04 09:00,5\n", flags: "-period 1d -fold mean", cost: 3, notice: "whole days are missing"},
 		{name: "no period", data: weeks, flags: "-fold mean", refusal: "-fold needs -period"},
-	})
-}
-
-func TestCallsBecomeAgents(t *testing.T) {
-	const halfHour, erlang = "name,length,cost\nhalf,30m,1\n", "-handle-time 3m -answer 80%/20s"
-	checkExamples(t, "-demand", []example{
-		{name: "half hours", data: "time,calls\n09:00,100\n09:30,0\n10:00,100\n", prices: halfHour, flags: erlang, cost: 28, says: "peak 14 at 09:00"},
-		{name: "hours", data: "time,calls\n09:00,200\n10:00,200\n", flags: erlang, cost: 28},
-		{name: "calls among other figures", data: "Interval,Abandoned,Calls Offered,AHT\n09:00-09:30,7,100,175\n", prices: halfHour, flags: erlang, cost: 14},
-		{name: "queues add up first", data: "time,queue,calls\n09:00-09:30,a,60\n09:00-09:30,b,40\n", prices: halfHour, flags: erlang, cost: 14},
-		{name: "calls are folded first", data: "time,calls\n2025-06-02 09:00,50\n2025-06-03 09:00,150\n", prices: halfHour, flags: erlang + " -step 30m -period 1d -fold mean", cost: 14},
-		{name: "no target", data: weekGrid, flags: "-handle-time 3m", refusal: "needs -answer"},
-		{name: "all calls", data: weekGrid, flags: "-handle-time 3m -answer 100%/20s", refusal: "such as 80%/20s"},
 	})
 }
 
@@ -104,7 +94,9 @@ func TestPriceLists(t *testing.T) {
 		{name: "rate in parts", data: two, prices: "name,length,capacity,rate\nday,1d,5,0.5\n", flags: "-unit 0.01", cost: 60},
 		{name: "rate follows the calendar", data: "time,demand\n2024-01,1\n2024-02,1\n", prices: "name,length,rate\nmonth,1mo,1\n", cost: 60 * 24},
 		{name: "rate leaves out breaks", data: two, prices: "name,length,rate,breaks\nshift,9h,10,4h+1h\n", cost: 400},
-		{name: "rate beside cost", data: two, prices: "name,length,cost,rate\nday,1d,3,9\n", cost: 15, notice: "both a cost and a rate"},
+		{name: "rate beside cost", data: two, prices: "name,length,cost,rate\nday,1d,3,9\n", cost: 5 * (3 + 24*9)},
+		{name: "nothing up front", data: two, prices: "name,length,capacity,cost,rate\nday,1d,5,0,1\n", cost: 120},
+		{name: "a price up front", data: two, prices: "name,length,cost,price\nday,1d,3,1\n", flags: "-columns rate=price", cost: 5 * 27},
 		{name: "a price for a month", data: two, prices: "name,length,Price (per month)\nyear,1y,3\n", refusal: "-columns"},
 		{name: "months or minutes", data: two, prices: "name,length,cost\nterm,36M,3\n", refusal: "write 36mo or 36min"},
 		{name: "window", data: two, prices: window + "shift,2h,1,30m,06:00-08:00\ndear,1h,9,,\n", flags: "-period 1d", cost: 5, says: "5 starts"},

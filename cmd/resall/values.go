@@ -27,7 +27,7 @@ func into[T any](place *T, parse func(string) (T, error)) func(string) error {
 	}
 }
 
-func choice[T cell.Mark | cell.Order | series.Fold](values map[string]T) func(string) (T, error) {
+func choice[T cell.Mark | cell.Order | series.Fold | bool](values map[string]T) func(string) (T, error) {
 	return func(text string) (T, error) {
 		v, ok := values[strings.ToLower(text)]
 		if !ok {
@@ -116,6 +116,37 @@ func readShare(text string) (float64, error) {
 		return v, nil
 	}
 	return 0, errors.New("must be a share such as 95% or 0.95")
+}
+
+// add reads a value of -serve: a share, or some shares such as research=90%,*=95%, or both.
+func (s *serving) add(text string) error {
+	for part := range strings.SplitSeq(text, ",") {
+		at := strings.LastIndexByte(part, '=')
+		share, err := readShare(part[at+1:])
+		name := strings.ToLower(strings.TrimSpace(part[:max(at, 0)]))
+		switch _, again := s.tenants[name]; {
+		case err != nil || at >= 0 && name == "":
+			return errors.New("must be a share such as 95% or 0.95, or shares such as research=90%,*=95%")
+		case at < 0 && s.given && strings.Contains(text, ","):
+			return errors.New("it has two shares of all the jobs; -frontier prices each of several")
+		case at < 0:
+			s.share, s.given = share, true
+		case again:
+			return fmt.Errorf("%q is given twice", name)
+		case s.tenants == nil:
+			s.tenants = map[string]float64{name: share}
+		default:
+			s.tenants[name] = share
+		}
+	}
+	return nil
+}
+
+func readShrinkage(text string) (float64, error) {
+	if v, ok := readRatio(text); ok && 0 <= v && v < 1 {
+		return v, nil
+	}
+	return 0, errors.New("must be a share under 100%, such as 30%")
 }
 
 func readShares(text string) (shares []float64, err error) {

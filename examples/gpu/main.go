@@ -71,7 +71,7 @@ func run(ctx context.Context, w io.Writer, days int64, folder string) error {
 	if _, err := io.WriteString(w, report(p, all, most, usage)); err != nil || folder == "" {
 		return err
 	}
-	return drawPictures(ctx, folder, p, usage)
+	return drawPictures(ctx, folder, p, most, usage)
 }
 
 // workload draws jobs that are mostly small and short, and mostly start in office hours.

@@ -69,5 +69,5 @@ func runModels(ctx context.Context, w io.Writer, days int64, folder string) erro
 	if _, err := io.WriteString(w, text); err != nil || folder == "" {
 		return err
 	}
-	return drawPools(folder, p, usage)
+	return drawPools(folder, p, s, usage)
 }

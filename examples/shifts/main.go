@@ -102,7 +102,7 @@ func run(ctx context.Context, folder string) (string, error) {
 	}
 	usage, err := resall.Measure(ctx, p, s)
 	if err == nil && folder != "" {
-		err = drawWeek(folder, usage)
+		err = drawWeek(folder, p, s, usage)
 	}
 	summary := fmt.Sprintf("\n$%.0f a week (%v); people on duty are needed %.0f%% of the time\n",
 		s.Cost, s.Status, 100*usage.Utilisation)
@@ -133,15 +133,11 @@ func roster(s resall.Solution) string {
 	return text
 }
 
-func drawWeek(folder string, usage resall.Usage) error {
-	demand := chart.Steps(usage.Steps, week, func(s resall.Step) int64 { return s.Demand })
-	onDuty := chart.Steps(usage.Steps, week, func(s resall.Step) int64 { return s.Capacity })
-	demand.FillColor = chart.Blue
-	onDuty.Color, onDuty.Width = chart.Navy, 1.5
-	pic := chart.New("A repeating week at the help desk", "", "people")
-	pic.Add(demand, onDuty)
-	pic.Legend.Add("on duty, lunch breaks aside", onDuty)
-	pic.Legend.Add("needed", demand)
-	pic.X.Tick.Marker, pic.Y.Min = chart.Week(day), 0
+func drawWeek(folder string, p resall.Problem, s resall.Solution, usage resall.Usage) error {
+	pic := chart.Plan(p, s, chart.View{
+		Title: fmt.Sprintf("The help desk's shifts cost $%s a week", chart.Figure(s.Cost, 0)),
+		Unit:  "people on duty", Until: week, Hour: 1, Steps: usage.Steps,
+	})
+	pic.X.Tick.Marker = chart.Week(day)
 	return chart.Save(pic, folder, "shifts.png")
 }

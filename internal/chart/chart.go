@@ -1,19 +1,23 @@
 // Package chart draws the pictures of the command and of the examples. The library does not import it.
-// A program starts a plot with [New], adds lines that it makes with [Steps], and writes the file with [Save].
+// A program gets a plot from [Plan] or [Frontier], or starts its own with [New], and ends with [Write] or [Save].
 package chart
 
 import (
 	"bytes"
+	"cmp"
 	"image/color"
+	"io"
+	"math"
 	"os"
 	"path/filepath"
 
 	"github.com/resall/resall"
+	"golang.org/x/text/language"
+	"golang.org/x/text/message"
 	"gonum.org/v1/plot"
 	"gonum.org/v1/plot/plotter"
 	"gonum.org/v1/plot/vg"
 	"gonum.org/v1/plot/vg/draw"
-	"gonum.org/v1/plot/vg/vgimg"
 )
 
 // These are the colours of the pictures. Navy is for what a plan buys or costs.
@@ -60,16 +64,72 @@ func Week(day float64) (ticks plot.ConstantTicks) {
 	return ticks
 }
 
-// Save writes a PNG file with a margin, which [plot.Plot.Save] does not leave. It makes the folder if need be.
-func Save(p *plot.Plot, folder, name string) error {
-	const margin = 10
-	canvas := vgimg.PngCanvas{Canvas: vgimg.New(9*vg.Inch, 3.4*vg.Inch)}
-	p.Draw(draw.Crop(draw.New(canvas), margin, -margin, margin, -margin))
-	var png bytes.Buffer
-	if _, err := canvas.WriteTo(&png); err != nil {
+// Figure writes a number with some decimals, and with commas between its thousands.
+func Figure(v float64, decimals int) string {
+	return message.NewPrinter(language.English).Sprintf("%.*f", decimals, v)
+}
+
+// Numbers returns round ticks for an axis on which the user's 1 is unit long. If whole is true, they are whole numbers.
+func Numbers(unit float64, whole bool) plot.Ticker {
+	const most = 7 // steps between ticks
+	return plot.TickerFunc(func(from, to float64) (ticks []plot.Tick) {
+		from, to = from/unit, to/unit
+		power := math.Floor(math.Log10((to - from) / most))
+		if whole {
+			power = max(power, 0)
+		}
+		step := math.Pow(10, power)
+		for _, factor := range []float64{2, 2.5, 2} {
+			if to-from > most*step {
+				step *= factor
+			}
+		}
+		for i := range most + 1 {
+			if at := (math.Ceil(from/step) + float64(i)) * step; at <= to {
+				label := Figure(at, int(max(-math.Floor(math.Log10(step)), 0)))
+				ticks = append(ticks, plot.Tick{Value: at * unit, Label: label})
+			}
+		}
+		return ticks
+	})
+}
+
+// legendAside moves the legend to the right of a plot, where [Write] leaves room for it.
+func legendAside(p *plot.Plot) {
+	const gap = 8
+	p.Legend.YOffs = -4
+	p.Legend.TextStyle.Font.Size = 10
+	p.Legend.XOffs = p.Legend.Rectangle(draw.Canvas{}).Size().X + gap
+}
+
+// Write writes plots below each other in the format png, svg or pdf, with a margin, which [plot.Plot.Save] does not
+// leave.
+func Write(w io.Writer, format string, plots ...*plot.Plot) error {
+	const (
+		width  = 9 * vg.Inch
+		height = 3.4 * vg.Inch // of each plot
+		margin = 10
+	)
+	canvas, err := draw.NewFormattedCanvas(width, vg.Length(len(plots))*height, format)
+	if err != nil {
 		return err
 	}
-	if err := os.MkdirAll(folder, 0o755); err != nil {
+	var aside vg.Length
+	for _, p := range plots {
+		aside = max(aside, p.Legend.XOffs)
+	}
+	for i, p := range plots {
+		below, above := vg.Length(len(plots)-1-i)*height, vg.Length(i)*height
+		p.Draw(draw.Crop(draw.New(canvas), margin, -margin-aside, below+margin, -above-margin))
+	}
+	_, err = canvas.WriteTo(w)
+	return err
+}
+
+// Save writes a plot as a PNG file. It makes the folder if need be.
+func Save(p *plot.Plot, folder, name string) error {
+	var png bytes.Buffer
+	if err := cmp.Or(Write(&png, "png", p), os.MkdirAll(folder, 0o755)); err != nil {
 		return err
 	}
 	return os.WriteFile(filepath.Join(folder, name), png.Bytes(), 0o644)

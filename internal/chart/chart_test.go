@@ -15,13 +15,13 @@ import (
 	"github.com/resall/resall"
 )
 
-func demand(s resall.Step) int64 { return s.Demand }
+func demandOf(s resall.Step) int64 { return s.Demand }
 
 func TestStepsAreCutOffAtATime(t *testing.T) {
 	steps := []resall.Step{{End: 2, Demand: 5}, {Start: 2, End: 6, Demand: 1}, {Start: 6, End: 9, Demand: 7}}
 	for _, until := range []int64{4, 6} {
 		want := plotter.XYs{{X: 0, Y: 5}, {X: 2, Y: 5}, {X: 2, Y: 1}, {X: float64(until), Y: 1}}
-		if got := Steps(steps, until, demand).XYs; !slices.Equal(got, want) {
+		if got := Steps(steps, until, demandOf).XYs; !slices.Equal(got, want) {
 			t.Errorf("until %d: got %v, want %v", until, got, want)
 		}
 	}
@@ -37,7 +37,7 @@ func TestWeekNamesEachDayAtNoon(t *testing.T) {
 
 func TestSaveDrawsThePlotWithinAMargin(t *testing.T) {
 	p := New("title", "x", "y")
-	band := Steps([]resall.Step{{End: 9, Demand: 5}}, 9, demand)
+	band := Steps([]resall.Step{{End: 9, Demand: 5}}, 9, demandOf)
 	band.FillColor = Orange
 	p.Add(band)
 	p.Y.Min = 0

@@ -20,7 +20,7 @@ var (
 	// The groups of fullDate are the three parts of the date with the first separator, the clock, and the offset.
 	fullDate = newPattern(`^(?:` + weekdayPattern + `,? )?` +
 		`(\d{1,4}|[a-z]{3,9})([-/. ]) ?(\d{1,2}|[a-z]{3,9})[-/., ]+(\d{1,4})` +
-		`(?:(?:t|,? )` + clockPattern + ` ?(z|utc|gmt|[-+]\d\d(?::?\d\d)?)?(?: utc)?)?$`)
+		`(?:(?:t|,? )` + clockPattern + ` ?(z|utc|msk|[a-z]{2,3}t|[-+]\d\d(?::?\d\d)?)?(?: utc)?)?$`)
 	yearAndMonth = newPattern(`^(\d{4})[-/ m](\d\d?|[a-z]{3,9})$`)
 	monthAndYear = newPattern(`^(?:(\d\d?)[-/]|([a-z]{3,9})\.?[-/, ]*)(\d{4})$`)
 	shortMonth   = newPattern(`^([a-z]{3,9})(?:-| ?')(\d\d)$`)
@@ -137,40 +137,21 @@ type Date struct {
 
 // Date reads a date with or without a time of day, which is in the given zone unless it has an offset.
 func (o Order) Date(text string, zone *time.Location) (Date, error) {
-	wall, inUTC, ok := readISO(text)
-	switch {
-	case !ok:
-		return o.anyDate(text, zone)
-	case inUTC:
-		return Date{Time: wall}, nil
-	}
-	return InZone(wall, zone)
-}
-
-// readISO reads a date such as 2025-03-24 06:00 or 2025-03-24T06:00:00Z, as long files mostly have them, several times
-// faster than anyDate does. It leaves all other text to that, and times that are not on the calendar.
-func readISO(text string) (wall time.Time, inUTC, ok bool) {
-	const shape = "0000-00-00 00:00:00"
-	text, inUTC = strings.CutSuffix(text, "Z")
-	if len(text) != len(shape) && len(text) != len(shape)-len(":00") {
-		return wall, false, false
-	}
-	var parts [6]int
-	for i, part := 0, 0; i < len(text); i++ {
-		switch b := text[i]; {
-		case shape[i] == '0' && isDigit(b):
-			parts[part] = 10*parts[part] + int(b-'0')
-		case shape[i] == b || shape[i] == ' ' && b == 'T':
-			part++
+	// Long files mostly have one of these layouts, which the standard library reads faster than anyDate does.
+	for _, layout := range []string{time.DateTime, "2006-01-02 15:04", "2006-01-02T15:04:05", "2006-01-02T15:04:05Z"} {
+		if len(text) != len(layout) || text[10] != layout[10] || text[11] == ' ' {
+			continue
+		}
+		wall, err := time.Parse(layout, text)
+		switch {
+		case err != nil || wall.Year() == 0:
+		case strings.HasSuffix(layout, "Z"):
+			return Date{Time: wall}, nil
 		default:
-			return wall, false, false
+			return InZone(wall, zone)
 		}
 	}
-	year, month, day, hour, minute, second := parts[0], parts[1], parts[2], parts[3], parts[4], parts[5]
-	wall = time.Date(year, time.Month(month), day, hour, minute, second, 0, time.UTC)
-	validDay := year > 0 && 1 <= month && month <= 12 && wall.Day() == day
-	validClock := hour < 24 && minute < 60 && second < 60
-	return wall, inUTC, validDay && validClock
+	return o.anyDate(text, zone)
 }
 
 func (o Order) anyDate(text string, zone *time.Location) (Date, error) {
@@ -193,9 +174,5 @@ func (o Order) anyDate(text string, zone *time.Location) (Date, error) {
 	if _, m, d := midnight.Date(); !ok || len(year)%2 == 1 || m != monthNumber(month) || d != number(day) {
 		return Date{}, fmt.Errorf("%.40q is not on the calendar", text)
 	}
-	if f[10] == "" {
-		return InZone(midnight.Add(clock), zone)
-	}
-	offset, _ := readOffset(f[10]) // Z, UTC and GMT are 0
-	return Date{Time: midnight.Add(clock - time.Duration(offset)*time.Second), Offset: offset}, nil
+	return withOffset(midnight.Add(clock), f[10], zone)
 }

@@ -23,7 +23,8 @@ func TestISODatesAreReadAsAnyOther(t *testing.T) {
 			}
 		}
 	}
-	if got, _, ok := readISO("2024-02-29 23:59"); !ok || !got.Equal(time.Date(2024, 2, 29, 23, 59, 0, 0, time.UTC)) {
-		t.Errorf("got %v, %v", got, ok)
+	got, err := DayFirst.Date("2024-02-29T23:59:00Z", zone)
+	if err != nil || !got.Equal(time.Date(2024, 2, 29, 23, 59, 0, 0, time.UTC)) {
+		t.Errorf("got %v, %v", got, err)
 	}
 }

@@ -24,13 +24,14 @@ type Mark byte
 
 var (
 	// either matches a number whose one mark may part the decimals or the thousands.
-	either  = regexp.MustCompile(`^[-+]?[1-9]\d{0,2}[.,]\d{3}$`)
-	grouped = regexp.MustCompile(`^[-+]?[1-9]\d{0,2}(_\d{2,3})*_\d{3}(\.\d*)?$`)
-	decimal = regexp.MustCompile(`^[-+]?(\d+\.?\d*|\.\d+)([eE][-+]?\d+)?$`)
+	either   = regexp.MustCompile(`^[-+]?[1-9]\d{0,2}[.,]\d{3}$`)
+	grouped  = regexp.MustCompile(`^[-+]?[1-9]\d{0,2}(_\d{2,3})*_\d{3}(\.\d*)?$`)
+	withUnit = newPattern(`^[\d.,]+ ?([a-z%][a-z/]*)$`)
+	decimal  = regexp.MustCompile(`^[-+]?(\d+\.?\d*|\.\d+)([eE][-+]?\d+)?$`)
 )
 
-// isCurrency reports whether a word is a sign of currency such as $ or US$, or a code such as EUR.
-func isCurrency(word string) bool {
+// IsCurrency reports whether a word is a sign of currency such as $ or US$, or a code such as EUR.
+func IsCurrency(word string) bool {
 	_, err := currency.ParseISO(word)
 	sign := strings.Trim(word, "ABCDEFGHIJKLMNOPQRSTUVWXYZ ")
 	isSymbol := func(r rune) bool { return unicode.Is(unicode.Sc, r) }
@@ -46,10 +47,19 @@ func Currency(text string) (number, name string) {
 		return text, ""
 	}
 	name = strings.TrimSpace(text[:start] + text[end:])
-	if name != "" && !isCurrency(name) {
+	if name != "" && !IsCurrency(name) {
 		return text, ""
 	}
 	return text[start:end], name
+}
+
+// Unit returns what follows the number in a cell such as "1.5 GiB" or "40%", or "" for any other cell.
+func Unit(text string) string {
+	f, _ := withUnit.match(text)
+	if _, name := Currency(text); name != "" || !strings.HasSuffix(strings.ToLower(text), f[1]) {
+		return ""
+	}
+	return text[len(text)-len(f[1]):]
 }
 
 // isPlain reports whether a number is digits, with at most one point between them.
@@ -122,6 +132,8 @@ func (m Mark) normal(text string) (string, error) {
 		return "", errors.New("it is empty")
 	case grouped.MatchString(s):
 		return strings.ReplaceAll(s, "_", ""), nil
+	case Unit(text) != "":
+		return "", fmt.Errorf("%.40q has a unit of its own; export plain numbers in one unit, without formatting", text)
 	case !decimal.MatchString(s) && m != 0:
 		return "", fmt.Errorf("%.40q is not a number with the decimal mark %q", text, rune(m))
 	case !decimal.MatchString(s):

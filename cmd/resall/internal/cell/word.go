@@ -15,7 +15,9 @@ func isAmong(text string, words []string) bool {
 }
 
 var (
-	blankWords  = []string{"-", "--", "–", "—", "null", "none", "unknown", "n/a", "#n/a", "na", "nan", "nat", `\N`}
+	blankWords = []string{
+		"-", "--", "–", "—", "null", "none", "unknown", "undefined", "n/a", "#n/a", "na", "<na>", "nan", "nat", `\N`,
+	}
 	totalLabels = []string{
 		"total", "totals", "subtotal", "sum", "average", "summe", "gesamt", "gesamtergebnis", "totaal", "totale",
 	}
@@ -50,6 +52,19 @@ func Bool(text string) (bool, error) {
 	return false, fmt.Errorf("%.40q is neither yes nor no", text)
 }
 
+// Resembles reports whether a header is a word of four letters or more, with at most one added, lost or transposed.
+func Resembles(header, word string) bool {
+	header = strings.ToLower(header)
+	long := len(word) >= 4
+	for header != "" && word != "" && header[0] == word[0] {
+		header, word = header[1:], word[1:]
+	}
+	for header != "" && word != "" && header[len(header)-1] == word[len(word)-1] {
+		header, word = header[:len(header)-1], word[:len(word)-1]
+	}
+	return long && (len(header)+len(word) <= 1 || len(word) == 2 && header == word[1:]+word[:1])
+}
+
 // Words returns the runs of letters in a header, in lower case. A capital after a small letter starts a word.
 func Words(header string) []string {
 	spaced := strings.ToLower(hump.ReplaceAllString(header, "$1 $2"))
@@ -69,7 +84,7 @@ func Heading(header string) (name, unit string) {
 		return f[1], f[2]
 	}
 	f := lastWord.FindStringSubmatch(header)
-	if f != nil && (IsTimeUnit(f[2]) || isCurrency(f[2]) || strings.EqualFold(f[2], "utc")) {
+	if f != nil && (IsTimeUnit(f[2]) || IsCurrency(f[2]) || strings.EqualFold(f[2], "utc")) {
 		return f[1], f[2]
 	}
 	return header, ""

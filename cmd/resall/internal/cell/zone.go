@@ -46,6 +46,38 @@ func Zone(text string) (*time.Location, error) {
 	return nil, errors.New("must be a zone such as Europe/Berlin or America/New_York, or an offset such as +01:00")
 }
 
+// zoneLetters holds the hours from UTC of the usual abbreviations. CST, IST and BST each stand for several zones.
+var zoneLetters = map[string]float64{
+	"z": 0, "utc": 0, "gmt": 0, "wet": 0, "west": 1, "cet": 1, "cest": 2, "eet": 2, "eest": 3, "msk": 3,
+	"est": -5, "edt": -4, "cdt": -5, "mst": -7, "mdt": -6, "pst": -8, "pdt": -7,
+	"sgt": 8, "hkt": 8, "jst": 9, "kst": 9, "aest": 10, "aedt": 11, "nzst": 12, "nzdt": 13,
+}
+
+// withOffset returns the time that some clocks show, given their offset or letters, or "" for those of the zone.
+func withOffset(wall time.Time, name string, zone *time.Location) (Date, error) {
+	if name == "" {
+		return InZone(wall, zone)
+	}
+	offset, known := readOffset(name)
+	if hours, usual := zoneLetters[name]; usual {
+		offset, known = int(3600*hours), true
+	}
+	for _, month := range []time.Month{time.January, time.July} {
+		letters, seconds := time.Date(wall.Year(), month, 1, 0, 0, 0, 0, zone).Zone()
+		if strings.EqualFold(letters, name) {
+			offset, known = seconds, true
+		}
+	}
+	if !known {
+		return Date{}, &AmbiguousError{fmt.Sprintf("%s may stand for several zones; "+
+			"give its own with -zone, such as Europe/London or America/Chicago", strings.ToUpper(name))}
+	}
+	return Date{Time: wall.Add(-time.Duration(offset) * time.Second), Offset: offset}, nil
+}
+
+// ErrSkipped is part of the error for a time that the clocks skip.
+var ErrSkipped = errors.New("skip")
+
 // InZone returns the first time at which a zone's clocks show what those of UTC show at the given one.
 func InZone(wall time.Time, zone *time.Location) (Date, error) {
 	if zone == time.UTC {
@@ -60,7 +92,7 @@ func InZone(wall time.Time, zone *time.Location) (Date, error) {
 		}
 	}
 	if len(found) == 0 {
-		return Date{}, fmt.Errorf("the clocks of %v skip %s", zone, wall.Format(time.DateTime))
+		return Date{}, fmt.Errorf("the clocks of %v %w %s", zone, ErrSkipped, wall.Format(time.DateTime))
 	}
 	return Date{Time: found[0], Again: found[len(found)-1].Sub(found[0])}, nil
 }

@@ -29,13 +29,13 @@ func (s poser) levels(n read.Needs) (levels []resall.Level, choices []int) {
 			choices = append(choices, one.Choice)
 		}
 	}
-	if rounded > 0 {
+	if rounded > 0 && !s.Spending {
 		s.Say("rounded", fmt.Sprintf("%s up to a multiple of %s, which adds %s to the demand",
 			phrase.Counted(rounded, "step"), phrase.Plain(s.Unit), phrase.Percent(added/total)))
 	}
 	// What is bought is whole anyway, but a bill for use is not. The fractions that growth makes are no sign of a
 	// fault.
-	if added > 0.1*total || added > 0.02*total && s.o.Question.Goal == PayOnDemand && s.o.Growth == 0 {
+	if s.o.Question.Goal == PayOnDemand && (added > 0.1*total || added > 0.02*total && s.o.Growth == 0) {
 		s.Warnf("rounding up adds %s to the demand; -unit %s counts it in parts",
 			phrase.Percent(added/total), phrase.Plain(s.Unit/100))
 	}

@@ -4,6 +4,7 @@ import (
 	"time"
 
 	"github.com/resall/resall"
+	"github.com/resall/resall/cmd/resall/internal/read"
 	"github.com/resall/resall/cmd/resall/internal/timeline"
 )
 
@@ -14,12 +15,18 @@ type Model struct {
 	Unit  float64 // the user's amount that the problem counts as 1
 	Label string  // what the demand counts
 
-	places []int // the place of each job among those of the file; nil if they are in its order
+	Question Question
+	Spending bool     // whether the amounts are money an hour, and a copy commits to a cent of it
+	Tenants  []Tenant // nil unless the jobs of a file name theirs
+
+	details []read.JobDetails // of each job; nil for a problem in JSON
+	history *history          // nil unless demand over time was folded
 }
 
 // FromProblem returns the model of a problem that is already in the library's terms.
-func FromProblem(p resall.Problem) Model {
-	return Model{Problem: p, Axis: &timeline.Axis{Unit: 1, Tick: 1, Zone: time.UTC}, Unit: 1, Label: "units"}
+func FromProblem(p resall.Problem, q Question) Model {
+	axis := &timeline.Axis{Unit: 1, Tick: 1, Zone: time.UTC}
+	return Model{Problem: p, Axis: axis, Unit: 1, Label: "units", Question: q}
 }
 
 // toTicks turns the times of the demand, and the period, from microseconds into the library's.

@@ -34,12 +34,12 @@ func (m *Model) Amount(n int64) string {
 
 // InFileOrder returns jobs by their places among those of the file.
 func (m *Model) InFileOrder(jobs []int) []int {
-	if m.places == nil {
+	if m.details == nil {
 		return jobs
 	}
 	places := make([]int, len(jobs))
 	for i, j := range jobs {
-		places[i] = m.places[j]
+		places[i] = m.details[j].Place
 	}
 	slices.Sort(places)
 	return places

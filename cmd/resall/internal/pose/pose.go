@@ -13,6 +13,7 @@ import (
 	"github.com/resall/resall/cmd/resall/internal/phrase"
 	"github.com/resall/resall/cmd/resall/internal/read"
 	"github.com/resall/resall/cmd/resall/internal/series"
+	"github.com/resall/resall/cmd/resall/internal/timeline"
 )
 
 // Options says how to turn the demand that was read into the demand to plan for.
@@ -25,9 +26,12 @@ type Options struct {
 	Ahead  resall.Term // how long to plan for from the end of the data, or zero to plan for the data itself
 	Growth float64     // the share by which the demand grows in a year ahead
 
-	HandleTime time.Duration // how long a call holds an agent, or 0 if the demand is not calls
-	Answer     Target        // how soon the calls are to be answered
+	Answer     Target        // how soon the calls are to be answered, or zero if the demand is not calls
+	HandleTime time.Duration // how long a call holds an agent where its row does not say
+	Shrinkage  float64       // the share of their paid time for which agents are away
 }
+
+func (o Options) ofCalls() bool { return o.Answer.Share > 0 }
 
 // A Target is a share of the calls, below 1, that is to be answered within some time.
 type Target struct {
@@ -44,16 +48,20 @@ type poser struct {
 // New returns the model of some demand, without resources yet. It changes d in place: afterwards its needs, its total
 // and its axis are those of the demand to plan for.
 func New(d *read.Demand, o Options) (Model, error) {
+	if d.Spending {
+		o = o.forSpend(d)
+	}
 	s := poser{d, o}
-	if err := s.reshape(); err != nil {
+	past, err := s.reshape()
+	if err != nil {
 		return Model{}, err
 	}
 	asLevels := d.Jobs == nil || o.Fold != "" || series.Micros(o.Ahead) > 0
 	if err := s.checkSize(asLevels); err != nil {
 		return Model{}, err
 	}
-	m := Model{Axis: d.Axis, Unit: d.Unit, Label: d.Label}
-	choices := d.Choices
+	m := Model{Axis: d.Axis, Unit: d.Unit, Label: d.Label, Question: o.Question, Spending: d.Spending, history: past}
+	var choices []int
 	if asLevels {
 		if d.Jobs != nil && (d.HasPenalty || d.HasRequired || o.Question.asksForShare()) {
 			d.Warnf("with -ahead or -fold its jobs are added up as demand, so a share is one of the demand, " +
@@ -62,7 +70,10 @@ func New(d *read.Demand, o Options) (Model, error) {
 		m.Kind, m.Share = resall.Curve, 1
 		m.Levels, choices = s.levels(d.Needs)
 	} else {
-		m.Kind, m.Jobs, m.places = resall.Full, d.Jobs, d.Places
+		m.Kind, m.Jobs, m.details = resall.Full, d.Jobs, d.Details
+		for _, job := range d.Details {
+			choices = append(choices, job.Choice)
+		}
 		if d.HasPenalty && o.Question.Goal == ServeAll {
 			m.Kind = resall.PrizeCollecting
 		}
@@ -70,12 +81,35 @@ func New(d *read.Demand, o Options) (Model, error) {
 	m.toTicks()
 	if o.Question.Goal == PayOnDemand {
 		m.meter(o.Question.Price * m.Unit * float64(m.Axis.Tick) / series.Hour)
+	} else if !asLevels {
+		if err := m.addServiceLevels(d); err != nil {
+			return Model{}, err
+		}
 	}
 	if d.Pools != nil {
 		m.addPools(d.Pools, choices)
 		d.Say("pools", m.describePools(choices))
 	}
 	return m, nil
+}
+
+// forSpend returns the options for commitments of money. What they leave is paid at list prices, unless another
+// question is asked. A term that outlasts the data is weighed against the data repeated for that long.
+func (o Options) forSpend(d *read.Demand) Options {
+	if !o.Question.asksForShare() {
+		o.Question = Question{Goal: PayOnDemand, Price: 1}
+	}
+	a := d.Axis
+	repeatable := a.Period == 0 && a.Notation != timeline.Clock && a.Last-a.First >= series.Week
+	if repeatable && series.Micros(o.Ahead) == 0 && Outlasts(d.Longest, a) {
+		o.Ahead = d.Longest
+	}
+	return o
+}
+
+// Outlasts reports whether a term is much longer than the demand.
+func Outlasts(term resall.Term, a *timeline.Axis) bool {
+	return series.Micros(term) > (a.Last-a.First)/4*5
 }
 
 // checkSize refuses demand that has more steps than the library takes as levels, or than fit in memory.

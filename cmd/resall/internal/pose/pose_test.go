@@ -24,11 +24,11 @@ func posed(t *testing.T, data, prices string, o Options) Model {
 		t.Fatal(err)
 	}
 	reading := read.Options{
-		Demand: "-", Stdin: strings.NewReader(data), Prices: "p", Megabytes: 1,
-		Period: o.Period, Calls: o.HandleTime > 0,
+		Demand: []string{"-"}, Stdin: strings.NewReader(data), Prices: "p", Megabytes: 1,
+		Period: o.Period, Calls: o.ofCalls(), HandleTime: o.HandleTime,
 	}
 	if strings.HasPrefix(data, "start,") {
-		reading.Jobs, reading.Demand = "-", ""
+		reading.Jobs, reading.Demand = reading.Demand, nil
 	}
 	files := read.NewReader(reading, new(read.Account))
 	d, err := files.Demand()
@@ -64,7 +64,7 @@ func TestQuestions(t *testing.T) {
 		{Question{Goal: TraceFrontier, Shares: []float64{0.5, 1}}, resall.Full, []float64{1, 4}},
 	} {
 		m := posed(t, jobs, byTheHour, Options{Question: c.q})
-		results, err := m.Solve(t.Context(), c.q)
+		results, err := m.Solve(t.Context())
 		var costs []float64
 		for _, r := range results {
 			costs = append(costs, math.Round(r.Plan.Cost*1e6)/1e6)

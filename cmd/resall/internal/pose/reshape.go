@@ -7,74 +7,144 @@ import (
 
 	"github.com/resall/resall"
 	"github.com/resall/resall/cmd/resall/internal/phrase"
-	"github.com/resall/resall/cmd/resall/internal/pose/erlang"
 	"github.com/resall/resall/cmd/resall/internal/series"
 	"github.com/resall/resall/cmd/resall/internal/timeline"
 	"github.com/resall/resall/internal/input/calendar"
 )
 
-// reshape turns the demand that was read into the demand to plan for, as the options ask.
-func (s poser) reshape() error {
-	stages := []stage{
-		{label: "fold", asked: s.o.Fold != "", apply: s.fold},
-		{label: "ahead", asked: series.Micros(s.o.Ahead) > 0, apply: s.ahead},
-		{label: "agents", asked: s.o.HandleTime > 0, apply: s.staff, givesAgents: true},
+// reshape turns the demand that was read into the demand to plan for, as the options ask. If it folds demand over time,
+// it returns that as it was.
+func (s poser) reshape() (h *history, err error) {
+	if s.o.Fold != "" || series.Micros(s.o.Ahead) > 0 {
+		s.adviseOnHistory()
 	}
-	for _, next := range stages {
-		if !next.asked {
-			continue
-		}
-		if err := s.runStage(next); err != nil {
-			return err
+	if s.o.Fold != "" && s.Jobs == nil {
+		if h, err = s.remember(); err != nil {
+			return nil, err
 		}
 	}
-	return nil
+	switch {
+	case s.o.Fold != "":
+		err = s.runStage("fold", s.folding(s.closedDays()))
+	case series.Micros(s.o.Ahead) > 0:
+		s.dropPartialDay()
+		err = s.runStage("ahead", s.ahead)
+	}
+	if err == nil && (s.o.ofCalls() || s.o.Shrinkage > 0) {
+		err = s.staffAll()
+	}
+	return h, err
 }
 
-// A stage is one way to reshape demand.
-type stage struct {
-	label       string
-	asked       bool
-	givesAgents bool // whether it turns calls into agents
-	// apply returns the new curve of one need, and says how it was made.
-	apply func(*timeline.Axis, series.Curve) (series.Curve, string, error)
-}
+// A stage returns the new form of a curve, and says how it was made.
+type stage func(*timeline.Axis, series.Curve) (series.Curve, string, error)
 
 // runStage changes each need on its own, and says what the stage gives.
-func (s poser) runStage(next stage) error {
+func (s poser) runStage(label string, apply stage) (err error) {
 	a, needs := s.Axis, s.Needs
-	before := *a // A stage may change the axis, which every need has to find as it was.
+	before := *a // A stage may change the axis, which every curve has to find as it was.
 	var how string
 	for i := range needs {
-		*a = before
-		var err error
-		needs[i].Curve, how, err = next.apply(a, padded(needs[i].Curve, a.First, a.Last))
-		if err != nil {
-			return err
+		curves := []*series.Curve{&needs[i].Curve}
+		if s.o.ofCalls() {
+			curves = append(curves, &needs[i].Load)
+		}
+		for _, curve := range curves {
+			*a = before
+			if *curve, how, err = apply(a, padded(*curve, a.First, a.Last)); err != nil {
+				return err
+			}
 		}
 	}
 	s.Total = needs.Total()
 	a.Span(s.Total)
-	ofCalls := s.o.HandleTime > 0 && !next.givesAgents
-	s.Say(next.label, how+"; "+s.DescribePeak(s.Total, ofCalls))
+	s.Say(label, how+"; "+s.DescribePeak(s.Total, s.o.ofCalls()))
 	return nil
 }
 
-// fold makes one typical period of the demand.
-func (s poser) fold(a *timeline.Axis, curve series.Curve) (series.Curve, string, error) {
+// adviseOnHistory warns of a log from sacct that seems to reach back only for the few jobs that were still running.
+func (s poser) adviseOnHistory() {
+	firstEnd := s.Axis.Last
+	for _, j := range s.Jobs {
+		firstEnd = min(firstEnd, j.End)
+	}
+	if lead := firstEnd - s.Axis.First; s.Sacct && lead > series.Day && firstEnd < s.Axis.Last {
+		hours := s.Total.UnitHours()
+		before, after := hours(s.Axis.First, firstEnd)/float64(lead), hours(firstEnd, s.Axis.Last)/float64(s.Axis.Last-firstEnd)
+		if 2*before < after {
+			s.Warnf("no job ends before %s, so the time until then may lack its shorter jobs, and counts as quiet; "+
+				"run sacct with --truncate", s.Axis.Moment(firstEnd))
+		}
+	}
+}
+
+// closedDays returns the days without a call, which a mean leaves out. Other demand is zero on a day without a row,
+// and it warns if that lowers the mean.
+func (s poser) closedDays() series.Curve {
+	a := s.Axis
+	if s.o.Fold != series.Mean || a.Notation != timeline.Dates || s.Jobs != nil {
+		return nil
+	}
+	closed := s.Total.ClosedDays(a.Zone, func(p series.Piece) bool { return p.Float() > 0 || !s.o.ofCalls() })
+	if s.o.ofCalls() || closed == nil {
+		return closed
+	}
+	all, err := s.Total.Fold(series.Mean, a.Period, a.Zone, nil)
+	open, _ := s.Total.Fold(series.Mean, a.Period, a.Zone, closed)
+	if err == nil && open.UnitHours()(a.First, a.Last) > (1+1e-9)*all.UnitHours()(a.First, a.Last) {
+		s.Warnf("whole days are missing, and count as zero in the mean; -fold peak is not lowered by them")
+	}
+	return nil
+}
+
+// folding returns the stage that makes one typical period of the demand.
+func (s poser) folding(closed series.Curve) stage {
 	const perPiece = 128 // bytes
-	if err := s.Reserve(int64(len(curve)), "steps to fold", perPiece); err != nil {
-		return nil, "", err
+	return func(a *timeline.Axis, curve series.Curve) (series.Curve, string, error) {
+		if err := s.Reserve(int64(len(curve)), "steps to fold", perPiece); err != nil {
+			return nil, "", err
+		}
+		folded, err := curve.Fold(s.o.Fold, a.Period, a.Clocks(), closed)
+		if err != nil {
+			return nil, "", s.Faultf("%v", err)
+		}
+		if a.Notation == timeline.Dates { // The clocks do not change within a typical period.
+			a.Zone = time.FixedZone(a.Date(a.First).Zone())
+		}
+		periods := float64(a.Last-a.First) / float64(a.Period)
+		how := fmt.Sprintf("the %s of %.3g periods of %s", s.o.Fold, periods, phrase.Term(s.o.Period))
+		if closed != nil {
+			how += ", on the days that have calls"
+		}
+		return folded, how, nil
 	}
-	folded, err := curve.Fold(s.o.Fold, a.Period, a.Clocks())
-	if err != nil {
-		return nil, "", s.Faultf("%v", err)
+}
+
+// dropPartialDay leaves out the last day of quantities if it falls far short of the same day in the weeks before, and
+// the day before it does not. An export mostly ends with a day that had not been billed in full.
+func (s poser) dropPartialDay() {
+	const (
+		short = 0.8 // the share of the least like day below which a day is taken to be partial
+		weeks = 4   // that are compared
+	)
+	a, hours := s.Axis, s.Total.UnitHours()
+	isShort := func(back int) bool {
+		day := func(ago int) float64 { return hours(a.AtClock(a.Last, -ago-1, 0), a.AtClock(a.Last, -ago, 0)) }
+		least := day(back + 7)
+		for week := 2; week <= weeks && a.AtClock(a.Last, -back-7*week-1, 0) >= a.First; week++ {
+			least = min(least, day(back+7*week))
+		}
+		return day(back) < short*least
 	}
-	if a.Notation == timeline.Dates { // The clocks do not change within a typical period.
-		a.Zone = time.FixedZone(a.Date(a.First).Zone())
+	if !s.Summed || a.Notation != timeline.Dates || a.AtClock(a.Last, 0, 0) != a.Last || !isShort(0) || isShort(1) {
+		return
 	}
-	periods := float64(a.Last-a.First) / float64(a.Period)
-	return folded, fmt.Sprintf("the %s of %.3g periods of %s", s.o.Fold, periods, phrase.Term(s.o.Period)), nil
+	a.Last = a.AtClock(a.Last, -1, 0)
+	s.Warnf("its last day, %s, has far less than that day of other weeks; it is taken to be incomplete, and left out",
+		a.Date(a.Last).Format(time.DateOnly))
+	for i := range s.Needs {
+		s.Needs[i].Curve, s.Needs[i].Load = s.Needs[i].Curve.Until(a.Last), s.Needs[i].Load.Until(a.Last)
+	}
 }
 
 // ahead repeats the last whole weeks of the demand into the future.
@@ -109,29 +179,11 @@ func (s poser) ahead(a *timeline.Axis, curve series.Curve) (series.Curve, string
 	return future, how, nil
 }
 
-// staff turns calls an hour into agents.
-func (s poser) staff(a *timeline.Axis, curve series.Curve) (series.Curve, string, error) {
-	known := map[float64]int64{}
-	for i, p := range curve {
-		load := p.Float() * s.Unit * s.o.HandleTime.Hours()
-		if load > erlang.MaxLoad {
-			return nil, "", s.Faultf("at %s its calls keep %.3g agents busy, and the limit is %s; check -handle-time",
-				a.Moment(p.Start), load, phrase.Grouped(int(erlang.MaxLoad)))
-		}
-		agents, ok := known[load]
-		if !ok {
-			agents = erlang.Target(s.o.Answer).Agents(load, s.o.HandleTime)
-			known[load] = agents
-		}
-		curve[i].Amount = series.AmountOf(float64(agents) / s.Unit)
-	}
-	return curve, fmt.Sprintf("by Erlang C, to answer %s%% within %s of calls that take %s",
-		phrase.Rounded(100*s.o.Answer.Share),
-		phrase.Length(s.o.Answer.Within.Microseconds()), phrase.Length(s.o.HandleTime.Microseconds())), nil
-}
-
 // padded returns a curve with no demand for the rest of a span, so that it is folded or repeated as the others are.
 func padded(curve series.Curve, first, last int64) series.Curve {
+	if len(curve) == 0 {
+		return series.Curve{{Start: first, End: last}}
+	}
 	if first < curve[0].Start {
 		curve = slices.Insert(curve, 0, series.Piece{Start: first, End: curve[0].Start})
 	}

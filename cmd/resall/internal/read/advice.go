@@ -1,7 +1,7 @@
 package read
 
 import (
-	"math"
+	"regexp"
 	"slices"
 	"strings"
 	"time"
@@ -22,10 +22,13 @@ func (s *sheet) unused(fits func(table.Unused) bool) (table.Unused, bool) {
 
 // says reports whether a header has one of some words.
 func says(header string, words ...string) bool {
-	return slices.ContainsFunc(cell.Words(header), func(word string) bool { return slices.Contains(words, word) })
+	return slices.ContainsFunc(cell.Words(header), oneOf(words...))
 }
 
-var hourWords = []string{"h", "hr", "hrs", "hour", "hours"}
+var (
+	hourWords = []string{"h", "hr", "hrs", "hour", "hours"}
+	local     = regexp.MustCompile(`^(.*[ T])?[\d:]+:\d\d( ?[aApP][mM])?$`) // a time without an offset
+)
 
 // adviseOnJobs warns where a file of jobs very likely means something other than what was read.
 func (s *sheet) adviseOnJobs(a *timeline.Axis) {
@@ -36,22 +39,16 @@ func (s *sheet) adviseOnJobs(a *timeline.Axis) {
 	if !s.Has("demand") && sized && s.format.name == "" {
 		s.Warnf("it has no column demand, so every job counts as 1; name one as in -columns 'demand=%s'", size.Header)
 	}
-	if s.leftOut.count(blankDemand) > 0 && s.format.name == "" {
-		s.Warnf("the column %s is blank for %s, which are left out",
-			s.Header("demand"), phrase.Counted(s.leftOut.count(blankDemand), "job"))
-	}
 	if s.leftOut.count(noLength) > 0 && isDay(s.Cell(s.rows[0], "end")) && isDay(s.Cell(s.rows[0], "start")) {
 		s.Warnf("a job ends as the day in the column %s begins, so those that start on that day are left out",
 			s.Header("end"))
 	}
-	if s.changed.count(roundedUp) > 0 && s.o.Unit == 0 {
-		s.Warnf("the demand of %s is not whole, and is rounded up; -unit 0.01 counts it in parts",
-			phrase.Counted(s.changed.count(roundedUp), "job"))
-	}
-	namedTotal := func(r table.Row) bool { return s.SaysTotal(r) && cell.IsTotal(s.Cell(r, "id")) }
-	if at := slices.IndexFunc(s.rows, namedTotal); at >= 0 {
-		s.Warnf("line %d is read as a job; if it is a total, give -where '%s!=%s'",
-			s.Line(s.rows[at]), s.Header("id"), s.Cell(s.rows[at], "id"))
+	if s.resource == gpu && s.pools == nil {
+		first := s.models(s.rows[0])
+		if at := slices.IndexFunc(s.rows, func(r table.Row) bool { return s.models(r) != first }); at >= 0 {
+			s.Warnf("GPUs of different models are added up, as in lines %d and %d; "+
+				"give the price list a column pool with the models", s.Line(s.rows[0]), s.Line(s.rows[at]))
+		}
 	}
 	date, dated := s.unused(func(u table.Unused) bool { return isDay(u.FirstValue) })
 	if dated && a.Notation == timeline.Clock && !a.Weekly {
@@ -70,39 +67,28 @@ func (s *sheet) adviseOnSamples(a *timeline.Axis, samples []sample) {
 		s.Warnf("line %d looks like a total, and is added to the other rows of its time; "+
 			"-where 'HEADER!=Total' leaves such rows out", s.Line(s.rows[at]))
 	}
-	if finer, ok := s.unused(hasTimesOfDay); ok && isDay(s.Cell(s.rows[0], "time")) {
+	finer, ok := s.unused(func(u table.Unused) bool {
+		return cell.IsClock(u.FirstValue) || says(u.Header, "interval", "slot", "hour") && isTimeOfDay(u.FirstValue)
+	})
+	if ok && isDay(s.Cell(s.rows[0], "time")) {
 		s.Warnf("the rows of each day are added up; if %s has their times, give -columns 'time=%[1]s,date=%s'",
 			finer.Header, s.Header("time"))
 	}
-	if date, ok := s.unused(hasDays); ok && a.Notation != timeline.Dates {
+	date, ok := s.unused(func(u table.Unused) bool {
+		return cell.IsDate(u.FirstValue) || says(u.Header, "date", "day", "week")
+	})
+	if ok && a.Notation != timeline.Dates {
 		s.Warnf("rows with one time are added up, whatever their %s; "+
 			"give that as a date with -columns 'date=%[1]s', or pick one with -where", date.Header)
 	}
-	for i := 1; i < len(samples) && a.Notation == timeline.Dates && s.o.Zone == nil; i++ {
-		if samples[i].rows == 2*samples[i-1].rows && mayGoBack(a.Date(samples[i].Start)) {
-			s.Warnf("%s has twice the rows of the time before, and they add up; "+
-				"if the clocks went back then, give -zone", a.Date(samples[i].Start).Format("2006-01-02 15:04"))
+	for i := 1; i < len(samples) && s.o.Zone == nil && a.Notation == timeline.Dates; i++ {
+		d, text := a.Date(samples[i].Start), s.Cell(samples[i].row, "time")
+		sundayNight := d.Weekday() == time.Sunday && d.Hour() < 4
+		if sundayNight && samples[i].rows == 2*samples[i-1].rows && local.MatchString(text) {
+			s.Warnf("%s has twice the rows of the time before; if the clocks went back then, give -zone", text)
 			return
 		}
 	}
-}
-
-// hasTimesOfDay reports whether a column looks like times of day.
-func hasTimesOfDay(u table.Unused) bool {
-	namedSo := says(u.Header, "interval", "slot", "minute", "hour")
-	return cell.IsClock(u.FirstValue) || namedSo && isTimeOfDay(u.FirstValue)
-}
-
-// hasDays reports whether a column looks like dates, days or weeks.
-func hasDays(u table.Unused) bool {
-	return cell.IsDate(u.FirstValue) || says(u.Header, "date", "day", "week")
-}
-
-// mayGoBack reports whether a time lies in a night of the week and of the year in which countries put their clocks
-// back.
-func mayGoBack(t time.Time) bool {
-	night := t.Weekday() == time.Sunday && t.Hour() < 4 || t.Weekday() == time.Saturday && t.Hour() == 23
-	return night && slices.Contains([]time.Month{time.March, time.April, time.October, time.November}, t.Month())
 }
 
 // adviseOnMeaning warns where the demand of some samples is very likely of another kind than it was read as.
@@ -111,18 +97,15 @@ func (s *sheet) adviseOnMeaning(samples []sample) {
 	_, billed := s.unused(func(u table.Unused) bool {
 		return says(u.Header, "unit", "units", "uom") && says(u.FirstValue, hourWords...)
 	})
-	partOfDay := func(next sample) bool { return math.Mod(next.Float()*s.o.unit(), 24) != 0 }
-	daily := hours == 24 && len(samples) >= 7
-	wholeDays := s.o.OnDemand && daily && !says(header, "demand") && !slices.ContainsFunc(samples, partOfDay)
-	namedUsage := says(header, "usage", "consumed", "billed") && says(header, "amount", "quantity")
+	billed = billed || says(header, "usage", "consumed", "billed") && says(header, "amount", "quantity")
 	switch {
 	case s.o.Calls && hours > 1:
-		s.Warnf("-handle-time takes calls to come evenly through each step of %s, which hides the busy hours",
+		s.Warnf("its calls are taken to come evenly through each step of %s, which hides the busy hours",
 			phrase.Length(samples[0].End-samples[0].Start))
-	case s.unitHours > 0:
-	case hours != 1 && (billed || wholeDays || namedUsage || says(header, hourWords...)):
-		s.Warnf("the column %s is read as units that are held throughout each step; "+
-			"if it is unit-hours, give -unit-hours", header)
+	case s.unitHours > 0 || says(header, "per", "rate", "hourly"):
+	case hours != 1 && (billed || s.o.spending && s.o.OnDemand == 0 || says(header, hourWords...)):
+		s.Warnf("the column %s is read as a level that holds throughout each step; "+
+			"if it is the sum over the step, give -unit-hours", header)
 	case says(header, "calls", "contacts", "chats", "offered"):
 		s.Warnf("the column %s is read as agents; if it is calls, give -handle-time and -answer", header)
 	}
@@ -132,31 +115,28 @@ func (s *sheet) adviseOnMeaning(samples []sample) {
 	}
 }
 
-// adviseOnPriceColumns warns of the columns of a price list that are not used, and of prices in several currencies.
+// adviseOnPriceColumns warns of columns of a price list that would change the plan if they were used, and of prices in
+// several currencies.
 func (s *sheet) adviseOnPriceColumns() {
-	if len(s.Unused) > 0 {
-		s.Warnf("these columns are not used: %s", s.unusedHeaders())
+	for _, c := range priceColumns {
+		like, ok := s.unused(func(u table.Unused) bool { return cell.Resembles(u.Header, c.Key) })
+		if ok && !s.Has(c.Key) {
+			s.Warnf("the column %s is not used; if it is %s, give -columns '%[2]s=%[1]s'", like.Header, c.Key)
+		}
 	}
-	s.adviseOnCurrencies()
-}
-
-func (s *sheet) adviseOnCurrencies() {
+	if s.Has("discount") && !s.o.spending {
+		s.Warnf("the column %s is not used, since the list has prices", s.Header("discount"))
+	}
 	var currencies []string
 	for _, r := range s.rows {
-		_, name := cell.Currency(s.Cell(r, "cost") + s.Cell(r, "rate"))
-		if name != "" && !slices.Contains(currencies, name) && len(currencies) < 4 {
-			currencies = append(currencies, name)
+		for _, key := range []string{"cost", "rate"} {
+			_, name := cell.Currency(s.Cell(r, key))
+			if name != "" && !slices.Contains(currencies, name) && len(currencies) < 4 {
+				currencies = append(currencies, name)
+			}
 		}
 	}
 	if len(currencies) > 1 {
 		s.Warnf("its prices are in %s, and are taken as one currency", strings.Join(currencies, " and "))
-	}
-}
-
-// adviseOnRepeatedTimes warns of rows at a time that the clocks show twice.
-func (s *sheet) adviseOnRepeatedTimes(a *timeline.Axis) {
-	if count := s.changed.count(shownTwice); count > 0 {
-		s.Warnf("the clocks of %v show the time of %s twice, and it is read as the first; "+
-			"write the offsets to say otherwise", a.Zone, phrase.Counted(count, "row"))
 	}
 }

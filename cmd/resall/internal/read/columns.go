@@ -2,6 +2,7 @@ package read
 
 import (
 	"slices"
+	"strconv"
 	"strings"
 
 	"github.com/resall/resall/cmd/resall/internal/cell"
@@ -22,39 +23,49 @@ var (
 		{Key: "start", Required: true, Fits: isTime, Units: true,
 			Matches: orGuess(named("start"), isTime, "start time", "started", "started at", "start at", "begin", "from",
 				"start date")},
-		{Key: "end", Required: true, Or: "duration", Fits: isTime, Units: true,
+		{Key: "end", Required: true, Or: []string{"duration"}, Fits: isTime, Units: true,
 			Matches: orGuess(named("end"), isTime, "end time", "ended", "ended at", "end at", "finish", "finished",
 				"finished at", "stop", "to", "until", "end date")},
 		{Key: "duration", Units: true, Matches: orGuess(named("duration"), isLength, "elapsed", "run time", "length",
 			"hours", "minutes", "seconds")},
-		{Key: "date", Matches: orGuess(nil, isDay, "start date", "date", "day", "weekday")},
+		{Key: "date", Matches: orGuess(orGuess(nil, isDay, "start date", "date", "day", "weekday"), isSerial, "date")},
 		{Key: "end_date", Matches: orGuess(nil, isDay, "end date")},
 		{Key: "demand", Fits: cell.IsNumber, Units: true, Matches: named("demand")},
 		{Key: "penalty", Units: true, Matches: named("penalty")},
 		{Key: "id", Matches: named("id")},
 		{Key: "required", Matches: named("required")},
+		{Key: "tenant", Matches: named("tenant")},
 	}
 
 	timeColumn = table.Column{Key: "time", Required: true, Fits: isTime, Units: true, Matches: []table.Match{
 		{Headers: []string{"time", "timestamp"}},
 		{Headers: []string{"interval", "interval start", "start time", "start", "from", "time of day", "time slot",
-			"slot", "period", "half hour", "hour"}, Fits: cell.IsClock},
+			"slot", "period", "half hour", "hour", "time interval", "interval time", "start interval"},
+			Fits: cell.IsClock},
 		{Headers: []string{"hour", "hr", "hour of day", "hour ending"}, Fits: isTimeOfDay},
+		{Fits: isClockRange, Sure: true},
 		{Headers: []string{"date"}},
 		{Headers: []string{"date time", "interval start", "start time", "start", "start date", "hour", "day", "week",
-			"month", "period"}, Fits: isTime},
+			"month", "period", "start interval"}, Fits: isTime},
 		{Fits: cell.IsClock},
-		{Fits: func(text string) bool { return isTime(text) && !cell.IsNumber(text) }},
+		{Fits: isWritten},
 	}}
 	dateColumn = table.Column{
-		Key: "date", Fits: isDay, Matches: orGuess(orGuess(nil, isDay, "date", "start date", "day", "weekday"), isDay),
+		Key: "date", Fits: isDay, Matches: []table.Match{
+			{Headers: []string{"date", "start date", "day", "weekday"}, Fits: isDay},
+			{Headers: []string{"date"}, Fits: isSerial},
+			{Fits: isDay},
+		},
 	}
+	endColumn = table.Column{Key: "end", Matches: orGuess(named("end"), isWritten,
+		"end time", "end date", "interval end", "end interval", "until")}
 	demandColumn = table.Column{
 		Key: "demand", Required: true, Fits: cell.IsNumber, Units: true,
-		Matches: orGuess(orGuess(named("demand"), nil, "calls offered", "offered calls", "offered", "calls"),
+		Matches: orGuess(orGuess(named("demand"), nil, "calls offered", "offered calls", "offered", "calls",
+			"contacts incoming"),
 			cell.IsNumber),
 	}
-	demandColumns = []table.Column{timeColumn, dateColumn, demandColumn, {Key: "end"}}
+	demandColumns = []table.Column{timeColumn, dateColumn, demandColumn, endColumn}
 	spanColumns   = []table.Column{
 		{Key: "time", Required: true, Fits: isTime, Matches: named("start", "from", "start time", "interval start")},
 		{Key: "end", Required: true, Matches: named("end", "to", "end time", "interval end")},
@@ -69,7 +80,8 @@ var (
 		{Key: "name", Required: true, Matches: orGuess(named("name"), nil, "offer", "shift")},
 		{Key: "capacity", Fits: cell.IsNumber, Units: true, Matches: named("capacity")},
 		{Key: "rate", Units: true, Matches: named("rate", "hourly rate")},
-		{Key: "cost", Required: true, Or: "rate", Fits: cell.IsNumber, Units: true, Matches: named("cost", "price")},
+		{Key: "cost", Required: true, Or: []string{"rate", "discount"}, Fits: cell.IsNumber, Units: true, Matches: named("cost", "price")},
+		{Key: "discount", Units: true, Matches: named("discount")},
 		{Key: "every", Units: true, Matches: named("every")},
 		{Key: "first", Matches: named("first")},
 		{Key: "breaks", Matches: named("breaks")},
@@ -97,6 +109,20 @@ func isTime(text string) bool {
 	return ok || cell.IsDate(from) || cell.IsNumber(text)
 }
 
+// isWritten reports whether a cell is a time that cannot be a count.
+func isWritten(text string) bool { return isTime(text) && !cell.IsNumber(text) }
+
+func isClockRange(text string) bool {
+	_, until := cell.Range(text)
+	return until != "" && cell.IsClock(text) && strings.Contains(text, ":")
+}
+
+// isSerial reports whether a cell may be a date as a spreadsheet counts it.
+func isSerial(text string) bool {
+	day, err := strconv.Atoi(text)
+	return err == nil && epochs["serial"].least <= float64(day) && float64(day) <= epochs["serial"].most
+}
+
 // isTimeOfDay reports whether a cell is a time of day, perhaps as an hour or like 0830.
 func isTimeOfDay(text string) bool {
 	_, digits := cell.FromHHMM(text)
@@ -115,39 +141,52 @@ func isLength(text string) bool {
 
 // ColumnKeys returns the keys that -columns takes.
 func ColumnKeys() (keys []string) {
-	keys = []string{"pool"}
+	keys = []string{"pool", "handle_time"}
 	for _, c := range slices.Concat(jobColumns, demandColumns, priceColumns) {
 		keys = append(keys, c.Key)
 	}
 	return slices.Compact(slices.Sorted(slices.Values(keys)))
 }
 
-// layout returns a format's layout with the headers that -columns gives, which must then be there, and with a column
-// for each condition of -where.
-func (f format) layout(renamed map[string]string, where []Condition) table.Layout {
-	l := f.Layout
+// layout returns a format's layout with the headers that -columns gives, which must then be there, and with the columns
+// that other flags call for. If picks is true, the file is one whose rows -where picks.
+func (f format) layout(o *Options, picks bool) table.Layout {
+	l, columns := f.Layout, slices.Clone(f.Columns)
+	if o.Calls && picks && o.HandleTime > 0 {
+		columns = append(columns, table.Column{Key: "handle_time", Units: true, Matches: named("handle_time")})
+	} else if o.Calls && picks {
+		matches := named("handle_time", "aht", "average handle time", "avg handle time")
+		columns = append(columns, table.Column{Key: "handle_time", Units: true, Matches: matches})
+	}
 	l.Columns = nil
-	for _, c := range f.Columns {
-		header := renamed[c.Key]
+	for _, c := range columns {
+		header := o.Columns[c.Key]
 		switch {
-		case c.Across != "" && (header != "" || renamed[c.Across] != ""):
+		case c.Across != "" && (header != "" || o.Columns[c.Across] != ""):
 			c.Fits = func(string) bool { return false } // the user wants one column, and not the grid
 		case c.Key == "demand" && header != "" && f.container != nil:
 			c.Matches, c.Required = named(slices.Compact([]string{header, f.container(header)})...), true
 		case header != "":
-			c.Matches, c.Required, c.Or = named(header), true, ""
-		case c.Key == "cost" && renamed["rate"] != "":
-			continue
+			c.Matches, c.Required, c.Or = named(header), true, nil
+		case c.Key == "demand" && o.spending && f.spend != "":
+			c.Matches = named(f.spend)
+		case c.Key == "cost" && o.Columns["rate"] != "":
+			c.Matches = named("cost") // A column price may be the very rate.
+			if strings.EqualFold(o.Columns["rate"], "cost") {
+				continue
+			}
 		}
 		l.Columns = append(l.Columns, c)
 	}
-	if header := renamed["pool"]; header != "" { // The other file may have the usual header.
+	if header := o.Columns["pool"]; header != "" { // The other file may have the usual header.
 		l.Columns = append(l.Columns, table.Column{Key: "pool", Matches: named(header, "pool"), Required: true})
 	} else if f.Fields == nil {
 		l.Columns = append(l.Columns, table.Column{Key: "pool", Matches: named("pool")})
 	}
-	for _, c := range where {
-		l.Columns = append(l.Columns, table.Column{Key: c.key(), Matches: named(c.Header), Required: true})
+	for _, c := range o.Where {
+		if picks {
+			l.Columns = append(l.Columns, table.Column{Key: c.key(), Matches: named(c.Header), Required: true})
+		}
 	}
 	return l
 }

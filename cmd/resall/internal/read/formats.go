@@ -3,6 +3,7 @@ package read
 import (
 	"math"
 	"slices"
+	"strings"
 
 	"github.com/resall/resall/cmd/resall/internal/cell"
 	"github.com/resall/resall/cmd/resall/internal/read/table"
@@ -15,6 +16,7 @@ type format struct {
 	name  string // for the user, if it is a program's own
 	rules []rule
 	units map[string]string // of time, for the columns that have plain numbers
+	spend string            // the header of the cost at list prices
 	// container returns the header of the column that holds a demand which -columns names and which is no header
 	// itself.
 	container func(demand string) string
@@ -37,7 +39,12 @@ func when(key string, holds func(string) bool, reason string) rule {
 	}}
 }
 
-func isEmpty(text string) bool { return text == "" }
+// oneOf returns the test of whether a text is one of some words, in any letter case.
+func oneOf(words ...string) func(string) bool {
+	return func(text string) bool {
+		return slices.ContainsFunc(words, func(word string) bool { return strings.EqualFold(word, text) })
+	}
+}
 
 // totals returns the rule for rows that say "Total" where the given columns should have a time or a length.
 func totals(fits func(string) bool, keys ...string) rule {
@@ -73,11 +80,11 @@ func bareTotals(keys ...string) rule {
 // The files of each flag may have these formats. Of two that fit alike, the first is taken.
 var (
 	jobFormats = []format{
-		{Layout: table.Layout{Columns: jobColumns}, rules: jobRules},
+		{Layout: table.Layout{Columns: append(jobColumns, table.Column{Key: "job", Matches: named("1")})}, rules: jobRules},
 		headless(jobColumns, jobRules, "start", "end"),
 		headless(jobColumns, jobRules, "start", "end", "demand"),
-		headless(jobColumns, slices.Concat(jobRules, []rule{bareSteps}), "id", "start", "end"),
-		headless(jobColumns, slices.Concat(jobRules, []rule{bareSteps}), "id", "start", "end", "demand"),
+		headless(jobColumns, jobRules, "id", "start", "end"),
+		headless(jobColumns, jobRules, "id", "start", "end", "demand"),
 		sacct,
 		swf,
 	}
@@ -88,7 +95,9 @@ var (
 		{Layout: table.Layout{Columns: timesAcrossColumns}, rules: demandRules},
 		headless(demandColumns, demandRules, "time", "demand"),
 		headless(demandColumns, demandRules, "date", "time", "demand"),
+		{Layout: table.Layout{Columns: []table.Column{gridColumns("time", cell.IsDate)}, Doubt: 3}, rules: []rule{anyTotal}},
 		focus,
+		costAndUsage,
 		sacctAsDemand,
 	}
 	priceFormats = []format{
@@ -96,14 +105,15 @@ var (
 		headless(priceColumns, priceRules, "name", "length", "capacity", "cost"),
 	}
 
-	jobRules    = []rule{totals(isTime, "start", "end"), bareTotals("id", "start", "end")}
+	jobRules    = []rule{totals(isTime, "start", "end"), bareTotals("id", "start", "end"), bareSteps}
 	demandRules = []rule{totals(isTime, "time"), bareTotals("time")}
+	anyTotal    = rule{"of totals", func(s *sheet) func(table.Row) bool { return s.SaysTotal }}
 	priceRules  = []rule{totals(isLength, "length")}
 )
 
 // headless returns the format of a file without a header that has just the given columns.
 func headless(columns []table.Column, rules []rule, keys ...string) format {
-	f := format{Layout: table.Layout{Fields: keys}, rules: rules}
+	f := format{Layout: table.Layout{Fields: keys, Doubt: 6}, rules: rules}
 	for _, c := range columns {
 		if slices.Contains(keys, c.Key) {
 			c.Matches, c.Required = named(c.Key), true

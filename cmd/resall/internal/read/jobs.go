@@ -19,42 +19,42 @@ const (
 	openEnd   = math.MaxInt64 // stands for the end of a job that has none, until the last time is known
 )
 
-// The reasons under which rows are counted that also give a notice.
-const (
-	noLength      = "of no length"
-	blankDemand   = "with a blank demand"
-	roundedUp     = "rounded up"
-	shownTwice    = "at a time that the clocks show twice"
-	addedToOthers = "added to another of the same time"
-)
-
 // A jobReader reads the rows of a sheet as jobs.
 type jobReader struct {
 	*timeReader
 	lengthUnit float64 // the microseconds that a plain number counts as a duration, or 0
 	jobs       []resall.Job
-	choices    []int // of each job, if there are pools
+	details    []JobDetails
 }
 
-// readJobs returns the jobs of a sheet, in microseconds, and the choice of each if there are pools.
-func readJobs(s *sheet, t *timeReader) ([]resall.Job, []int, error) {
-	const perJob = 400 // bytes, for the job, its name, its sorted copy and its part of the demand curve
+// JobDetails is what is known of a job beside its fields.
+type JobDetails struct {
+	Place  int // among the jobs of the files
+	Choice int // of pools, or 0
+	Tenant string
+}
+
+// addJobs adds the jobs of a sheet, in microseconds.
+func (d *Demand) addJobs(s *sheet, t *timeReader) error {
+	const perJob = 450 // bytes, for the job, its name and details, their sorted copies and its part of the demand curve
 	if err := s.Reserve(int64(len(s.rows)), "jobs", perJob); err != nil {
-		return nil, nil, err
+		return err
 	}
 	j := jobReader{timeReader: t, lengthUnit: t.durationUnit(s), jobs: make([]resall.Job, 0, len(s.rows))}
 	if err := s.each(j.readJob); err != nil {
-		return nil, nil, err
+		return err
 	}
 	if len(j.jobs) == 0 {
-		return nil, nil, s.nothingLeft()
+		return s.nothingLeft()
 	}
 	t.settleZone(s.o)
 	if !j.closeEnds() {
-		return nil, nil, s.Faultf("its jobs span no time")
+		return s.Faultf("its jobs span no time")
 	}
 	s.adviseOnJobs(t.Axis)
-	return j.jobs, j.choices, nil
+	d.Jobs, d.Details = append(d.Jobs, j.jobs...), append(d.Details, j.details...)
+	d.HasRequired = d.HasRequired || s.Has("required")
+	return nil
 }
 
 // durationUnit returns the microseconds that a plain number counts as a duration, or 0 if nothing says.
@@ -71,7 +71,7 @@ func (j *jobReader) readJob(r *record) {
 	switch {
 	case r.fault != nil:
 		return
-	case blank:
+	case blank && r.format.name == "":
 		r.leftOut.add(blankDemand, 1)
 		return
 	case demand.RoundedUp() == 0:
@@ -81,12 +81,15 @@ func (j *jobReader) readJob(r *record) {
 	job := resall.Job{ID: r.Cell(r.row, "id"), Demand: demand.RoundedUp()}
 	if job.ID == "" {
 		job.ID = "line " + strconv.Itoa(r.Line(r.row))
+		if len(r.o.Jobs) > 1 {
+			job.ID += " of " + r.Name
+		}
 	}
 	job.Start, job.End = j.readSpan(r)
 	if j.Period > 0 && !r.o.Folded && (job.Start == openStart || job.End == openEnd || job.End-job.Start > j.Period) {
 		r.fail("end", errors.New("the job is longer than the period"))
 	}
-	choice := r.choice()
+	details := JobDetails{Choice: r.choice(), Tenant: strings.Clone(r.text("tenant"))}
 	var err error
 	job.Required, err = cell.Bool(r.text("required"))
 	r.fail("required", err)
@@ -98,11 +101,8 @@ func (j *jobReader) readJob(r *record) {
 	case job.Start == job.End:
 		r.leftOut.add(noLength, 1)
 	default:
-		j.jobs = append(j.jobs, job)
-		if r.pools != nil {
-			j.choices = append(j.choices, choice)
-		}
-		if demand.Shortfall() > 0 && r.Has("demand") {
+		j.jobs, j.details = append(j.jobs, job), append(j.details, details)
+		if demand.Shortfall() > 0 && r.Has("demand") && r.o.Unit == 0 {
 			r.changed.add(roundedUp, 1)
 		}
 	}
@@ -112,7 +112,7 @@ func (j *jobReader) readDemand(r *record) (demand series.Amount, blank bool) {
 	text := r.text("demand")
 	switch {
 	case !r.Has("demand"):
-		return series.AmountOf(1 / r.o.unit()), false
+		return series.AmountOf(1 / r.unit), false
 	case text == "":
 		return demand, true
 	}
@@ -131,25 +131,37 @@ func (j *jobReader) readSpan(r *record) (start, end int64) {
 		}
 	}
 	duration := func(key string) int64 { return series.Micros(r.length(key, r.text(key), j.lengthUnit)) }
+	elapsed := func() int64 {
+		if r.text("suspended") == "" || duration("suspended") == 0 {
+			return duration("duration")
+		}
+		r.changed.add(suspended, 1)
+		return duration("duration") + duration("suspended")
+	}
+	var again int64
 	start, end = openStart, openEnd
 	if text, _ := j.stamp(r.sheet, r.row, "start"); text == "" {
 		missing("start", "first")
 	} else {
-		var again int64
 		start, again = j.read(r, "start", text)
-		r.changed.add(shownTwice, int(min(again, 1)))
 	}
 	if r.text("wait") != "" && start != openStart {
 		start += duration("wait")
 	}
+	timed := r.text("duration") != "" && start != openStart
 	switch text, _ := j.stamp(r.sheet, r.row, "end"); {
+	case text != "" && timed && r.format.name != "":
+		return j.reconcile(r, start, again, elapsed())
 	case text != "":
 		end = j.readEnd(r, "end", text, start)
-	case r.text("duration") != "" && start != openStart && (!r.Has("end") || !r.o.OpenEnds):
-		end = start + duration("duration")
+	case timed && (!r.Has("end") || !r.o.OpenEnds):
+		end = start + elapsed()
+	case timed: // The job is open, but has lasted so long already.
+		j.Cover(start, start+elapsed())
 	default:
 		missing("end", "last")
 	}
+	r.changed.add(shownTwice, int(min(again, 1)))
 	return start, end
 }
 
@@ -179,14 +191,13 @@ func (j *jobReader) closeEnds() bool {
 	return true
 }
 
-// sortJobs puts jobs in one order, so that the plan does not depend on that of the rows. It also returns the place that
-// each had.
-func sortJobs(jobs []resall.Job) (sorted []resall.Job, places []int) {
+// sortJobs puts the jobs in one order, so that the plan does not depend on that of the rows.
+func (d *Demand) sortJobs() {
 	type entry struct {
 		start, end int64
 		place      int
 	}
-	entries := make([]entry, len(jobs))
+	jobs, details, entries := d.Jobs, d.Details, make([]entry, len(d.Jobs))
 	for i, j := range jobs {
 		entries[i] = entry{j.Start, j.End, i}
 	}
@@ -198,32 +209,9 @@ func sortJobs(jobs []resall.Job) (sorted []resall.Job, places []int) {
 		return cmp.Or(cmp.Compare(a.Demand, b.Demand), cmp.Compare(a.Penalty, b.Penalty), strings.Compare(a.ID, b.ID),
 			x.place-y.place)
 	})
-	sorted, places = make([]resall.Job, len(jobs)), make([]int, len(jobs))
+	d.Jobs, d.Details = make([]resall.Job, len(jobs)), make([]JobDetails, len(jobs))
 	for i, e := range entries {
-		sorted[i], places[i] = jobs[e.place], e.place
+		d.Jobs[i], d.Details[i] = jobs[e.place], details[e.place]
+		d.Details[i].Place = e.place
 	}
-	return sorted, places
-}
-
-// inOrder returns the values that were at some places, or nil if there are no values.
-func inOrder(values, places []int) (ordered []int) {
-	for i := range values {
-		ordered = append(ordered, values[places[i]])
-	}
-	return ordered
-}
-
-// needsOf returns the demand of some jobs over time. The choices are nil if there are no pools.
-func (s *sheet) needsOf(jobs []resall.Job, choices []int) Needs {
-	n := s.split(len(jobs), func(i int) (series.Piece, int) {
-		piece := series.Piece{Start: jobs[i].Start, End: jobs[i].End, Amount: series.Amount{Whole: jobs[i].Demand}}
-		if choices == nil {
-			return piece, 0
-		}
-		return piece, choices[i]
-	})
-	for i := range n {
-		n[i].Curve = series.Sum(n[i].Curve)
-	}
-	return n
 }

@@ -3,6 +3,7 @@ package read
 import (
 	"slices"
 
+	"github.com/resall/resall/cmd/resall/internal/phrase"
 	"github.com/resall/resall/cmd/resall/internal/series"
 )
 
@@ -10,26 +11,60 @@ import (
 type Need struct {
 	Choice int // an index into the Choices of [Pools], or 0 if there are none
 	Curve  series.Curve
+	Load   series.Curve // for calls, the agents that they keep busy, in the same pieces
 }
 
 // Needs is all the demand. Without pools it is one need.
 type Needs []Need
 
-// split sorts count pieces into a need for each choice that they make, and keeps their order within each.
-func (s *sheet) split(count int, piece func(i int) (series.Piece, int)) Needs {
-	n := Needs{{}}
-	if s.pools == nil {
-		n[0].Curve = make(series.Curve, 0, count)
-	} else {
-		n = make(Needs, len(s.pools.Choices))
+// add gives a piece to the need of a choice, which is also its index.
+func (n *Needs) add(choice int, p series.Piece) *Need {
+	for len(*n) <= choice {
+		*n = append(*n, Need{Choice: len(*n)})
 	}
-	for i := range count {
-		p, choice := piece(i)
-		n[choice] = Need{choice, append(n[choice].Curve, p)}
+	one := &(*n)[choice]
+	one.Curve = append(one.Curve, p)
+	return one
+}
+
+// settleNeeds adds up the pieces that overlap, and puts the needs in an order that does not depend on that of the rows.
+func (d *Demand) settleNeeds() error {
+	const (
+		perPiece = 100  // bytes, for its sorted copy and the two pieces that it may make
+		rounding = 1e-9 // a demand that is less far below zero is an error of the arithmetic
+	)
+	d.Needs = slices.DeleteFunc(d.Needs, func(one Need) bool { return len(one.Curve) == 0 })
+	slices.SortFunc(d.Needs, func(a, b Need) int { return d.Pools.compare(a.Choice, b.Choice) })
+	negative := 0
+	for i := range d.Needs {
+		one := &d.Needs[i]
+		if overlaps(one.Curve) {
+			if err := d.Reserve(int64(len(one.Curve)), "rows that overlap", perPiece); err != nil {
+				return err
+			}
+			one.Curve, one.Load = series.Sum(one.Curve), series.Sum(one.Load)
+		}
+		for at, p := range one.Curve {
+			if p.Float() < -rounding {
+				one.Curve[at].Amount = series.Amount{}
+				negative++
+			}
+		}
 	}
-	n = slices.DeleteFunc(n, func(one Need) bool { return len(one.Curve) == 0 })
-	slices.SortFunc(n, func(a, b Need) int { return s.pools.compare(a.Choice, b.Choice) })
-	return n
+	if negative > 0 {
+		d.Warnf("the demand comes to less than zero in %s, which count as zero", phrase.Counted(negative, "step"))
+	}
+	return nil
+}
+
+// overlaps reports whether any of some pieces begins before the one before it has ended.
+func overlaps(pieces []series.Piece) bool {
+	for at := 1; at < len(pieces); at++ {
+		if pieces[at].Start < pieces[at-1].End {
+			return true
+		}
+	}
+	return false
 }
 
 // Size returns the number of pieces.

@@ -4,6 +4,7 @@ import (
 	"cmp"
 	"math"
 	"slices"
+	"strconv"
 	"strings"
 	"time"
 
@@ -38,6 +39,15 @@ func hourOfDay(text string) (string, bool) {
 		return text, false
 	}
 	return text + ":00", true
+}
+
+// partOfDay spells a time of day as a spreadsheet stores it, such as 0.375 for 09:00.
+func partOfDay(text string) (string, bool) {
+	part, err := strconv.ParseFloat(strings.Replace(text, ",", ".", 1), 64)
+	if err != nil || !(0 <= part && part < 1) {
+		return text, false
+	}
+	return time.Unix(int64(math.Round(part*24*3600)), 0).UTC().Format(time.TimeOnly), true
 }
 
 // newTimeReader finds how some columns write times: the notation from their first cell, and for plain numbers the unit.
@@ -144,6 +154,8 @@ func (s *sheet) spelling(keys []string) spelling {
 		return spellings[s.o.TimeUnit]
 	case s.Has("date") && s.allSpelt(keys, hourOfDay):
 		return hourOfDay
+	case isSerial(s.Cell(s.rows[0], "date")) && s.allSpelt(keys, partOfDay):
+		return partOfDay
 	case s.o.TimeUnit != "" || s.units[keys[0]] != "":
 	case s.allSpelt(keys, notUnix):
 		return cell.FromCompact

@@ -12,11 +12,12 @@ import (
 
 // Options says which files to read, and settles what they leave open. Only the names and Megabytes must be set.
 type Options struct {
-	// Jobs, Demand and Prices name the files, of which either Jobs or Demand is "". The name - stands for Stdin.
-	Jobs, Demand, Prices string
-	Stdin                io.Reader
-	Megabytes            int64             // the size to which a file may unpack
-	Progress             func(text string) // if not nil, is told how far the reading has come
+	// Jobs, Demand and Prices name the files. There are either Jobs or Demand. The name - stands for Stdin.
+	Jobs, Demand []string
+	Prices       string
+	Stdin        io.Reader
+	Megabytes    int64             // the size to which a file may unpack
+	Progress     func(text string) // if not nil, is told how far the reading has come
 
 	Columns  map[string]string // the header or the number of a column, by one of [ColumnKeys]
 	Where    []Condition       // what a row of jobs or demand must meet to be used
@@ -32,11 +33,15 @@ type Options struct {
 	Step      resall.Term // the length for which a row of demand holds
 	Unit      float64     // the amount of demand or capacity that counts as 1
 	UnitHours bool        // whether a row of demand is a quantity over its step
-	Calls     bool        // whether a row of demand is the calls in its step
+
+	Calls      bool          // whether a row of demand is the calls in its step, or one call
+	HandleTime time.Duration // how long a call holds an agent where the file does not say
 
 	Period   resall.Term // the length after which time repeats
 	Folded   bool        // whether the demand will be folded into one period, so that a job may be longer than that
-	OnDemand bool        // whether there is a price on demand, which makes a bill in unit-hours more likely
+	OnDemand float64     // the price on demand, or 0
+
+	spending bool // whether the price list has discounts, so that the demand is money
 }
 
 // unit returns the amount that the library counts as 1.

@@ -60,6 +60,9 @@ func (r *record) choice() int {
 		return 0
 	}
 	text := r.text("pool")
+	if !r.Has("pool") && r.resource == gpu {
+		text = r.models(r.row)
+	}
 	if choice, known := b.ofCell[text]; known {
 		return choice
 	}
@@ -101,11 +104,10 @@ func (b *Pools) text(choice int) string {
 	return strings.Join(names, "|")
 }
 
-// ignorePools takes the column of pools, if the sheet has one, for one that is not used.
-func (s *sheet) ignorePools() {
-	if s.Has("pool") {
-		s.Unused = append(s.Unused, table.Unused{Header: s.Header("pool"), FirstValue: s.Cell(s.rows[0], "pool")})
-	}
+// namesPools reports whether a file of jobs or demand says which pools it accepts, in a column or as GPU models.
+func (s *sheet) namesPools() bool {
+	hasModel := func(r table.Row) bool { return s.models(r) != "" }
+	return s.Has("pool") || s.resource == gpu && slices.ContainsFunc(s.rows, hasModel)
 }
 
 // nameApart adds their pools to the names of offers that have one name in different pools.

@@ -18,9 +18,9 @@ import (
 // A PriceList is the offers of a file, in an order that does not depend on that of the rows.
 type PriceList struct {
 	File
-	Offers     []Offer
-	Pools      *Pools // nil unless both files have the column
-	RateHeader string // the header of the column of rates, or ""
+	Offers      []Offer
+	Pools       *Pools // nil unless both files have the column
+	HasCapacity bool   // whether the file has that column
 
 	table *table.Table
 }
@@ -46,8 +46,8 @@ type Offer struct {
 	MaxTotal int64   // the most copies over all its starts, or -1
 	Choice   int     // the pools that it is in, as an index into the Choices of [Pools]
 
-	FirstCell                   string // the text in the column first
-	HasFirst, HasEvery, HasRate bool   // whether the row has a value in these columns
+	FirstCell          string // the text in the column first
+	HasFirst, HasEvery bool   // whether the row has a value in these columns
 
 	row table.Row
 }
@@ -114,7 +114,6 @@ func (t *timeReader) readOffer(r *record) Offer {
 	offer.FirstCell = r.Cell(r.row, "first")
 	offer.HasFirst = r.text("first") != ""
 	offer.HasEvery = r.text("every") != ""
-	offer.HasRate = r.text("rate") != ""
 	offer.ID = r.Cell(r.row, "name")
 	offer.MinCopies = max(r.count("min"), 0)
 	offer.MaxCopies = r.count("max")
@@ -127,11 +126,16 @@ func (t *timeReader) readOffer(r *record) Offer {
 	if r.Has("capacity") {
 		capacity = r.amount("capacity", r.Cell(r.row, "capacity"))
 	}
-	offer.Capacity = capacity.Whole
 	offer.Breaks = t.readBreaks(r)
-	if r.byRate() {
-		offer.HourlyCost = r.price("rate") * float64(offer.Capacity) * r.o.unit()
-	} else {
+	if r.o.spending {
+		const rounding = 1e-6
+		capacity, offer.HourlyCost = series.Amount{Whole: int64(Cent/(1-r.discount())/r.unit + rounding)}, Cent
+	}
+	offer.Capacity = capacity.Whole
+	if r.text("rate") != "" || !r.Has("cost") && !r.o.spending {
+		offer.HourlyCost = r.price("rate") * float64(offer.Capacity) * r.unit
+	}
+	if r.text("cost") != "" || r.text("rate") == "" && !r.o.spending {
 		offer.Cost = r.price("cost")
 	}
 	t.checkOffer(r, offer, capacity)
@@ -161,9 +165,6 @@ func (t *timeReader) checkOffer(r *record, offer Offer, capacity series.Amount) 
 		r.fail("min", errors.New("it is above max"))
 	}
 }
-
-// byRate reports whether an offer has a rate in place of a cost.
-func (r *record) byRate() bool { return !r.Has("cost") || r.text("cost") == "" && r.text("rate") != "" }
 
 // offerLength reads a length of time. Where times are plain numbers, it may be one too.
 func (t *timeReader) offerLength(r *record, key, text string) resall.Term {

@@ -1,5 +1,5 @@
 // Package read reads the files that people export: jobs, demand over time, and price lists. Besides plain tables it
-// knows Slurm's sacct, the Standard Workload Format and FOCUS bills.
+// knows Slurm's sacct, the Standard Workload Format, and bills in FOCUS or from AWS.
 //
 // A run makes a [Reader] with [NewReader], and calls [Reader.Demand] and then [Reader.Prices], or else only
 // [Reader.Problem]. The reader notes what it has read, and what looks doubtful, in an [Account]. Its errors name the
@@ -7,7 +7,7 @@
 //
 // Package table finds the header that fits one of the formats in formats.go. The table becomes a sheet, which leaves
 // out the rows that the format or the user excludes and learns how numbers and dates are written. Each row that is left
-// is then read as a record. To add a format, describe it in a file of its own, as focus.go does, and list it in
+// is then read as a record. To add a format, describe it in a file of its own, as swf.go does, and list it in
 // formats.go.
 package read
 
@@ -15,6 +15,7 @@ import (
 	"cmp"
 	"fmt"
 	"io"
+	"slices"
 	"strings"
 
 	"github.com/resall/resall"
@@ -29,7 +30,7 @@ type Reader struct {
 	o       Options
 	account *Account
 
-	prices *sheet      // nil until the price list has been opened
+	prices *sheet      // opened first, since it says what the demand counts
 	pools  *Pools      // nil unless both files have the column
 	times  *timeReader // reads the times of the price list as it read those of the demand
 	order  cell.Order  // the order of dates that the demand has shown
@@ -43,95 +44,126 @@ func NewReader(o Options, account *Account) *Reader {
 	return &Reader{o: o, account: account}
 }
 
-// A Demand is a file of jobs or of demand over time. Its times are in microseconds, and its amounts count Unit.
+// A Demand is the files of jobs or of demand over time. Its times are in microseconds, and its amounts count Unit.
 type Demand struct {
 	File
 	Axis  *timeline.Axis
-	Unit  float64 // the amount in the file that counts as 1
+	Unit  float64 // the user's amount that counts as 1
 	Label string  // what the amounts count, such as "agents" or the header of their column
 
 	Needs Needs        // the demand over time, which for jobs is their sum
 	Total series.Curve // the sum of the needs
 	Pools *Pools       // nil unless both files have the column
 
-	// Jobs is nil for a file of demand over time. Their order does not depend on that of the rows.
+	Summed   bool        // whether a row is a quantity over its step
+	Spending bool        // whether the price list has discounts, so that the amounts are money an hour at list prices
+	Longest  resall.Term // of the offers with discounts
+	Sacct    bool        // whether the jobs are from sacct
+
+	// Jobs is nil for demand over time. Their order does not depend on that of the rows.
 	Jobs                    []resall.Job
-	Places                  []int // the place of each job among those of the file
-	Choices                 []int // the choice of pools that each job makes, if there are pools
-	HasPenalty, HasRequired bool  // whether the file has these columns
+	Details                 []JobDetails
+	HasPenalty, HasRequired bool // whether the files have these columns
 }
 
-// Demand reads the file of jobs or of demand.
-func (in *Reader) Demand() (*Demand, error) {
-	name, formats, timeKeys := in.o.Jobs, jobFormats, []string{"start", "end"}
-	if in.o.Demand != "" {
-		name, formats, timeKeys = in.o.Demand, demandFormats, []string{"time", "end"}
-	}
-	s, err := in.openSheet(name, formats, in.o.Where)
-	if err != nil {
+// Demand reads the files of jobs or of demand, and adds them up.
+func (in *Reader) Demand() (d *Demand, err error) {
+	names := slices.Concat(in.o.Jobs, in.o.Demand)
+	d = &Demand{File: File{strings.Join(names, ", "), in.account}}
+	if in.prices, err = in.openSheet(in.o.Prices, priceFormats, false); err != nil {
 		return nil, err
 	}
-	s.skippable = true
-	if err := in.findPools(s); err != nil {
+	if d.Longest, err = in.prices.findDiscounts(); err != nil {
 		return nil, err
 	}
-	in.order = s.order
-	in.times, err = newTimeReader(s, timeKeys...)
-	if err != nil {
-		return nil, err
-	}
-	return s.readNeeds(in.times)
-}
-
-// findPools opens the price list early if the demand has a column of pools, since the price list names them.
-func (in *Reader) findPools(demand *sheet) error {
-	if !demand.Has("pool") {
-		return nil
-	}
-	if err := in.openPrices(); err != nil {
-		return err
-	}
-	if !in.prices.Has("pool") {
-		demand.ignorePools()
-		return nil
-	}
-	in.pools = newPools(in.prices)
-	demand.pools, in.prices.pools = in.pools, in.pools
-	return nil
-}
-
-// readNeeds reads the rows of a sheet of jobs or of demand, and says what they come to.
-func (s *sheet) readNeeds(t *timeReader) (*Demand, error) {
-	a := t.Axis
-	d := &Demand{
-		File: s.File, Axis: a, Unit: s.o.unit(), Label: s.demandLabel(), Pools: s.pools,
-		HasPenalty: s.Has("penalty"), HasRequired: s.Has("required"),
-	}
+	d.Unit, d.Spending = in.o.unit(), in.o.spending
 	var steps string
-	if s.o.Demand != "" {
-		var err error
-		d.Needs, steps, err = readDemand(s, t)
+	for _, name := range names {
+		s, err := in.openDemand(name)
+		if err == nil {
+			steps, err = in.add(d, s)
+		}
 		if err != nil {
 			return nil, err
 		}
-	} else {
-		jobs, choices, err := readJobs(s, t)
-		if err != nil {
-			return nil, err
+	}
+	d.Pools = in.pools
+	if d.Jobs != nil {
+		d.sortJobs()
+		for i, j := range d.Jobs {
+			d.Needs.add(d.Details[i].Choice, series.Piece{Start: j.Start, End: j.End, Amount: series.Amount{Whole: j.Demand}})
 		}
-		d.Jobs, d.Places = sortJobs(jobs)
-		d.Choices = inOrder(choices, d.Places)
-		d.Needs = s.needsOf(d.Jobs, d.Choices)
 		steps = "in " + phrase.Counted(len(d.Jobs), "job")
+	} else if len(names) > 1 {
+		steps = "from " + phrase.Counted(len(names), "file")
+	}
+	if err := d.settleNeeds(); err != nil {
+		return nil, err
 	}
 	d.Total = d.Needs.Total()
+	a := d.Axis
 	a.Span(d.Total)
-	s.sayRows()
-	s.sayColumns()
-	peak := d.DescribePeak(d.Total, s.o.Calls)
-	s.Say("demand", fmt.Sprintf("%s to %s, %s; %s", a.Moment(a.First), a.Moment(a.Last), steps, peak))
-	s.adviseOnRepeatedTimes(a)
+	peak := d.DescribePeak(d.Total, in.o.Calls)
+	d.Say("demand", fmt.Sprintf("%s to %s, %s; %s", a.Moment(a.First), a.Moment(a.Last), steps, peak))
 	return d, nil
+}
+
+// openDemand opens a file of jobs or of demand, and settles what its rows mean.
+func (in *Reader) openDemand(name string) (*sheet, error) {
+	formats := demandFormats
+	switch header := in.o.Columns["demand"]; {
+	case in.o.Jobs != nil:
+		formats = jobFormats
+	case in.o.Calls && header == eachRow:
+		formats = []format{callLog}
+	case in.o.Calls && header == "":
+		formats = append(slices.Clip(formats), callLog)
+	}
+	s, err := in.openSheet(name, formats, true)
+	if err != nil {
+		return nil, err
+	}
+	if in.pools == nil && in.prices.Has("pool") && s.namesPools() {
+		in.pools = newPools(in.prices)
+	}
+	s.pools, in.prices.pools = in.pools, in.pools
+	s.order = cmp.Or(s.order, in.order)
+	in.order = s.order
+	if s.o.Calls {
+		return s, s.findCalls()
+	}
+	return s, s.readMoney()
+}
+
+// add reads the rows of a sheet into the demand, and describes their steps if they are not jobs.
+func (in *Reader) add(d *Demand, s *sheet) (steps string, err error) {
+	keys := []string{"time", "end"}
+	if in.o.Jobs != nil {
+		keys[0] = "start"
+	}
+	t, err := newTimeReader(s, keys...)
+	if err != nil {
+		return "", err
+	}
+	if in.times == nil {
+		in.times, d.Axis, d.Label, d.Summed = t, t.Axis, s.demandLabel(), s.unitHours > 0
+		d.HasPenalty, d.Sacct = s.Has("penalty"), s.format.name == sacct.name
+	}
+	switch {
+	case t.Notation != d.Axis.Notation || t.Weekly != d.Axis.Weekly:
+		return "", s.Faultf("its times are not of the same kind as those of the first file")
+	case s.Has("penalty") != d.HasPenalty:
+		return "", s.Faultf("either every file of jobs has a column penalty, or none")
+	case in.o.Jobs == nil:
+		steps, err = d.addDemand(s, t)
+	default:
+		err = d.addJobs(s, t)
+	}
+	if err == nil {
+		s.sayRows()
+		s.sayColumns()
+	}
+	return steps, err
 }
 
 // demandLabel returns what the demand of a sheet counts.
@@ -139,13 +171,19 @@ func (s *sheet) demandLabel() string {
 	switch {
 	case s.o.Calls:
 		return "agents"
+	case s.o.spending:
+		return "spend an hour, at list prices"
 	case !s.Has("demand"):
 		return "jobs"
+	case s.resource != "":
+		return s.resource
+	case s.inMoney():
+		return s.Header("demand") + " an hour"
 	case s.unitHours > 0, strings.EqualFold(s.Header("demand"), "demand"), s.IsGrid(),
 		s.Headless && s.format.name == "":
 		return "units"
 	}
-	return cmp.Or(s.resource, s.Header("demand"))
+	return cmp.Or(s.suffix, s.Header("demand"))
 }
 
 // DescribePeak gives the height and the time of the peak of a curve that was made of this demand. If ofCalls is true,
@@ -161,12 +199,9 @@ func (d *Demand) DescribePeak(curve series.Curve, ofCalls bool) string {
 // Prices reads the price list, once [Reader.Demand] has succeeded. The offers start within the span that the axis of
 // the demand has now, so whatever folds or extends the demand comes first.
 func (in *Reader) Prices() (*PriceList, error) {
-	if err := in.openPrices(); err != nil {
-		return nil, err
-	}
 	s := in.prices
-	if in.pools == nil {
-		s.ignorePools()
+	if in.pools == nil && len(s.distinct("pool", s.rows)) > 1 {
+		s.Warnf("its pools are not used, as the demand names none; -columns pool=HEADER names their column")
 	}
 	s.order = cmp.Or(s.order, in.order)
 	offers, err := readPrices(s, in.times)
@@ -177,15 +212,7 @@ func (in *Reader) Prices() (*PriceList, error) {
 		s.sayRows()
 	}
 	s.adviseOnPriceColumns()
-	return &PriceList{File: s.File, Offers: offers, Pools: in.pools, RateHeader: s.Header("rate"), table: s.Table}, nil
-}
-
-// openPrices opens the price list, unless it is open.
-func (in *Reader) openPrices() (err error) {
-	if in.prices == nil {
-		in.prices, err = in.openSheet(in.o.Prices, priceFormats, nil)
-	}
-	return err
+	return &PriceList{File: s.File, Offers: offers, Pools: in.pools, HasCapacity: s.Has("capacity"), table: s.Table}, nil
 }
 
 // Problem reads a file that holds a whole problem in the library's JSON.

@@ -36,7 +36,7 @@ func inHours(c series.Curve) string {
 }
 
 func TestEveryFormatGivesTheSameDemand(t *testing.T) {
-	jobs, demand := Options{Jobs: "d"}, Options{Demand: "d"}
+	jobs, demand := Options{Jobs: []string{"d"}}, Options{Demand: []string{"d"}}
 	for _, c := range []struct {
 		name string
 		o    Options
@@ -56,13 +56,13 @@ func TestEveryFormatGivesTheSameDemand(t *testing.T) {
 			"2025-06-02T09:00:00Z,2025-06-02T10:00:00Z,Usage,3\n" +
 			"2025-06-02T09:00:00Z,2025-06-02T10:00:00Z,Tax,9\n"},
 		{"picked rows",
-			Options{Demand: "d", Where: []Condition{{Header: "site", Values: []string{"B"}, Negated: true}}},
+			Options{Demand: []string{"d"}, Where: []Condition{{Header: "site", Values: []string{"B"}, Negated: true}}},
 			"time,site,demand\n08:00,a,2\n08:00,b,7\n09:00,a,5\n"},
-		{"named columns in halves", Options{Demand: "d", Unit: 0.5, Columns: map[string]string{"demand": "gpus"}},
+		{"named columns in halves", Options{Demand: []string{"d"}, Unit: 0.5, Columns: map[string]string{"demand": "gpus"}},
 			"time,cpus,gpus\n08:00,7,1\n09:00,7,2.5\n"},
 	} {
 		t.Run(c.name, func(t *testing.T) {
-			in, _ := newTestReader(t, c.o, c.data, "")
+			in, _ := newTestReader(t, c.o, c.data, "name,length,cost\nhour,1h,1\n")
 			d, err := in.Demand()
 			if err != nil {
 				t.Fatal(err)
@@ -75,7 +75,7 @@ func TestEveryFormatGivesTheSameDemand(t *testing.T) {
 }
 
 func TestJobsAreSortedWithTheirPlacesAndPools(t *testing.T) {
-	in, _ := newTestReader(t, Options{Jobs: "d"},
+	in, _ := newTestReader(t, Options{Jobs: []string{"d"}},
 		"id,start,end,penalty,pool\nlate,09:00,10:00,1.5,v100|T4\nearly,08:00,09:00,2,\n",
 		"name,length,cost,pool\na,1h,1,V100\nb,1h,1,T4\n")
 	d, err := in.Demand()
@@ -86,16 +86,16 @@ func TestJobsAreSortedWithTheirPlacesAndPools(t *testing.T) {
 		{ID: "early", Start: 8 * series.Hour, End: 9 * series.Hour, Demand: 1, Penalty: 2},
 		{ID: "late", Start: 9 * series.Hour, End: 10 * series.Hour, Demand: 1, Penalty: 1.5},
 	}
-	if !slices.Equal(d.Jobs, want) || !slices.Equal(d.Places, []int{1, 0}) || !d.HasPenalty || d.HasRequired {
+	if !slices.Equal(d.Jobs, want) || !slices.Equal(d.Details, []JobDetails{{Place: 1}, {Choice: 1}}) || !d.HasPenalty || d.HasRequired {
 		t.Errorf("got %+v", d)
 	}
-	if got := fmt.Sprint(d.Pools.Names, d.Pools.Choices, d.Choices); got != "[T4 V100] [[] [0 1]] [0 1]" {
+	if got := fmt.Sprint(d.Pools.Names, d.Pools.Choices); got != "[T4 V100] [[] [0 1]]" {
 		t.Errorf("the pools and the choices are %s", got)
 	}
 }
 
 func TestPrices(t *testing.T) {
-	in, account := newTestReader(t, Options{Demand: "d"}, "time,demand\n08:00,1\n09:00,1\n10:00,1\n",
+	in, account := newTestReader(t, Options{Demand: []string{"d"}}, "time,demand\n08:00,1\n09:00,1\n10:00,1\n",
 		"name,length,capacity,cost,rate,every,first,breaks,max,note\n"+
 			"hour,1h,2,3,,,,,,\nshift,9h,1,,10,30m,06:00-07:00,4h+1h,,\nnone,1h,1,1,,,,,0,\n")
 	if _, err := in.Demand(); err != nil {
@@ -112,18 +112,18 @@ func TestPrices(t *testing.T) {
 	if want := []string{"shift: 3 starts, 8h at 10", "hour: 3 starts, 1h at 1.5"}; !slices.Equal(got, want) {
 		t.Errorf("got %q", got)
 	}
-	if list.Starts() != 6 || !slices.Equal(account.Notices, []string{"p: these columns are not used: note"}) {
+	if list.Starts() != 6 || account.Notices != nil {
 		t.Errorf("got %d starts and %q", list.Starts(), account.Notices)
 	}
 }
 
 func TestABadRowIsNamedOrSkipped(t *testing.T) {
 	const data = "start,end\n08:00,09:00\n08:00,soon\n"
-	in, _ := newTestReader(t, Options{Jobs: "d"}, data, "")
+	in, _ := newTestReader(t, Options{Jobs: []string{"d"}}, data, "name,length,cost\nhour,1h,1\n")
 	if _, err := in.Demand(); !IsFault(err) || !strings.HasPrefix(err.Error(), "d, line 3, column 2 (end): ") {
 		t.Errorf("got %v", err)
 	}
-	in, account := newTestReader(t, Options{Jobs: "d", SkipBad: true}, data, "")
+	in, account := newTestReader(t, Options{Jobs: []string{"d"}, SkipBad: true}, data, "name,length,cost\nhour,1h,1\n")
 	_, err := in.Demand()
 	if err != nil || account.Facts[0] != (Fact{"read", "d: 1 of 2 rows used; left out 1 bad"}) {
 		t.Errorf("got %v, %v", account, err)

@@ -20,7 +20,7 @@ type record struct {
 	*sheet
 	row   table.Row
 	fault *table.Error
-	fatal bool // the fault is not of this row alone
+	cause error // of the fault
 }
 
 // text returns the text of a cell, or "" if that stands for no value.
@@ -28,9 +28,7 @@ func (r *record) text(key string) string { return r.value(r.row, key) }
 
 func (r *record) fail(key string, err error) {
 	if err != nil && r.fault == nil {
-		var ambiguous *cell.AmbiguousError
-		r.fault = r.Fault(r.row, key, err.Error())
-		r.fatal = errors.As(err, &ambiguous)
+		r.fault, r.cause = r.Fault(r.row, key, err.Error()), err
 	}
 }
 
@@ -39,6 +37,7 @@ func (s *sheet) each(read func(r *record)) error {
 	const rowsPerReport = 1 << 12
 	var first *table.Error
 	var r record
+	var ambiguous *cell.AmbiguousError // which is no fault of one row alone
 	skipped := 0
 	for i, row := range s.rows {
 		if i%rowsPerReport == 0 {
@@ -51,7 +50,7 @@ func (s *sheet) each(read func(r *record)) error {
 		}
 		switch {
 		case r.fault == nil:
-		case r.fatal || !s.skippable:
+		case errors.As(r.cause, &ambiguous) || !s.skippable:
 			return r.fault
 		case !s.o.SkipBad:
 			if i > 0 && !strings.Contains(r.fault.Reason, "-skip-bad") {
@@ -84,22 +83,27 @@ func (r *record) price(key string) float64 {
 	return v
 }
 
-// count reads a whole number that is not negative, or returns -1 for an empty cell.
+// count reads a number of copies, which with discounts are cents, or returns -1 for an empty cell.
 func (r *record) count(key string) int64 {
 	if r.text(key) == "" {
 		return -1
 	}
-	n, exact, err := r.mark.Scaled(r.text(key), 1)
+	factor, what := 1.0, "number"
+	if r.o.spending {
+		factor, what = 1/Cent, "number of cents"
+	}
+	n, exact, err := r.mark.Scaled(r.text(key), factor)
 	r.fail(key, err)
 	if n < 0 || !exact {
-		r.fail(key, fmt.Errorf("%.40q must be a whole number, and not negative", r.text(key)))
+		r.fail(key, fmt.Errorf("%.40q must be a whole %s, and not negative", r.text(key), what))
 	}
 	return n
 }
 
 // amount reads a demand or a capacity, of either sign, in the unit of -unit.
 func (r *record) amount(key, text string) series.Amount {
-	unit := r.o.unit()
+	unit := r.unit
+	text = strings.TrimSpace(strings.TrimSuffix(text, r.suffix))
 	n, exact, err := r.mark.Scaled(text, 1/unit)
 	r.fail(key, err)
 	if max(n, -n) > resall.MaxAmount {

@@ -3,12 +3,16 @@ package read
 import (
 	"cmp"
 	"fmt"
+	"math"
 	"regexp"
 	"slices"
 	"strconv"
 	"strings"
 
+	"github.com/resall/resall/cmd/resall/internal/cell"
+	"github.com/resall/resall/cmd/resall/internal/phrase"
 	"github.com/resall/resall/cmd/resall/internal/read/table"
+	"github.com/resall/resall/cmd/resall/internal/series"
 )
 
 // sacct is what Slurm's sacct prints, with or without --parsable. A job's steps follow it as rows of their own, under
@@ -17,19 +21,21 @@ var sacct = format{
 	name: "Slurm's sacct",
 	Layout: table.Layout{
 		Marks: func(h *table.Header) bool {
-			return h.Has("AllocCPUS", "NCPUS", "AllocTRES", "AllocNodes") ||
-				h.Has("JobID", "JobIDRaw") && (h.Delimiter == '|' || h.Delimiter == table.Ruled)
+			return h.Spells("AllocCPUS", "NCPUS", "AllocTRES", "AllocNodes") ||
+				h.Spells("JobID", "JobIDRaw") && (h.Delimiter == '|' || h.Delimiter == table.Ruled)
 		},
-		FreeText: []string{"JobName", "Constraints", "SubmitLine", "Comment"},
+		FreeText: []string{"jobname", "constraints", "submitline", "comment", "admincomment", "extra", "workdir"},
 		Columns: []table.Column{
 			{Key: "start", Matches: named("Start"), Required: true, Fits: isTime},
-			{Key: "end", Matches: named("End"), Required: true, Or: "duration"},
-			{Key: "duration", Matches: named("Elapsed", "ElapsedRaw")},
-			{Key: "demand", Matches: named("demand", "AllocCPUS", "NCPUS", "AllocTRES")},
+			{Key: "end", Matches: named("End"), Required: true, Or: []string{"duration"}, Fits: isEnd},
+			{Key: "duration", Matches: named("Elapsed", "ElapsedRaw"), Fits: isLength},
+			{Key: "suspended", Matches: named("Suspended")},
+			{Key: "demand", Matches: named("demand", "AllocCPUS", "NCPUS", "AllocTRES"), Fits: counts.MatchString},
 			{Key: "id", Matches: named("id", "JobID", "JobIDRaw")},
 			{Key: "job", Matches: named("JobIDRaw", "JobID")},
 			{Key: "resources", Matches: named("AllocTRES")},
 			{Key: "penalty", Matches: named("penalty")},
+			{Key: "tenant", Matches: named("tenant", "Account")},
 			{Key: "required", Matches: named("required")},
 		},
 	},
@@ -48,46 +54,78 @@ var sacct = format{
 	},
 	prepare: func(s *sheet) error {
 		chooseResource(s)
-		return refuseCutCells(s)
+		return checkCells(s)
 	},
 	translate: func(s *sheet, _ table.Row, key, text string) string {
-		switch {
-		case key == "demand" && s.resource != "" && text != "":
-			return countIn(text, s.resource)
-		case key == "duration" && strings.Count(text, ":") == 1:
+		if key == "demand" && s.resource != "" {
+			text = countIn(text, s.resource)
+		}
+		switch thousands, abridged := strings.CutSuffix(text, "K"); {
+		case key == "demand" && abridged && cell.IsNumber(thousands):
+			n, _ := strconv.ParseFloat(thousands, 64)
+			return phrase.Plain(math.Round(1024 * n))
+		case (key == "duration" || key == "suspended") && strings.Count(text, ":") == 1:
 			return "0:" + text // Elapsed may leave out the hours, but never the seconds.
 		}
 		return text
 	},
 }
 
+// isEnd tells the end of a job from the Elapsed that may follow it.
+func isEnd(text string) bool { return cell.IsDate(text) || cell.IsNumber(text) }
+
+// reconcile returns the span of a job that has an end as well as a length. The times are local and have no offset, so
+// the length says which of two like times is meant, and shows where the clocks changed.
+func (j *jobReader) reconcile(r *record, start, again, length int64) (int64, int64) {
+	end, endAgain := j.read(r, "end", r.text("end"))
+	switch excess := end - start - length; {
+	case again > 0 && excess == again:
+		return start + again, end
+	case endAgain > 0 && excess == -endAgain:
+		return start, end + endAgain
+	case r.o.Zone == nil && max(excess, -excess) == series.Hour && r.fault == nil:
+		r.changed.add(clocksChanged, 1)
+		return start, start + length
+	case excess > series.Minute:
+		r.changed.add(suspended, 1)
+	}
+	return start, j.readEnd(r, "end", r.text("end"), start)
+}
+
 // sacctAsDemand refuses a log under -demand, where its steps would add to their jobs.
 var sacctAsDemand = format{
 	Layout: table.Layout{
-		Marks:    func(h *table.Header) bool { return sacct.Marks(h) && h.Has("JobID", "JobIDRaw") && !h.Has("time") },
+		Marks:    func(h *table.Header) bool { return sacct.Marks(h) && h.Spells("JobID", "JobIDRaw") && !h.Has("time") },
 		FreeText: sacct.FreeText,
 		Columns:  []table.Column{{Key: "start", Matches: named("Start"), Required: true, Fits: isTime}},
 	},
 	prepare: func(s *sheet) error { return s.Faultf("it is a log of jobs from sacct; give it as -jobs") },
 }
 
-// bareSteps leaves out the steps in what sacct prints with --noheader.
+// bareSteps leaves out the steps in what sacct prints with --noheader, or under other headers. Their IDs are in the
+// column id, or else in the first.
 var bareSteps = rule{"of job steps", func(s *sheet) func(table.Row) bool {
-	return func(r table.Row) bool { return s.Delimiter == '|' && isJobStep(s.Cell(r, "id")) }
+	id := func(r table.Row) string { return cmp.Or(s.Cell(r, "id"), s.Cell(r, "job")) }
+	isBatch := func(r table.Row) bool { return strings.HasSuffix(id(r), ".batch") }
+	fromSacct := s.Headless && s.Delimiter == '|' || slices.ContainsFunc(s.rows, isBatch)
+	return func(r table.Row) bool { return fromSacct && isJobStep(id(r)) }
 }}
 
 var (
-	jobStep = regexp.MustCompile(`^\d[\d_+]*\.`)
+	jobStep  = regexp.MustCompile(`^\d[\d_+]*\.`)
+	counts   = regexp.MustCompile(`^\d|=`)
+	gpuModel = regexp.MustCompile(`gres/gpu:([^=,]+)=`)
 	// trackable matches the names by which a user may ask for a resource in AllocTRES.
 	trackable = regexp.MustCompile(`(?i)^(cpus?|gpus?|gpu:.+|node|billing|(gres|license)/.+)$`)
 )
 
 func isJobStep(id string) bool { return strings.Contains(id, ".") && jobStep.MatchString(id) }
 
+const gpu = "gres/gpu"
+
 // chooseResource settles what is counted if the demand is AllocTRES: what -columns names, or else GPUs if any job has
 // them, and otherwise CPUs. It warns where the user may want another count.
 func chooseResource(s *sheet) {
-	const gpu = "gres/gpu"
 	asked, header := strings.ToLower(s.o.Columns["demand"]), s.Header("demand")
 	listed, own := strings.EqualFold(header, "AllocTRES"), strings.EqualFold(header, "demand")
 	hasGPUs := slices.ContainsFunc(s.rows, func(r table.Row) bool {
@@ -115,17 +153,26 @@ func chooseResource(s *sheet) {
 	}
 }
 
-// refuseCutCells returns an error for a cell that sacct has cut to the width of its column, and so ends in a plus.
-func refuseCutCells(s *sheet) error {
-	if s.Delimiter != table.Ruled {
-		return nil
+// models returns the GPU models of a job as a cell of pools would have them.
+func (s *sheet) models(r table.Row) (pools string) {
+	for _, f := range gpuModel.FindAllStringSubmatch(s.Cell(r, "resources"), -1) {
+		pools += "|" + f[1]
 	}
+	return strings.TrimPrefix(pools, "|")
+}
+
+// checkCells returns an error for a cell that sacct has cut to the width of its column, and so ends in a plus, and for
+// a time in one of its other formats.
+func checkCells(s *sheet) error {
 	for _, r := range s.rows {
 		for _, key := range []string{"job", "start", "end", "demand"} {
-			if text := s.Cell(r, key); strings.HasSuffix(text, "+") {
+			if text := s.Cell(r, key); s.Delimiter == table.Ruled && strings.HasSuffix(text, "+") {
 				return s.Fault(r, key, fmt.Sprintf("%q is cut short; run sacct with --parsable2", text))
 			}
 		}
+	}
+	if text := s.value(s.rows[0], "start"); text != "" && !isTime(text) && s.Check(s.rows[0]) == nil {
+		return s.Fault(s.rows[0], "start", fmt.Sprintf("%.40q is no full date; unset SLURM_TIME_FORMAT", text))
 	}
 	return nil
 }

@@ -2,9 +2,12 @@ package read
 
 import (
 	"cmp"
+	"errors"
 	"maps"
 	"slices"
+	"strings"
 
+	"github.com/resall/resall/cmd/resall/internal/cell"
 	"github.com/resall/resall/cmd/resall/internal/read/table"
 	"github.com/resall/resall/cmd/resall/internal/series"
 )
@@ -12,6 +15,7 @@ import (
 // A sample is the demand at one time. Its End is its Start unless the file gives one.
 type sample struct {
 	series.Piece
+	busy   float64   // the amount times the hours for which a call holds an agent
 	row    table.Row // the first row that gives it
 	rows   int32     // the number of its rows that have a value
 	choice int32     // its choice of pools
@@ -35,6 +39,10 @@ func readSamples(s *sheet, t *timeReader) ([]sample, error) {
 	if err := s.each(func(r *record) {
 		next, again := t.readSample(r)
 		switch {
+		case errors.Is(r.cause, cell.ErrSkipped) && !r.oneCall && strings.Trim(r.text("demand"), "0.,") == "":
+			r.fault = nil // A report lists every hour, also the one that the clocks skip.
+			s.leftOut.add("at a time that the clocks skip", 1)
+			return
 		case r.fault != nil:
 			return
 		case again > 0:
@@ -50,6 +58,16 @@ func readSamples(s *sheet, t *timeReader) ([]sample, error) {
 	}); err != nil {
 		return nil, err
 	}
+	if len(samples) == 0 {
+		return nil, s.nothingLeft()
+	}
+	for _, row := range s.idle {
+		r := record{sheet: s, row: row}
+		if next, _ := t.readSample(&r); r.fault == nil {
+			next.Amount = series.Amount{}
+			samples = append(samples, next)
+		}
+	}
 	t.settleZone(s.o)
 	s.splitRepeats(samples, repeats)
 	slices.SortFunc(samples, func(a, b sample) int {
@@ -63,7 +81,7 @@ func readSamples(s *sheet, t *timeReader) ([]sample, error) {
 
 // ownEnds reports whether each row of demand holds until an end that it gives, and not for one step.
 func (t *timeReader) ownEnds(s *sheet) bool {
-	return (t.ranged || s.Has("end")) && (series.Micros(s.o.Step) == 0 || s.format.name != "")
+	return (t.ranged || s.Has("end")) && !s.oneCall && (series.Micros(s.o.Step) == 0 || s.format.name != "")
 }
 
 // readSample reads a row. If the clocks show its time twice, it also returns how much later the second is.
@@ -82,6 +100,11 @@ func (t *timeReader) readSample(r *record) (s sample, again int64) {
 	}
 	if text := r.text("demand"); text != "" {
 		s.Amount, s.rows = r.amount("demand", text), 1
+	} else if r.oneCall {
+		s.Amount, s.rows = series.AmountOf(1/r.unit), 1
+	}
+	if r.o.Calls && s.Float() != 0 {
+		s.busy = s.Float() * t.handleHours(r, s.Start)
 	}
 	return s, again
 }
@@ -133,10 +156,11 @@ func (s *sheet) merge(samples []sample, combine func(a, b series.Amount) series.
 			merged = append(merged, next)
 			continue
 		}
-		if last.rows > 0 && next.rows > 0 {
+		if last.rows > 0 && next.rows > 0 && !s.oneCall && s.format.name == "" {
 			s.changed.add(reason, 1)
 		}
 		last.Amount, last.rows = combine(last.Amount, next.Amount), last.rows+next.rows
+		last.busy += next.busy
 	}
 	return merged
 }

@@ -2,7 +2,6 @@ package read
 
 import (
 	"fmt"
-	"iter"
 	"maps"
 	"slices"
 	"strings"
@@ -10,6 +9,7 @@ import (
 
 	"github.com/resall/resall"
 	"github.com/resall/resall/cmd/resall/internal/cell"
+	"github.com/resall/resall/cmd/resall/internal/phrase"
 	"github.com/resall/resall/cmd/resall/internal/read/table"
 )
 
@@ -21,14 +21,19 @@ type sheet struct {
 	pools     *Pools // nil unless both files have the column
 	format    format
 	rows      []table.Row
-	skippable bool // whether -skip-bad applies to it
+	idle      []table.Row // the rows that are left out, but whose times belong to the span of the demand
+	skippable bool        // whether -skip-bad applies to it
 
 	mark      cell.Mark
 	order     cell.Order
 	units     map[string]string // the unit of time of each column whose header or format gives one
 	origin    time.Time         // the date of the time 0, if the file gives one
 	zone      *time.Location    // the zone of -zone or of the file, or nil
+	unit      float64           // the amount in the file that counts as 1
+	suffix    string            // the unit that every cell of the demand may end in
 	unitHours float64           // what a demand of 1 stands for if a row is a quantity over its step, or else 0
+	monthly   bool              // whether that is a month of the calendar, of which unitHours is the mean
+	oneCall   bool              // whether each row is one call
 	resource  string            // the one that is counted, if the column of the demand lists several
 
 	leftOut tally // the rows that are not used
@@ -43,11 +48,11 @@ func (in *Reader) source(name string) table.Source {
 	}
 }
 
-// openSheet reads a file in one of some formats, and leaves out the rows that its rules or the conditions exclude.
-func (in *Reader) openSheet(name string, formats []format, where []Condition) (*sheet, error) {
+// openSheet reads a file in one of some formats, without the rows that its rules exclude, or -where if picks is true.
+func (in *Reader) openSheet(name string, formats []format, picks bool) (*sheet, error) {
 	layouts := make([]table.Layout, len(formats))
 	for i, f := range formats {
-		layouts[i] = f.layout(in.o.Columns, where)
+		layouts[i] = f.layout(&in.o, picks)
 	}
 	source := in.source(name)
 	source.Lines = resall.MaxIntervals
@@ -57,13 +62,20 @@ func (in *Reader) openSheet(name string, formats []format, where []Condition) (*
 	}
 	s := &sheet{
 		Table: t, File: File{t.Name, in.account}, o: &in.o, format: formats[t.Layout], mark: in.o.Mark,
-		order: in.o.Order, units: timeUnits(t), zone: in.o.Zone,
+		order: in.o.Order, units: timeUnits(t), zone: in.o.Zone, unit: in.o.unit(), skippable: picks,
 	}
 	maps.Copy(s.units, s.format.units)
 	if in.o.UnitHours || in.o.Calls {
 		s.unitHours = 1
 	}
-	s.rows = slices.AppendSeq(make([]table.Row, 0, t.Len()), t.Rows())
+	s.rows = make([]table.Row, t.Len())
+	for r := range t.Len() {
+		s.rows[r] = r
+	}
+	if t.Hidden > 0 {
+		s.Warnf("its hidden rows and columns are left out, with %s; show them to have them read",
+			phrase.Counted(t.Hidden, "value"))
+	}
 	if t.Len() == 0 {
 		return nil, s.Faultf("it has no rows below its header")
 	}
@@ -82,8 +94,8 @@ func (in *Reader) openSheet(name string, formats []format, where []Condition) (*
 	if len(s.rows) == 0 {
 		return nil, s.nothingLeft()
 	}
-	for _, c := range where {
-		if err := s.pick(c); err != nil {
+	for i := 0; picks && i < len(in.o.Where); i++ {
+		if err := s.pick(in.o.Where[i]); err != nil {
 			return nil, err
 		}
 	}
@@ -93,11 +105,19 @@ func (in *Reader) openSheet(name string, formats []format, where []Condition) (*
 	return s, nil
 }
 
-// apply leaves out the rows that a rule holds of. A row whose cells cannot be told apart stays, to be reported.
-func (s *sheet) apply(r rule) {
-	holds, before := r.test(s), len(s.rows)
-	s.rows = slices.DeleteFunc(s.rows, func(row table.Row) bool { return s.Check(row) == nil && holds(row) })
-	s.leftOut.add(r.reason, before-len(s.rows))
+// apply leaves out and returns the rows that a rule holds of. A row whose cells cannot be told apart stays, to be
+// reported.
+func (s *sheet) apply(r rule) (left []table.Row) {
+	holds := r.test(s)
+	s.rows = slices.DeleteFunc(s.rows, func(row table.Row) bool {
+		leave := s.Check(row) == nil && holds(row)
+		if leave {
+			left = append(left, row)
+		}
+		return leave
+	})
+	s.leftOut.add(r.reason, len(left))
+	return left
 }
 
 // learnNotation takes the decimal mark and the order of dates from the first cells that show them.
@@ -107,14 +127,18 @@ func (s *sheet) learnNotation() {
 	}
 	dateKeys := present("start", "end", "time", "first", "date", "end_date")
 	numberKeys := present("start", "end", "time", "first", "demand", "penalty", "length", "every", "capacity", "cost",
-		"rate", "duration")
+		"rate", "duration", "discount", "handle_time")
+	// A single letter, Mil or Bil after a number is a factor, which differs from cell to cell.
+	if unit := cell.Unit(s.Cell(0, "demand")); len(unit) > 1 && !oneOf("mil", "bil", "tri", "mn", "bn")(unit) {
+		s.suffix = unit
+	}
 	doubtful := false // a comma in a number, which a file with commas between its cells seldom has
-	for r := range s.Rows() {
+	for r := range s.Len() {
 		for i := 0; i < len(dateKeys) && s.order == ""; i++ {
 			s.order = cell.ShownOrder(s.Cell(r, dateKeys[i]))
 		}
 		for i := 0; i < len(numberKeys) && s.mark == 0; i++ {
-			text := s.Cell(r, numberKeys[i])
+			text := strings.TrimRight(strings.TrimSuffix(s.Cell(r, numberKeys[i]), s.suffix), " %")
 			hasComma := strings.Contains(text, ",")
 			hasMark := hasComma || strings.Contains(text, ".")
 			if hasMark && !strings.ContainsAny(text, ":=") && !cell.IsDate(text) {
@@ -140,12 +164,12 @@ func (s *sheet) value(r table.Row, key string) string {
 	return text
 }
 
-// distinct returns the first few different values in a column, in any letter case.
-func (s *sheet) distinct(key string, rows iter.Seq[table.Row]) (values []string) {
+// distinct returns the first few different values in a column.
+func (s *sheet) distinct(key string, rows []table.Row) (values []string) {
 	const most = 13
-	for r := range rows {
+	for _, r := range rows {
 		text := s.Cell(r, key)
-		if !slices.ContainsFunc(values, func(value string) bool { return strings.EqualFold(value, text) }) {
+		if !slices.Contains(values, text) {
 			values = append(values, text)
 		}
 		if len(values) == most {
@@ -158,7 +182,7 @@ func (s *sheet) distinct(key string, rows iter.Seq[table.Row]) (values []string)
 // timeUnits returns the unit of time that the header of a column gives, by its key.
 func timeUnits(t *table.Table) map[string]string {
 	units := map[string]string{}
-	for _, key := range []string{"time", "start", "duration", "length", "every"} {
+	for _, key := range []string{"time", "start", "duration", "length", "every", "handle_time"} {
 		name, unit := cell.Heading(t.Header(key))
 		if unit == "" && key != "time" && key != "start" {
 			unit = name

@@ -23,7 +23,8 @@ func (t *timeReader) readStarts(r *record, offer *Offer) {
 	case text == "":
 		offer.Firsts = []int64{t.First - series.Modulo(t.First, series.Second)}
 	case (isWindow || isClock) && t.Notation == timeline.Numbers:
-		r.fail("first", errors.New("it must be a plain number, as the times are"))
+		r.fail("first", errors.New("it is a time of day, but the times of the demand are plain numbers; "+
+			"write it as they are, or say with -time-unit what they count"))
 	case isWindow:
 		t.readWindow(r, offer, window)
 	case isClock && t.Notation == timeline.Dates:

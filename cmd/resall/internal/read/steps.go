@@ -5,7 +5,9 @@ import (
 	"fmt"
 	"math"
 	"slices"
+	"time"
 
+	"github.com/resall/resall"
 	"github.com/resall/resall/cmd/resall/internal/cell"
 	"github.com/resall/resall/cmd/resall/internal/phrase"
 	"github.com/resall/resall/cmd/resall/internal/series"
@@ -54,7 +56,12 @@ func (s *sheet) ownSteps(a *timeline.Axis, samples []sample) (string, error) {
 // onGrid gives each sample the start and the end of its step, and describes the steps. Where samples at different times
 // share a step, quantities add up, and of levels the greatest holds.
 func (s *sheet) onGrid(a *timeline.Axis, samples []sample) ([]sample, string, error) {
-	inferred, quantities := series.Micros(s.o.Step) == 0, s.unitHours > 0
+	const callStep = 30 * time.Minute // the interval by which call centres mostly plan
+	asked := s.o.Step
+	if s.oneCall {
+		asked = cmp.Or(asked, resall.Term{Clock: callStep})
+	}
+	inferred, quantities := series.Micros(asked) == 0, s.unitHours > 0
 	times, before := make([]int64, len(samples)), len(samples)
 	for i := range samples {
 		times[i] = samples[i].Start
@@ -63,7 +70,10 @@ func (s *sheet) onGrid(a *timeline.Axis, samples []sample) ([]sample, string, er
 	if inferred && len(times) == 1 {
 		return nil, "", s.Faultf("it has only one time, which shows no step; give -step")
 	}
-	g := series.NewGrid(times, s.o.Step, a.Clocks(), a.Notation == timeline.Dates)
+	g := series.NewGrid(times, asked, a.Clocks(), a.Notation == timeline.Dates)
+	if s.oneCall {
+		g = series.Aligned(times[0], asked, a.Clocks())
+	}
 	step := phrase.Term(g.Step)
 	switch first := s.Cell(samples[0].row, "time"); {
 	case g.Fit == series.Scattered && inferred:
@@ -82,7 +92,7 @@ func (s *sheet) onGrid(a *timeline.Axis, samples []sample) ([]sample, string, er
 		t := samples[i].Start
 		index := g.Index(t)
 		samples[i].Start, samples[i].End = g.At(index), g.At(index+1)
-		if samples[i].Start != t && g.Fit != series.MonthEnds {
+		if samples[i].Start != t && g.Fit != series.MonthEnds && !s.oneCall {
 			s.changed.add("moved to the start of a step", int(samples[i].rows))
 		}
 	}
@@ -102,13 +112,16 @@ func (s *sheet) onGrid(a *timeline.Axis, samples []sample) ([]sample, string, er
 	}
 	all := g.Index(times[len(times)-1]) - g.Index(times[0]) + 1
 	text := fmt.Sprintf("in %s of %s", phrase.Counted(all, "step"), step)
+	if s.oneCall {
+		text += ", with a row for each call"
+	}
 	present := samples // one for each step
 	if s.pools != nil {
 		present = slices.CompactFunc(slices.Clone(samples), func(a, b sample) bool { return a.Start == b.Start })
 	}
 	if missing := all - int64(len(present)); missing > 0 {
 		text += fmt.Sprintf(" (%s missing, as zero)", phrase.Grouped(missing))
-		if !s.IsGrid() && !hasOpeningHours(present, a) && !passesMidnight(present, a) {
+		if !s.IsGrid() && !s.oneCall && !hasOpeningHours(present, a) && !passesMidnight(present, a) {
 			s.Warnf("%d of %d steps of %s are missing, and count as zero; -step gives another step", missing, all, step)
 		}
 	}

@@ -8,6 +8,26 @@ import (
 	"github.com/resall/resall/cmd/resall/internal/phrase"
 )
 
+// The reasons under which rows are counted that are looked at again.
+const (
+	noLength      = "of no length"
+	blankDemand   = "with a blank demand"
+	roundedUp     = "rounded up"
+	shownTwice    = "at a time that the clocks show twice"
+	addedToOthers = "added to another of the same time"
+	suspended     = "suspended for a time"
+	clocksChanged = "ended as their Elapsed says"
+)
+
+// notices holds the reasons that give a notice, with a place in it for the number of rows.
+var notices = map[string]string{
+	blankDemand:   "the demand is blank in %s, which are left out",
+	roundedUp:     "the demand of %s is not whole, and is rounded up; -unit counts it in parts",
+	shownTwice:    "the clocks show the time of %s twice, and it is read as the first; write the offsets to say otherwise",
+	suspended:     "in %s the job was suspended for a time, which counts as use, since the log does not say when",
+	clocksChanged: "in %s End and Elapsed are an hour apart, as when the clocks change; give -zone",
+}
+
 // A tally counts rows by reason, in the order in which the reasons came up.
 type tally []reasonCount
 
@@ -47,7 +67,7 @@ func (t tally) String() string {
 
 // sayRows says how many rows were used, and what became of the others.
 func (s *sheet) sayRows() {
-	all := s.Len() + s.Repeats
+	all := int(s.Len()) + s.Repeats
 	used, text := all, s.Name
 	for _, c := range s.leftOut {
 		used -= c.rows
@@ -63,9 +83,14 @@ func (s *sheet) sayRows() {
 		text += fmt.Sprintf("; left out %s", s.leftOut)
 	}
 	s.Say("read", text)
+	for _, c := range slices.Concat(s.changed, s.leftOut) {
+		if notice := notices[c.reason]; notice != "" {
+			s.Warnf(notice, phrase.Counted(c.rows, "row"))
+		}
+	}
 }
 
-// sayColumns says which columns were taken under other headers than their own, and which were not used.
+// sayColumns says which columns were taken under other headers than their own.
 func (s *sheet) sayColumns() {
 	var parts []string
 	for _, key := range ColumnKeys() {
@@ -73,22 +98,11 @@ func (s *sheet) sayColumns() {
 		if key == "demand" && s.resource != "" {
 			header = s.resource + " in " + header
 		}
-		if s.Has(key) && (key != "pool" || s.pools != nil) && !strings.EqualFold(header, key) {
+		if s.Has(key) && !strings.EqualFold(header, key) {
 			parts = append(parts, fmt.Sprintf("%s from %q", key, header))
 		}
-	}
-	if len(s.Unused) > 0 && s.format.name == "" {
-		parts = append(parts, "not used: "+s.unusedHeaders())
 	}
 	if parts != nil {
 		s.Say("columns", strings.Join(parts, "; "))
 	}
-}
-
-func (s *sheet) unusedHeaders() string {
-	headers := make([]string, len(s.Unused))
-	for i, u := range s.Unused {
-		headers[i] = u.Header
-	}
-	return fmt.Sprintf("%.200s", strings.Join(headers, ", "))
 }

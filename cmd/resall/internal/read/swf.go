@@ -17,6 +17,7 @@ var swf = format{
 	name: "the Standard Workload Format",
 	Layout: table.Layout{
 		Marks:   func(h *table.Header) bool { return h.Delimiter == table.Spaces || h.Delimiter == '\t' },
+		Doubt:   6,
 		Comment: ";",
 		Fields: []string{
 			"job", "submit", "wait", "run", "processors", "cpu_time", "memory",
@@ -34,7 +35,7 @@ var swf = format{
 		},
 	},
 	rules: []rule{
-		when("duration", isEmpty, "of jobs that never ran"),
+		when("duration", oneOf(""), "of jobs that never ran"),
 		{"of parts of jobs that are also listed whole", summarisedParts},
 	},
 	units:   map[string]string{"start": "s", "wait": "s", "duration": "s"},
@@ -55,12 +56,12 @@ var swf = format{
 func summarisedParts(s *sheet) func(table.Row) bool {
 	isPart := func(r table.Row) bool { return slices.Contains([]string{"2", "3", "4"}, s.Cell(r, "status")) }
 	summarised := map[string]bool{}
-	for r := range s.Rows() {
+	for r := range s.Len() {
 		if isPart(r) {
 			summarised[s.Cell(r, "id")] = false
 		}
 	}
-	for r := range s.Rows() {
+	for r := range s.Len() {
 		if _, parted := summarised[s.Cell(r, "id")]; parted && !isPart(r) {
 			summarised[s.Cell(r, "id")] = true
 		}

@@ -4,6 +4,7 @@ import (
 	"errors"
 	"fmt"
 	"math"
+	"strconv"
 	"time"
 
 	"github.com/resall/resall/cmd/resall/internal/cell"
@@ -44,7 +45,12 @@ func (t *timeReader) stamp(s *sheet, r table.Row, key string) (text, until strin
 	for r > top && key != "end" && s.Cell(r, dateKey) == "" {
 		r--
 	}
-	if date, _ := cell.Day(s.Cell(r, dateKey)); date != "" {
+	date, _ := cell.Day(s.Cell(r, dateKey))
+	if isSerial(date) {
+		day, _ := strconv.Atoi(date)
+		date = time.UnixMicro(int64(epochs["serial"].origin)).UTC().AddDate(0, 0, day).Format(time.DateOnly)
+	}
+	if date != "" {
 		text = date + " " + text
 	}
 	return text, until
@@ -115,9 +121,7 @@ func (t *timeReader) readEnd(r *record, key, text string, start int64) int64 {
 	default:
 		end += again
 	}
-	if end < start && t.Notation == timeline.Dates && start-end < series.Hour && r.o.Zone == nil {
-		r.fail(key, fmt.Errorf("%.40q is before the start; if the clocks went back in between, give -zone", text))
-	} else if end < start {
+	if end < start {
 		r.fail(key, fmt.Errorf("%.40q is before the start", text))
 	}
 	return end

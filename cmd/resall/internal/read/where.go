@@ -21,7 +21,7 @@ func (c Condition) key() string { return "where " + c.Header }
 // pick leaves out the rows that fail a condition, and warns of a value that no row has.
 func (s *sheet) pick(c Condition) error {
 	key, seen := c.key(), make([]bool, len(c.Values))
-	s.apply(rule{"not picked by -where", func(*sheet) func(table.Row) bool {
+	others := s.apply(rule{"not picked by -where", func(*sheet) func(table.Row) bool {
 		return func(r table.Row) bool {
 			text := s.Cell(r, key)
 			at := slices.IndexFunc(c.Values, func(value string) bool { return strings.EqualFold(value, text) })
@@ -35,7 +35,7 @@ func (s *sheet) pick(c Condition) error {
 	if len(s.rows) > 0 && unseen < 0 {
 		return nil
 	}
-	values := fmt.Sprintf("the column %s has %s", s.Header(key), quoted(s.distinct(key, s.Rows())))
+	values := fmt.Sprintf("the column %s has %s", s.Header(key), quoted(s.distinct(key, append(others, s.rows...))))
 	if len(s.rows) == 0 {
 		return s.Faultf("no row has the values of -where; %s; to take several, write as in type=a,type=b", values)
 	}

@@ -29,10 +29,13 @@ func DescribeSize(m *pose.Model, resources int64) string {
 func DescribeOffers(list *read.PriceList, d *read.Demand) {
 	const most = 20
 	for _, offer := range list.Offers[:min(most, len(list.Offers))] {
-		capacity := phrase.Rounded(float64(offer.Capacity) * d.Unit)
-		list.Say("offer", fmt.Sprintf("%s: %s for %s; %s, %s; %s for a unit and an hour",
-			offer.ID, capacity, phrase.Term(offer.Length),
-			phrase.Counted(offer.Starts, "start"), whenItStarts(offer, d.Axis), rateText(offer.UnitRate(d.Unit))))
+		size := phrase.Rounded(float64(offer.Capacity) * d.Unit)
+		price := rateText(offer.UnitRate(d.Unit)) + " for a unit and an hour"
+		if d.Spending {
+			size, price = "any sum an hour", phrase.Rounded(100*(1-offer.UnitRate(d.Unit)))+"% off list prices"
+		}
+		list.Say("offer", fmt.Sprintf("%s: %s for %s; %s, %s; %s", offer.ID, size, phrase.Term(offer.Length),
+			phrase.Counted(offer.Starts, "start"), whenItStarts(offer, d.Axis), price))
 	}
 	if more := len(list.Offers) - most; more > 0 {
 		list.Say("offer", fmt.Sprintf("... and %s more", phrase.Grouped(more)))

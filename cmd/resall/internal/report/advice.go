@@ -44,9 +44,9 @@ func AdviseOnPrices(list *read.PriceList, d *read.Demand, q pose.Question) {
 		}
 		return read.Offer{}, false
 	}
-	if offer, ok := first(func(offer read.Offer) bool { return offer.Cost > 0 && offer.HasRate }); ok {
-		list.Warnf("%s has both a cost and a rate, and the column %s is not used; "+
-			"leave the cost empty to pay by the rate", offer.ID, list.RateHeader)
+	if q.Goal == pose.PayOnDemand && d.Unit < 1 && !list.HasCapacity && !d.Spending {
+		list.Warnf("a copy has the capacity 1, whatever -unit says; to buy parts, add a column capacity with %s, "+
+			"or commit to money with a column discount", phrase.Plain(d.Unit))
 	}
 	if offer, ok := first(func(offer read.Offer) bool { return outlasts(offer, a, q) }); ok {
 		list.Warnf("%s lasts %s and the demand only %s, so most of it would go unused; "+
@@ -71,7 +71,7 @@ func outlasts(offer read.Offer, a *timeline.Axis, q pose.Question) bool {
 	length := series.Micros(offer.Length)
 	commitment := length >= longTerm || q.Goal == pose.PayOnDemand && length >= series.Week
 	optional := offer.UnitRate(1) > 0 && offer.MinCopies == 0
-	return a.Period == 0 && commitment && optional && length > (a.Last-a.First)/4*5
+	return a.Period == 0 && commitment && optional && pose.Outlasts(offer.Length, a)
 }
 
 // firstCycle returns the day or the week in which the column first gives a time, or 0 if it gives no such time.
@@ -129,7 +129,7 @@ func adviseOnRates(list *read.PriceList, unit, onDemand float64) {
 	low, high := cheapest.UnitRate(unit), dearest.UnitRate(unit)
 	nearlyFree := cheapest.Cost < 1 && series.Micros(cheapest.Length) >= longTerm
 	switch {
-	case cheapest.Cost > 0 && (10*low < onDemand || 100*low < high || nearlyFree):
+	case cheapest.Cost > 0 && cheapest.HourlyCost == 0 && (10*low < onDemand || 100*low < high || nearlyFree):
 		list.Warnf("%s costs %s for all of %s, which is %s for a unit and an hour; "+
 			"if that price is by the hour, name the column rate",
 			cheapest.ID, money(cheapest.Cost), phrase.Term(cheapest.Length), rateText(low))

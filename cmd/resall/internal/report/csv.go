@@ -5,6 +5,7 @@ import (
 	"io"
 	"strconv"
 	"strings"
+	"unicode"
 )
 
 func writeCSV(w io.Writer, results []result, frontier bool) error {
@@ -16,11 +17,16 @@ func writeCSV(w io.Writer, results []result, frontier bool) error {
 
 func (r result) purchaseRows() [][]string {
 	rows := [][]string{{"name", "start", "end", "copies", "capacity", "cost", "utilisation"}}
+	if r.Spending {
+		rows[0] = append(rows[0], "commitment")
+	}
 	for _, p := range r.listed() {
 		copies, capacity := strconv.FormatInt(p.Copies, 10), r.Amount(r.Resources[p.Resource].Capacity)
-		rows = append(rows, []string{
-			inert(p.Name), p.From, p.To, copies, capacity, decimal(p.Cost), decimal(p.Utilisation),
-		})
+		row := []string{inert(p.Name), p.From, p.To, copies, capacity, decimal(p.Cost), decimal(p.Utilisation)}
+		if r.Spending {
+			row = append(row, decimal(p.Commitment))
+		}
+		rows = append(rows, row)
 	}
 	return rows
 }
@@ -38,10 +44,12 @@ func frontierRows(points []result) [][]string {
 
 // inert returns text that a spreadsheet does not take for a formula.
 func inert(text string) string {
-	if start := strings.TrimSpace(text); start != "" && strings.ContainsRune("=+-@＝＋－＠", []rune(start)[0]) {
-		return "'" + Printable(text)
+	text = Printable(text)
+	start := strings.TrimLeftFunc(text, func(r rune) bool { return unicode.IsSpace(r) || unicode.Is(unicode.Cf, r) })
+	if start != "" && strings.ContainsRune("=+-@＝＋－＠", []rune(start)[0]) {
+		return "'" + text
 	}
-	return Printable(text)
+	return text
 }
 
 func decimal(v float64) string { return strconv.FormatFloat(v, 'g', 12, 64) }

@@ -11,10 +11,10 @@ import (
 	"github.com/resall/resall/cmd/resall/internal/phrase"
 )
 
-// Printable replaces control characters by spaces, so that text from a file cannot steer the terminal.
+// Printable replaces by spaces the characters with which text from a file could steer the terminal or break XML.
 func Printable(text string) string {
 	return strings.Map(func(r rune) rune {
-		if unicode.IsControl(r) {
+		if unicode.In(r, unicode.Cc, unicode.Bidi_Control, unicode.Noncharacter_Code_Point) {
 			return ' '
 		}
 		return r
@@ -39,6 +39,18 @@ func rateText(v float64) string {
 		return strconv.FormatFloat(v, 'g', 4, 64)
 	}
 	return money(v)
+}
+
+// section returns a table with a blank line after it, or "" if it has only its header. It leaves out the rows beyond
+// the first most, and then says how many, and where they are.
+func section(rows [][]string, most int, where string) string {
+	switch more := len(rows) - 1 - most; {
+	case len(rows) == 1:
+		return ""
+	case more > 0:
+		return aligned(rows[:1+most]) + fmt.Sprintf("... and %d more%s\n\n", more, where)
+	}
+	return aligned(rows) + "\n"
 }
 
 // aligned returns rows as a table.

@@ -23,7 +23,15 @@ func (e infeasibility) Error() string {
 	if len(e.Shortfalls) == 0 {
 		return e.InfeasibleError.Error()
 	}
-	text := "no plan exists: all that is on offer is short"
+	text := "no plan exists"
+	var levels []string
+	for _, level := range e.ServiceLevels {
+		levels = append(levels, e.model.LevelName(level))
+	}
+	if levels != nil {
+		text += fmt.Sprintf(" that serves the share of %.200s", strings.Join(levels, " and of "))
+	}
+	text += ": all that is on offer is short"
 	for at, s := range e.Shortfalls[:min(shown, len(e.Shortfalls))] {
 		start, end := e.model.Stretch(s.Start, s.End)
 		from, to := e.model.Axis.Text(start, false), e.model.Axis.Text(end, false)

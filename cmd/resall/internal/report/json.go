@@ -31,6 +31,10 @@ type document struct {
 	Utilisation  float64     `json:"utilisation"`
 	OnDemandCost float64     `json:"on_demand_cost,omitempty"`
 	Saving       float64     `json:"saving,omitempty"`
+
+	Tenants       []tenantShare `json:"tenants,omitempty"`
+	ServiceLevels []float64     `json:"service_levels,omitempty"`
+	RealIntervals *backtest     `json:"real_intervals,omitempty"`
 }
 
 // A shortfall is a level of a Solution's Uncovered, in the user's times and unit.
@@ -48,6 +52,7 @@ func (r result) document() document {
 		Solution: r.Plan, Purchases: r.named(), DroppedIDs: r.droppedIDs(),
 		Gap: r.Plan.Gap(), Coverage: u.Coverage, Utilisation: u.Utilisation,
 		OnDemandCost: u.OnDemandCost, Saving: u.Saving,
+		Tenants: r.tenantShares(), ServiceLevels: u.ServiceLevels, RealIntervals: r.backtest,
 	}
 	d.Served, d.Dropped = r.InFileOrder(d.Served), r.InFileOrder(d.Dropped)
 	for _, l := range r.Plan.Uncovered {

@@ -2,183 +2,134 @@ package report
 
 import (
 	"cmp"
-	"image/color"
+	"fmt"
 	"io"
 	"slices"
 	"strings"
 
 	"github.com/resall/resall"
 	"github.com/resall/resall/cmd/resall/internal/cell"
+	"github.com/resall/resall/cmd/resall/internal/phrase"
 	"github.com/resall/resall/cmd/resall/internal/series"
 	"github.com/resall/resall/cmd/resall/internal/timeline"
+	"github.com/resall/resall/internal/chart"
 	"gonum.org/v1/plot"
-	"gonum.org/v1/plot/plotter"
-	"gonum.org/v1/plot/vg"
-	vgdraw "gonum.org/v1/plot/vg/draw"
-)
-
-var (
-	pale = color.RGBA{R: 0x8c, G: 0xbe, B: 0xe6, A: 0xff} // for areas, and for the lower bound
-	dark = color.RGBA{R: 0x0a, G: 0x28, B: 0x5a, A: 0xff} // for the lines of capacity and cost
 )
 
 // draw writes a picture, in the format png, svg or pdf. Below a plan comes a panel for each of its first few pools.
 func draw(w io.Writer, format string, results []result, frontier bool) error {
 	const mostPools = 20
-	panels := []*plot.Plot{plot.New()}
+	r := results[0]
 	if frontier {
-		drawFrontier(panels[0], results)
-	} else {
-		results[0].drawPlan(panels[0])
-		for pool := range min(len(results[0].usage.Pools), mostPools) {
-			panels = append(panels, results[0].poolPanel(pool, panels[0]))
+		shares, plans := make([]float64, len(results)), make([]resall.Solution, len(results))
+		for i, point := range results {
+			shares[i], plans[i] = point.Asked, point.Plan
 		}
+		served := "demand"
+		if len(r.Jobs) > 0 {
+			served = "jobs"
+		}
+		return chart.Write(w, format, chart.Frontier(served, shares, plans))
 	}
-	const (
-		height = 4 * vg.Inch // of one panel
-		margin = vg.Inch / 8 // around each panel, and twice on the right, where the last label overhangs
-	)
-	canvas, err := vgdraw.NewFormattedCanvas(10*vg.Inch, vg.Length(len(panels))*height, format)
-	if err != nil {
-		return err
+	whole := r.view()
+	panels := []*plot.Plot{r.panel(whole)}
+	for pool := range min(len(r.usage.Pools), mostPools) {
+		panels = append(panels, r.panel(whole.OfPool(r.Problem, r.usage, pool, Printable(r.PoolName(pool)))))
 	}
-	for i, p := range panels {
-		p.Legend.Top = true
-		p.Y.Min, p.Y.Max = 0, 1.15*max(p.Y.Max, 1e-9) // which leaves room for the legend
-		below, above := vg.Length(len(panels)-1-i)*height, vg.Length(i)*height
-		p.Draw(vgdraw.Crop(vgdraw.New(canvas), margin, -2*margin, below+margin, -above-margin))
-	}
-	_, err = canvas.WriteTo(w)
-	return err
+	return chart.Write(w, format, panels...)
 }
 
-// poolPanel returns the picture of a pool, over the same time as that of the whole plan.
-func (r result) poolPanel(pool int, whole *plot.Plot) *plot.Plot {
-	var steps []resall.Step
-	for _, s := range r.usage.Pools[pool].Steps {
-		steps = append(steps, resall.Step{Start: s.Start, End: s.End, Served: s.Used, Capacity: s.Capacity})
+// title gives the cost of a plan, and what it saves or serves.
+func (r result) title() string {
+	text := "The plan costs " + money(r.Plan.Cost)
+	if r.Axis.Period > 0 && r.Axis.Notation != timeline.Numbers {
+		names := map[int64]string{series.Day: "a day", series.Week: "a week"}
+		text += " " + cmp.Or(names[r.Axis.Period], "for "+phrase.Length(r.Axis.Period))
 	}
-	steps = r.drawnSteps(steps)
-	p := plot.New()
-	p.Title.Text = Printable(r.PoolName(pool)) + ": the capacity to buy, and its use"
-	p.Y.Label.Text = whole.Y.Label.Text
-	p.X.Label.Text = whole.X.Label.Text
-	if len(steps) == 0 {
-		p.Title.Text = Printable(r.PoolName(pool)) + ": nothing to buy"
-	} else {
-		r.drawSteps(p, steps, "in use", func(s resall.Step) int64 { return s.Served })
+	switch u := r.usage; {
+	case u.OnDemandCost > 0:
+		return fmt.Sprintf("%s, and saves %s (%.0f%%) against paying on demand",
+			text, money(u.Saving), 100*u.Saving/u.OnDemandCost)
+	case len(r.Plan.Dropped) > 0:
+		return fmt.Sprintf("%s, and serves %s of %s",
+			text, phrase.Grouped(len(r.Plan.Served)), phrase.Counted(len(r.Jobs), "job"))
+	case len(r.Plan.Uncovered) > 0:
+		return text + ", and serves " + phrase.Percent(u.Coverage) + " of the demand"
 	}
-	p.X.Min, p.X.Max = whole.X.Min, whole.X.Max
-	p.X.Tick.Marker = whole.X.Tick.Marker
+	return text + ", and serves all the demand"
+}
+
+// view returns the view of a whole plan: over its period from a Monday or a midnight, or else while there is demand.
+func (r result) view() chart.View {
+	a := r.Axis
+	v := chart.View{Title: r.title(), Unit: Printable(r.Label), Scale: r.Unit, Steps: r.usage.Steps, Until: 1}
+	v.Offer = func(resource int) string { return Printable(cmp.Or(r.Resources[resource].ID, "capacity")) }
+	if a.Notation != timeline.Numbers {
+		v.Hour = series.Hour / a.Tick
+	}
+	busy := slices.DeleteFunc(slices.Clone(r.usage.Steps), func(s resall.Step) bool { return s.Demand == 0 })
+	switch {
+	case r.Period > 0 && v.Hour > 0 && a.Period%series.Day == 0:
+		back := 0
+		if a.Period%series.Week == 0 {
+			back = (int(a.Date(a.First).Weekday()) + 6) % 7
+		}
+		v.From = a.AtClock(a.First, -back, 0) / a.Tick
+		v.Until = v.From + r.Period
+	case r.Period > 0:
+		v.From, v.Until = a.First/a.Tick, a.First/a.Tick+r.Period
+	case len(busy) > 0:
+		v.From, v.Until = busy[0].Start, busy[len(busy)-1].End
+	}
+	return v
+}
+
+// panel draws a view, with its times as the user writes them. A period that repeats has no dates.
+func (r result) panel(v chart.View) *plot.Plot {
+	p, a := chart.Plan(r.Problem, r.Plan, v), r.Axis
+	switch {
+	case a.Notation == timeline.Numbers:
+		p.X.Tick.Marker = chart.Numbers(a.Unit/float64(a.Tick), true)
+		p.X.Label.Text = cmp.Or(p.X.Label.Text, "time")
+		if a.Unit >= series.Second {
+			p.X.Label.Text += ", in units of " + phrase.Length(int64(a.Unit))
+		}
+	case a.Period > 0 && a.Period%series.Week == 0 && a.Period <= 2*series.Week:
+		var ticks plot.ConstantTicks
+		for monday := v.From; monday < v.Until; monday += 7 * 24 * v.Hour {
+			for _, tick := range chart.Week(float64(24 * v.Hour)) {
+				ticks = append(ticks, plot.Tick{Value: float64(monday) + tick.Value, Label: tick.Label})
+			}
+		}
+		p.X.Tick.Marker = ticks
+	default:
+		p.X.Tick.Marker = r.timeTicks(v.From*a.Tick, v.Until*a.Tick)
+	}
 	return p
 }
 
-// drawSteps draws an amount as an area, and the capacity as a line.
-func (r result) drawSteps(p *plot.Plot, steps []resall.Step, label string, amount func(resall.Step) int64) {
-	area, capacity := r.outline(steps, amount), r.outline(steps, func(s resall.Step) int64 { return s.Capacity })
-	area.FillColor = pale
-	capacity.Color, capacity.Width = dark, 1.2
-	p.Add(area, capacity)
-	p.Legend.Add(label, area)
-	p.Legend.Add("capacity", capacity)
-}
-
-func drawFrontier(p *plot.Plot, points []result) {
-	cost, bound := &plotter.Line{}, &plotter.Line{}
-	byShare := func(a, b result) int { return cmp.Compare(a.Asked, b.Asked) }
-	for _, r := range slices.SortedFunc(slices.Values(points), byShare) {
-		cost.XYs = append(cost.XYs, plotter.XY{X: 100 * r.Asked, Y: r.Plan.Cost})
-		bound.XYs = append(bound.XYs, plotter.XY{X: 100 * r.Asked, Y: r.Plan.LowerBound})
-	}
-	cost.Color, cost.Width = dark, 1.5
-	bound.Color, bound.Width = pale, 3
-	p.Title.Text = "The cost of each service level"
-	p.X.Label.Text, p.Y.Label.Text = "percent served", "cost"
-	p.Legend.Left = true
-	p.Add(bound, cost)
-	p.Legend.Add("cost", cost)
-	p.Legend.Add("proven lower bound", bound)
-}
-
-func (r result) drawPlan(p *plot.Plot) {
-	steps := r.drawnSteps(r.usage.Steps)
-	for len(steps) > 1 && steps[len(steps)-1].Demand == 0 {
-		steps = steps[:len(steps)-1]
-	}
-	p.Title.Text, p.Y.Label.Text = "Demand, and the capacity to buy", Printable(r.Label)
-	if len(steps) == 0 {
-		return
-	}
-	r.drawSteps(p, steps, "demand", func(s resall.Step) int64 { return s.Demand })
-	if r.Axis.Notation == timeline.Numbers {
-		p.X.Label.Text = "time"
-	}
-	p.X.Tick.Marker = plot.TickerFunc(r.timeTicks)
-}
-
-// drawnSteps returns some steps of a plan as they are drawn. With a period, they start where the demand does.
-func (r result) drawnSteps(measured []resall.Step) []resall.Step {
-	steps := measured
-	if r.Axis.Period > 0 {
-		steps = nil
-		end := r.Axis.First/r.Axis.Tick + r.Period
-		for _, s := range measured {
-			s.Start, s.End = r.Stretch(s.Start, s.End)
-			if s.End > end { // The part beyond the end of the period is drawn at its start.
-				over := s
-				over.Start, over.End = end-r.Period, s.End-r.Period
-				s.End = end
-				steps = append(steps, over)
-			}
-			steps = append(steps, s)
-		}
-		slices.SortFunc(steps, func(a, b resall.Step) int { return cmp.Compare(a.Start, b.Start) })
-	}
-	return steps
-}
-
-// outline returns an amount as steps. Where they are too fine to see, it takes the greatest.
-func (r result) outline(steps []resall.Step, amount func(resall.Step) int64) *plotter.Line {
-	const columns = 2000
-	line := &plotter.Line{}
-	for at := 0; at < len(steps); {
-		start := float64(steps[at].Start)
-		finest := (float64(steps[len(steps)-1].End) - float64(steps[0].Start)) / columns
-		if at > 0 && steps[at-1].End < steps[at].Start {
-			line.XYs = append(line.XYs, plotter.XY{X: float64(steps[at-1].End)}, plotter.XY{X: start})
-		}
-		greatest := amount(steps[at])
-		for at++; at < len(steps) && float64(steps[at].End)-start < finest; at++ {
-			greatest = max(greatest, amount(steps[at]))
-		}
-		y := float64(greatest) * r.Unit
-		line.XYs = append(line.XYs, plotter.XY{X: start, Y: y}, plotter.XY{X: float64(steps[at-1].End), Y: y})
-	}
-	return line
-}
-
-// timeTicks marks some round numbers, or some whole hours, days or months.
-func (r result) timeTicks(from, to float64) (ticks []plot.Tick) {
+// timeTicks marks some whole hours, days or months from one time to another, in microseconds.
+func (r result) timeTicks(first, last int64) (ticks plot.ConstantTicks) {
 	const most = 8
 	a := r.Axis
-	if a.Notation == timeline.Numbers {
-		scale := a.Unit / float64(a.Tick)
-		ticks = plot.DefaultTicks{}.Ticks(from/scale, to/scale)
-		for i := range ticks {
-			ticks[i].Value *= scale
-		}
-		return ticks
+	step, layout := tickStep((last-first)/most), "Mon 2 Jan\n15:04"
+	switch dated := a.Notation == timeline.Dates && a.Period == 0; {
+	case !dated && (a.Weekly || a.Period > series.Day):
+		layout = "Mon 15:04"
+	case !dated:
+		layout = "15:04"
+	case step.Months > 0:
+		layout = "Jan 2006"
+	case step.Days > 0:
+		layout = "Mon 2 Jan\n2006"
 	}
-	first, last := int64(from)*a.Tick, int64(to)*a.Tick
-	grid := series.Aligned(first, tickStep((last-first)/most), a.Clocks())
-	for step := int64(0); grid.At(step) <= last; step++ {
-		label := a.Moment(grid.At(step))
-		if series.Micros(grid.Step) >= series.Day {
-			label = strings.TrimSuffix(label, " 00:00")
-		}
-		if grid.At(step) >= first {
-			twoLines := strings.Replace(label, " ", "\n", 1)
-			ticks = append(ticks, plot.Tick{Value: float64(grid.At(step) / a.Tick), Label: twoLines})
+	if series.Micros(step) < series.Minute {
+		layout = strings.Replace(layout, "15:04", "15:04:05", 1)
+	}
+	grid := series.Aligned(first, step, a.Clocks())
+	for i := int64(0); grid.At(i) <= last; i++ {
+		if t := grid.At(i); t >= first {
+			ticks = append(ticks, plot.Tick{Value: float64(t / a.Tick), Label: a.Date(t).Format(layout)})
 		}
 	}
 	return ticks

@@ -5,6 +5,7 @@ import (
 	"slices"
 
 	"github.com/resall/resall"
+	"github.com/resall/resall/cmd/resall/internal/read"
 )
 
 // A purchase is one of a Solution's, in the user's names and times.
@@ -15,6 +16,7 @@ type purchase struct {
 	To          string  `json:"to"`
 	Cost        float64 `json:"cost"`
 	Utilisation float64 `json:"utilisation"`
+	Commitment  float64 `json:"commitment,omitempty"` // the money an hour, for an offer with a discount
 }
 
 // named returns the purchases in the Solution's order.
@@ -29,6 +31,9 @@ func (r result) named() []purchase {
 			To:          r.Axis.Text(res.End, true),
 			Cost:        float64(b.Copies) * res.Cost,
 			Utilisation: r.usage.PurchaseUtilisation[i],
+		}
+		if r.Spending {
+			all[i].Commitment = float64(b.Copies) / (1 / read.Cent)
 		}
 	}
 	return all

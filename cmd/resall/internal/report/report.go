@@ -34,7 +34,15 @@ type File struct {
 // A result is a plan with its measures.
 type result struct {
 	pose.Result
-	usage resall.Usage
+	usage    resall.Usage
+	backtest *backtest // nil unless demand over time was folded
+}
+
+// A backtest says in how many of the intervals that were folded a plan has enough.
+type backtest struct {
+	Enough int     `json:"enough"`
+	All    int     `json:"all"`
+	Share  float64 `json:"share"`
 }
 
 // Write checks and measures some results, prints them to out, and returns the files that the options ask for.
@@ -77,7 +85,14 @@ func measure(ctx context.Context, solved []pose.Result) ([]result, error) {
 		if math.Abs(usage.Saving) <= rounding*usage.OnDemandCost {
 			usage.Saving = 0
 		}
-		results[i] = result{r, usage}
+		results[i] = result{Result: r, usage: usage}
+		enough, all, err := r.Backtest()
+		if err != nil {
+			return nil, err
+		}
+		if all > 0 {
+			results[i].backtest = &backtest{enough, all, float64(enough) / float64(all)}
+		}
 	}
 	return results, nil
 }

@@ -21,8 +21,8 @@ func solved(t *testing.T) []pose.Result {
 		Kind:      resall.PrizeCollecting,
 		Jobs:      []resall.Job{{ID: "a", End: 4, Demand: 2, Penalty: 9000}, {ID: "b", End: 4, Demand: 2, Penalty: 1}},
 		Resources: []resall.Resource{{ID: "=node", End: 8, Capacity: 1, Cost: 600}},
-	})
-	results, err := m.Solve(t.Context(), pose.Question{})
+	}, pose.Question{})
+	results, err := m.Solve(t.Context())
 	if err != nil {
 		t.Fatal(err)
 	}
@@ -61,7 +61,7 @@ func TestJSONWithFiles(t *testing.T) {
 	if err := json.Unmarshal(out.Bytes(), &got); err != nil {
 		t.Fatal(err)
 	}
-	want := purchase{resall.Purchase{Copies: 2}, "=node", "0", "8", 1200, 0.5}
+	want := purchase{resall.Purchase{Copies: 2}, "=node", "0", "8", 1200, 0.5, 0}
 	if got.Cost != 1201 || !slices.Equal(got.Purchases, []purchase{want}) ||
 		!slices.Equal(got.DroppedIDs, []string{"b"}) {
 		t.Errorf("got %s", &out)
@@ -69,7 +69,7 @@ func TestJSONWithFiles(t *testing.T) {
 	if files[0].Name != "plan.csv" || string(files[0].Content) != purchasesCSV {
 		t.Errorf("got %s", files[0])
 	}
-	if files[1].Name != "plan.SVG" || !bytes.Contains(files[1].Content, []byte(">Demand, and the capacity to buy<")) {
+	if files[1].Name != "plan.SVG" || !bytes.Contains(files[1].Content, []byte(">The plan costs 1,201.00, and serves 1 of 2 jobs<")) {
 		t.Errorf("got %.300s", files[1])
 	}
 }
@@ -89,8 +89,8 @@ func TestInfeasibility(t *testing.T) {
 		Kind:      resall.Full,
 		Jobs:      []resall.Job{{End: 4, Demand: 1}, {Start: 4, End: 6, Demand: 3}},
 		Resources: []resall.Resource{{End: 4, Capacity: 1, Cost: 1}},
-	})
-	_, err := m.Solve(t.Context(), pose.Question{})
+	}, pose.Question{})
+	_, err := m.Solve(t.Context())
 	var impossible *resall.InfeasibleError
 	if !errors.As(err, &impossible) {
 		t.Fatalf("got %v", err)
@@ -126,7 +126,7 @@ func TestAccountAndAdvice(t *testing.T) {
 	}
 	var account read.Account
 	jobs := strings.NewReader("start,end\n22:00,02:00\n")
-	files := read.NewReader(read.Options{Jobs: "-", Stdin: jobs, Prices: "p", Megabytes: 1}, &account)
+	files := read.NewReader(read.Options{Jobs: []string{"-"}, Stdin: jobs, Prices: "p", Megabytes: 1}, &account)
 	d, err := files.Demand()
 	if err != nil {
 		t.Fatal(err)

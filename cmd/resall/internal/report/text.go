@@ -10,30 +10,45 @@ import (
 
 	"github.com/resall/resall"
 	"github.com/resall/resall/cmd/resall/internal/phrase"
+	"github.com/resall/resall/cmd/resall/internal/series"
+	"github.com/resall/resall/cmd/resall/internal/timeline"
 )
 
 // report returns a plan for people to read.
 func (r result) report() string {
-	if len(r.Plan.Purchases) == 0 {
-		return "Buy nothing.\n\n" + r.summary()
+	switch {
+	case len(r.Plan.Purchases) == 0:
+		return "Buy nothing.\n\n" + r.tenants() + r.summary()
+	case r.isRoster():
+		return r.roster() + r.totals() + r.pools() + r.tenants() + r.summary()
+	case r.Spending:
+		return r.purchases() + r.pools() + r.tenants() + r.summary()
 	}
-	return r.purchases() + "\n" + r.totals() + "\n" + r.pools() + r.summary()
+	return r.purchases() + r.totals() + r.pools() + r.tenants() + r.summary()
 }
 
 func (r result) purchases() string {
 	const most = 60
 	rows := [][]string{{"buy", "of", "from", "to", "cost", "busy"}}
-	for _, p := range r.listed()[:min(most, len(r.Plan.Purchases))] {
-		res := r.Resources[p.Resource]
-		from, to := r.Axis.Text(res.Start, false), r.Axis.Text(res.End, false)
-		rows = append(rows, []string{
-			fmt.Sprint(p.Copies), p.Name, from, to, money(p.Cost), phrase.Percent(p.Utilisation),
-		})
+	for _, p := range r.listed() {
+		res, amount := r.Resources[p.Resource], fmt.Sprint(p.Copies)
+		if r.Spending {
+			amount = "commit " + phrase.InThousands(strconv.FormatFloat(p.Commitment, 'f', 2, 64)) + " an hour"
+		}
+		from, to := r.timeText(res.Start), r.timeText(res.End)
+		rows = append(rows, []string{amount, p.Name, from, to, money(p.Cost), phrase.Percent(p.Utilisation)})
 	}
-	if more := len(r.Plan.Purchases) - most; more > 0 {
-		return aligned(rows) + fmt.Sprintf("... and %d more, which -csv and -json list\n", more)
+	return section(rows, most, ", which -csv and -json list")
+}
+
+// timeText writes a time of the plan. In a day or a week that repeats, it has no date.
+func (r result) timeText(t int64) string {
+	a := r.Axis
+	layout := map[int64]string{series.Day: "15:04", series.Week: "Mon 15:04"}[a.Period]
+	if d := a.Date(t * a.Tick); a.Notation == timeline.Dates && layout != "" && d.Second()+d.Nanosecond() == 0 {
+		return d.Format(layout)
 	}
-	return aligned(rows)
+	return a.Text(t, false)
 }
 
 // totals returns the copies and the cost under each name.
@@ -48,29 +63,20 @@ func (r result) totals() string {
 	names := slices.SortedFunc(maps.Keys(cost), func(a, b string) int {
 		return cmp.Or(cmp.Compare(cost[b], cost[a]), cmp.Compare(a, b))
 	})
-	for _, name := range names[:min(most, len(names))] {
+	for _, name := range names {
 		rows = append(rows, []string{strconv.FormatFloat(copies[name], 'f', 0, 64), name, money(cost[name])})
 	}
-	if more := len(names) - most; more > 0 {
-		return aligned(rows) + fmt.Sprintf("... and %d more\n", more)
-	}
-	return aligned(rows)
+	return section(rows, most, "")
 }
 
 // pools returns the coverage and the utilisation of each pool with a blank line after them, or "" if there are none.
 func (r result) pools() string {
 	const most = 20
-	if len(r.usage.Pools) == 0 {
-		return ""
-	}
 	rows := [][]string{{"pool", "coverage", "utilisation"}}
-	for i, u := range r.usage.Pools[:min(most, len(r.usage.Pools))] {
+	for i, u := range r.usage.Pools {
 		rows = append(rows, []string{r.PoolName(i), phrase.Percent(u.Coverage), phrase.Percent(u.Utilisation)})
 	}
-	if more := len(r.usage.Pools) - most; more > 0 {
-		return aligned(rows) + fmt.Sprintf("... and %d more\n\n", more)
-	}
-	return aligned(rows) + "\n"
+	return section(rows, most, "")
 }
 
 func (r result) summary() string {
@@ -96,6 +102,11 @@ func (r result) summary() string {
 		rows = append(rows, []string{"jobs", fmt.Sprintf("%d of %d served%s", len(s.Served), len(r.Jobs), r.dropped())})
 	}
 	rows = append(rows, []string{"coverage", phrase.Percent(u.Coverage) + " of the demand"})
+	if b := r.backtest; b != nil {
+		text := fmt.Sprintf("in %s of the real intervals (%s of %s)",
+			phrase.Percent(b.Share), phrase.Grouped(b.Enough), phrase.Grouped(b.All))
+		rows = append(rows, []string{"enough", text})
+	}
 	rows = append(rows, []string{"utilisation", phrase.Percent(u.Utilisation) + " of the capacity"})
 	return aligned(rows)
 }

@@ -135,3 +135,20 @@ func (c Curve) UnitHours() func(from, until int64) float64 {
 	}
 	return func(from, until int64) float64 { return upTo(until) - upTo(from) }
 }
+
+// GCD returns the greatest common divisor of two numbers that are not negative.
+func GCD(a, b int64) int64 {
+	for b != 0 {
+		a, b = b, a%b
+	}
+	return a
+}
+
+// Until returns the part of a curve before some time.
+func (c Curve) Until(t int64) Curve {
+	c = slices.DeleteFunc(slices.Clone(c), func(p Piece) bool { return p.Start >= t })
+	if len(c) > 0 {
+		c[len(c)-1].End = min(c[len(c)-1].End, t)
+	}
+	return c
+}

@@ -78,7 +78,7 @@ func TestFold(t *testing.T) {
 		Mean: {piece(0, 1, Hour, 4), piece(1, 2, Hour, 3)},
 		Peak: {piece(0, 1, Hour, 9), piece(1, 2, Hour, 4)},
 	} {
-		got, err := c.Fold(how, 2*Hour, time.UTC)
+		got, err := c.Fold(how, 2*Hour, time.UTC, nil)
 		if err != nil || !slices.Equal(got, want) {
 			t.Errorf("%s: got %v, %v", how, got, err)
 		}

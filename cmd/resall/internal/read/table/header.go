@@ -52,7 +52,7 @@ func findHeader(lines []string, layouts []Layout) (*fit, *Error) {
 }
 
 func (s *search) line(at int) string {
-	if at < len(s.lines) {
+	if 0 <= at && at < len(s.lines) {
 		return s.lines[at]
 	}
 	return ""
@@ -69,7 +69,7 @@ func (s *search) header(syntax syntax, cells []string, line, before int) *Header
 		row := trimmed(syntax.split(s.lines[at]))
 		for i, text := range row[:min(len(row), len(cells))] {
 			if h.values[i] == "" && !cell.IsBlank(text) && !cell.IsTotal(text) && !cell.IsTotal(row[0]) {
-				h.values[i] = text
+				h.values[i] = strings.Replace(text, uncalculated, "0", 1)
 			}
 		}
 	}
@@ -78,7 +78,6 @@ func (s *search) header(syntax syntax, cells []string, line, before int) *Header
 
 // tryFields tries the layouts that have no header on the first row.
 func (s *search) tryFields() {
-	const doubt = 6
 	for i, l := range s.layouts {
 		at := slices.IndexFunc(s.lines, func(line string) bool { return trim(line) != "" && !l.isComment(line) })
 		if l.Fields == nil || at < 0 {
@@ -88,7 +87,7 @@ func (s *search) tryFields() {
 			if len(trimmed(syntax.split(s.lines[at]))) == len(l.Fields) {
 				h := s.header(syntax, l.Fields, at+1, at)
 				h.implied = true
-				s.try(h, i, doubt)
+				s.try(h, i, 0)
 			}
 		}
 	}
@@ -102,7 +101,7 @@ func (l Layout) isComment(line string) bool {
 func (s *search) tryLine(at int, syntax syntax) {
 	const numberedDoubt = 5
 	cells := trimmed(syntax.split(s.lines[at]))
-	if len(cells) < 2 || len(cells) > mostColumns {
+	if len(cells) == 0 || len(cells) > mostColumns {
 		return
 	}
 	before := at + 1
@@ -110,6 +109,8 @@ func (s *search) tryLine(at int, syntax syntax) {
 		before++
 	}
 	named := s.header(syntax, cells, at+1, before)
+	above := trimmed(syntax.split(s.line(at - 1)))
+	amongRows := len(above) == len(cells) && slices.ContainsFunc(cells, isValue) && slices.ContainsFunc(above, isValue)
 	numbered := s.header(syntax, counting(1, len(cells)), at+1, at)
 	numbered.implied = true
 	byNumber := func(c Column) bool { return c.Required && slices.Contains(numbered.cells, c.name()) }
@@ -117,7 +118,9 @@ func (s *search) tryLine(at int, syntax syntax) {
 		if l.Fields != nil {
 			continue
 		}
-		s.try(named, i, 0)
+		if !amongRows {
+			s.try(named, i, 0)
+		}
 		if slices.ContainsFunc(l.Columns, byNumber) {
 			s.try(numbered, i, numberedDoubt)
 		}
@@ -141,16 +144,17 @@ func (s *search) try(h *Header, layout, doubt int) {
 		return
 	}
 	f := h.fit(l)
-	f.layout, f.doubt = layout, f.doubt+doubt
+	f.layout, f.doubt = layout, f.doubt+doubt+l.Doubt
 	if l.Marks != nil {
 		f.doubt += markedDoubt
 	}
 	switch {
 	case f.missing != nil:
-		if !h.implied && (s.nearest == nil || f.nearer(s.nearest)) {
+		if !h.implied && len(h.cells) > 1 && (s.nearest == nil || f.nearer(s.nearest)) {
 			s.nearest = &f
 		}
 	case f.isData(l.Columns[0]):
+	case s.best != nil && !s.best.implied && !s.best.hasValues() && !f.implied && f.hasValues():
 	case s.best == nil || f.doubt < s.best.doubt:
 		s.best = &f
 	}
@@ -159,9 +163,10 @@ func (s *search) try(h *Header, layout, doubt int) {
 // nearer reports whether a header that lacks columns is more likely than another to be the one that was meant.
 func (f *fit) nearer(other *fit) bool {
 	if f.Header == other.Header {
-		return false // the layouts come in order of likelihood
+		return f.doubt < 0 && other.doubt >= 0 // The layouts come in order of likelihood, but for their marks.
 	}
-	if f.hasValues() != other.hasValues() && len(f.places) > 0 && len(other.places) > 0 {
+	alike := len(f.places) > 0 && len(other.places) > 0 || len(f.cells) == len(other.cells)
+	if alike && f.hasValues() != other.hasValues() {
 		return other.hasValues()
 	}
 	if len(f.places) != len(other.places) {
@@ -170,15 +175,15 @@ func (f *fit) nearer(other *fit) bool {
 	return other.line != f.line && len(f.cells) > len(other.cells)
 }
 
-// hasValues reports whether a row has a number or a date, as few headers do.
-func (h *Header) hasValues() bool {
-	return slices.ContainsFunc(h.cells, func(text string) bool { return cell.IsNumber(text) || cell.IsDate(text) })
-}
+// hasValues reports whether a row has a number, a date or a time, as few headers but those of grids do.
+func (h *Header) hasValues() bool { return slices.ContainsFunc(h.cells, isValue) }
+
+func isValue(text string) bool { return cell.IsNumber(text) || cell.IsDate(text) || cell.IsClock(text) }
 
 // isData reports whether what was taken for a header is a row of data or of totals, given the layout's first column.
 // Some programs number the columns from 0, and that is a header if all the columns were found by those names.
 func (f *fit) isData(first Column) bool {
-	if f.implied || first.Fits == nil {
+	if f.implied || first.Fits == nil || first.Across != "" {
 		return false
 	}
 	text := f.cells[f.places[first.Key]]

@@ -14,9 +14,10 @@ type Layout struct {
 	Columns []Column           // the first of which tells a row of data from a header by its Fits
 	Marks   func(*Header) bool // if not nil, tells a header of this kind, which then comes before all others
 	Fields  []string           // stand for the header of a kind that has none and starts with its first row
+	Doubt   int                // what it starts with in the search for the header, where a guessed column adds 1 or 2
 	Comment string             // starts a line that is not a row
 	// FreeText, unless it is nil, says that cells between pipes are not quoted. It names the columns that may
-	// therefore hold a pipe themselves.
+	// therefore hold a pipe themselves, in lower case.
 	FreeText []string
 }
 
@@ -25,7 +26,7 @@ type Column struct {
 	Key      string
 	Matches  []Match // the ways to find it, the preferred first
 	Required bool
-	Or       string            // the key of a column that may stand in for a required one
+	Or       []string          // the keys of the columns that may stand in for a required one
 	Fits     func(string) bool // if not nil, tells a cell of the column from a header
 	Units    bool              // its header may end in a unit, as in "Cost (USD)"
 	// Across, unless it is "", makes the table a grid. The column is then all the headers that it Fits, and the cells
@@ -45,6 +46,7 @@ func (c Column) name() string {
 type Match struct {
 	Headers []string          // a number is also a place, from 1; nil means the only column left that Fits
 	Fits    func(string) bool // if not nil, must hold of the first value
+	Sure    bool              // the value alone leaves no doubt, and so counts as a header would
 }
 
 // A Header is a row that may be the header of a table.
@@ -79,8 +81,13 @@ func plain(header string) string {
 	}, header)
 }
 
-// Has reports whether a header has one of some names, in any letter case and with or without spaces.
+// Has reports whether a header has one of some names, whatever its letter case, spaces and punctuation.
 func (h *Header) Has(names ...string) bool {
+	return slices.ContainsFunc(names, func(name string) bool { return slices.Contains(h.plain, plain(name)) })
+}
+
+// Spells is Has for a header that differs from a name in nothing but letter case and spaces.
+func (h *Header) Spells(names ...string) bool {
 	return slices.ContainsFunc(h.cells, func(text string) bool {
 		joined := strings.ReplaceAll(text, " ", "")
 		return slices.ContainsFunc(names, func(name string) bool { return strings.EqualFold(name, joined) })
@@ -111,7 +118,7 @@ func (h *Header) fit(l Layout) fit {
 	}
 	for _, c := range l.Columns {
 		at, found := f.places[c.Key]
-		_, other := f.places[c.Or]
+		other := slices.ContainsFunc(c.Or, func(key string) bool { _, has := f.places[key]; return has })
 		if c.Required && !other && (!found || h.implied && c.Fits != nil && !c.Fits(h.values[at])) {
 			f.missing = append(f.missing, c.name())
 		}
@@ -126,14 +133,14 @@ func (f *fit) find(c Column, byValue bool) {
 		return
 	}
 	for rank, m := range c.Matches {
-		if byValue != (m.Headers == nil) {
+		if byValue != (m.Headers == nil && !m.Sure) {
 			continue
 		}
 		guess := rank > 0 || m.Fits != nil
 		found := slices.DeleteFunc(f.candidates(m, c.Units), func(at int) bool {
 			return guess && f.taken(at) || m.Fits != nil && !m.Fits(f.values[at])
 		})
-		if len(found) == 0 || byValue && len(found) > 1 {
+		if len(found) == 0 || m.Headers == nil && len(found) > 1 {
 			continue
 		}
 		f.places[c.Key] = found[0]
@@ -168,8 +175,9 @@ func (h *Header) candidates(m Match, units bool) (places []int) {
 		add(func(int) bool { return true })
 	}
 	for _, name := range m.Headers {
-		want := plain(name)
-		add(func(at int) bool { return h.plain[at] == want })
+		want, exact := plain(name), func(text string) bool { return strings.EqualFold(text, name) }
+		inexact := !slices.ContainsFunc(h.cells, exact)
+		add(func(at int) bool { return h.plain[at] == want && (inexact || exact(h.cells[at])) })
 	}
 	for _, name := range m.Headers {
 		want := plain(name)
@@ -188,7 +196,7 @@ func (f *fit) findGrid(c Column) {
 			f.across = append(f.across, at)
 		}
 	}
-	if f.across != nil {
+	if slices.ContainsFunc(f.across, func(at int) bool { return f.values[at] == "" || cell.IsNumber(f.values[at]) }) {
 		f.grid, f.places[c.Key], f.places[c.Across] = c, f.across[0], f.across[0]
 		f.doubt++
 	}

@@ -60,13 +60,12 @@ func (s Source) choose(parts []part, layouts []Layout) (part, error) {
 // A reader stores the rows of a part whose header has been found.
 type reader struct {
 	*fit
-	source   Source
-	kind     Layout
-	bytes    *progressReader
-	text     *textReader
-	body     *bufio.Reader
-	written  int // the cells of the header's line, with the empty ones at its end
-	freeText int // the place of the column to which a row's surplus cells belong, or -1
+	source  Source
+	kind    Layout
+	bytes   *progressReader
+	text    *textReader
+	body    *bufio.Reader
+	written int // the cells of the header's line, with the empty ones at its end
 
 	table      *Table
 	cellText   []byte // of the block that is being filled
@@ -77,14 +76,14 @@ type reader struct {
 // newReader finds the header of a part.
 func (s Source) newReader(p part, layouts []Layout) (*reader, error) {
 	found, err := s.survey(p)
-	if err != nil {
+	if err := cmp.Or(err, found.foreign); err != nil {
 		return nil, err
 	}
 	raw, err := p.open()
 	if err != nil {
 		return nil, err
 	}
-	r := &reader{source: s, bytes: &progressReader{Reader: raw, size: found.size, report: s.Progress}, freeText: -1}
+	r := &reader{source: s, bytes: &progressReader{Reader: raw, size: found.size, report: s.Progress}}
 	r.text = newTextReader(r.bytes, found.encoding)
 	r.body = bufio.NewReaderSize(r.text, headSize)
 	head, err := r.body.Peek(headSize)
@@ -113,6 +112,9 @@ func (s Source) newReader(p part, layouts []Layout) (*reader, error) {
 		Name: name, Layout: r.layout, Delimiter: r.Delimiter, Title: slices.Clone(lines[:r.line-1]),
 		Headless: r.implied, Guessed: found.guessed, width: len(r.cells),
 	}
+	if p.hidden != nil {
+		r.table.Hidden = *p.hidden
+	}
 	r.describeColumns()
 	return r, nil
 }
@@ -140,11 +142,6 @@ func (r *reader) describeColumns() {
 		}
 	}
 	r.syntax.unquoted = r.syntax.unquoted && r.kind.FreeText != nil && r.Delimiter == '|'
-	for _, name := range r.kind.FreeText {
-		if r.freeText < 0 && r.syntax.unquoted {
-			r.freeText = slices.Index(r.plain, plain(name))
-		}
-	}
 }
 
 func (r *reader) readRows() error {
@@ -194,18 +191,38 @@ func (r *reader) addRow(line int, cells []string) error {
 
 // repeatsHeader reports whether a row is the header again, as at the top of each page of a report.
 func (r *reader) repeatsHeader(cells []string) bool {
-	fits := r.kind.Columns[0].Fits
-	return !r.implied && slices.Equal(cells, r.cells) && fits != nil && !fits(cells[r.table.places[0]])
+	first := r.kind.Columns[0]
+	return !r.implied && slices.Equal(cells, r.cells) && (r.across != nil || first.Fits != nil &&
+		!first.Fits(cells[r.table.places[0]]))
 }
 
-// rejoined returns the cells of a row with those that a pipe in free text has parted as one again.
+// rejoined returns the cells of a row with those that a pipe in free text has parted as one again. Of several columns
+// of free text it takes the one that leaves fitting values in the others. If that is open, it leaves the row as it is.
 func (r *reader) rejoined(cells []string) []string {
 	surplus := len(cells) - r.written
-	if r.freeText < 0 || surplus <= 0 {
+	if !r.syntax.unquoted || surplus <= 0 {
 		return cells
 	}
-	from, to := r.freeText, r.freeText+surplus+1
-	return slices.Replace(cells, from, to, strings.Join(cells[from:to], "|"))
+	var found []string
+	for from, name := range r.plain {
+		to := from + surplus + 1
+		row := slices.Concat(cells[:from], []string{strings.Join(cells[from:to], "|")}, cells[to:])
+		misfit := func(c Column) bool {
+			at, has := r.places[c.Key]
+			return has && c.Fits != nil && !cell.IsBlank(trim(row[at])) && !c.Fits(trim(row[at]))
+		}
+		switch {
+		case !slices.Contains(r.kind.FreeText, name) || slices.ContainsFunc(r.kind.Columns, misfit):
+		case found != nil && slices.ContainsFunc(r.table.places, func(at int) bool { return row[at] != found[at] }):
+			return cells
+		default:
+			found = row
+		}
+	}
+	if found == nil {
+		return cells
+	}
+	return found
 }
 
 func (r *reader) store(n note, cells []string) error {
@@ -217,7 +234,10 @@ func (r *reader) store(n note, cells []string) error {
 		if r.table.keys[i] == r.grid.Key {
 			row = r.cells
 		}
-		if at < len(row) {
+		if at < len(row) && row[at] == uncalculated && !n.total {
+			return &Error{Line: int(n.line), Column: at + 1, Header: r.table.headers[i], Reason: "its formula has no " +
+				"saved value; open the workbook in a spreadsheet, recalculate it and save it"}
+		} else if at < len(row) {
 			r.cellText = append(r.cellText, row[at]...)
 		}
 		r.filling.ends = append(r.filling.ends, uint32(len(r.cellText)))
@@ -238,7 +258,7 @@ func (r *reader) closeBlock() error {
 	)
 	t, b := r.table, r.filling
 	t.blocks = append(t.blocks, block{string(r.cellText), slices.Clone(b.ends), slices.Clone(b.notes)})
-	t.rows += len(b.notes)
+	t.rows += Row(len(b.notes))
 	r.held += int64(len(r.cellText) + perEnd*len(b.ends) + perNote*len(b.notes))
 	r.cellText, r.filling = r.cellText[:0], block{ends: b.ends[:1], notes: b.notes[:0]}
 	if r.held < r.room {

@@ -29,8 +29,26 @@ type Source struct {
 
 // A part is a text that may hold the table: a whole file, a file of an archive, or a sheet of a workbook.
 type part struct {
-	name string
-	open func() (io.Reader, error) // from its start, as often as needed
+	name   string
+	open   func() (io.Reader, error) // from its start, as often as needed
+	hidden *int                      // the cells that a sheet hides, once it has been opened
+}
+
+// spool keeps input that can be read only once, such as a pipe, so that it can be read again. A short input stays in
+// memory, and a long one goes to a temporary file, which the caller must remove.
+func spool(r io.Reader) (kept *io.SectionReader, remove func(), err error) {
+	const mostInMemory = 16 << 20
+	start, err := io.ReadAll(io.LimitReader(r, mostInMemory))
+	if err != nil || len(start) < mostInMemory {
+		return io.NewSectionReader(bytes.NewReader(start), 0, int64(len(start))), func() {}, err
+	}
+	f, err := os.CreateTemp("", "resall")
+	if err != nil {
+		return nil, func() {}, errors.New("it is long, and needs a temporary file: " + err.Error())
+	}
+	_ = os.Remove(f.Name()) // where an open file can be removed, none is left behind however the process ends
+	size, err := io.Copy(f, io.MultiReader(bytes.NewReader(start), r))
+	return io.NewSectionReader(f, 0, size), func() { _, _ = f.Close(), os.Remove(f.Name()) }, err
 }
 
 // fault returns an error as an [*Error] of the source.
@@ -46,13 +64,15 @@ func (s Source) fault(err error) error {
 	return &Error{File: s.Name, Reason: strings.TrimPrefix(err.Error(), "resall: ")}
 }
 
+var errLimit = errors.New("limit")
+
 // checkSize returns an error if the size in bytes or the number of lines is over its limit.
 func (s Source) checkSize(size int64, lines int) error {
 	switch {
 	case size > s.Megabytes<<20:
-		return fmt.Errorf("it is over %d MB; -max-mb raises that limit", s.Megabytes)
+		return fmt.Errorf("it is over %d MB; -max-mb raises that %w", s.Megabytes, errLimit)
 	case s.Lines > 0 && lines > s.Lines:
-		return fmt.Errorf("it has more than %d lines, which is the limit", s.Lines)
+		return fmt.Errorf("it has more than %d lines, which is the %w", s.Lines, errLimit)
 	}
 	return nil
 }
@@ -91,8 +111,6 @@ func partNames(parts []part) string {
 // withParts passes the parts of a source to use. There is at least one.
 func (s Source) withParts(use func([]part) error) error {
 	name, wanted := SplitName(s.Name)
-	var temporary spools
-	defer temporary.remove()
 	in := s.Stdin
 	var file *io.SectionReader
 	if name != "-" {
@@ -107,14 +125,15 @@ func (s Source) withParts(use func([]part) error) error {
 		}
 		in = f
 	}
-	var err error
 	if file == nil {
-		file, err = temporary.add(io.LimitReader(in, s.Megabytes<<20+1))
+		kept, remove, err := spool(io.LimitReader(in, s.Megabytes<<20+1))
+		defer remove()
 		if err != nil {
 			return err
 		}
+		file = kept
 	}
-	parts, err := s.unpack(file, &temporary)
+	parts, err := s.unpack(file)
 	if err != nil {
 		return err
 	}
@@ -140,7 +159,7 @@ func SplitName(name string) (file, part string) {
 }
 
 // unpack returns the parts of a file, whose kind its first bytes show.
-func (s Source) unpack(file *io.SectionReader, temporary *spools) ([]part, error) {
+func (s Source) unpack(file *io.SectionReader) ([]part, error) {
 	if err := s.checkSize(file.Size(), 0); err != nil {
 		return nil, err
 	}
@@ -149,10 +168,8 @@ func (s Source) unpack(file *io.SectionReader, temporary *spools) ([]part, error
 	switch {
 	case bytes.HasPrefix(magic, []byte{0x1f, 0x8b}):
 		return []part{{open: func() (io.Reader, error) { return gzip.NewReader(fromStart(file)) }}}, nil
-	case string(magic) == "\xd0\xcf\x11\xe0":
-		return nil, errors.New("it is an old or an encrypted workbook; save the sheet as CSV or .xlsx")
 	case string(magic) == "PK\x03\x04":
-		return s.unzip(file, temporary)
+		return s.unzip(file)
 	}
 	return []part{{open: func() (io.Reader, error) { return fromStart(file), nil }}}, nil
 }
@@ -160,7 +177,7 @@ func (s Source) unpack(file *io.SectionReader, temporary *spools) ([]part, error
 func fromStart(file *io.SectionReader) io.Reader { return io.NewSectionReader(file, 0, file.Size()) }
 
 // unzip returns the files of an archive, or the sheets if it is a workbook.
-func (s Source) unzip(file *io.SectionReader, temporary *spools) (parts []part, err error) {
+func (s Source) unzip(file *io.SectionReader) (parts []part, err error) {
 	archive, err := zip.NewReader(file, file.Size())
 	if err != nil {
 		return nil, fmt.Errorf("it is a damaged archive or workbook: %w", err)
@@ -179,7 +196,11 @@ func (s Source) unzip(file *io.SectionReader, temporary *spools) (parts []part, 
 	has := func(name string) bool { return slices.ContainsFunc(parts, func(p part) bool { return p.name == name }) }
 	switch {
 	case has("xl/workbook.xml"):
-		return s.sheets(file, size, temporary)
+		const perByte = 4 // of memory, for the shared strings, the cells and their text
+		if err := Reserve(perByte * size); err != nil {
+			return nil, err
+		}
+		return s.sheets(archive)
 	case has("xl/workbook.bin") || has("mimetype"):
 		return nil, errors.New("it is a workbook, but not .xlsx; save the sheet as CSV or .xlsx")
 	}

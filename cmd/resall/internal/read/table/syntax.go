@@ -46,6 +46,9 @@ func syntaxes(line, below string) (all []syntax) {
 			all = append(all, syntax{delimiter: delimiter, unquoted: !strings.Contains(line, `"`)})
 		}
 	}
+	if all == nil && !strings.Contains(strings.TrimSpace(line), " ") {
+		return []syntax{{delimiter: ','}} // A file of one column may have spaces in its cells.
+	}
 	if !strings.ContainsAny(line, ",;|") {
 		all = append(all, syntax{delimiter: Spaces})
 	}

@@ -8,7 +8,6 @@ package table
 
 import (
 	"fmt"
-	"iter"
 	"slices"
 )
 
@@ -21,6 +20,7 @@ type Table struct {
 	Unused    []Unused
 	Headless  bool // it has no header
 	Guessed   bool // the text is not Unicode, and was read as Windows-1252
+	Hidden    int  // the cells in the hidden rows and columns of a sheet, which are left out
 	Repeats   int  // the rows that repeat the header, and are left out
 
 	keys    []string // of the columns that are there
@@ -28,7 +28,7 @@ type Table struct {
 	places  []int
 	width   int // of the header
 	blocks  []block
-	rows    int
+	rows    Row
 }
 
 // An Unused is a column that the layout does not have.
@@ -74,22 +74,28 @@ func (e *Error) Error() string {
 	return where + ": " + e.Reason
 }
 
-// Len returns the number of rows.
-func (t *Table) Len() int { return t.rows }
-
-// Rows returns the rows in the order of the file.
-func (t *Table) Rows() iter.Seq[Row] {
-	return func(yield func(Row) bool) {
-		for r := range Row(t.rows) {
-			if !yield(r) {
-				return
-			}
-		}
-	}
-}
+// Len returns the number of rows, which are counted from 0 in the order of the file.
+func (t *Table) Len() Row { return t.rows }
 
 // Has reports whether the file has a column.
 func (t *Table) Has(key string) bool { return slices.Contains(t.keys, key) }
+
+// KeyFor returns the first of the table's keys that is one of some names but for punctuation, or "".
+func (t *Table) KeyFor(names ...string) string {
+	for _, key := range t.keys {
+		if slices.ContainsFunc(names, func(name string) bool { return plain(name) == plain(key) }) {
+			return key
+		}
+	}
+	return ""
+}
+
+// Drop makes the table one without some column.
+func (t *Table) Drop(key string) {
+	if i := slices.Index(t.keys, key); i >= 0 {
+		t.keys[i] = "dropped " + key
+	}
+}
 
 // IsGrid reports whether the rows come from a grid.
 func (t *Table) IsGrid() bool { return slices.Contains(t.places, -1) }

@@ -22,7 +22,7 @@ func readText(text string, layouts ...Layout) (*Table, error) {
 
 // cells returns the cells of some columns, row by row.
 func cells(t *Table, keys ...string) (all []string) {
-	for r := range t.Rows() {
+	for r := range t.Len() {
 		for _, key := range keys {
 			all = append(all, t.Cell(r, key))
 		}

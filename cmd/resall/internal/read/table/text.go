@@ -25,6 +25,7 @@ type survey struct {
 	lines    int
 	encoding encoding.Encoding // nil for UTF-8
 	guessed  bool              // nothing says what the encoding is
+	foreign  error             // names the kind of the file, if that is not a table
 }
 
 // survey reads a part without keeping any of it, and stops as soon as it passes a limit.
@@ -42,7 +43,7 @@ func (s Source) survey(p part) (found survey, err error) {
 			return found, damaged(err)
 		}
 		if found.size == 0 {
-			found.encoding = utf16Of(chunk)
+			found.encoding, found.foreign = utf16Of(chunk), nameForeign(chunk)
 		}
 		if more {
 			chunk = beforeLastRune(chunk)
@@ -64,7 +65,12 @@ func (s Source) survey(p part) (found survey, err error) {
 	return found, nil
 }
 
-func damaged(err error) error { return fmt.Errorf("it is damaged: %w", err) }
+func damaged(err error) error {
+	if err == nil || errors.Is(err, errLimit) {
+		return err
+	}
+	return fmt.Errorf("it is damaged: %v", err) //nolint:errorlint // The cause is no fault of the file system.
+}
 
 // beforeLastRune cuts off the last character of a full chunk, which may be incomplete.
 func beforeLastRune(chunk []byte) []byte {

@@ -1,0 +1,70 @@
+package read
+
+import (
+	"errors"
+	"regexp"
+	"strings"
+	"time"
+
+	"github.com/resall/resall/cmd/resall/internal/cell"
+	"github.com/resall/resall/cmd/resall/internal/read/table"
+	"github.com/resall/resall/cmd/resall/internal/series"
+)
+
+// callLog is a file with a row for each call, and so without a column that counts them.
+var callLog = format{
+	Layout: table.Layout{Columns: []table.Column{timeColumn, dateColumn, endColumn}, Doubt: 5},
+	rules:  []rule{totals(isTime, "time")},
+}
+
+// eachRow is the header by which -columns says that each row is one call.
+const eachRow = "rows"
+
+// oddSecond matches a time that is not on a whole minute, as the intervals of a report are.
+var oddSecond = regexp.MustCompile(`^[^:]*:\d\d:(0[1-9]|[1-5]\d)`)
+
+// findCalls settles whether a row is one call or the calls of a step, and checks that they have a handle time.
+func (s *sheet) findCalls() error {
+	header, odd := s.Header("demand"), 0
+	for _, r := range s.rows {
+		if oddSecond.MatchString(s.Cell(r, "time")) {
+			odd++
+		}
+	}
+	_, hasNumbers := s.unused(func(u table.Unused) bool { return cell.IsNumber(u.FirstValue) })
+	switch asked := s.o.Columns["demand"]; {
+	case asked != "":
+		s.oneCall = asked == eachRow
+	case s.IsGrid() || says(header, "demand", "calls", "offered", "contacts", "volume", "count"):
+	case 2*odd > len(s.rows) || says(header, "id", "ref", "duration") || header == "" && !hasNumbers:
+		s.oneCall = true
+	case header == "":
+		return s.Faultf("no column is known to count the calls; name one with -columns demand=HEADER, "+
+			"or give -columns demand=%s if each row is one call", eachRow)
+	}
+	if s.oneCall {
+		s.Drop("demand")
+	}
+	if s.o.HandleTime == 0 && !s.Has("handle_time") && (!s.oneCall || !s.Has("end")) {
+		return s.Faultf("-answer needs -handle-time, or a column that -columns handle_time=HEADER names")
+	}
+	return nil
+}
+
+// handleHours reads how long each call of a row holds an agent. A plain number is seconds, and 3:20 has minutes.
+func (t *timeReader) handleHours(r *record, start int64) float64 {
+	text := r.text("handle_time")
+	if strings.Count(text, ":") == 1 {
+		text = strings.Replace(text, ":", "m", 1) + "s"
+	}
+	switch end, _ := t.stamp(r.sheet, r.row, "end"); {
+	case text != "":
+		return cell.Seconds(r.length("handle_time", text, series.Second)) / time.Hour.Seconds()
+	case r.o.HandleTime > 0:
+		return r.o.HandleTime.Hours()
+	case r.oneCall && end != "":
+		return float64(t.readEnd(r, "end", end, start)-start) / series.Hour
+	}
+	r.fail("handle_time", errors.New("the calls have no handle time; -handle-time gives one to such rows"))
+	return 0
+}
