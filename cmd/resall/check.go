@@ -20,14 +20,14 @@ func (e usageError) Error() string { return string(e) + "; see resall plan -h" }
 var fileFlags = []string{
 	"jobs", "demand", "prices", "on-demand", "period", "columns", "where", "skip-bad", "open-ended", "decimal", "dates",
 	"zone", "time-unit", "step", "unit", "encoding", "unit-hours", "ahead", "growth", "fold", "handle-time", "answer",
-	"shrinkage", "serve-by",
+	"shrinkage", "serve-by", "dimensions",
 }
 
 // flagNeeds lists the flags that have a meaning only with another.
 var flagNeeds = []struct{ flag, needs string }{
 	{"growth", "ahead"}, {"fold", "period"}, {"handle-time", "answer"}, {"serve-by", "serve"},
 	{"step", "demand"}, {"unit-hours", "demand"}, {"answer", "demand"}, {"shrinkage", "demand"},
-	{"open-ended", "jobs"},
+	{"open-ended", "jobs"}, {"dimensions", "jobs"},
 }
 
 // check returns what is wrong with the flags together, given the names of those that are set.

@@ -39,7 +39,9 @@ func (o *options) addFileFlags(f *flag.FlagSet) {
 	f.Func("demand", "a `file` with the columns time, demand and perhaps pool, a grid of weekdays, a log of calls, "+
 		"or a bill in FOCUS or from AWS; several add up", add(&o.demand))
 	f.StringVar(&o.prices, "prices", "", "a `file` with the columns name, length, and cost, rate or discount, "+
-		"and perhaps capacity, every, first, breaks, min, max, max_total and pool")
+		"and perhaps capacity, every, first, breaks, min, max, max_total, pool and machine")
+	f.Func("dimensions", "the `columns` of both files that a job needs of its machine beside its demand, "+
+		"such as memory,gpu; memory=ram gives another header", o.addDimensions)
 }
 
 func (o *options) addQuestionFlags(f *flag.FlagSet) {

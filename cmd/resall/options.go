@@ -37,6 +37,7 @@ type options struct {
 
 	columns           map[string]string
 	where             []read.Condition
+	dimensions        []read.Dimension
 	encoding          encoding.Encoding
 	skipBad, openEnds bool
 	mark              cell.Mark
@@ -64,7 +65,7 @@ func given(v float64) bool { return !math.IsNaN(v) }
 func (o *options) reading(stdin io.Reader, progress func(text string)) read.Options {
 	return read.Options{
 		Jobs: o.jobs, Demand: o.demand, Prices: o.prices, Stdin: stdin, Megabytes: o.megabytes, Progress: progress,
-		Columns: o.columns, Where: o.where, SkipBad: o.skipBad, OpenEnds: o.openEnds,
+		Columns: o.columns, Where: o.where, Dimensions: o.dimensions, SkipBad: o.skipBad, OpenEnds: o.openEnds,
 		Encoding: o.encoding, Mark: o.mark, Order: o.order, Zone: o.zone, TimeUnit: o.timeUnit,
 		Step: o.step, Unit: o.unit, UnitHours: o.unitHours,
 		Calls: o.answer.Share > 0, HandleTime: o.handleTime,

@@ -75,6 +75,19 @@ func (o *options) addColumns(text string) error {
 	return err
 }
 
+// addDimensions reads a value of -dimensions. Further headers of a dimension follow its name, each after an =.
+func (o *options) addDimensions(text string) error {
+	for part := range strings.SplitSeq(text, ",") {
+		headers := strings.Split(part, "=")
+		name := strings.ToLower(strings.TrimSpace(headers[0]))
+		if name == "" || slices.ContainsFunc(o.dimensions, func(d read.Dimension) bool { return d.Name == name }) {
+			return errors.New("must be different names of columns, such as memory,gpu")
+		}
+		o.dimensions = append(o.dimensions, read.Dimension{Name: name, Headers: headers[1:]})
+	}
+	return nil
+}
+
 // readAmount reads a number that is not negative. It may have a currency, and commas where their meaning is clear.
 func readAmount(text string) (float64, error) {
 	mark := cell.Mark('.')

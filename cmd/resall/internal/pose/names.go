@@ -14,6 +14,17 @@ func (m *Model) ResourceName(resource int) string {
 	return cmp.Or(m.Resources[resource].ID, fmt.Sprint("resource ", resource))
 }
 
+// JobName returns what the user calls a job.
+func (m *Model) JobName(job int) string { return cmp.Or(m.Jobs[job].ID, fmt.Sprint("job ", job)) }
+
+// CompareInFile orders two jobs as [Model.InFileOrder] does.
+func (m *Model) CompareInFile(a, b int) int {
+	if m.details == nil {
+		return cmp.Compare(a, b)
+	}
+	return cmp.Compare(m.details[a].Place, m.details[b].Place)
+}
+
 // PoolName returns what the user calls a pool.
 func (m *Model) PoolName(pool int) string {
 	return cmp.Or(m.Pools[pool].ID, fmt.Sprint("pool ", pool))

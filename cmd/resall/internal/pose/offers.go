@@ -10,12 +10,13 @@ import (
 	"github.com/resall/resall/cmd/resall/internal/timeline"
 )
 
-// AddOffers gives a model a resource for each start of each offer in a price list.
+// AddOffers gives a model a resource for each start of each offer in a price list, and its machine types.
 func (m *Model) AddOffers(list *read.PriceList) error {
 	const perStart = 160 // bytes, for a resource and its index while their lists grow
 	if err := list.Reserve(list.Starts(), "starts", perStart); err != nil {
 		return err
 	}
+	types := &fleet{index: map[string]int{}}
 	for _, offer := range list.Offers {
 		first := len(m.Resources)
 		err := addOffer(offer, &m.Problem, m.Axis)
@@ -28,8 +29,16 @@ func (m *Model) AddOffers(list *read.PriceList) error {
 		case list.Pools != nil:
 			m.joinPools(list.Pools.Choices[offer.Choice], first)
 		}
+		if list.HasMachine {
+			if err := m.joinMachineType(types, list, offer, first); err != nil {
+				return err
+			}
+		}
 	}
-	return nil
+	if len(m.MachineTypes) == 0 {
+		return nil
+	}
+	return m.addDimensions(types, list)
 }
 
 // addOffer adds the resources of an offer, in the library's time.

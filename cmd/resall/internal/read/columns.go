@@ -88,6 +88,7 @@ var (
 		{Key: "min", Matches: named("min")},
 		{Key: "max", Matches: named("max")},
 		{Key: "max_total", Matches: named("max_total")},
+		{Key: "machine", Matches: named("machine")},
 	}
 )
 
@@ -182,6 +183,9 @@ func (f format) layout(o *Options, picks bool) table.Layout {
 		l.Columns = append(l.Columns, table.Column{Key: "pool", Matches: named(header, "pool"), Required: true})
 	} else if f.Fields == nil {
 		l.Columns = append(l.Columns, table.Column{Key: "pool", Matches: named("pool")})
+	}
+	for _, d := range o.Dimensions {
+		l.Columns = append(l.Columns, d.column())
 	}
 	for _, c := range o.Where {
 		if picks {

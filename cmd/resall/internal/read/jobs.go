@@ -32,11 +32,12 @@ type JobDetails struct {
 	Place  int // among the jobs of the files
 	Choice int // of pools, or 0
 	Tenant string
+	Needs  []float64 // of each dimension
 }
 
 // addJobs adds the jobs of a sheet, in microseconds.
 func (d *Demand) addJobs(s *sheet, t *timeReader) error {
-	const perJob = 450 // bytes, for the job, its name and details, their sorted copies and its part of the demand curve
+	const perJob = 500 // bytes, for the job, its name and details, their sorted copies and its part of the demand curve
 	if err := s.Reserve(int64(len(s.rows)), "jobs", perJob); err != nil {
 		return err
 	}
@@ -68,17 +69,18 @@ func (t *timeReader) durationUnit(s *sheet) float64 {
 
 func (j *jobReader) readJob(r *record) {
 	demand, blank := j.readDemand(r)
+	needs := r.dimensions()
 	switch {
 	case r.fault != nil:
 		return
 	case blank && r.format.name == "":
 		r.leftOut.add(blankDemand, 1)
 		return
-	case demand.RoundedUp() == 0:
+	case demand.RoundedUp() == 0 && !slices.ContainsFunc(needs, func(v float64) bool { return v > 0 }):
 		r.leftOut.add("with no demand", 1)
 		return
 	}
-	job := resall.Job{ID: r.Cell(r.row, "id"), Demand: demand.RoundedUp()}
+	job := resall.Job{ID: r.Cell(r.row, "id"), Demand: max(demand.RoundedUp(), 1)}
 	if job.ID == "" {
 		job.ID = "line " + strconv.Itoa(r.Line(r.row))
 		if len(r.o.Jobs) > 1 {
@@ -89,7 +91,7 @@ func (j *jobReader) readJob(r *record) {
 	if j.Period > 0 && !r.o.Folded && (job.Start == openStart || job.End == openEnd || job.End-job.Start > j.Period) {
 		r.fail("end", errors.New("the job is longer than the period"))
 	}
-	details := JobDetails{Choice: r.choice(), Tenant: strings.Clone(r.text("tenant"))}
+	details := JobDetails{Choice: r.choice(), Tenant: strings.Clone(r.text("tenant")), Needs: needs}
 	var err error
 	job.Required, err = cell.Bool(r.text("required"))
 	r.fail("required", err)

@@ -19,10 +19,11 @@ type Options struct {
 	Megabytes    int64             // the size to which a file may unpack
 	Progress     func(text string) // if not nil, is told how far the reading has come
 
-	Columns  map[string]string // the header or the number of a column, by one of [ColumnKeys]
-	Where    []Condition       // what a row of jobs or demand must meet to be used
-	SkipBad  bool              // whether bad rows of jobs or demand are left out and counted
-	OpenEnds bool              // whether a job may lack its start or its end
+	Columns    map[string]string // the header or the number of a column, by one of [ColumnKeys]
+	Where      []Condition       // what a row of jobs or demand must meet to be used
+	Dimensions []Dimension
+	SkipBad    bool // whether bad rows of jobs or demand are left out and counted
+	OpenEnds   bool // whether a job may lack its start or its end
 
 	Encoding encoding.Encoding // the code page of a file that is not Unicode
 	Mark     cell.Mark         // the decimal mark
@@ -41,7 +42,8 @@ type Options struct {
 	Folded   bool        // whether the demand will be folded into one period, so that a job may be longer than that
 	OnDemand float64     // the price on demand, or 0
 
-	spending bool // whether the price list has discounts, so that the demand is money
+	spending bool         // whether the price list has discounts, so that the demand is money
+	sized    map[int]bool // whether the values of a dimension are sizes with a unit, once one has been read
 }
 
 // unit returns the amount that the library counts as 1.

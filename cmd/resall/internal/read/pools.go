@@ -109,20 +109,3 @@ func (s *sheet) namesPools() bool {
 	hasModel := func(r table.Row) bool { return s.models(r) != "" }
 	return s.Has("pool") || s.resource == gpu && slices.ContainsFunc(s.rows, hasModel)
 }
-
-// nameApart adds their pools to the names of offers that have one name in different pools.
-func (b *Pools) nameApart(offers []Offer) {
-	first, shared := map[string]int{}, map[string]bool{}
-	for _, offer := range offers {
-		if choice, seen := first[offer.ID]; !seen {
-			first[offer.ID] = offer.Choice
-		} else if choice != offer.Choice {
-			shared[offer.ID] = true
-		}
-	}
-	for i, offer := range offers {
-		if shared[offer.ID] && offer.Choice != 0 {
-			offers[i].ID += " (" + b.text(offer.Choice) + ")"
-		}
-	}
-}

@@ -18,9 +18,11 @@ import (
 // A PriceList is the offers of a file, in an order that does not depend on that of the rows.
 type PriceList struct {
 	File
-	Offers      []Offer
-	Pools       *Pools // nil unless both files have the column
-	HasCapacity bool   // whether the file has that column
+	Offers     []Offer
+	Pools      *Pools // nil unless both files have the column
+	Dimensions []Dimension
+
+	HasCapacity, HasMachine bool // whether the file has these columns
 
 	table *table.Table
 }
@@ -41,10 +43,12 @@ func (p *PriceList) Fault(offer Offer, key, reason string) error {
 // An Offer is a row of a price list. It repeats from each of Firsts, and its First and Until are not set.
 type Offer struct {
 	resall.CalendarOffer
-	Firsts   []int64 // the first starts, in microseconds; a window of starts has several
-	Starts   int64   // the number of starts in all
-	MaxTotal int64   // the most copies over all its starts, or -1
-	Choice   int     // the pools that it is in, as an index into the Choices of [Pools]
+	Firsts   []int64   // the first starts, in microseconds; a window of starts has several
+	Starts   int64     // the number of starts in all
+	MaxTotal int64     // the most copies over all its starts, or -1
+	Choice   int       // the pools that it is in, as an index into the Choices of [Pools]
+	Machine  string    // the type that it pays for
+	Has      []float64 // what that has of each dimension
 
 	FirstCell          string // the text in the column first
 	HasFirst, HasEvery bool   // whether the row has a value in these columns
@@ -78,8 +82,9 @@ func readPrices(s *sheet, t *timeReader) (offers []Offer, err error) {
 		}
 		offers = append(offers, offer)
 	})
+	nameApart(offers, func(offer Offer) string { return offer.Machine })
 	if s.pools != nil {
-		s.pools.nameApart(offers)
+		nameApart(offers, func(offer Offer) string { return s.pools.text(offer.Choice) })
 	}
 	slices.SortStableFunc(offers, func(a, b Offer) int {
 		return cmp.Or(
@@ -91,6 +96,23 @@ func readPrices(s *sheet, t *timeReader) (offers []Offer, err error) {
 		)
 	})
 	return offers, err
+}
+
+// nameApart adds their kinds to the names of offers that have one name and different kinds.
+func nameApart(offers []Offer, kindOf func(Offer) string) {
+	first, shared := map[string]string{}, map[string]bool{}
+	for _, offer := range offers {
+		if kind, seen := first[offer.ID]; !seen {
+			first[offer.ID] = kindOf(offer)
+		} else if kind != kindOf(offer) {
+			shared[offer.ID] = true
+		}
+	}
+	for i, offer := range offers {
+		if shared[offer.ID] && kindOf(offer) != "" {
+			offers[i].ID += " (" + kindOf(offer) + ")"
+		}
+	}
 }
 
 // checkPriceUnits refuses a header such as "Price (per month)", whose unit says that it is not what its name says.
@@ -111,6 +133,7 @@ func (s *sheet) checkPriceUnits() error {
 
 func (t *timeReader) readOffer(r *record) Offer {
 	offer := Offer{row: r.row, MaxTotal: r.count("max_total"), Choice: r.choice()}
+	offer.Machine, offer.Has = r.Cell(r.row, "machine"), r.dimensions()
 	offer.FirstCell = r.Cell(r.row, "first")
 	offer.HasFirst = r.text("first") != ""
 	offer.HasEvery = r.text("every") != ""

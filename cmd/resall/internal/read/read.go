@@ -41,6 +41,7 @@ func NewReader(o Options, account *Account) *Reader {
 	if o.Progress == nil {
 		o.Progress = func(string) {}
 	}
+	o.sized = map[int]bool{}
 	return &Reader{o: o, account: account}
 }
 
@@ -75,6 +76,13 @@ func (in *Reader) Demand() (d *Demand, err error) {
 	}
 	if d.Longest, err = in.prices.findDiscounts(); err != nil {
 		return nil, err
+	}
+	if in.o.Dimensions != nil && !in.prices.Has("machine") {
+		return nil, in.prices.Faultf("-dimensions needs a column machine, which names the type that an offer pays for")
+	}
+	if in.o.Jobs == nil && in.prices.Has("machine") {
+		in.prices.Warnf("the column %s is not used, since only jobs are put on machines", in.prices.Header("machine"))
+		in.prices.Drop("machine")
 	}
 	d.Unit, d.Spending = in.o.unit(), in.o.spending
 	var steps string
@@ -212,7 +220,10 @@ func (in *Reader) Prices() (*PriceList, error) {
 		s.sayRows()
 	}
 	s.adviseOnPriceColumns()
-	return &PriceList{File: s.File, Offers: offers, Pools: in.pools, HasCapacity: s.Has("capacity"), table: s.Table}, nil
+	return &PriceList{
+		File: s.File, Offers: offers, Pools: in.pools, Dimensions: in.o.Dimensions,
+		HasCapacity: s.Has("capacity"), HasMachine: s.Has("machine"), table: s.Table,
+	}, nil
 }
 
 // Problem reads a file that holds a whole problem in the library's JSON.

@@ -124,12 +124,12 @@ func isJobStep(id string) bool { return strings.Contains(id, ".") && jobStep.Mat
 const gpu = "gres/gpu"
 
 // chooseResource settles what is counted if the demand is AllocTRES: what -columns names, or else GPUs if any job has
-// them, and otherwise CPUs. It warns where the user may want another count.
+// them and there are no dimensions, and otherwise CPUs. It warns where the user may want another count.
 func chooseResource(s *sheet) {
 	asked, header := strings.ToLower(s.o.Columns["demand"]), s.Header("demand")
 	listed, own := strings.EqualFold(header, "AllocTRES"), strings.EqualFold(header, "demand")
 	hasGPUs := slices.ContainsFunc(s.rows, func(r table.Row) bool {
-		return countIn(s.Cell(r, "resources"), gpu) != "0"
+		return s.o.Dimensions == nil && countIn(s.Cell(r, "resources"), gpu) != "0"
 	})
 	switch {
 	case listed && trackable.MatchString(asked):

@@ -128,6 +128,9 @@ func (s *sheet) learnNotation() {
 	dateKeys := present("start", "end", "time", "first", "date", "end_date")
 	numberKeys := present("start", "end", "time", "first", "demand", "penalty", "length", "every", "capacity", "cost",
 		"rate", "duration", "discount", "handle_time")
+	for _, d := range s.o.Dimensions {
+		numberKeys = append(numberKeys, d.key())
+	}
 	// A single letter, Mil or Bil after a number is a factor, which differs from cell to cell.
 	if unit := cell.Unit(s.Cell(0, "demand")); len(unit) > 1 && !oneOf("mil", "bil", "tri", "mn", "bn")(unit) {
 		s.suffix = unit
@@ -138,7 +141,7 @@ func (s *sheet) learnNotation() {
 			s.order = cell.ShownOrder(s.Cell(r, dateKeys[i]))
 		}
 		for i := 0; i < len(numberKeys) && s.mark == 0; i++ {
-			text := strings.TrimRight(strings.TrimSuffix(s.Cell(r, numberKeys[i]), s.suffix), " %")
+			text := strings.TrimRight(strings.TrimSuffix(s.Cell(r, numberKeys[i]), s.suffix), " %KMGTiB")
 			hasComma := strings.Contains(text, ",")
 			hasMark := hasComma || strings.Contains(text, ".")
 			if hasMark && !strings.ContainsAny(text, ":=") && !cell.IsDate(text) {

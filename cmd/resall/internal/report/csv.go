@@ -28,6 +28,9 @@ func (r result) purchaseRows() [][]string {
 		}
 		rows = append(rows, row)
 	}
+	if len(r.MachineTypes) > 0 {
+		return r.withPlacements(rows)
+	}
 	return rows
 }
 

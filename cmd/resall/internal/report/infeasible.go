@@ -20,6 +20,9 @@ type infeasibility struct {
 
 func (e infeasibility) Error() string {
 	const shown = 3
+	if len(e.Jobs) > 0 && len(e.Dimensions) == len(e.Jobs) {
+		return e.misfits()
+	}
 	if len(e.Shortfalls) == 0 {
 		return e.InfeasibleError.Error()
 	}
@@ -32,10 +35,14 @@ func (e infeasibility) Error() string {
 		text += fmt.Sprintf(" that serves the share of %.200s", strings.Join(levels, " and of "))
 	}
 	text += ": all that is on offer is short"
+	amount := func(n int64) string { return "by " + e.model.Amount(n) }
+	if len(e.Dimensions) > 0 && e.Dimensions[0] >= 0 {
+		amount = func(int64) string { return "of " + e.model.DimensionName(e.Dimensions[0]) }
+	}
 	for at, s := range e.Shortfalls[:min(shown, len(e.Shortfalls))] {
 		start, end := e.model.Stretch(s.Start, s.End)
 		from, to := e.model.Axis.Text(start, false), e.model.Axis.Text(end, false)
-		text += fmt.Sprintf(" by %s%s from %s to %s,", e.model.Amount(s.Amount), e.where(at), from, to)
+		text += fmt.Sprintf(" %s%s from %s to %s,", amount(s.Amount), e.where(at), from, to)
 	}
 	if more := len(e.Shortfalls) - shown; more > 0 {
 		text += fmt.Sprintf(" and at %d more times,", more)
@@ -47,6 +54,19 @@ func (e infeasibility) Error() string {
 		return text + fmt.Sprintf(" so at most -serve %.2f%% can be covered", math.Floor(e.MaxShare*1e4)/100)
 	}
 	return strings.TrimSuffix(text, ",")
+}
+
+// misfits names the first few jobs that fit no machine, each with what is short.
+func (e infeasibility) misfits() string {
+	const shown = 5
+	var parts []string
+	for at, job := range e.Jobs[:min(shown, len(e.Jobs))] {
+		parts = append(parts, fmt.Sprintf("the %s for %s", e.model.DimensionName(e.Dimensions[at]), e.model.JobName(job)))
+	}
+	if more := len(e.Jobs) - shown; more > 0 {
+		parts = append(parts, fmt.Sprintf("enough for %d more jobs", more))
+	}
+	return "no plan exists: no machine on offer has " + strings.Join(parts, ", or ")
 }
 
 // where names the first few pools of a shortfall, if it has any.

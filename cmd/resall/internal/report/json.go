@@ -32,6 +32,8 @@ type document struct {
 	OnDemandCost float64     `json:"on_demand_cost,omitempty"`
 	Saving       float64     `json:"saving,omitempty"`
 
+	Machines      []machine     `json:"machines,omitempty"`
+	Dimensions    []dimension   `json:"dimensions,omitempty"`
 	Tenants       []tenantShare `json:"tenants,omitempty"`
 	ServiceLevels []float64     `json:"service_levels,omitempty"`
 	RealIntervals *backtest     `json:"real_intervals,omitempty"`
@@ -52,6 +54,7 @@ func (r result) document() document {
 		Solution: r.Plan, Purchases: r.named(), DroppedIDs: r.droppedIDs(),
 		Gap: r.Plan.Gap(), Coverage: u.Coverage, Utilisation: u.Utilisation,
 		OnDemandCost: u.OnDemandCost, Saving: u.Saving,
+		Machines: r.machines(), Dimensions: r.dimensions(),
 		Tenants: r.tenantShares(), ServiceLevels: u.ServiceLevels, RealIntervals: r.backtest,
 	}
 	d.Served, d.Dropped = r.InFileOrder(d.Served), r.InFileOrder(d.Dropped)

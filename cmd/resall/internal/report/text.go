@@ -22,9 +22,9 @@ func (r result) report() string {
 	case r.isRoster():
 		return r.roster() + r.totals() + r.pools() + r.tenants() + r.summary()
 	case r.Spending:
-		return r.purchases() + r.pools() + r.tenants() + r.summary()
+		return r.purchases() + r.placements() + r.pools() + r.tenants() + r.summary()
 	}
-	return r.purchases() + r.totals() + r.pools() + r.tenants() + r.summary()
+	return r.purchases() + r.totals() + r.placements() + r.pools() + r.tenants() + r.summary()
 }
 
 func (r result) purchases() string {
@@ -107,8 +107,11 @@ func (r result) summary() string {
 			phrase.Percent(b.Share), phrase.Grouped(b.Enough), phrase.Grouped(b.All))
 		rows = append(rows, []string{"enough", text})
 	}
-	rows = append(rows, []string{"utilisation", phrase.Percent(u.Utilisation) + " of the capacity"})
-	return aligned(rows)
+	used := phrase.Percent(u.Utilisation) + " of the capacity"
+	for _, d := range r.dimensions() {
+		used += ", " + phrase.Percent(d.Utilisation) + " of the " + d.Name
+	}
+	return aligned(append(rows, []string{"utilisation", used}))
 }
 
 // dropped names the first few jobs that are not served.
@@ -126,7 +129,7 @@ func (r result) dropped() string {
 
 func (r result) droppedIDs() (ids []string) {
 	for _, j := range r.Plan.Dropped {
-		ids = append(ids, cmp.Or(r.Jobs[j].ID, fmt.Sprint("job ", j)))
+		ids = append(ids, r.JobName(j))
 	}
 	return ids
 }

@@ -47,6 +47,7 @@ type Match struct {
 	Headers []string          // a number is also a place, from 1; nil means the only column left that Fits
 	Fits    func(string) bool // if not nil, must hold of the first value
 	Sure    bool              // the value alone leaves no doubt, and so counts as a header would
+	Shared  bool              // the column may be that of another key too
 }
 
 // A Header is a row that may be the header of a table.
@@ -136,7 +137,7 @@ func (f *fit) find(c Column, byValue bool) {
 		if byValue != (m.Headers == nil && !m.Sure) {
 			continue
 		}
-		guess := rank > 0 || m.Fits != nil
+		guess := (rank > 0 || m.Fits != nil) && !m.Shared
 		found := slices.DeleteFunc(f.candidates(m, c.Units), func(at int) bool {
 			return guess && f.taken(at) || m.Fits != nil && !m.Fits(f.values[at])
 		})
@@ -144,7 +145,7 @@ func (f *fit) find(c Column, byValue bool) {
 			continue
 		}
 		f.places[c.Key] = found[0]
-		if len(found) > 1 && !guess && f.alike(found[0], found[1]) {
+		if len(found) > 1 && !guess && found[0] != found[1] && f.alike(found[0], found[1]) {
 			f.duplicate = found[1]
 		}
 		if c.Required {
