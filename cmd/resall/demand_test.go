@@ -118,6 +118,7 @@ func TestFilesAddUp(t *testing.T) {
 		"-prices pooled -jobs j -jobs k":       "cost         13.00",
 		"-prices p -jobs j k -serve 50% -json": `"dropped":[0]`,
 		"-prices p -jobs j k -serve 50%":       "not line 2 of j",
+		"-prices p -jobs j j":                  "line 2 of j is there twice",
 		"-prices p -jobs j l":                  "penalty",
 		"-prices p -demand - -demand -":        "only one file can be standard input",
 		"-prices p -demand a b -csv b":         "both read and written",

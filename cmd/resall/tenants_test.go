@@ -27,6 +27,7 @@ func TestSharesOfTenants(t *testing.T) {
 		{flags: "-serve prod=50", refusal: "such as research=90%"},
 		{flags: "-serve prod=50% -on-demand 1", refusal: "different questions"},
 		{flags: "-serve prod=50% -period 1d -fold mean", refusal: "without -ahead or -fold"},
+		{flags: "-serve caf\u00e9=50%", data: "start,end,tenant\n00:00,01:00,caf\u00e9\n00:00,02:00,cafe\u0301\n", cost: 1},
 		{flags: "-serve-by hours", refusal: "needs -serve"},
 		{flags: "-serve 50% -serve-by hours -budget 3", refusal: "different questions"},
 		{flags: "-serve *=50%", data: "start,end\n00:00,01:00\n", refusal: "-columns tenant=HEADER"},

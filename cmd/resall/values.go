@@ -136,7 +136,7 @@ func (s *serving) add(text string) error {
 	for part := range strings.SplitSeq(text, ",") {
 		at := strings.LastIndexByte(part, '=')
 		share, err := readShare(part[at+1:])
-		name := strings.ToLower(strings.TrimSpace(part[:max(at, 0)]))
+		name := pose.NameKey(part[:max(at, 0)])
 		switch _, again := s.tenants[name]; {
 		case err != nil || at >= 0 && name == "":
 			return errors.New("must be a share such as 95% or 0.95, or shares such as research=90%,*=95%")

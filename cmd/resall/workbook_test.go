@@ -40,6 +40,7 @@ func TestAWorkbookIsReadAsItIsShown(t *testing.T) {
 		{name: "an error", data: workbookOf("", withDemand(`<c t="e"><f>1/0</f><v>#DIV/0!</v></c>`)), refusal: "#DIV/0!"},
 		{name: "merged cells", data: workbookOf("", withDemand("")+`<mergeCell ref="C2:C9"/>`), cost: 4},
 		{name: "a hidden row", data: workbookOf("", head+first+strings.Replace(first, "<row", `<row hidden="1"`, 1)), cost: 2, notice: "hidden"},
+		{name: "merged with a hidden row", data: workbookOf("", strings.Replace(withDemand(""), first, `<row hidden="1"`+first[4:], 1)+`<mergeCell ref="C2:C3"/>`), cost: 2, notice: "hidden"},
 		{name: "a hidden column", data: workbookOf("", `<col min="3" max="3" hidden="true"/>`+head+first), cost: 1, notice: "hidden"},
 		{name: "cut short", data: workbookOf("", head+first+"<row><c"), refusal: "damaged"},
 		{name: "a missing text", data: workbookOf("", withDemand(`<c t="s"><v>7</v></c>`)), refusal: "damaged"},

@@ -5,7 +5,6 @@ import (
 	"fmt"
 	"math"
 	"slices"
-	"strings"
 
 	"github.com/resall/resall"
 	"github.com/resall/resall/cmd/resall/internal/read"
@@ -13,7 +12,7 @@ import (
 
 // A fleet gathers the machine types of a price list.
 type fleet struct {
-	index map[string]int // of each type, by its name in lower case
+	index map[string]int // of each type, by its [NameKey]
 	first []read.Offer   // of each type
 }
 
@@ -23,10 +22,10 @@ func (m *Model) joinMachineType(f *fleet, list *read.PriceList, offer read.Offer
 		return list.Fault(offer, "machine", "machines are planned for jobs as they are, "+
 			"and not with -on-demand, -period or -ahead; without this column, their capacity is pooled")
 	}
-	at, known := f.index[strings.ToLower(offer.Machine)]
+	at, known := f.index[NameKey(offer.Machine)]
 	if !known {
 		at = len(f.first)
-		f.index[strings.ToLower(offer.Machine)], f.first = at, append(f.first, offer)
+		f.index[NameKey(offer.Machine)], f.first = at, append(f.first, offer)
 		m.MachineTypes = append(m.MachineTypes, resall.MachineType{ID: offer.Machine})
 	}
 	switch like := f.first[at]; {

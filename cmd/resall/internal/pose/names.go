@@ -5,14 +5,19 @@ import (
 	"fmt"
 	"slices"
 	"strconv"
+	"strings"
 
 	"github.com/resall/resall/cmd/resall/internal/phrase"
+	"golang.org/x/text/unicode/norm"
 )
 
 // ResourceName returns what the user calls a resource.
 func (m *Model) ResourceName(resource int) string {
 	return cmp.Or(m.Resources[resource].ID, fmt.Sprint("resource ", resource))
 }
+
+// NameKey returns what the ways to type one name have in common, whatever their letter case and Unicode form.
+func NameKey(name string) string { return strings.ToLower(norm.NFKC.String(strings.TrimSpace(name))) }
 
 // JobName returns what the user calls a job.
 func (m *Model) JobName(job int) string { return cmp.Or(m.Jobs[job].ID, fmt.Sprint("job ", job)) }

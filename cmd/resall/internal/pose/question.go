@@ -27,7 +27,7 @@ type Question struct {
 	Budget float64   // for SpendBudget
 	Shares []float64 // for TraceFrontier
 
-	// Tenants holds the share of each tenant by its name in lower case, and perhaps that of [Others]. They hold beside
+	// Tenants holds the share of each tenant by its [NameKey], and perhaps that of [Others]. They hold beside
 	// any goal that asks for a share.
 	Tenants map[string]float64
 	ByHours bool // whether Share and Tenants weigh each job by its demand and its length

@@ -22,14 +22,14 @@ type Tenant struct {
 	Asked float64 // the share of them that must be served
 }
 
-// tenantsOf returns the tenants of some jobs by their names in lower case, or nil if no job names one.
+// tenantsOf returns the tenants of some jobs by [NameKey], or nil if no job names one.
 func tenantsOf(details []read.JobDetails) map[string]*Tenant {
 	if !slices.ContainsFunc(details, func(d read.JobDetails) bool { return d.Tenant != "" }) {
 		return nil
 	}
 	tenants := map[string]*Tenant{}
 	for j, d := range details {
-		key, name := strings.ToLower(d.Tenant), cmp.Or(d.Tenant, "(none)")
+		key, name := NameKey(d.Tenant), cmp.Or(d.Tenant, "(none)")
 		if tenants[key] == nil {
 			tenants[key] = &Tenant{Name: name}
 		}

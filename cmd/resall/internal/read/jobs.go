@@ -153,7 +153,7 @@ func (j *jobReader) readSpan(r *record) (start, end int64) {
 	timed := r.text("duration") != "" && start != openStart
 	switch text, _ := j.stamp(r.sheet, r.row, "end"); {
 	case text != "" && timed && r.format.name != "":
-		return j.reconcile(r, start, again, elapsed())
+		return j.reconcile(r, text, start, again, elapsed())
 	case text != "":
 		end = j.readEnd(r, "end", text, start)
 	case timed && (!r.Has("end") || !r.o.OpenEnds):

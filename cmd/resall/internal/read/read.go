@@ -98,8 +98,14 @@ func (in *Reader) Demand() (d *Demand, err error) {
 	d.Pools = in.pools
 	if d.Jobs != nil {
 		d.sortJobs()
+		twice := false
 		for i, j := range d.Jobs {
-			d.Needs.add(d.Details[i].Choice, series.Piece{Start: j.Start, End: j.End, Amount: series.Amount{Whole: j.Demand}})
+			piece := series.Piece{Start: j.Start, End: j.End, Amount: series.Amount{Whole: j.Demand}}
+			d.Needs.add(d.Details[i].Choice, piece)
+			if i > 0 && j == d.Jobs[i-1] && len(names) > 1 && !twice {
+				d.Warnf("%s is there twice, and counts twice; the files may overlap", j.ID)
+				twice = true
+			}
 		}
 		steps = "in " + phrase.Counted(len(d.Jobs), "job")
 	} else if len(names) > 1 {

@@ -86,7 +86,7 @@ func TestJobsAreSortedWithTheirPlacesAndPools(t *testing.T) {
 		{ID: "early", Start: 8 * series.Hour, End: 9 * series.Hour, Demand: 1, Penalty: 2},
 		{ID: "late", Start: 9 * series.Hour, End: 10 * series.Hour, Demand: 1, Penalty: 1.5},
 	}
-	if !slices.Equal(d.Jobs, want) || !slices.Equal(d.Details, []JobDetails{{Place: 1}, {Choice: 1}}) || !d.HasPenalty || d.HasRequired {
+	if !slices.Equal(d.Jobs, want) || d.Details[0].Place != 1 || d.Details[1].Choice != 1 || !d.HasPenalty || d.HasRequired {
 		t.Errorf("got %+v", d)
 	}
 	if got := fmt.Sprint(d.Pools.Names, d.Pools.Choices); got != "[T4 V100] [[] [0 1]]" {

@@ -76,8 +76,8 @@ func isEnd(text string) bool { return cell.IsDate(text) || cell.IsNumber(text) }
 
 // reconcile returns the span of a job that has an end as well as a length. The times are local and have no offset, so
 // the length says which of two like times is meant, and shows where the clocks changed.
-func (j *jobReader) reconcile(r *record, start, again, length int64) (int64, int64) {
-	end, endAgain := j.read(r, "end", r.text("end"))
+func (j *jobReader) reconcile(r *record, text string, start, again, length int64) (int64, int64) {
+	end, endAgain := j.read(r, "end", text)
 	switch excess := end - start - length; {
 	case again > 0 && excess == again:
 		return start + again, end
@@ -89,7 +89,7 @@ func (j *jobReader) reconcile(r *record, start, again, length int64) (int64, int
 	case excess > series.Minute:
 		r.changed.add(suspended, 1)
 	}
-	return start, j.readEnd(r, "end", r.text("end"), start)
+	return start, j.readEnd(r, "end", text, start)
 }
 
 // sacctAsDemand refuses a log under -demand, where its steps would add to their jobs.

@@ -72,7 +72,7 @@ func (s Source) sheets(archive *zip.Reader) (parts []part, err error) {
 	_, wanted := SplitName(s.Name)
 	for _, entry := range b.Sheets {
 		if wanted != "" || entry.State == "" || entry.State == "visible" {
-			sheet := &worksheet{book: b, source: s, target: targets[entry.Link]}
+			sheet := &worksheet{book: b, source: s, target: targets[entry.Link], hiddenRows: map[int]bool{}}
 			parts = append(parts, part{name: entry.Name, open: sheet.open, hidden: &sheet.hidden})
 		}
 	}

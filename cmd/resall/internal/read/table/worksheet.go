@@ -24,6 +24,7 @@ type worksheet struct {
 
 	rows          [][]string
 	cells         int64 // in the rows, with the empty ones
+	hiddenRows    map[int]bool
 	hiddenColumns [mostColumns]bool
 	hidden        int    // the cells that have a value, and are left out
 	text          []byte // a line of CSV for each row, once the sheet has been read
@@ -69,6 +70,14 @@ func (w *worksheet) open() (io.Reader, error) {
 	if !errors.Is(err, io.EOF) {
 		return nil, err
 	}
+	for row, cells := range w.rows {
+		for column, text := range cells {
+			if text != "" && (w.hiddenRows[row] || w.hiddenColumns[column]) {
+				cells[column] = ""
+				w.hidden++
+			}
+		}
+	}
 	var text bytes.Buffer
 	err = csv.NewWriter(&text).WriteAll(w.rows)
 	w.rows, w.text = nil, text.Bytes()
@@ -101,6 +110,7 @@ func (w *worksheet) addRow(e element) error {
 	}
 	w.rows = append(w.rows, make([][]string, max(row+1-len(w.rows), 1))...)
 	row, column := len(w.rows)-1, -1
+	w.hiddenRows[row] = e.Hidden
 	w.source.Progress(fmt.Sprintf("row %d", row+1))
 	for _, c := range e.Cells {
 		_, named := place(c.Place)
@@ -121,9 +131,7 @@ func (w *worksheet) addRow(e element) error {
 		case c.Type == "" || c.Type == "n":
 			text = w.book.number(v, c.Style)
 		}
-		if text != "" && (e.Hidden || w.hiddenColumns[column]) {
-			w.hidden++
-		} else if err := w.set(row, column, oneLine.Replace(text)); err != nil {
+		if err := w.set(row, column, oneLine.Replace(text)); err != nil {
 			return err
 		}
 	}
@@ -156,7 +164,7 @@ func (w *worksheet) fillMerged(e element) (err error) {
 		right = left
 	}
 	for row := top; row <= min(bottom, len(w.rows)-1); row++ {
-		for column := left; column <= right && err == nil && w.rows[row] != nil && !w.hiddenColumns[column]; column++ {
+		for column := left; column <= right && err == nil && w.rows[row] != nil; column++ {
 			err = w.set(row, column, text)
 		}
 	}
