@@ -226,16 +226,19 @@ func TestBadInputIsNamed(t *testing.T) {
 
 // FuzzFiles passes any text to every reader. It must be refused as bad input, or give a problem that is valid.
 func FuzzFiles(f *testing.F) {
-	for i, data := range []string{cleanJobs, "time;demand\n1.3.25 6:00;1,5\n2.3.25 6:00;2\n", "start|end\nMon 22:00|Tue 06:00\n", "time,demand\n45000.5,1\n45001,3\n", "start,end\n1,2\n", weekGrid, slurmLog, bill, workloadLog} {
+	for i, data := range []string{cleanJobs, "time;demand\n1.3.25 6:00;1,5\n2.3.25 6:00;2\n", "start|end\nMon 22:00|Tue 06:00\n", "time,demand\n45000.5,1\n45001,3\n", "start,end\n1,2\n", weekGrid, slurmLog, bill, workloadLog, pods, tenantJobs} {
 		f.Add(data, "name,length,capacity,cost,every,first,breaks,min,max\na,8h,1,2.5,1d,06:00,2h+1h,0,3\nb,1mo,4,90\n", uint8(i))
 		f.Add(data, cleanPrices, uint8(5*i+1))
+		f.Add(data, "name,length,discount\nyear,1y,28%\n", uint8(i))
+		f.Add(data, nodes, uint8(12+i%4))
 	}
 	f.Fuzz(func(t *testing.T, data, prices string, mode uint8) {
 		folder := t.TempDir()
 		if os.WriteFile(filepath.Join(folder, "p"), []byte(prices), 0o600) != nil {
 			t.Skip()
 		}
-		flags := []string{"-jobs -", "-demand -"}[mode%2] + []string{"", " -period 1w", " -zone Europe/Berlin -unit 0.5", " -time-unit serial -skip-bad", " -period 1d -fold mean", " -ahead 1w -growth 5%"}[mode/2%6]
+		flags := []string{"-jobs -", "-demand -"}[mode%2] + []string{"", " -period 1w", " -zone Europe/Berlin -unit 0.5", " -time-unit serial -skip-bad", " -period 1d -fold mean", " -ahead 1w -growth 5%", " -serve 0.5 -serve-by hours", " -period 1w -fold peak"}[mode/2%8]
+		flags += map[uint8]string{12: " -dimensions memory", 15: " -answer 80%/20s -handle-time 3m -shrinkage 0.3"}[mode%16]
 		o, err := parseArgs(append(strings.Fields("plan -max-mb 1 "+flags), "-prices", filepath.Join(folder, "p")), io.Discard)
 		if err != nil {
 			t.Fatal(err)

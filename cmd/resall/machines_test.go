@@ -24,6 +24,11 @@ func TestMachines(t *testing.T) {
 		{name: "sizes that do not", data: "start,end,demand,memory_mib\n08:00,09:00,1,7680\n08:00,09:00,1,513\n", prices: inGiB, flags: memory, cost: 2},
 		{name: "a size and a number", data: pods, prices: inGiB, flags: memory, refusal: "some have none"},
 		{name: "parts", data: "start,end,memory\n08:00,09:00,7.9\n08:00,09:00,0.1\n08:00,09:00,\n", prices: nodes, flags: memory, cost: 1},
+		{
+			name: "as Kubernetes writes them", data: "name,start,end,cpu,memory\na,08:00,09:00,3500m,1Gi\nb,08:00,09:00,500m,1Gi\n",
+			prices: inGiB, flags: memory + " -columns demand=cpu -unit 0.001", cost: 1, says: `id from "name"`,
+		},
+		{name: "no capacity", data: "start,end,memory\n08:00,09:00,1\n08:00,09:00,1\n", prices: strings.Replace(nodes, "capacity", "vCPU", 1), flags: memory, cost: 2, notice: "capacity=vCPU"},
 		{name: "memory alone", data: "start,end,demand,memory\n08:00,09:00,0,9\n", prices: nodes, flags: memory, cost: 2.5},
 		{
 			name: "sacct", data: "JobID|Start|Elapsed|AllocTRES\n1|2025-06-02T08:00:00|01:00:00|cpu=5,gres/gpu=1,mem=2G\n2|2025-06-02T08:00:00|01:00:00|cpu=4,mem=900M\n",

@@ -1,6 +1,7 @@
 package read
 
 import (
+	"cmp"
 	"regexp"
 	"slices"
 	"strings"
@@ -27,6 +28,7 @@ func says(header string, words ...string) bool {
 
 var (
 	hourWords = []string{"h", "hr", "hrs", "hour", "hours"}
+	sizeWords = []string{"cpu", "cpus", "vcpu", "vcpus", "cores", "gpu", "gpus", "size", "units", "seats"}
 	local     = regexp.MustCompile(`^(.*[ T])?[\d:]+:\d\d( ?[aApP][mM])?$`) // a time without an offset
 )
 
@@ -34,12 +36,12 @@ var (
 func (s *sheet) adviseOnJobs(a *timeline.Axis) {
 	size, sized := s.unused(func(u table.Unused) bool {
 		isSerial := says(u.Header, "id", "number", "no", "index", "line", "row")
-		return cell.IsNumber(u.FirstValue) && !isSerial && len(cell.Words(u.Header)) > 0
+		return cell.IsNumber(strings.TrimSuffix(u.FirstValue, "m")) && !isSerial && len(cell.Words(u.Header)) > 0
 	})
 	if !s.Has("demand") && sized && s.format.name == "" {
 		s.Warnf("it has no column demand, so every job counts as 1; name one as in -columns 'demand=%s'", size.Header)
 	}
-	if s.leftOut.count(noLength) > 0 && isDay(s.Cell(s.rows[0], "end")) && isDay(s.Cell(s.rows[0], "start")) {
+	if s.leftOut.index(noLength) >= 0 && isDay(s.Cell(s.rows[0], "end")) && isDay(s.Cell(s.rows[0], "start")) {
 		s.Warnf("a job ends as the day in the column %s begins, so those that start on that day are left out",
 			s.Header("end"))
 	}
@@ -59,7 +61,7 @@ func (s *sheet) adviseOnJobs(a *timeline.Axis) {
 
 // adviseOnSamples warns where rows were added up that very likely should not be.
 func (s *sheet) adviseOnSamples(a *timeline.Axis, samples []sample) {
-	if s.changed.count(addedToOthers) == 0 || s.format.name != "" {
+	if s.changed.index(addedToOthers) < 0 || s.format.name != "" {
 		return
 	}
 	isOrdinary := func(r table.Row) bool { return !s.SaysTotal(r) }
@@ -123,6 +125,11 @@ func (s *sheet) adviseOnPriceColumns() {
 		if ok && !s.Has(c.Key) {
 			s.Warnf("the column %s is not used; if it is %s, give -columns '%[2]s=%[1]s'", like.Header, c.Key)
 		}
+	}
+	size, sized := s.unused(func(u table.Unused) bool { return says(u.Header, sizeWords...) && cell.IsNumber(u.FirstValue) })
+	if (sized || s.o.Dimensions != nil) && !s.Has("capacity") && !s.o.spending {
+		s.Warnf("it has no column capacity, so a copy serves a demand of 1; name one as in -columns 'capacity=%s'",
+			cmp.Or(size.Header, "cpu"))
 	}
 	if s.Has("discount") && !s.o.spending {
 		s.Warnf("the column %s is not used, since the list has prices", s.Header("discount"))

@@ -171,6 +171,8 @@ func (f format) layout(o *Options, picks bool) table.Layout {
 			c.Matches, c.Required, c.Or = named(header), true, nil
 		case c.Key == "demand" && o.spending && f.spend != "":
 			c.Matches = named(f.spend)
+		case c.Key == "id" && o.placing:
+			c.Matches = orGuess(slices.Clip(c.Matches), nil, "name", "pod", "job")
 		case c.Key == "cost" && o.Columns["rate"] != "":
 			c.Matches = named("cost") // A column price may be the very rate.
 			if strings.EqualFold(o.Columns["rate"], "cost") {

@@ -27,7 +27,7 @@ func (d *Demand) addDemand(s *sheet, t *timeReader) (steps string, err error) {
 		return "", s.Faultf("it has no demand, as every row is blank or negative")
 	}
 	s.adviseOnMeaning(samples)
-	for _, next := range samples {
+	for i, next := range samples {
 		p, factor := next.Piece, s.unitHours/next.Hours()
 		if s.monthly {
 			year, month, _ := t.Date((p.Start + p.End) / 2).Date()
@@ -36,7 +36,7 @@ func (d *Demand) addDemand(s *sheet, t *timeReader) (steps string, err error) {
 		if s.unitHours > 0 && factor != 1 {
 			p.Amount = series.AmountOf(p.Float() * factor)
 		}
-		if need := d.Needs.add(int(next.choice), p); s.o.Calls {
+		if need := d.Needs.add(int(next.choice), p, len(samples)-i); s.o.Calls {
 			p.Amount = series.AmountOf(next.busy * factor)
 			need.Load = append(need.Load, p)
 		}

@@ -22,8 +22,8 @@ const (
 // A jobReader reads the rows of a sheet as jobs.
 type jobReader struct {
 	*timeReader
-	lengthUnit float64 // the microseconds that a plain number counts as a duration, or 0
-	jobs       []resall.Job
+	lengthUnit float64      // the microseconds that a plain number counts as a duration, or 0
+	jobs       []resall.Job // in room that the demand has set aside
 	details    []JobDetails
 }
 
@@ -41,7 +41,9 @@ func (d *Demand) addJobs(s *sheet, t *timeReader) error {
 	if err := s.Reserve(int64(len(s.rows)), "jobs", perJob); err != nil {
 		return err
 	}
-	j := jobReader{timeReader: t, lengthUnit: t.durationUnit(s), jobs: make([]resall.Job, 0, len(s.rows))}
+	before := len(d.Jobs)
+	d.Jobs, d.Details = slices.Grow(d.Jobs, len(s.rows)), slices.Grow(d.Details, len(s.rows))
+	j := jobReader{t, t.durationUnit(s), d.Jobs[before:], d.Details[before:]}
 	if err := s.each(j.readJob); err != nil {
 		return err
 	}
@@ -53,7 +55,7 @@ func (d *Demand) addJobs(s *sheet, t *timeReader) error {
 		return s.Faultf("its jobs span no time")
 	}
 	s.adviseOnJobs(t.Axis)
-	d.Jobs, d.Details = append(d.Jobs, j.jobs...), append(d.Details, j.details...)
+	d.Jobs, d.Details = d.Jobs[:before+len(j.jobs)], d.Details[:before+len(j.jobs)]
 	d.HasRequired = d.HasRequired || s.Has("required")
 	return nil
 }

@@ -17,12 +17,16 @@ type Need struct {
 // Needs is all the demand. Without pools it is one need.
 type Needs []Need
 
-// add gives a piece to the need of a choice, which is also its index.
-func (n *Needs) add(choice int, p series.Piece) *Need {
+// add gives a piece to the need of a choice, which is also its index. If that is the only need, it makes room for some
+// more.
+func (n *Needs) add(choice int, p series.Piece, more int) *Need {
 	for len(*n) <= choice {
 		*n = append(*n, Need{Choice: len(*n)})
 	}
 	one := &(*n)[choice]
+	if len(*n) == 1 {
+		one.Curve = slices.Grow(one.Curve, more)
+	}
 	one.Curve = append(one.Curve, p)
 	return one
 }

@@ -43,6 +43,7 @@ type Options struct {
 	OnDemand float64     // the price on demand, or 0
 
 	spending bool         // whether the price list has discounts, so that the demand is money
+	placing  bool         // whether the price list has machines, so that the report names every job
 	sized    map[int]bool // whether the values of a dimension are sizes with a unit, once one has been read
 }
 

@@ -147,7 +147,7 @@ func (t *timeReader) readOffer(r *record) Offer {
 	}
 	capacity := r.amount("capacity", "1")
 	if r.Has("capacity") {
-		capacity = r.amount("capacity", r.Cell(r.row, "capacity"))
+		capacity = r.amount("capacity", cmp.Or(r.text("capacity"), r.Cell(r.row, "capacity")))
 	}
 	offer.Breaks = t.readBreaks(r)
 	if r.o.spending {

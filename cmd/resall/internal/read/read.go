@@ -77,10 +77,11 @@ func (in *Reader) Demand() (d *Demand, err error) {
 	if d.Longest, err = in.prices.findDiscounts(); err != nil {
 		return nil, err
 	}
-	if in.o.Dimensions != nil && !in.prices.Has("machine") {
+	in.o.placing = in.prices.Has("machine")
+	if in.o.Dimensions != nil && !in.o.placing {
 		return nil, in.prices.Faultf("-dimensions needs a column machine, which names the type that an offer pays for")
 	}
-	if in.o.Jobs == nil && in.prices.Has("machine") {
+	if in.o.Jobs == nil && in.o.placing {
 		in.prices.Warnf("the column %s is not used, since only jobs are put on machines", in.prices.Header("machine"))
 		in.prices.Drop("machine")
 	}
@@ -101,7 +102,7 @@ func (in *Reader) Demand() (d *Demand, err error) {
 		twice := false
 		for i, j := range d.Jobs {
 			piece := series.Piece{Start: j.Start, End: j.End, Amount: series.Amount{Whole: j.Demand}}
-			d.Needs.add(d.Details[i].Choice, piece)
+			d.Needs.add(d.Details[i].Choice, piece, len(d.Jobs)-i)
 			if i > 0 && j == d.Jobs[i-1] && len(names) > 1 && !twice {
 				d.Warnf("%s is there twice, and counts twice; the files may overlap", j.ID)
 				twice = true

@@ -161,6 +161,8 @@ func (s *sheet) value(r table.Row, key string) string {
 	switch {
 	case cell.IsBlank(text):
 		return ""
+	case strings.HasSuffix(text, "m") && cell.Unit(text) == "m" && says(s.Header(key), "cpu", "cpus"):
+		return strings.TrimSuffix(text, "m") + "e-3" // as Kubernetes writes thousandths
 	case s.format.translate != nil:
 		return s.format.translate(s, r, key, text)
 	}

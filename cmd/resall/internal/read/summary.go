@@ -36,25 +36,17 @@ type reasonCount struct {
 	rows   int
 }
 
+func (t *tally) add(reason string, rows int) {
+	if at := t.index(reason); at >= 0 {
+		(*t)[at].rows += rows
+	} else if rows > 0 {
+		*t = append(*t, reasonCount{reason, rows})
+	}
+}
+
+// index returns the place of a reason, or -1 if no row is counted under it.
 func (t tally) index(reason string) int {
 	return slices.IndexFunc(t, func(c reasonCount) bool { return c.reason == reason })
-}
-
-func (t *tally) add(reason string, rows int) {
-	if rows == 0 {
-		return
-	}
-	if t.index(reason) < 0 {
-		*t = append(*t, reasonCount{reason: reason})
-	}
-	(*t)[t.index(reason)].rows += rows
-}
-
-func (t tally) count(reason string) int {
-	if at := t.index(reason); at >= 0 {
-		return t[at].rows
-	}
-	return 0
 }
 
 func (t tally) String() string {

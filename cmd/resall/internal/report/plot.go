@@ -4,6 +4,7 @@ import (
 	"cmp"
 	"fmt"
 	"io"
+	"math"
 	"slices"
 	"strings"
 
@@ -50,6 +51,8 @@ func (r result) title() string {
 	case u.OnDemandCost > 0:
 		return fmt.Sprintf("%s, and saves %s (%.0f%%) against paying on demand",
 			text, money(u.Saving), 100*u.Saving/u.OnDemandCost)
+	case r.backtest != nil:
+		return fmt.Sprintf("%s, and has enough in %.0f%% of the real intervals", text, math.Floor(100*r.backtest.Share))
 	case len(r.Plan.Dropped) > 0:
 		return fmt.Sprintf("%s, and serves %s of %s",
 			text, phrase.Grouped(len(r.Plan.Served)), phrase.Counted(len(r.Jobs), "job"))
@@ -64,12 +67,12 @@ func (r result) view() chart.View {
 	a := r.Axis
 	v := chart.View{Title: r.title(), Unit: Printable(r.Label), Scale: r.Unit, Steps: r.usage.Steps, Until: 1}
 	v.Offer = func(resource int) string { return Printable(cmp.Or(r.Resources[resource].ID, "capacity")) }
-	if a.Notation != timeline.Numbers {
+	if a.Notation != timeline.Numbers || a.Unit >= series.Second {
 		v.Hour = series.Hour / a.Tick
 	}
 	busy := slices.DeleteFunc(slices.Clone(r.usage.Steps), func(s resall.Step) bool { return s.Demand == 0 })
 	switch {
-	case r.Period > 0 && v.Hour > 0 && a.Period%series.Day == 0:
+	case r.Period > 0 && a.Notation != timeline.Numbers && a.Period%series.Day == 0:
 		back := 0
 		if a.Period%series.Week == 0 {
 			back = (int(a.Date(a.First).Weekday()) + 6) % 7
@@ -90,10 +93,11 @@ func (r result) panel(v chart.View) *plot.Plot {
 	switch {
 	case a.Notation == timeline.Numbers:
 		p.X.Tick.Marker = chart.Numbers(a.Unit/float64(a.Tick), true)
-		p.X.Label.Text = cmp.Or(p.X.Label.Text, "time")
+		label := "time"
 		if a.Unit >= series.Second {
-			p.X.Label.Text += ", in units of " + phrase.Length(int64(a.Unit))
+			label += " in units of " + phrase.Length(int64(a.Unit))
 		}
+		p.X.Label.Text = strings.TrimSuffix(label+"; "+p.X.Label.Text, "; ")
 	case a.Period > 0 && a.Period%series.Week == 0 && a.Period <= 2*series.Week:
 		var ticks plot.ConstantTicks
 		for monday := v.From; monday < v.Until; monday += 7 * 24 * v.Hour {

@@ -7,8 +7,8 @@ import (
 
 // foreign lists the kinds of file that are not read, by how they start. A byte that is not UTF-8 matches U+FFFD.
 var foreign = []struct{ start, name, remedy string }{
-	{`PAR1`, "a Parquet file", "export it as CSV"},
-	{`ORC[\x00-\x1f]|Obj\x01|ARROW1|SQLite format`, "an ORC, Avro, Arrow or SQLite file", "export it as CSV"},
+	{`PAR1\x15`, "a Parquet file", "export it as CSV"},
+	{`ORC[\x00-\x08]|Obj\x01|ARROW1|SQLite format`, "an ORC, Avro, Arrow or SQLite file", "export it as CSV"},
 	{`\(\x{fffd}/\x{fffd}|BZh\d1AY|\x{fffd}7zXZ|7z\x{fffd}|Rar!`, "packed with zstd, bzip2, xz, 7z or RAR", "unpack it"},
 	{`\x{fffd}{2}\x11`, "an old or an encrypted workbook", "save the sheet as CSV or .xlsx"},
 	{`%PDF`, "a PDF document", "export the table as CSV"},
