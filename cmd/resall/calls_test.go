@@ -51,6 +51,8 @@ func TestALogOfCalls(t *testing.T) {
 		{name: "numbered", data: log("number,date,time", "ID,2025-06-02,AT"), flags: hours + "-handle-time 3m", cost: 14, says: "a row for each call"},
 		{name: "times alone", data: log("timestamp", "2025-06-02 AT"), flags: hours + "-handle-time 3m", cost: 14},
 		{name: "with handle times", data: log("start,handle_time", "AT,180"), flags: hours, cost: 14},
+		{name: "with durations", data: log("time,duration", "AT,180"), flags: hours, cost: 14},
+		{name: "odd minutes", data: "nr,time\n1,09:04\n2,09:11\n", flags: hours + "-handle-time 3m", cost: 1, notice: "demand=rows"},
 		{name: "with ends", data: log("start,end", "AT,END"), flags: hours, cost: 14},
 		{name: "half hours", data: log("time,handle_time", "AT,3m"), flags: "-answer 80%/20s", cost: 14, says: "2 steps of 30m"},
 		{name: "a report is no log", data: "time,in,out\n09:00,200,5\n", flags: hours + "-handle-time 3m", refusal: "demand=rows"},

@@ -36,6 +36,10 @@ func TestLayoutsOfDemand(t *testing.T) {
 		{name: "only dates across", data: "Service,2025-06-02,2025-06-03\nweb,1,2\ndb,4,8\nTotal,5,10\n", prices: byTheDay, cost: 15},
 		{name: "an exact header", data: "time,load (%),load\n08:00,70,1\n09:00,80,2\n", flags: "-columns demand=load", cost: 3},
 		{name: "an end is no date", data: "Start Date,End Date,demand\n2025-06-02,2025-06-04,1\n2025-06-16,2025-06-17,5\n", prices: byTheDay, cost: 7},
+		{name: "an end under another word", data: "date,through,demand\n2025-06-02,2025-06-04,1\n2025-06-16,2025-06-17,5\n", prices: byTheDay, cost: 7},
+		{name: "a second date", data: "time,bis,demand\n2025-06-02,2025-06-04,1\n2025-06-03,2025-06-17,5\n", prices: byTheDay, cost: 6, notice: "'end=bis'"},
+		{name: "the only amount has a unit", data: "Time,Memory\n08:00,1 GiB\n09:00,2 GiB\n", cost: 3},
+		{name: "money in the cells", data: "date,amount\n2025-06-02,$48\n2025-06-03,$24\n", prices: byTheDay, cost: 3},
 		{name: "a spreadsheet's days", data: "Date,Time,Agents\n45810,0.375,1\n45810,0.4166666667,2\n", cost: 3, says: "peak 2 at Mon 2025-06-02 10:00"},
 		{name: "a header on each page", data: "time,demand\n08:00,1\ntime,demand\n09:00,2\n", cost: 3, says: "1 repeating the header"},
 	})
@@ -74,6 +78,7 @@ func TestTimesOfDemand(t *testing.T) {
 		{name: "the repeated hour without a zone", data: autumn, cost: 11, notice: "-zone"},
 		{name: "no hour repeats in UTC", data: strings.ReplaceAll(autumn, ":00,", ":00Z,"), cost: 11},
 		{name: "the letters of a zone", data: "time,demand\n2025-11-02 01:00 EDT,1\n2025-11-02 01:00 EST,2\n", cost: 3, says: "peak 2 at Sun 2025-11-02 06:00"},
+		{name: "letters after an offset", data: "time,demand\n2025-06-02 08:00:00 +0530 IST,1\n2025-06-02 09:00:00 +0530 IST,2\n", cost: 3},
 		{name: "letters of several zones", data: "time,demand\n2025-06-02 08:00 IST,1\n2025-06-02 09:00 IST,2\n", refusal: "-zone"},
 		{name: "letters of the given zone", data: "time,demand\n2025-06-02 08:00 IST,1\n2025-06-02 09:00 IST,2\n", flags: "-zone Asia/Kolkata", cost: 3, says: "peak 2 at Mon 2025-06-02 09:00"},
 		{name: "nothing in the skipped hour", data: "time,demand\n2025-03-09 01:00,1\n2025-03-09 02:00,\n2025-03-09 03:00,2\n", flags: "-zone America/New_York", cost: 3},

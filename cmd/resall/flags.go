@@ -47,7 +47,7 @@ func (o *options) addFileFlags(f *flag.FlagSet) {
 func (o *options) addQuestionFlags(f *flag.FlagSet) {
 	f.Func("serve", "the `share` of the jobs, or of the demand, to serve, such as 95%, "+
 		"or that of each tenant, such as research=90%,prod=99%,*=95% (default all)", o.serve.add)
-	f.Func("serve-by", "what a share of -serve counts: `jobs`, or hours for their demand times their length (default jobs)",
+	f.Func("serve-by", "what a share of -serve counts: `jobs`, or hours for their demand times length (default jobs)",
 		into(&o.byHours, choice(map[string]bool{"jobs": false, "hours": true})))
 	f.Func("on-demand", "the `price` of one unit for an hour, paid for whatever is not covered",
 		into(&o.onDemand, readAmount))
@@ -68,7 +68,7 @@ func (o *options) addReshapingFlags(f *flag.FlagSet) {
 		into(&o.fold, choice(map[string]series.Fold{"mean": series.Mean, "peak": series.Peak})))
 	f.Func("answer", "take the demand for calls, and staff them by Erlang C to this `target`: "+
 		"a share of the calls and their longest wait, such as 80%/20s", into(&o.answer, readAnswer))
-	f.Func("handle-time", "the `duration` for which a call holds an agent, such as 3m, where no column handle_time says",
+	f.Func("handle-time", "the `duration` for which a call holds an agent, such as 3m, if its row does not say",
 		into(&o.handleTime, readHandleTime))
 	f.Func("shrinkage", "the `share` of their paid time for which agents are away, such as 30%",
 		into(&o.shrinkage, readShrinkage))

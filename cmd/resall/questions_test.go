@@ -80,6 +80,7 @@ func TestFold(t *testing.T) {
 		{name: "a part of a period", data: regular("time,demand", 9, 24*time.Hour, always(2)), prices: byTheDay, flags: "-period 1w -fold mean", cost: 14},
 		{name: "the clocks change", data: spring, prices: "name,length,cost,every,first\neight,1h,1,1d,08:00\n", flags: "-period 1w -fold mean -step 1h -zone Europe/Berlin", cost: 6},
 		{name: "a day is missing", data: "from,to,demand\n2025-06-02 08:00,2025-06-02 09:00,4\n2025-06-04 08:00,2025-06-04 09:00,5\n", flags: "-period 1d -fold mean", cost: 3, notice: "whole days are missing"},
+		{name: "a step beyond the period", data: weeks, flags: "-period 1h", refusal: "longer than -period"},
 		{name: "no period", data: weeks, flags: "-fold mean", refusal: "-fold needs -period"},
 	})
 }

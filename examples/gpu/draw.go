@@ -25,7 +25,8 @@ func drawPictures(ctx context.Context, folder string, p resall.Problem, s resall
 // drawPools writes a picture for each pool, such as capacity-T4.png.
 func drawPools(folder string, p resall.Problem, s resall.Solution, usage resall.Usage) error {
 	for i, pool := range p.Pools {
-		if err := drawWeek(folder, "capacity-"+pool.ID+".png", p, s, chart.View{}.OfPool(p, usage, i, pool.ID)); err != nil {
+		view := chart.View{}.OfPool(p, usage, i, pool.ID)
+		if err := drawWeek(folder, "capacity-"+pool.ID+".png", p, s, view); err != nil {
 			return err
 		}
 	}

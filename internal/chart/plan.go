@@ -20,8 +20,8 @@ type View struct {
 	Hour        int64         // the length of an hour, or 0 if that is not known
 	Scale       float64       // the amount in Unit that the problem counts as 1; 0 means 1
 	Steps       []resall.Step // the demand and what is served of it, as [resall.Measure] gives them
-	// Offer returns the name under which the capacity of a resource is stacked, or "" to leave it out. If it is nil, the
-	// name is the resource's ID.
+	// Offer returns the name under which the capacity of a resource is stacked, or "" to leave it out. If it is nil,
+	// the name is the resource's ID.
 	Offer func(resource int) string
 }
 
@@ -83,7 +83,8 @@ func Plan(p resall.Problem, s resall.Solution, v View) *plot.Plot {
 		if p.Kind == resall.Metered {
 			label = "paid on demand"
 		}
-		pic.Legend.Add(label, band(func(at state) float64 { return at.stack(len(names)) + at.amounts[unserved] }, Orange))
+		top := func(at state) float64 { return at.stack(len(names)) + at.amounts[unserved] }
+		pic.Legend.Add(label, band(top, Orange))
 		served = "demand served"
 	}
 	for i, name := range slices.Backward(names) { // Each band is drawn over those that reach higher.
@@ -161,7 +162,8 @@ func Frontier(served string, shares []float64, plans []resall.Solution) *plot.Pl
 	for _, points := range []plotter.XYs{cost.XYs, bound.XYs} {
 		slices.SortFunc(points, func(a, b plotter.XY) int { return cmp.Compare(a.X, b.X) })
 	}
-	dots := &plotter.Scatter{XYs: cost.XYs, GlyphStyle: draw.GlyphStyle{Color: Navy, Radius: 3, Shape: draw.CircleGlyph{}}}
+	dot := draw.GlyphStyle{Color: Navy, Radius: 3, Shape: draw.CircleGlyph{}}
+	dots := &plotter.Scatter{XYs: cost.XYs, GlyphStyle: dot}
 	grid := plotter.NewGrid()
 	grid.Vertical.Color, grid.Horizontal.Color = color.Gray{Y: 0xdd}, color.Gray{Y: 0xdd}
 

@@ -20,7 +20,7 @@ var (
 	// The groups of fullDate are the three parts of the date with the first separator, the clock, and the offset.
 	fullDate = newPattern(`^(?:` + weekdayPattern + `,? )?` +
 		`(\d{1,4}|[a-z]{3,9})([-/. ]) ?(\d{1,2}|[a-z]{3,9})[-/., ]+(\d{1,4})` +
-		`(?:(?:t|,? )` + clockPattern + ` ?(z|utc|msk|[a-z]{2,3}t|[-+]\d\d(?::?\d\d)?)?(?: utc)?)?$`)
+		`(?:(?:t|,? )` + clockPattern + ` ?(?:(z|utc|msk|[a-z]{2,3}t|[-+]\d\d(?::?\d\d)?)(?: [a-z]{3,4})?)?)?$`)
 	yearAndMonth = newPattern(`^(\d{4})[-/ m](\d\d?|[a-z]{3,9})$`)
 	monthAndYear = newPattern(`^(?:(\d\d?)[-/]|([a-z]{3,9})\.?[-/, ]*)(\d{4})$`)
 	shortMonth   = newPattern(`^([a-z]{3,9})(?:-| ?')(\d\d)$`)

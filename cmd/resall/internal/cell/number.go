@@ -30,8 +30,8 @@ var (
 	decimal  = regexp.MustCompile(`^[-+]?(\d+\.?\d*|\.\d+)([eE][-+]?\d+)?$`)
 )
 
-// IsCurrency reports whether a word is a sign of currency such as $ or US$, or a code such as EUR.
-func IsCurrency(word string) bool {
+// isCurrency reports whether a word is a sign of currency such as $ or US$, or a code such as EUR.
+func isCurrency(word string) bool {
 	_, err := currency.ParseISO(word)
 	sign := strings.Trim(word, "ABCDEFGHIJKLMNOPQRSTUVWXYZ ")
 	isSymbol := func(r rune) bool { return unicode.Is(unicode.Sc, r) }
@@ -47,7 +47,7 @@ func Currency(text string) (number, name string) {
 		return text, ""
 	}
 	name = strings.TrimSpace(text[:start] + text[end:])
-	if name != "" && !IsCurrency(name) {
+	if name != "" && !isCurrency(name) {
 		return text, ""
 	}
 	return text[start:end], name

@@ -84,7 +84,7 @@ func Heading(header string) (name, unit string) {
 		return f[1], f[2]
 	}
 	f := lastWord.FindStringSubmatch(header)
-	if f != nil && (IsTimeUnit(f[2]) || IsCurrency(f[2]) || strings.EqualFold(f[2], "utc")) {
+	if f != nil && (IsTimeUnit(f[2]) || isCurrency(f[2]) || strings.EqualFold(f[2], "utc")) {
 		return f[1], f[2]
 	}
 	return header, ""

@@ -1,7 +1,6 @@
 package pose
 
 import (
-	"cmp"
 	"maps"
 	"slices"
 
@@ -51,7 +50,8 @@ func (r Result) Backtest() (enough, all int, err error) {
 		short := make([]series.Piece, 0, 2*len(plan.Uncovered))
 		for _, l := range plan.Uncovered { // An interval may run on into the next period.
 			for _, shift := range []int64{0, r.Period} {
-				short = append(short, series.Piece{Start: l.Start + shift, End: l.End + shift, Amount: series.Amount{Whole: 1}})
+				piece := series.Piece{Start: l.Start + shift, End: l.End + shift, Amount: series.AmountOf(1)}
+				short = append(short, piece)
 			}
 		}
 		lacking := series.Sum(short).UnitHours()
@@ -80,7 +80,9 @@ func (r Result) realPeriods() map[int64]*resall.Problem {
 			}
 			index := (piece.Start - a.First) / a.Period
 			if periods[index] == nil {
-				periods[index] = &resall.Problem{Kind: resall.Curve, Period: r.Period, Resources: r.Resources, Breaks: r.Breaks}
+				periods[index] = &resall.Problem{
+					Kind: resall.Curve, Period: r.Period, Resources: r.Resources, Breaks: r.Breaks,
+				}
 				for _, pool := range r.Pools {
 					periods[index].Pools = append(periods[index].Pools, resall.Pool{Resources: pool.Resources})
 				}
@@ -91,7 +93,8 @@ func (r Result) realPeriods() map[int64]*resall.Problem {
 					p.Pools[pool].Levels = append(p.Pools[pool].Levels, len(p.Levels))
 				}
 			}
-			p.Levels = append(p.Levels, resall.Level{Start: start, End: start + cmp.Or(length, 1), Demand: piece.RoundedUp()})
+			level := resall.Level{Start: start, End: start + max(length, 1), Demand: piece.RoundedUp()}
+			p.Levels = append(p.Levels, level)
 		}
 	}
 	return periods

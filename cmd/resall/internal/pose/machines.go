@@ -32,7 +32,7 @@ func (m *Model) joinMachineType(f *fleet, list *read.PriceList, offer read.Offer
 	case offer.Machine == "":
 		return list.Fault(offer, "machine", "it is empty")
 	case offer.Capacity != like.Capacity || offer.Choice != like.Choice || !slices.Equal(offer.Has, like.Has):
-		reason := fmt.Sprintf("%.40q has another capacity, dimension or pool in the offer %.40q", offer.Machine, like.ID)
+		reason := fmt.Sprintf("it has another capacity, dimension or pool in the offer %.40q", like.ID)
 		return list.Fault(offer, "machine", reason)
 	}
 	for resource := first; resource < len(m.Resources); resource++ {

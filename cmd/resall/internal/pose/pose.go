@@ -7,6 +7,7 @@
 package pose
 
 import (
+	"slices"
 	"time"
 
 	"github.com/resall/resall"
@@ -69,6 +70,10 @@ func New(d *read.Demand, o Options) (Model, error) {
 		}
 		m.Kind, m.Share = resall.Curve, 1
 		m.Levels, choices = s.levels(d.Needs)
+		isLong := func(l resall.Level) bool { return l.End-l.Start > d.Axis.Period }
+		if d.Axis.Period > 0 && slices.ContainsFunc(m.Levels, isLong) {
+			return Model{}, d.Faultf("a step of its demand is longer than -period; -fold makes a typical period of it")
+		}
 	} else {
 		m.Kind, m.Jobs, m.details = resall.Full, d.Jobs, d.Details
 		for _, job := range d.Details {

@@ -70,7 +70,8 @@ func (s poser) adviseOnHistory() {
 	}
 	if lead := firstEnd - s.Axis.First; s.Sacct && lead > series.Day && firstEnd < s.Axis.Last {
 		hours := s.Total.UnitHours()
-		before, after := hours(s.Axis.First, firstEnd)/float64(lead), hours(firstEnd, s.Axis.Last)/float64(s.Axis.Last-firstEnd)
+		before := hours(s.Axis.First, firstEnd) / float64(lead)
+		after := hours(firstEnd, s.Axis.Last) / float64(s.Axis.Last-firstEnd)
 		if 2*before < after {
 			s.Warnf("no job ends before %s, so the time until then may lack its shorter jobs, and counts as quiet; "+
 				"run sacct with --truncate", s.Axis.Moment(firstEnd))

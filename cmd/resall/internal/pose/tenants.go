@@ -51,7 +51,8 @@ func (m *Model) addServiceLevels(d *read.Demand) error {
 			for i, key := range keys {
 				keys[i] = tenants[key].Name
 			}
-			return d.Faultf("no job has the tenant %.40q of -serve; the tenants are %.300s", name, strings.Join(keys, ", "))
+			return d.Faultf("no job has the tenant %.40q of -serve; the tenants are %.300s",
+				name, strings.Join(keys, ", "))
 		}
 	}
 	others, hasOthers := q.Tenants[Others]

@@ -77,7 +77,7 @@ func (s *sheet) adviseOnSamples(a *timeline.Axis, samples []sample) {
 			finer.Header, s.Header("time"))
 	}
 	date, ok := s.unused(func(u table.Unused) bool {
-		return cell.IsDate(u.FirstValue) || says(u.Header, "date", "day", "week")
+		return cell.IsDate(u.FirstValue) || isSerial(u.FirstValue) || says(u.Header, "date", "day", "week")
 	})
 	if ok && a.Notation != timeline.Dates {
 		s.Warnf("rows with one time are added up, whatever their %s; "+
@@ -111,6 +111,10 @@ func (s *sheet) adviseOnMeaning(samples []sample) {
 	case says(header, "calls", "contacts", "chats", "offered"):
 		s.Warnf("the column %s is read as agents; if it is calls, give -handle-time and -answer", header)
 	}
+	guessed := s.Has("date") && !says(s.Header("date"), "date", "day", "weekday")
+	if guessed && !s.Has("end") && cell.IsDate(s.Cell(s.rows[0], "time")) && cell.IsDate(s.Cell(s.rows[0], "date")) {
+		s.Warnf("each row holds for a step; if it holds until %s, give -columns 'end=%[1]s'", s.Header("date"))
+	}
 	if s.Has("date") && strings.TrimLeft(s.Cell(samples[len(samples)-1].row, "time"), "0") == "24" {
 		s.Warnf("the column %s runs to 24, and each row is read as starting at its hour, not as ending then",
 			s.Header("time"))
@@ -126,7 +130,9 @@ func (s *sheet) adviseOnPriceColumns() {
 			s.Warnf("the column %s is not used; if it is %s, give -columns '%[2]s=%[1]s'", like.Header, c.Key)
 		}
 	}
-	size, sized := s.unused(func(u table.Unused) bool { return says(u.Header, sizeWords...) && cell.IsNumber(u.FirstValue) })
+	size, sized := s.unused(func(u table.Unused) bool {
+		return says(u.Header, sizeWords...) && cell.IsNumber(u.FirstValue)
+	})
 	if (sized || s.o.Dimensions != nil) && !s.Has("capacity") && !s.o.spending {
 		s.Warnf("it has no column capacity, so a copy serves a demand of 1; name one as in -columns 'capacity=%s'",
 			cmp.Or(size.Header, "cpu"))

@@ -56,7 +56,7 @@ var (
 		"pricing/publicOnDemandCost", "lineItem/UsageAmount")
 
 	isUsage = oneOf("Usage", "DiscountedUsage", "SavingsPlanCoveredUsage")
-	// covered holds the rules for usage that no new commitment can serve. Such rows still show how far the bill reaches.
+	// covered holds the rules for usage that no new commitment can serve. It still shows how far the bill reaches.
 	covered = []rule{
 		when("category", oneOf("DiscountedUsage", "SavingsPlanCoveredUsage"), "already committed"),
 		when("commitment", oneOf("Used"), "already committed"),
@@ -160,5 +160,6 @@ func parseUnit(text string) billedUnit {
 	if n, err := strconv.ParseUint(words[0], 10, 32); err == nil {
 		count, words = n, words[1:]
 	}
-	return billedUnit{strings.Join(words[:len(words)-1], " "), float64(count) * cell.Seconds(term) / 3600, term.Months == 1}
+	thing := strings.Join(words[:len(words)-1], " ")
+	return billedUnit{thing, float64(count) * cell.Seconds(term) / 3600, term.Months == 1}
 }

@@ -3,6 +3,7 @@ package read
 import (
 	"errors"
 	"regexp"
+	"slices"
 	"strings"
 	"time"
 
@@ -20,30 +21,36 @@ var callLog = format{
 // eachRow is the header by which -columns says that each row is one call.
 const eachRow = "rows"
 
-// oddSecond matches a time that is not on a whole minute, as the intervals of a report are.
-var oddSecond = regexp.MustCompile(`^[^:]*:\d\d:(0[1-9]|[1-5]\d)`)
+// These match times at which the intervals of a report do not start, or seldom do.
+var (
+	oddSecond = regexp.MustCompile(`^[^:]*:\d\d:(0[1-9]|[1-5]\d)`)
+	oddMinute = regexp.MustCompile(`^[^:]*:\d[^05]`)
+)
 
 // findCalls settles whether a row is one call or the calls of a step, and checks that they have a handle time.
 func (s *sheet) findCalls() error {
-	header, odd := s.Header("demand"), 0
-	for _, r := range s.rows {
-		if oddSecond.MatchString(s.Cell(r, "time")) {
-			odd++
-		}
+	header := s.Header("demand")
+	mostly := func(odd *regexp.Regexp) bool {
+		isUsual := func(r table.Row) bool { return !odd.MatchString(s.Cell(r, "time")) }
+		return 2*len(slices.DeleteFunc(slices.Clone(s.rows), isUsual)) > len(s.rows)
 	}
 	_, hasNumbers := s.unused(func(u table.Unused) bool { return cell.IsNumber(u.FirstValue) })
 	switch asked := s.o.Columns["demand"]; {
 	case asked != "":
 		s.oneCall = asked == eachRow
 	case s.IsGrid() || says(header, "demand", "calls", "offered", "contacts", "volume", "count"):
-	case 2*odd > len(s.rows) || says(header, "id", "ref", "duration") || header == "" && !hasNumbers:
+	case mostly(oddSecond) || says(header, "id", "ref", "duration") || header == "" && !hasNumbers:
 		s.oneCall = true
 	case header == "":
 		return s.Faultf("no column is known to count the calls; name one with -columns demand=HEADER, "+
 			"or give -columns demand=%s if each row is one call", eachRow)
+	case mostly(oddMinute):
+		s.Warnf("the column %s is taken to count calls; if each row is one, give -columns demand=%s", header, eachRow)
 	}
 	if s.oneCall {
 		s.Drop("demand")
+	} else if s.o.Columns["handle_time"] == "" && says(s.Header("handle_time"), "duration") {
+		s.Drop("handle_time") // It may be that of the interval, or of all its calls.
 	}
 	if s.o.HandleTime == 0 && !s.Has("handle_time") && (!s.oneCall || !s.Has("end")) {
 		return s.Faultf("-answer needs -handle-time, or a column that -columns handle_time=HEADER names")

@@ -58,12 +58,14 @@ var (
 		},
 	}
 	endColumn = table.Column{Key: "end", Matches: orGuess(named("end"), isWritten,
-		"end time", "end date", "interval end", "end interval", "until")}
+		"end time", "end date", "interval end", "end interval", "until", "to", "through", "finish", "stop")}
 	demandColumn = table.Column{
-		Key: "demand", Required: true, Fits: cell.IsNumber, Units: true,
-		Matches: orGuess(orGuess(named("demand"), nil, "calls offered", "offered calls", "offered", "calls",
-			"contacts incoming"),
-			cell.IsNumber),
+		Key: "demand", Required: true, Fits: cell.IsNumber, Units: true, Matches: []table.Match{
+			{Headers: []string{"demand"}},
+			{Headers: []string{"calls offered", "offered calls", "offered", "calls", "contacts incoming"}},
+			{Fits: cell.IsNumber},
+			{Fits: func(text string) bool { return len(cell.Unit(text)) > 1 && !isTime(text) }},
+		},
 	}
 	demandColumns = []table.Column{timeColumn, dateColumn, demandColumn, endColumn}
 	spanColumns   = []table.Column{
@@ -73,6 +75,7 @@ var (
 	}
 	daysAcrossColumns  = []table.Column{gridRows("time", isTimeOfDay), gridColumns("date", isDay)}
 	timesAcrossColumns = []table.Column{gridRows("date", isDay), gridColumns("time", isTimeOfDay)}
+	datesAcrossColumns = []table.Column{gridColumns("time", cell.IsDate)}
 
 	priceColumns = []table.Column{
 		{Key: "length", Required: true, Fits: isLength, Units: true,
@@ -80,7 +83,8 @@ var (
 		{Key: "name", Required: true, Matches: orGuess(named("name"), nil, "offer", "shift")},
 		{Key: "capacity", Fits: cell.IsNumber, Units: true, Matches: named("capacity")},
 		{Key: "rate", Units: true, Matches: named("rate", "hourly rate")},
-		{Key: "cost", Required: true, Or: []string{"rate", "discount"}, Fits: cell.IsNumber, Units: true, Matches: named("cost", "price")},
+		{Key: "cost", Required: true, Or: []string{"rate", "discount"}, Fits: cell.IsNumber, Units: true,
+			Matches: named("cost", "price")},
 		{Key: "discount", Units: true, Matches: named("discount")},
 		{Key: "every", Units: true, Matches: named("every")},
 		{Key: "first", Matches: named("first")},
@@ -156,7 +160,7 @@ func (f format) layout(o *Options, picks bool) table.Layout {
 	if o.Calls && picks && o.HandleTime > 0 {
 		columns = append(columns, table.Column{Key: "handle_time", Units: true, Matches: named("handle_time")})
 	} else if o.Calls && picks {
-		matches := named("handle_time", "aht", "average handle time", "avg handle time")
+		matches := named("handle_time", "aht", "average handle time", "avg handle time", "duration", "call duration")
 		columns = append(columns, table.Column{Key: "handle_time", Units: true, Matches: matches})
 	}
 	l.Columns = nil

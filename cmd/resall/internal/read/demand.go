@@ -27,6 +27,9 @@ func (d *Demand) addDemand(s *sheet, t *timeReader) (steps string, err error) {
 		return "", s.Faultf("it has no demand, as every row is blank or negative")
 	}
 	s.adviseOnMeaning(samples)
+	if s.inMoney() {
+		steps += ", each with a sum of money"
+	}
 	for i, next := range samples {
 		p, factor := next.Piece, s.unitHours/next.Hours()
 		if s.monthly {

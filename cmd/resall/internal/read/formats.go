@@ -80,7 +80,7 @@ func bareTotals(keys ...string) rule {
 // The files of each flag may have these formats. Of two that fit alike, the first is taken.
 var (
 	jobFormats = []format{
-		{Layout: table.Layout{Columns: append(jobColumns, table.Column{Key: "job", Matches: named("1")})}, rules: jobRules},
+		{Layout: table.Layout{Columns: append(slices.Clip(jobColumns), firstColumn)}, rules: jobRules},
 		headless(jobColumns, jobRules, "start", "end"),
 		headless(jobColumns, jobRules, "start", "end", "demand"),
 		headless(jobColumns, jobRules, "id", "start", "end"),
@@ -95,7 +95,7 @@ var (
 		{Layout: table.Layout{Columns: timesAcrossColumns}, rules: demandRules},
 		headless(demandColumns, demandRules, "time", "demand"),
 		headless(demandColumns, demandRules, "date", "time", "demand"),
-		{Layout: table.Layout{Columns: []table.Column{gridColumns("time", cell.IsDate)}, Doubt: 3}, rules: []rule{anyTotal}},
+		{Layout: table.Layout{Columns: datesAcrossColumns, Doubt: 3}, rules: []rule{anyTotal}},
 		focus,
 		costAndUsage,
 		sacctAsDemand,

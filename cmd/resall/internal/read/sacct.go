@@ -95,12 +95,17 @@ func (j *jobReader) reconcile(r *record, text string, start, again, length int64
 // sacctAsDemand refuses a log under -demand, where its steps would add to their jobs.
 var sacctAsDemand = format{
 	Layout: table.Layout{
-		Marks:    func(h *table.Header) bool { return sacct.Marks(h) && h.Spells("JobID", "JobIDRaw") && !h.Has("time") },
+		Marks: func(h *table.Header) bool {
+			return sacct.Marks(h) && h.Spells("JobID", "JobIDRaw") && !h.Has("time")
+		},
 		FreeText: sacct.FreeText,
 		Columns:  []table.Column{{Key: "start", Matches: named("Start"), Required: true, Fits: isTime}},
 	},
 	prepare: func(s *sheet) error { return s.Faultf("it is a log of jobs from sacct; give it as -jobs") },
 }
+
+// firstColumn is where sacct mostly has the IDs of its jobs.
+var firstColumn = table.Column{Key: "job", Matches: named("1")}
 
 // bareSteps leaves out the steps in what sacct prints with --noheader, or under other headers. Their IDs are in the
 // column id, or else in the first.

@@ -60,12 +60,13 @@ func (r *record) discount() float64 {
 	return min(share, 0.9999)
 }
 
-// inMoney reports whether the header of the demand says that it is sums of money, and not a rate.
+// inMoney reports whether the demand is shown to be sums of money, and not a rate.
 func (s *sheet) inMoney() bool {
 	header := s.Header("demand")
-	_, unit := cell.Heading(header)
-	named := says(header, "cost", "costs", "spend", "spent") || cell.IsCurrency(unit) || cell.IsCurrency(header)
-	return named && !says(header, "per", "rate", "hourly") && !says(header, hourWords...)
+	_, sign := cell.Currency(s.Cell(s.rows[0], "demand"))
+	named := says(header, "cost", "costs", "spend", "usd", "eur", "gbp") || strings.ContainsAny(header, "$€£¥₹")
+	other := says(header, "per", "rate", "hourly", "centre", "center") || says(header, hourWords...)
+	return (named || sign != "") && !other
 }
 
 // readMoney takes sums of money for quantities. Against discounts, it prices other demand as -on-demand says.

@@ -23,7 +23,7 @@ const (
 var notices = map[string]string{
 	blankDemand:   "the demand is blank in %s, which are left out",
 	roundedUp:     "the demand of %s is not whole, and is rounded up; -unit counts it in parts",
-	shownTwice:    "the clocks show the time of %s twice, and it is read as the first; write the offsets to say otherwise",
+	shownTwice:    "the clocks show the time of %s twice, and the first is taken; offsets would say otherwise",
 	suspended:     "in %s the job was suspended for a time, which counts as use, since the log does not say when",
 	clocksChanged: "in %s End and Elapsed are an hour apart, as when the clocks change; give -zone",
 }

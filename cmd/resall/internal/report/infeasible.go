@@ -61,7 +61,7 @@ func (e infeasibility) misfits() string {
 	const shown = 5
 	var parts []string
 	for at, job := range e.Jobs[:min(shown, len(e.Jobs))] {
-		parts = append(parts, fmt.Sprintf("the %s for %s", e.model.DimensionName(e.Dimensions[at]), e.model.JobName(job)))
+		parts = append(parts, "the "+e.model.DimensionName(e.Dimensions[at])+" for "+e.model.JobName(job))
 	}
 	if more := len(e.Jobs) - shown; more > 0 {
 		parts = append(parts, fmt.Sprintf("enough for %d more jobs", more))

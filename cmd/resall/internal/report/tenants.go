@@ -55,9 +55,8 @@ func (r result) tenants() string {
 		if s.Asked > 0 {
 			asked = phrase.Percent(s.Asked)
 		}
-		rows = append(rows, []string{
-			s.Name, fmt.Sprintf("%d of %d", s.Served, s.Jobs), phrase.Percent(s.OfJobs), phrase.Percent(s.OfHours), asked,
-		})
+		served := fmt.Sprintf("%d of %d", s.Served, s.Jobs)
+		rows = append(rows, []string{s.Name, served, phrase.Percent(s.OfJobs), phrase.Percent(s.OfHours), asked})
 	}
 	return section(rows, most, ", which -json lists")
 }
@@ -66,7 +65,8 @@ func (r result) tenants() string {
 func (r result) serviceLevels() [][]string {
 	rows := [][]string{{"service level", "asked", "served"}}
 	for i, level := range r.ServiceLevels {
-		rows = append(rows, []string{r.LevelName(i), phrase.Percent(level.Share), phrase.Percent(r.usage.ServiceLevels[i])})
+		served := r.usage.ServiceLevels[i]
+		rows = append(rows, []string{r.LevelName(i), phrase.Percent(level.Share), phrase.Percent(served)})
 	}
 	return rows
 }

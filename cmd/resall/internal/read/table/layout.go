@@ -197,7 +197,9 @@ func (f *fit) findGrid(c Column) {
 			f.across = append(f.across, at)
 		}
 	}
-	if slices.ContainsFunc(f.across, func(at int) bool { return f.values[at] == "" || cell.IsNumber(f.values[at]) }) {
+	hasRows := strings.Join(f.values, "") != ""
+	counts := func(at int) bool { return f.values[at] == "" || cell.IsNumber(f.values[at]) }
+	if hasRows && slices.ContainsFunc(f.across, counts) {
 		f.grid, f.places[c.Key], f.places[c.Across] = c, f.across[0], f.across[0]
 		f.doubt++
 	}
