@@ -3,6 +3,7 @@ package auto
 import (
 	"math"
 
+	"github.com/resall/resall/internal/auto/cutting"
 	"github.com/resall/resall/internal/auto/lanes"
 	"github.com/resall/resall/internal/instance"
 	"github.com/resall/resall/internal/solver/tuning"
@@ -66,16 +67,21 @@ func (e *easyAnswers) finish() {
 	if e.parted == nil {
 		return
 	}
-	if max(e.parted.bound, e.lead.bound())*margin < e.lead.cost() {
+	if max(e.parted.likely(0), e.lead.bound())*margin < e.lead.cost() {
 		e.turn(e.parted, effort, quotas*e.quota)
 	}
-	highest := math.Inf(1) // No bound of the merged problem can be above this.
-	if e.merged.search != nil {
-		highest = e.merged.search.cost()
-	}
-	if min(highest, e.lead.cost()) > margin*e.lead.bound() {
+	if min(e.merged.likely(math.Inf(1)), e.lead.cost()) > margin*e.lead.bound() {
 		e.turn(e.merged, effort, quotas*e.quota)
 	}
+}
+
+// likely returns about the optimum of an easy problem, which is halfway between its bound and its plan, or a given
+// value if it has no plan.
+func (easy *easyProblem) likely(unknown float64) float64 {
+	if easy.search == nil {
+		return unknown
+	}
+	return (easy.bound + easy.search.cost()) / 2
 }
 
 // turn searches an easy problem up to an effort, within some work, and passes on what it finds. A search that an
@@ -104,6 +110,9 @@ func (e *easyAnswers) turn(easy *easyProblem, effort float64, units int64) {
 	case easy == e.merged:
 		e.score.bound = easy.bound
 		lead.raise(easy.bound)
+		if s, ok := lead.sole.(*cutting.Search); ok {
+			s.Guess(easy.search.slope())
+		}
 	case easy.search.cost() < promising*lead.cost():
 		lead.offer(easy.search.plan())
 	}

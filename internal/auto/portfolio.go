@@ -6,6 +6,7 @@ import (
 	"math"
 
 	"github.com/resall/resall/internal/arith"
+	"github.com/resall/resall/internal/auto/cutting"
 	"github.com/resall/resall/internal/auto/lanes"
 	"github.com/resall/resall/internal/instance"
 	"github.com/resall/resall/internal/solver/tuning"
@@ -106,6 +107,8 @@ func (pf *portfolio) follow(m *work.Meter, q instance.Query, lead *attempt, scor
 	switch {
 	case needed:
 		encoding = lanes.Explicit
+	case pf.lead.problem.generated() && lead.sole.(*cutting.Search).Slow(): // The solver would not get past its own.
+		return nil
 	case pf.lead.problem.generated():
 		encoding, units = lanes.Modest, solverWork*config.Effort*q.Portion
 		opts.Tuning.Without |= tuning.Dives | tuning.LazyLinks // Those would only repeat what has been done.

@@ -260,7 +260,12 @@ func (c *Problem) Excluded(b Bounds) bool {
 
 // MendLinks changes x so that it keeps the links, as far as a greedy pass can. It gives copies back or buys copies that
 // make room, whichever is likely to cost less for the room that it makes. It returns the slack.
-func (c *Problem) MendLinks(m *work.Meter, x []int64) Slack {
+func (c *Problem) MendLinks(m *work.Meter, x []int64) Slack { return c.mendLinks(m, x, true) }
+
+// EaseLinks is MendLinks without giving any copies back.
+func (c *Problem) EaseLinks(m *work.Meter, x []int64) Slack { return c.mendLinks(m, x, false) }
+
+func (c *Problem) mendLinks(m *work.Meter, x []int64, giveBack bool) Slack {
 	const markup = 1.5 // What a copy covers is taken to cost this many times as much by other means.
 	slack := c.Slack(x)
 	if slack.Kept() || !m.Spend(8*len(x)+2*len(c.Need)) {
@@ -280,7 +285,7 @@ func (c *Problem) MendLinks(m *work.Meter, x []int64) Slack {
 			case slack[t.Link] >= 0:
 			case t.Coefficient < 0:
 				moves = append(moves, move{t, j, col.Price / -t.Coefficient})
-			case x[j] > 0 && m.Spend(col.Rows()):
+			case giveBack && x[j] > 0 && m.Spend(col.Rows()):
 				moves = append(moves, move{t, j, (markup*col.missed(surplus) - 1) * col.Price / t.Coefficient})
 			}
 		}

@@ -8,9 +8,10 @@ import (
 
 // These are shares of the quota.
 const (
-	rootShare  = 1   // The root's bound has all but stopped rising by then.
-	diveShare  = 0.6 // A dive that is short of work takes longer steps.
-	leastShare = 0.4 // The windows get at least this.
+	rootShare   = 1   // The root's bound has all but stopped rising by then.
+	diveShare   = 0.6 // A dive that is short of work takes longer steps.
+	branchShare = 0.6 // This is enough for a few splits, after which they gain little.
+	leastShare  = 0.4 // The windows get at least this.
 )
 
 // quotaFor returns the work in which the shares are counted, for a problem with so many columns and slots. It was set
@@ -70,7 +71,7 @@ func (s *Search) windowWork() float64 {
 
 // allowed returns the work that the effort allows in all.
 func (s *Search) allowed() int64 {
-	opening := s.share(rootShare + diveShare)
+	opening := s.share(rootShare + diveShare + branchShare)
 	if s.windows != nil {
 		opening = s.opening
 	}

@@ -11,20 +11,23 @@ import (
 	"github.com/resall/resall/internal/work"
 )
 
-// roughly is the share by which a bill may be too low until a dive's point is whole.
-const roughly = 0.01
+const (
+	roughly     = 0.01 // A bill may be this share too low until a dive's point is whole.
+	firstRounds = 3    // A dive on a relaxation without rows begins after this many rounds of them.
+)
 
 // A dive rounds the point of a relaxation step by step, and solves it again after each, with the rows that it then
 // breaks. It rounds the dearest columns first, so that the cheaper ones can make up for them.
 type dive struct {
 	*relaxation
-	m      *work.Meter
-	rng    *rand.Rand
-	pace   int     // A step rounds one in this many of the dearest fractions.
-	slope  float64 // the worth of a unit of weight
-	jump   float64 // A step that adds more than this to the cost is tried another way.
-	cutoff float64 // Dearer points are of no use.
-	until  int64   // It gives up when m's work passes this.
+	m       *work.Meter
+	rng     *rand.Rand
+	pace    int     // A step rounds one in this many of the dearest fractions.
+	slope   float64 // the worth of a unit of weight
+	jump    float64 // A step that adds more than this to the cost is tried another way.
+	cutoff  float64 // Dearer points are of no use.
+	until   int64   // It gives up when m's work passes this.
+	careful bool    // A step rounds at most half of the dearest fractions, and no others.
 
 	trail []narrowing // the bounds as they were
 	steps []step
@@ -43,31 +46,59 @@ type step struct {
 	other        narrowing // rounds the first of them the other way
 }
 
+// newDive returns a dive on the root, or on a part of it, with a share of the quota.
+func (s *Search) newDive(r *relaxation, share float64, pace int) *dive {
+	r.Mixing = false
+	return &dive{
+		relaxation: r, m: s.m, rng: s.rng, pace: pace, slope: s.slope, sides: newSides(s.m, r.Program),
+		cutoff: math.Inf(1), until: s.m.Work() + s.share(share),
+	}
+}
+
+// diveExactly dives by the simplex method after some rounds of rows, and reports whether it has reached a plan.
+func (s *Search) diveExactly(r *relaxation, share float64, rounds int) bool {
+	const (
+		pace     = 6    // Slower dives found no better plans.
+		retreats = 20   // Each costs a solve.
+		jump     = 0.01 // A step that adds more than this share to the cost is tried another way.
+	)
+	d := s.newDive(r, share, pace)
+	if !d.prepare(rounds) || !r.solve(s.m, d.cutoff, d.until) {
+		return false
+	}
+	if d.jump = jump * r.value; d.run(retreats) && s.round(r, nearest) {
+		return true
+	}
+	s.roundSomehow(r)
+	return false
+}
+
+// prepare solves the relaxation with some rounds of rows, and reports whether it has a point up to the cutoff.
+func (d *dive) prepare(rounds int) bool {
+	for range rounds {
+		if d.separate(d.m, roughly, d.until); !d.solve(d.m, d.cutoff, d.until) {
+			return false
+		}
+		d.prune()
+	}
+	return true
+}
+
 func (d *dive) stopped() bool { return d.m.Work() >= d.until || d.m.Err() != nil }
 
 // run dives from a relaxation that has been solved, and reports whether it has reached a whole point that breaks no
 // row. Where a step leaves no point up to the cutoff it is taken back, so many times in all.
 func (d *dive) run(retreats int) bool {
-	const (
-		// A dive that has work left for n more steps rounds at least hurry/n of all its fractions, up to mostHurried.
-		hurry       = 3
-		mostHurried = 0.5
-		lateJumps   = 3 // In the second half of its work it allows jumps that are this many times as large.
-	)
-	d.sides = newSides(d.m, d.Program)
+	const lateJumps = 3 // In the second half of its work it allows jumps that are this many times as large.
 	most, began := math.MaxInt, d.m.Work()
 	for taken := 0; !d.stopped(); d.prune() {
 		if fractions := d.fractions(); len(fractions) > 0 {
 			d.separate(d.m, roughly, d.until)
-			spent, left, least := float64(d.m.Work()-began), float64(d.until-d.m.Work()), 0.0
-			if taken > 0 && left > 0 {
-				least = float64(len(fractions)) * min(hurry*spent/float64(taken)/left, mostHurried)
-			}
 			highest := d.value + d.jump
-			if spent > left {
+			if d.m.Work()-began > d.until-d.m.Work() {
 				highest = d.value + lateJumps*d.jump
 			}
-			d.advance(fractions, int(least), most)
+			d.advance(fractions, d.hurry(len(fractions), began, taken), most)
 			d.soften(highest)
 			most, taken = math.MaxInt, taken+1
 		} else if !d.separate(d.m, arith.OptimalGap, d.until) {
@@ -83,16 +114,29 @@ func (d *dive) run(retreats int) bool {
 	return false
 }
 
+// hurry returns how many of some fractions the next step has to round, if the dive is to end within its work.
+func (d *dive) hurry(fractions int, began int64, taken int) int {
+	const (
+		haste = 3   // With work left for n more steps, a step rounds haste/n of the fractions.
+		most  = 0.5 // It need not round a greater share than this.
+	)
+	spent, left := float64(d.m.Work()-began), float64(d.until-d.m.Work())
+	if taken == 0 || left <= 0 {
+		return 0
+	}
+	return int(float64(fractions) * min(haste*spent/float64(taken)/left, most))
+}
+
 func (d *dive) narrow(to narrowing) {
 	v := to.variable
-	d.trail = append(d.trail, narrowing{v, d.lp.Lo[v], d.lp.Hi[v]})
-	d.lp.Lo[v], d.lp.Hi[v] = to.lo, to.hi
+	d.trail = append(d.trail, narrowing{v, d.lo[v], d.hi[v]})
+	d.lo[v], d.hi[v] = to.lo, to.hi
 }
 
 // unwind takes back all but the first so many narrowings.
 func (d *dive) unwind(kept int) {
 	for _, was := range slices.Backward(d.trail[kept:]) {
-		d.lp.Lo[was.variable], d.lp.Hi[was.variable] = was.lo, was.hi
+		d.lo[was.variable], d.hi[was.variable] = was.lo, was.hi
 	}
 	d.trail = d.trail[:kept]
 }
@@ -100,7 +144,7 @@ func (d *dive) unwind(kept int) {
 // fractions returns the columns that the point has a fraction of. It fixes those whose reduced cost rules out any more
 // copies up to the cutoff.
 func (d *dive) fractions() (vars []int) {
-	lo, hi := d.lp.Lo, d.lp.Hi
+	lo, hi := d.lo, d.hi
 	for v, x := range d.point[:len(d.Columns)] {
 		switch {
 		case lo[v] == hi[v]:
@@ -121,6 +165,8 @@ func (d *dive) worth(v int) float64 {
 	worth := own.Price + d.slope*own.Weight
 	if own.Unplaced {
 		worth *= unplaced
+	} else if own.Drop && d.Rough { // A job that is smaller than any copy can wait for the copies.
+		worth *= min(float64(own.Size)/float64(d.Smallest), 1)
 	}
 	return max(worth, math.SmallestNonzeroFloat64)
 }
@@ -163,12 +209,15 @@ func (d *dive) advance(fractions []int, least, most int) {
 	}
 	d.m.Spend(64*len(fractions) + 2*len(d.Columns))
 	count := min(max(len(dear)/d.pace+1, least), len(fractions), most)
-	d.sides.measure(d.m, d.lp.Lo, d.lp.Hi)
+	if d.careful {
+		count = min(count, (len(dear)+1)/2)
+	}
+	d.sides.measure(d.m, d.lo, d.hi)
 	for i, item := range append(order.Sort(d.m, dear), order.Sort(d.m, others)...)[:count] {
 		v := item.Index
 		floor := math.Floor(d.point[v])
-		taken, other := narrowing{v, floor + 1, d.lp.Hi[v]}, narrowing{v, d.lp.Lo[v], floor}
-		if up, down := odds(v); up < down || !d.sides.take(v, taken.lo-d.lp.Lo[v]) {
+		taken, other := narrowing{v, floor + 1, d.hi[v]}, narrowing{v, d.lo[v], floor}
+		if up, down := odds(v); up < down || !d.sides.take(v, taken.lo-d.lo[v]) {
 			taken, other = other, taken
 		}
 		if i == 0 {
@@ -176,7 +225,7 @@ func (d *dive) advance(fractions []int, least, most int) {
 		}
 		d.narrow(taken)
 	}
-	d.sides.limit(d.m, d.lp.Lo, d.lp.Hi, d.narrow)
+	d.sides.limit(d.m, d.lo, d.hi, d.narrow)
 }
 
 // soften changes the last step while it takes the cost above some value. It keeps ever fewer of its roundings, and then
@@ -191,7 +240,7 @@ func (d *dive) soften(highest float64) {
 			continue
 		}
 		v, value := last.other.variable, math.Inf(1)
-		taken := narrowing{v, d.lp.Lo[v], d.lp.Hi[v]}
+		taken := narrowing{v, d.lo[v], d.hi[v]}
 		if d.solve(d.m, d.cutoff, d.until) {
 			value = d.value
 		}

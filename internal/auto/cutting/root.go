@@ -1,12 +1,12 @@
 package cutting
 
 import (
+	"cmp"
 	"math"
 	"math/bits"
-	"slices"
 
-	"github.com/resall/resall/internal/arith"
-	"github.com/resall/resall/internal/auto/lanes"
+	"github.com/resall/resall/internal/solver"
+	"github.com/resall/resall/internal/solver/tuning"
 )
 
 // A guide is what the root has shown of each decided column. Its lists are nil if there has been no root.
@@ -22,32 +22,76 @@ func (s *Search) Relax() {
 	}
 }
 
-// solveRoot takes the bound of the whole problem's relaxation. It rounds a few of its points on the way, so that a
-// deadline or a small effort finds a fair plan.
+// solveRoot takes the bound of the whole problem's relaxation. The simplex method has the first try, since it is exact.
+// Where a side is on most columns, or columns are on thousands of rows, its pivots are so slow that the augmented
+// Lagrangian method takes over.
 func (s *Search) solveRoot() {
-	const leastEffort = 0.1 // The first bound gets this much at any effort.
+	const (
+		leastEffort = 0.1  // The first bound gets this much at any effort.
+		exactWork   = 20e6 // The simplex method gets this work.
+		leastYield  = 0.01 // The rough rounds end when a whole quota of them would add less than this share.
+	)
 	m, began := s.m, s.m.Work()
 	own := began + s.share(rootShare)
 	until := min(own, began+max(s.allowed(), s.share(leastEffort)))
-	r := newRelaxation(s.ledger.Whole(m, &s.scratch[0]), 0, s.cost-s.c.Base)
-	rounds := 0
-	s.root, s.quick = r, r.tighten(m, until, func(solved bool) bool {
-		if m.Err() == nil || rounds > 0 { // The relaxation has only the plans that are no dearer than the first.
-			s.Raise(min(s.c.Base+r.lp.Bound(m), s.cost))
-		}
-		if rounds++; solved {
-			s.learn(r)
-		}
-		if solved && rounds > 1 && bits.OnesCount(uint(rounds)) == 1 {
+	r, rounds := newRelaxation(s.ledger.Whole(m, &s.scratch[0]), 0, s.cost-s.c.Base), 0
+	look := func() {
+		s.raiseTo(r)
+		s.learn(r)
+		// A few points are rounded on the way, so that a deadline or a small effort finds a fair plan.
+		if rounds++; rounds == 2 || rounds > 2 && !r.Rough && bits.OnesCount(uint(rounds)) == 1 {
 			s.round(r, nearest)
 		}
-		return !s.done()
-	})
-	if s.quick || until == own {
-		s.roundEachWay(r)
+	}
+	finished := s.opts.Tuning.Uses(tuning.ExactRoot) && s.tighten(r, min(until, m.Work()+exactWork), 0, look)
+	if !finished && m.Work() < until && m.Err() == nil {
+		r, s.slow = r.fork(m, s.slope), true
+		finished = s.tighten(r, until, leastYield, look)
+	}
+	s.raiseTo(r)
+	if finished || until == own {
+		s.roundSomehow(r)
+		s.pending = s.firstSteps(r)
 	} else { // A greater effort would have gone on, so nothing may follow.
 		s.cutShort = true
 	}
+}
+
+// raiseTo takes the bound of a relaxation that has all the plans which are no dearer than the best.
+func (s *Search) raiseTo(r *relaxation) { s.Raise(min(s.c.Base+r.bound, s.cost)) }
+
+// tighten solves a relaxation round after round of rows, until they stop raising its bound. Rough rounds have stopped
+// when they add less than a share of leastYield for the work of a quota. It calls look after each solve that finishes,
+// and reports false if the work has run out first.
+func (s *Search) tighten(r *relaxation, until int64, leastYield float64, look func()) bool {
+	const (
+		tolerance = 1e-4 // A bill may be this share too low.
+		tailing   = 1e-3 // Exact rounds have stopped when two of them add less than this share.
+		settled   = 0.9  // Until its bound is this share of its cost, a rough solve has far to go.
+	)
+	m := s.m
+	var past []solver.Standing
+	for r.separate(m, tolerance, until); m.Err() == nil; {
+		solved := r.solve(m, math.Inf(1), until)
+		bound := r.lp.Bound(m)
+		if r.bound = max(r.bound, bound); !solved {
+			return math.IsInf(bound, 1)
+		}
+		look()
+		r.prune()
+		stuck := false
+		if past = append(past, solver.Standing{Work: m.Work(), Bound: bound}); len(past) > 2 {
+			was, least := past[len(past)-3], tailing
+			if r.Rough {
+				least = leastYield * float64(m.Work()-was.Work) / s.quota
+			}
+			stuck = math.Abs(bound-was.Bound) <= least*bound && bound >= settled*r.value && bound > 0
+		}
+		if s.done() || stuck || s.c.Base+bound >= s.cost || !r.separate(m, tolerance, until) && !r.Rough {
+			return m.Work() < until
+		}
+	}
+	return false
 }
 
 // learn keeps what the windows need of a solve of the root.
@@ -63,68 +107,29 @@ func (s *Search) learn(r *relaxation) {
 	s.m.Spend(4 * len(r.Columns))
 }
 
-// diveFromRoot dives on the root if that has been quick. Should that not reach a plan, it is to be called again, and
-// then takes a quicker way.
-func (s *Search) diveFromRoot() {
-	r := s.root
-	switch {
-	case !s.quick:
-		s.diveInTurn(r)
-		s.root = nil
-	case s.dive(r, diveShare) && s.round(r, nearest):
-		s.root = nil
-	default:
-		s.roundEachWay(r)
-		s.quick = false
-	}
+// A firstStep is one of the steps between the root and the windows.
+type firstStep struct {
+	name string
+	run  func()
 }
 
-// diveInTurn makes a plan without a relaxation that has jobs or long resources in thousands of rows, since those are
-// what makes one slow. It rounds the root's drops at once. It then dives for the long resources on a sample of the
-// epochs, and for the others on all of them.
-func (s *Search) diveInTurn(root *relaxation) {
-	const share = diveShare / 3 // Each relaxation gets this, and so does each dive.
-	fixed := s.roundDrops(root)
-	resources := slices.DeleteFunc(slices.Clone(root.Columns), func(j int) bool { return s.c.Cols[j].Drop })
-	part := func() *lanes.Program {
-		s.ledger.Load(s.m, slices.Clone(fixed))
-		return s.ledger.Part(s.m, slices.Clone(resources), &s.scratch[0])
+// firstSteps returns the steps that follow the root. The simplex method dives on it if it has solved it. Branching
+// comes next, and then a rough dive, on the most promising part if there are parts, and else if there has been no dive.
+func (s *Search) firstSteps(root *relaxation) (steps []firstStep) {
+	undived := root
+	if exact := root; !exact.Rough {
+		steps = append(steps, firstStep{"dive", func() {
+			root = exact.fork(s.m, s.slope)
+			if undived = root; s.diveExactly(exact, diveShare, 0) {
+				undived = nil
+			}
+		}})
 	}
-	solve := func(p *lanes.Program) *relaxation {
-		r := newRelaxation(p, 0, math.Inf(1))
-		r.tighten(s.m, s.m.Work()+s.share(share), func(bool) bool { return true })
-		s.dive(r, share)
-		return r
-	}
-	p := part()
-	if long := p.Thin(); long != nil {
-		r, decided := solve(p), make([]bool, len(fixed))
-		for _, v := range long {
-			j := p.Columns[v]
-			fixed[j], decided[j] = arith.FloorDiv(r.point[v]+nearest, 1, s.c.Cols[j].Limit), true
+	branch := func() { undived = cmp.Or(s.branch(root), undived) }
+	dive := func() {
+		if undived != nil {
+			s.diveRoughly(undived)
 		}
-		s.c.MendLinks(s.m, fixed)
-		resources = slices.DeleteFunc(resources, func(j int) bool { return decided[j] })
-		p = part()
 	}
-	r := solve(p)
-	r.fixed = fixed
-	s.roundEachWay(r)
-}
-
-// dive dives on a relaxation with a share of the quota, and reports whether it has reached a whole point.
-func (s *Search) dive(r *relaxation, share float64) bool {
-	const (
-		pace     = 6    // Slower dives found no better plans.
-		retreats = 20   // Each costs a solve.
-		jump     = 0.01 // A step that adds more than this share to the cost is tried another way.
-	)
-	d := dive{
-		relaxation: r, m: s.m, rng: s.rng, pace: pace, slope: s.slope,
-		cutoff: math.Inf(1), until: s.m.Work() + s.share(share),
-	}
-	r.Mixing = false
-	solved := r.solve(s.m, d.cutoff, d.until)
-	d.jump = jump * r.value
-	return solved && d.run(retreats)
+	return append(steps, firstStep{"branching", branch}, firstStep{"rough dive", dive})
 }

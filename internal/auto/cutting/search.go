@@ -2,17 +2,20 @@
 //
 // With many overlapping pools there are far too many Hall rows, but few of them bind. A [lanes.Program] finds those
 // that a point breaks, and rounds them, since copies are whole. That makes the linear relaxation both small and much
-// tighter than the plain one. The search has three stages, which all work on such programs:
+// tighter than the plain one. The search has four stages, which all work on such programs:
 //
-//   - The root solves the relaxation of the whole problem, round after round of rows. It gives the bound.
-//   - A dive rounds that relaxation to a plan, the dearest columns first.
+//   - The root solves the relaxation of the whole problem, round after round of rows. It gives the bound. Where the
+//     simplex method is slow, the augmented Lagrangian method solves it roughly instead.
+//   - Branching splits the root on the numbers of its dearest resources, if it has only a few of those.
+//   - A dive rounds the relaxation to a plan, the dearest columns first.
 //   - Windows then solve one stretch of time after another afresh, each by a dive of its own.
 //
-// It never branches, so it proves a plan optimal only where the relaxation does. Like the solver, it counts its work
-// and merges its tasks in a fixed order, and effort only decides when it stops.
+// It branches only a few times, so it seldom proves a plan optimal. Like the solver, it counts its work and merges its
+// tasks in a fixed order, and effort only decides when it stops.
 package cutting
 
 import (
+	"cmp"
 	"math"
 	"math/rand/v2"
 	"slices"
@@ -40,10 +43,10 @@ type Search struct {
 	rounder     cover.Incumbent // only rounds bounds
 
 	slope   float64     // what a unit more of MaxWeight saves in the relaxation
-	root    *relaxation // nil unless it is still to be dived on
-	quick   bool        // the relaxation has been quick enough to dive on
+	slow    bool        // the root has been too slow for the simplex method
+	pending []firstStep // those that are still to run
 	guide   guide
-	windows *windows // nil until the dive is over
+	windows *windows // nil until those are over
 	scratch [width]lanes.Scratch
 }
 
@@ -80,6 +83,12 @@ func (s *Search) Bound() float64 { return s.bound }
 // Slope returns what a unit more of MaxWeight saves in the relaxation.
 func (s *Search) Slope() float64 { return s.slope }
 
+// Guess takes a guess at the slope, unless the search has one.
+func (s *Search) Guess(slope float64) { s.slope = cmp.Or(s.slope, slope) }
+
+// Slow reports whether the relaxation has been too slow for the simplex method. It follows Relax.
+func (s *Search) Slow() bool { return s.slow }
+
 // Interrupted reports whether the meter stopped before the search had its answer.
 func (s *Search) Interrupted() bool { return s.m.Err() != nil && !s.opts.Answered(s.cost, s.bound) }
 
@@ -105,10 +114,11 @@ func (s *Search) report() {
 // ImproveTo goes on from where the search last stopped, until it has had an effort in all. It follows Relax.
 func (s *Search) ImproveTo(effort float64) {
 	s.opts.Effort = effort
-	for s.root != nil && !s.done() && !s.overspent() {
-		s.measure("dive", s.diveFromRoot)
+	for len(s.pending) > 0 && !s.done() && !s.overspent() {
+		s.measure(s.pending[0].name, s.pending[0].run)
+		s.pending = slices.Delete(s.pending, 0, 1)
 	}
-	if s.root != nil || s.best == nil {
+	if len(s.pending) > 0 || s.best == nil {
 		return
 	}
 	if s.windows == nil {
@@ -124,7 +134,7 @@ func (s *Search) ImproveTo(effort float64) {
 func (s *Search) complete(x []int64, rank lanes.Rank) bool {
 	s.c.MendLinks(s.m, x)
 	s.division.Buy(s.m, x, s.c.MaxWeight, rank)
-	return s.try(x)
+	return s.try(x) || s.division.BuyRoom(s.m, x, s.c.MaxWeight, rank) && s.try(x)
 }
 
 // try takes over x if it is valid and, without its waste, better. It reports whether it is valid.
@@ -156,9 +166,6 @@ func (s *Search) round(r *relaxation, up float64) bool {
 
 // roundDrops returns the plan that buys nothing, and drops the jobs that the point of a relaxation drops most.
 func (s *Search) roundDrops(r *relaxation) []int64 {
-	if r.fixed != nil {
-		return slices.Clone(r.fixed)
-	}
 	var drops []int
 	for v, j := range r.Columns {
 		if col := &s.c.Cols[j]; col.Drop && (r.point[v] > 0.5 || col.Weight > 0 && r.point[v] > 0) {
@@ -181,11 +188,12 @@ const (
 	downwards = cover.Whole
 )
 
-// roundEachWay rounds a point in each way, since any of them may be the only one that keeps the limits.
-func (s *Search) roundEachWay(r *relaxation) {
+// roundSomehow rounds a point in each way, since any of them may be the only one that keeps the limits. A rough point
+// is large, so the first way that does is enough.
+func (s *Search) roundSomehow(r *relaxation) {
 	for _, up := range []float64{nearest, upwards, downwards} {
-		if !s.done() {
-			s.round(r, up)
+		if s.done() || s.round(r, up) && r.Rough {
+			return
 		}
 	}
 }

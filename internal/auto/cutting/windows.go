@@ -191,7 +191,6 @@ func (w *windows) draw(m *work.Meter, rng *rand.Rand, size float64) (cols []int)
 func (w *windows) solve(m *work.Meter, rng *rand.Rand, p *lanes.Program, size float64) (changes []cover.Change) {
 	const (
 		workPerColumn = 30_000 // Few dives take this much.
-		firstRounds   = 3      // The dive begins after this many rounds of rows.
 		pace          = 3      // Many quick dives gain more than a few careful ones.
 		retreats      = 8      // With 2, plans for low service levels were half a percent dearer.
 		jump          = 0.5    // A step may use up this share of the room under the cutoff.
@@ -208,13 +207,10 @@ func (w *windows) solve(m *work.Meter, rng *rand.Rand, p *lanes.Program, size fl
 		relaxation: r, m: m, rng: rng, pace: pace, slope: w.multiplier,
 		cutoff: now * (1 + cover.Whole), until: m.Work() + int64(size*workPerColumn),
 	}
-	r.lp.Add(true, p.Sides...)
-	for range firstRounds {
-		if r.separate(m, roughly, d.until); !r.solve(m, d.cutoff, d.until) {
-			return nil
-		}
-		r.prune()
+	if !d.prepare(firstRounds) {
+		return nil
 	}
+	d.sides = newSides(m, p)
 	if d.jump = jump * (d.cutoff - r.value); !d.run(retreats) {
 		return nil
 	}

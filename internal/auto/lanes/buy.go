@@ -1,6 +1,8 @@
 package lanes
 
 import (
+	"math"
+
 	"github.com/resall/resall/internal/arith"
 	"github.com/resall/resall/internal/cover"
 	"github.com/resall/resall/internal/instance"
@@ -20,6 +22,28 @@ const (
 // Buy adds copies to x until it serves the firm demand, and leaves out no more than a weight of a curve, as far as the
 // limits and the caller's links allow. It may set the transfers and the drops of a curve.
 func (d *Division) Buy(m *work.Meter, x []int64, maxWeight float64, rank Rank) {
+	d.buy(m, x, maxWeight, rank, d.slack(x))
+}
+
+// BuyRoom is Buy for a plan that some link has held back, if other copies can make room in that link. It buys what the
+// demand lacks, and then the room. It reports false if there is no such link.
+func (d *Division) BuyRoom(m *work.Meter, x []int64, maxWeight float64, rank Rank) (eased bool) {
+	slack := d.slack(x)
+	for j := 0; j < len(x) && len(slack) > 0 && m.Spend(2); j++ {
+		for _, t := range d.c.Cols[j].Terms() {
+			if t.Coefficient < 0 && x[j] < d.c.Cols[j].Limit {
+				slack[t.Link], eased = math.Inf(1), true
+			}
+		}
+	}
+	if eased {
+		d.buy(m, x, maxWeight, rank, slack)
+		d.c.EaseLinks(m, x)
+	}
+	return eased
+}
+
+func (d *Division) buy(m *work.Meter, x []int64, maxWeight float64, rank Rank, slack cover.Slack) {
 	excess := 0.0
 	if d.curve && d.c.WithMaxWeight(maxWeight).Constrained() {
 		d.Settle(m, x)
@@ -28,7 +52,6 @@ func (d *Division) Buy(m *work.Meter, x []int64, maxWeight float64, rank Rank) {
 	if !d.load(m, x) {
 		return
 	}
-	slack := d.slack(x)
 	for _, tb := range d.tables {
 		s := newShop(tb, x, slack, rank)
 		for slot := 0; slot < tb.Slots && m.Err() == nil; slot++ {

@@ -82,14 +82,14 @@ func (p *Program) witnesses(m *work.Meter, s *stage, at Point, base int64) []wit
 	for slot, jobs := range s.jobs {
 		need, first := -base, len(all)
 		for _, firm := range s.firm[slot] {
-			if firm.amount > 0 && within(s.Accepts[firm.class], s.in) {
+			if firm.amount > 0 && s.inside(firm.class) {
 				need += firm.amount
 			}
 		}
 		for _, job := range jobs {
 			v := job.variable
 			switch {
-			case at.X[v] >= levels[0] || !within(s.Accepts[s.firm[slot][job.at].class], s.in):
+			case at.X[v] >= levels[0] || !s.inside(s.firm[slot][job.at].class):
 			case at.X[v] <= cover.Whole:
 				need += p.sizes[v]
 			default:
@@ -145,7 +145,7 @@ func (p *Program) mixingCut(m *work.Meter, s *stage, at Point, tiers []witness, 
 		top += width
 		for _, job := range s.jobs[w.slot] {
 			v := job.variable
-			member := v == w.job || at.X[v] <= cover.Whole && within(s.Accepts[s.firm[w.slot][job.at].class], s.in)
+			member := v == w.job || at.X[v] <= cover.Whole && s.inside(s.firm[w.slot][job.at].class)
 			if !member || at.Hi[v] == 0 || width == 0 {
 				continue
 			}

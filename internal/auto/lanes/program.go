@@ -20,15 +20,21 @@ type Program struct {
 	Sides   []cover.SparseCut // the side constraint if it can bind, and then the links
 	Mixing  bool              // Separate looks for mixing rows too, which pay in the whole program alone
 	Weighs  bool              // the first of the Sides is the side constraint
+	// Rough says that the points only come near the rows. Separate then looks at a sample of the slots where those are
+	// crowded, and adds rows that keep such points from straying.
+	Rough    bool
+	Smallest int64 // the least Size of a resource that has slots
 
 	stages []stage
 	sizes  []int64 // of each of the Columns
+	rounds int     // of Separate so far
 }
 
 // A Variable is a column of a program.
 type Variable struct {
 	Price, Weight float64
 	Now, Limit    float64 // its value in the plan, and the most that is of any use
+	Size          int64   // of a copy, up to the peak of the demand; 0 for a bill
 	Drop          bool
 	Unplaced      bool // it is a resource that serves no demand
 }
@@ -128,6 +134,7 @@ func (l *Ledger) Part(m *work.Meter, cols []int, mem *Scratch) *Program {
 // newProgram returns the program of some columns on the runs that they touch. It is of no use if m stops.
 func (l *Ledger) newProgram(m *work.Meter, cols []int, runs []run, mem *Scratch) *Program {
 	p := &Program{Columns: cols, sizes: make([]int64, len(cols)), Vars: make([]Variable, len(cols))}
+	p.Smallest = math.MaxInt64
 	firsts := make([]int, len(runs)) // the first stage of each
 	for i, r := range runs {
 		firsts[i] = len(p.stages)
@@ -153,6 +160,10 @@ func (l *Ledger) newProgram(m *work.Meter, cols []int, runs []run, mem *Scratch)
 		}
 		tb, t := l.d.tables[at.table], &l.timelines[at.table]
 		p.sizes[v] = min(at.item.On.Size, tb.Peak)
+		p.Vars[v].Size = p.sizes[v]
+		if !col.Drop {
+			p.Smallest = min(p.Smallest, p.sizes[v])
+		}
 		if !col.Eases() {
 			p.Vars[v].Limit = float64(min(col.Limit, max(arith.CeilDiv(tb.Peak, at.item.On.Size), l.X[j])))
 		}

@@ -25,6 +25,9 @@ type separation struct {
 	loads  []load    // of each class on the slot in hand
 	shares []share   // the jobs there that the point drops in part
 	in     []bool    // the groups of the set in hand
+	bits   uint64    // those as a signature
+	wants  []uint64  // the signature of the groups that each class accepts
+	rough  bool      // the point in hand is that of a rough program
 	joined forest
 	found  []hallRow
 	seen   []uint64 // the sets that have been tried on the slot in hand
@@ -42,6 +45,9 @@ func (mem *Scratch) of(m *work.Meter, index int, tb *table) *separation {
 			base: make([]int64, groups), extra: make([]float64, groups), in: make([]bool, groups),
 			joined: make(forest, groups), prices: make([]float64, groups), reach: make([]int64, groups),
 		}
+		for _, groups := range tb.Accepts {
+			s.wants = append(s.wants, signature(groups))
+		}
 		if m.Spend(4 * len(s.flow.arcs)); mem.tables == nil {
 			mem.tables = map[int]*separation{}
 		}
@@ -58,6 +64,9 @@ const (
 	mostOwnSets = 32
 	// A rounded row is not worth its work if the point is nearer to it than this, in copies.
 	leastScore = 0.02
+	// Where a slot has so many jobs and classes, its neighbours differ little. A rough point is then tried on one slot for
+	// each multiple of this. From three times as many, mixing rows gain nothing.
+	crowded = 100
 )
 
 // A Point is a value for each variable of a program, within bounds that are whole numbers.
@@ -75,9 +84,10 @@ var levels = [...]float64{1 - cover.Whole, 0.5, 0.01}
 
 // A load is the demand of a class on a slot.
 type load struct {
-	served float64            // by the point
-	below  [len(levels)]int64 // in full, of the jobs that are dropped by less than each level
-	inside bool               // it accepts only the set in hand
+	served  float64            // by the point
+	below   [len(levels)]int64 // in full, of the jobs that are dropped by less than each level
+	dropped int64              // of the jobs that the point drops in full, though it need not
+	inside  bool               // it accepts only the set in hand
 }
 
 // A share is a job that a point drops in part.
@@ -94,6 +104,7 @@ type hallRow struct {
 	key         uint64 // of the set
 	first, last int    // its groups
 	slot, level int
+	dropped     int64 // the demand of the jobs that it has although the point drops them in full
 	rounding
 }
 
@@ -118,6 +129,7 @@ func (r rounding) of(size int64) float64 {
 // there are none, it is a plan but for rounding errors. Its bill may be too low by a share of tolerance. It looks no
 // further once m's work has reached until. The result is of no use if m stops.
 func (p *Program) Separate(m *work.Meter, at Point, tolerance float64, until int64) (cuts []cover.SparseCut) {
+	p.rounds++
 	for i := 0; i < len(p.stages) && m.Err() == nil && m.Work() < until; i++ {
 		s := &p.stages[i]
 		checksum := s.checksum(m, at, tolerance)
@@ -127,7 +139,7 @@ func (p *Program) Separate(m *work.Meter, at Point, tolerance float64, until int
 		before := len(cuts)
 		p.measureSupply(m, s, at)
 		cuts = p.appendHallRows(m, cuts, s, at)
-		if p.Mixing {
+		if p.Mixing && s.crowd() < 3*crowded {
 			cuts = p.appendMixingRows(m, cuts, s, at)
 		}
 		if s.bill >= 0 {
@@ -139,6 +151,9 @@ func (p *Program) Separate(m *work.Meter, at Point, tolerance float64, until int
 	}
 	return cuts
 }
+
+// crowd returns about the jobs and classes on each slot.
+func (s *stage) crowd() int { return len(s.firm[0]) + len(s.jobs[0])/2 }
 
 // checksum returns a number that changes with the stage's variables, so that a stage which a solve has left alone is
 // passed over.
@@ -190,8 +205,12 @@ func (p *Program) measureSupply(m *work.Meter, s *stage, at Point) {
 func (p *Program) appendHallRows(m *work.Meter, cuts []cover.SparseCut, s *stage, at Point) []cover.SparseCut {
 	// The sets that are short with this share of the supply are the likeliest to be short after rounding.
 	const nearlyAll = 0.7
-	s.found, s.groups = s.found[:0], s.groups[:0]
-	for slot := 0; slot < len(s.firm) && m.Err() == nil; slot++ {
+	s.found, s.groups, s.rough = s.found[:0], s.groups[:0], p.Rough
+	stride := 1
+	if p.Rough {
+		stride = min(s.crowd()/crowded+1, len(s.firm))
+	}
+	for slot := p.rounds % stride; slot < len(s.firm) && m.Err() == nil; slot += stride {
 		if !p.measureLoads(m, s, slot, at) {
 			continue
 		}
@@ -225,6 +244,9 @@ func (p *Program) measureLoads(m *work.Meter, s *stage, slot int, at Point) (loa
 	for _, job := range s.jobs[slot] {
 		dropped, size, l := at.X[job.variable], p.sizes[job.variable], &s.loads[job.at]
 		if dropped >= levels[0] {
+			if at.Lo[job.variable] == 0 {
+				l.dropped += size
+			}
 			continue
 		}
 		l.served, loaded = l.served+float64(size)*(1-dropped), true
@@ -292,8 +314,25 @@ func within(groups []int, set []bool) bool {
 	return true
 }
 
-// try keeps the rounding of a set's row on a slot that the point breaks most, unless another slot has a better one.
+// signature returns a word with a bit for each of some groups. Groups that are 64 apart share one.
+func signature(groups []int) (bits uint64) {
+	for _, group := range groups {
+		bits |= 1 << (group & 63)
+	}
+	return bits
+}
+
+// inside reports whether a class accepts only the set in hand.
+func (s *stage) inside(class int) bool {
+	return s.wants[class]&^s.bits == 0 && (len(s.in) <= 64 || within(s.Accepts[class], s.in))
+}
+
+// try keeps the rounding of a set's row on a slot that the point breaks most.
+//
+// That row leaves out the jobs that are dropped, so the next point may serve those in place of the others, for nothing.
+// A rough point gets few rounds in which to learn better, so it is given the plain row with all the jobs too.
 func (s *stage) try(m *work.Meter, slot int, set []int) {
+	const fewDropped = 20 // The plain row is not needed where under one part in this many is dropped.
 	var key uint64
 	for _, group := range set {
 		key += mix(uint64(group))
@@ -303,17 +342,23 @@ func (s *stage) try(m *work.Meter, slot int, set []int) {
 	}
 	s.seen = append(s.seen, key)
 	base := s.take(set)
-	needs := s.needs(m, slot, len(set))
+	needs, dropped := s.needs(m, slot, len(set))
 	s.leave(set)
-	best := hallRow{key: key, slot: slot}
+	if need := needs[0] - base; s.rough && need > 0 && dropped > needs[0]/fewDropped {
+		row := hallRow{key: ^key, slot: slot, dropped: dropped, rounding: newRounding(need+dropped, 1)}
+		if row.score = s.score(m, row, len(set), false); row.score > 0 {
+			s.keep(m, row, set)
+		}
+	}
+	var best hallRow
 	for level, need := range needs {
 		if need -= base; need <= 0 || level > 0 && needs[level] == needs[level-1] {
 			continue
 		}
 		consider := func(divisor int64) {
-			r := newRounding(need, divisor)
-			if score := s.score(m, r, level, len(set), divisor == 1); score > best.score {
-				best.score, best.level, best.rounding = score, level, r
+			row := hallRow{key: key, slot: slot, level: level, rounding: newRounding(need, divisor)}
+			if row.score = s.score(m, row, len(set), divisor == 1); row.score > best.score {
+				best = row
 			}
 		}
 		consider(1)
@@ -323,11 +368,15 @@ func (s *stage) try(m *work.Meter, slot int, set []int) {
 			}
 		}
 	}
-	if best.score == 0 {
-		return
+	if best.score > 0 {
+		s.keep(m, best, set)
 	}
+}
+
+// keep keeps the row of a set, unless another slot has a better one.
+func (s *stage) keep(m *work.Meter, best hallRow, set []int) {
 	m.Spend(len(s.found))
-	at := slices.IndexFunc(s.found, func(row hallRow) bool { return row.key == key })
+	at := slices.IndexFunc(s.found, func(row hallRow) bool { return row.key == best.key })
 	if at < 0 {
 		at, s.found = len(s.found), append(s.found, hallRow{})
 	}
@@ -339,17 +388,19 @@ func (s *stage) try(m *work.Meter, slot int, set []int) {
 }
 
 // needs returns the demand at each level that accepts only the set in hand, which has so many groups.
-func (s *stage) needs(m *work.Meter, slot, groups int) (needs [len(levels)]int64) {
+// It also returns the demand that the point drops in full, though it need not.
+func (s *stage) needs(m *work.Meter, slot, groups int) (needs [len(levels)]int64, dropped int64) {
 	for i, firm := range s.firm[slot] {
-		l, own := &s.loads[i], s.Accepts[firm.class]
-		if l.inside = l.below[0] > 0 && len(own) <= groups && within(own, s.in); l.inside {
+		l := &s.loads[i]
+		if l.inside = s.inside(firm.class); l.inside {
+			dropped += l.dropped
 			for level, amount := range l.below {
 				needs[level] += amount
 			}
 		}
 	}
-	m.Spend(2*len(s.loads) + groups*(1+len(s.kinds)))
-	return needs
+	m.Spend(len(s.loads) + groups*(1+len(s.kinds)))
+	return needs, dropped
 }
 
 func (s *stage) leave(set []int) {
@@ -359,14 +410,14 @@ func (s *stage) leave(set []int) {
 }
 
 // score returns how far the point is from a rounded row of the set in hand, or 0 if that is too little to matter.
-func (s *stage) score(m *work.Meter, r rounding, level, groups int, plain bool) float64 {
-	short, norm := float64(r.need), 0.0
+func (s *stage) score(m *work.Meter, r hallRow, groups int, plain bool) float64 {
+	short, norm := float64(r.need-r.dropped), 0.0
 	for _, k := range s.kinds {
 		worth := r.of(k.size)
 		short, norm = short-worth*k.copies, norm+worth*worth*float64(groups)
 	}
 	for _, job := range s.shares {
-		if s.loads[job.at].inside && job.dropped < levels[level] {
+		if s.loads[job.at].inside && job.dropped < levels[r.level] {
 			worth := r.of(job.size)
 			short, norm = short-worth*job.dropped, norm+worth*worth
 		}
@@ -388,15 +439,14 @@ func (s *stage) score(m *work.Meter, r rounding, level, groups int, plain bool) 
 // hallCut writes a row out.
 func (p *Program) hallCut(m *work.Meter, s *stage, row hallRow, at Point) cover.SparseCut {
 	set := s.groups[row.first:row.last]
-	for _, group := range set {
-		s.in[group] = true
-	}
+	s.take(set)
 	defer s.leave(set)
 	cut := cover.SparseCut{Least: float64(row.need)}
 	p.addSupply(m, &cut, s, at, row.of)
 	for _, job := range s.jobs[row.slot] {
 		v, class := job.variable, s.firm[row.slot][job.at].class
-		if at.Hi[v] > 0 && at.X[v] < levels[row.level] && within(s.Accepts[class], s.in) {
+		counted := at.X[v] < levels[row.level] || row.dropped > 0 && at.Lo[v] == 0
+		if counted && at.Hi[v] > 0 && s.inside(class) {
 			cut.Add(int(v), row.of(p.sizes[v]))
 		}
 	}
@@ -418,6 +468,7 @@ func (p *Program) addSupply(m *work.Meter, cut *cover.SparseCut, s *stage, at Po
 
 // take makes a set the one in hand. It counts the point's copies there, and returns the set's base supply.
 func (s *stage) take(set []int) (base int64) {
+	s.bits = signature(set)
 	for k := range s.kinds {
 		s.kinds[k].copies = 0
 	}

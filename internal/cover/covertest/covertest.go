@@ -282,3 +282,29 @@ func Tours(rng *rand.Rand, days, tours int) *cover.Problem {
 	}
 	return &c.Presolve(Meter(), c.Bounds()).Problem
 }
+
+// Rows writes out every constraint of a cover.
+func Rows(c *cover.Problem) []cover.SparseCut {
+	side := len(c.Need)
+	rows := make([]cover.SparseCut, side+1+len(c.Links))
+	for t, need := range c.Need {
+		rows[t].Least = float64(need)
+	}
+	rows[side].Least = -c.MaxWeight
+	for link, bound := range c.Links {
+		rows[side+1+link].Least = -bound
+	}
+	for j := range c.Cols {
+		col := &c.Cols[j]
+		for part := range col.Parts() {
+			for t := part.Lo; t < part.Hi; t++ {
+				rows[t].Add(j, float64(col.Size))
+			}
+		}
+		rows[side].Add(j, -col.Weight)
+		for _, term := range col.Terms() {
+			rows[side+1+term.Link].Add(j, -term.Coefficient)
+		}
+	}
+	return rows
+}

@@ -5,9 +5,9 @@ import (
 	"math/rand/v2"
 	"slices"
 
-	"github.com/resall/resall/internal/arith"
 	"github.com/resall/resall/internal/cover"
 	"github.com/resall/resall/internal/work"
+	"gonum.org/v1/gonum/floats"
 )
 
 // A Growing is a linear program whose rows come and go between solves, as in a cutting-plane method. Each solve starts
@@ -135,6 +135,9 @@ func (g *Growing) Point() []float64 {
 	return x
 }
 
+// Value returns the cost of the point.
+func (g *Growing) Value() float64 { return floats.Dot(g.Point(), g.cost) }
+
 // Price returns what a unit more on the bound of a row would have cost in the last solve.
 func (g *Growing) Price(row int) float64 {
 	v := int(g.dual.n) + row
@@ -147,40 +150,17 @@ func (g *Growing) ReducedCost(j int) float64 { return g.dual.reduced[j] * g.pric
 // Bound returns a cost below which no point within the bounds keeps the rows, however the last solve ended. It is +Inf
 // if there is proven to be no such point. No row may have come or gone since that solve.
 func (g *Growing) Bound(m *work.Meter) float64 {
-	ray := func(row int) float64 { return max(g.dual.row.weights.values[row], 0) / g.scales[row] }
-	if g.ending == infeasible && g.lagrangian(m, ray, 0) > 0 {
-		return math.Inf(1)
-	}
-	return g.lagrangian(m, g.Price, 1)
-}
-
-// lagrangian returns the bound at a price for each row, with the costs times a factor, less all that rounding can have
-// added.
-func (g *Growing) lagrangian(m *work.Meter, price func(row int) float64, factor float64) float64 {
-	var sum arith.Sum
-	var magnitude float64
-	paid, magnitudes := make([]float64, len(g.cost)), make([]float64, len(g.cost))
-	for i, row := range g.rows {
-		y := price(i)
-		if y == 0 {
-			continue
+	prices := make([]float64, len(g.rows))
+	if g.ending == infeasible {
+		for row := range prices {
+			prices[row] = max(g.dual.row.weights.values[row], 0) / g.scales[row]
 		}
-		sum, magnitude = sum.Plus(y*row.Least), magnitude+y*math.Abs(row.Least)
-		for at, j := range row.Columns {
-			paid[j] += y * row.Coefficients[at]
-			magnitudes[j] += y * math.Abs(row.Coefficients[at])
+		if cover.PricedBound(m, make([]float64, len(g.cost)), g.Lo, g.Hi, g.rows, prices) > 0 {
+			return math.Inf(1)
 		}
-		m.Spend(len(row.Columns))
 	}
-	rounding := float64(4+len(g.rows)) * arith.Roundoff // A column's sum has at most a term for each row.
-	for j, cost := range g.cost {
-		reduced := factor*cost - paid[j] - rounding*(factor*math.Abs(cost)+magnitudes[j])
-		least := min(reduced*g.Lo[j], reduced*g.Hi[j])
-		sum, magnitude = sum.Plus(least), magnitude+math.Abs(least)
+	for row := range prices {
+		prices[row] = g.Price(row)
 	}
-	m.Spend(4 * len(g.cost))
-	if bound := sum.Value() - 8*arith.Roundoff*magnitude; !math.IsNaN(bound) && !math.IsInf(bound, 1) {
-		return bound
-	}
-	return math.Inf(-1)
+	return cover.PricedBound(m, g.cost, g.Lo, g.Hi, g.rows, prices)
 }

@@ -10,32 +10,6 @@ import (
 	"github.com/resall/resall/internal/cover/covertest"
 )
 
-// rowsOf writes out every constraint of a cover.
-func rowsOf(c *cover.Problem) []cover.SparseCut {
-	side := len(c.Need)
-	rows := make([]cover.SparseCut, side+1+len(c.Links))
-	for t, need := range c.Need {
-		rows[t].Least = float64(need)
-	}
-	rows[side].Least = -c.MaxWeight
-	for link, bound := range c.Links {
-		rows[side+1+link].Least = -bound
-	}
-	for j := range c.Cols {
-		col := &c.Cols[j]
-		for part := range col.Parts() {
-			for t := part.Lo; t < part.Hi; t++ {
-				rows[t].Add(j, float64(col.Size))
-			}
-		}
-		rows[side].Add(j, -col.Weight)
-		for _, term := range col.Terms() {
-			rows[side+1+term.Link].Add(j, -term.Coefficient)
-		}
-	}
-	return rows
-}
-
 // The program is given one broken row at a time, and forgets all that are slack, until its point breaks none.
 func TestAGrowingProgramEndsAtTheRelaxation(t *testing.T) {
 	shape := covertest.Shape{Rows: 6, Jobs: 5, Resources: 6, Demand: 3, Capacity: 5, Links: 2, Gaps: true}
@@ -44,7 +18,7 @@ func TestAGrowingProgramEndsAtTheRelaxation(t *testing.T) {
 		if len(c.Need) > 0 && rng.IntN(10) == 0 { // Some problems then have no plan.
 			c.Need[0] += 20
 		}
-		m, rows, costs := covertest.Meter(), rowsOf(c), make([]float64, len(c.Cols))
+		m, rows, costs := covertest.Meter(), covertest.Rows(c), make([]float64, len(c.Cols))
 		for j := range costs {
 			costs[j] = c.Cols[j].Price
 		}

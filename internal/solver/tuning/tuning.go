@@ -13,8 +13,8 @@ import (
 // A Technique is a set of the things that the solver can do without.
 type Technique uint
 
-// These are the simpler forms of a problem, the relaxations for long columns, the operators, the cuts, and
-// the searches that the default method runs beside its first.
+// These are the simpler forms of a problem, the relaxations for long columns, the operators, the cuts, the
+// searches that the default method runs beside its first, and the simplex method for the root of the cutting planes.
 const (
 	LazyLinks Technique = 1 << iota
 	LazyGaps
@@ -32,12 +32,13 @@ const (
 	Cuts
 	EasyAnswers
 	SecondSearch
+	ExactRoot
 )
 
 var names = [...]string{
 	"lazy links", "lazy gaps", "aggregation", "weighing", "reductions", "long columns",
 	"branch and bound", "ascent", "tree dives", "dives", "windows", "rebuilds", "exchanges", "cuts",
-	"easy answers", "second search",
+	"easy answers", "second search", "exact root",
 }
 
 // Techniques returns each technique on its own.

@@ -4,7 +4,7 @@ import "testing"
 
 func TestEveryTechniqueHasItsName(t *testing.T) {
 	all := Techniques()
-	if last := all[len(all)-1]; last != SecondSearch || last.String() != "second search" {
+	if last := all[len(all)-1]; last != ExactRoot || last.String() != "exact root" {
 		t.Errorf("the last technique is %d, %q", last, last)
 	}
 	if got := (LazyGaps | TreeDives).String(); got != "lazy gaps, tree dives" {

@@ -1,0 +1,234 @@
+// Package augmented solves a linear program roughly, by the augmented Lagrangian method with coordinate descent.
+//
+// Each row has a price and a stiffness, and pulls on its columns with
+//
+//	pull = price + stiffness·shortfall, or 0 if that is negative
+//
+// A sweep visits the columns in a random order, and moves each to where its cost and the pulls on it balance. Every
+// row then takes its pull as its new price. See Yen, Zhong, Hsieh, Ravikumar and Dhillon, "Sparse Linear Programming
+// via Primal and Dual Augmented Coordinate Descent", NIPS 2015.
+//
+// Nothing is factorised, so a row on all columns or a column on thousands of rows costs no more than its entries. For
+// the simplex method either makes every pivot meet the whole program. A few hundred sweeps come within about a tenth of
+// a percent of the optimum. The point is no vertex and keeps the rows only nearly, but the bound is safe at any time.
+package augmented
+
+import (
+	"maps"
+	"math"
+	"math/rand/v2"
+	"slices"
+
+	"github.com/resall/resall/internal/arith"
+	"github.com/resall/resall/internal/cover"
+	"github.com/resall/resall/internal/work"
+	"gonum.org/v1/gonum/floats"
+)
+
+const (
+	batch        = 10 // After this many sweeps all columns are woken, and the stiffnesses adapted.
+	usualBatches = 6  // More rounds of rows gain more than longer solves do.
+	hastyBatches = 4  // With 3, some dives lost their way.
+)
+
+// A Program is a linear program whose rows come and go between solves. Each solve starts from where the last ended.
+type Program struct {
+	lo, hi []float64 // of each column
+	cost   []float64
+	rows   []row
+	known  map[uint64]bool // the keys of the rows
+	rng    *rand.Rand
+
+	x     []float64 // as the last sweep has left it
+	mean  []float64 // of x, over the second half of the last solve
+	value float64
+	matrix
+	batches int // of sweeps in a solve
+}
+
+// A row is a cut with what the method knows of it.
+type row struct {
+	cover.SparseCut
+	key       uint64
+	lasting   bool
+	scale     float64 // by which the caller's row has been multiplied
+	boost     float64 // a factor on its usual stiffness
+	price     float64 // as the last sweep has left it
+	meanPrice float64
+	surplus   float64 // at the mean point
+}
+
+// New returns the program of minimising some costs within bounds, with no rows, and with a point to start from. The
+// caller may narrow the bounds between solves, but not widen them.
+func New(cost, lo, hi, start []float64) *Program {
+	return &Program{
+		lo: lo, hi: hi, cost: cost, known: map[uint64]bool{}, rng: rand.New(rand.NewPCG(0, 0)),
+		x: slices.Clone(start), mean: slices.Clone(start), batches: usualBatches,
+	}
+}
+
+// Hasten makes the solves shorter, for when the program changes little from one to the next.
+func (p *Program) Hasten() { p.batches = hastyBatches }
+
+// normalised returns a cut times the power of two that brings its largest coefficient near 1, and that factor. The
+// sweeps keep coefficients in single precision, and those of a link may be any amounts of money.
+func normalised(cut cover.SparseCut) (cover.SparseCut, float64) {
+	_, exponent := math.Frexp(floats.Norm(cut.Coefficients, math.Inf(1)))
+	scale := math.Ldexp(1, -max(exponent, -1000))
+	cut.Coefficients, cut.Least = slices.Clone(cut.Coefficients), cut.Least*scale
+	floats.Scale(scale, cut.Coefficients)
+	return cut, scale
+}
+
+// Guess sets the price from which a row starts.
+func (p *Program) Guess(row int, price float64) { p.rows[row].price = price / p.rows[row].scale }
+
+// Add adds the rows that the program does not have yet. Lasting ones are never forgotten. The others must have only
+// positive coefficients.
+func (p *Program) Add(lasting bool, rows ...cover.SparseCut) {
+	for _, cut := range rows {
+		cut, scale := p.compressed(cut), 1.0
+		if lasting {
+			cut, scale = normalised(cut)
+		}
+		if key := keyOf(cut); lasting || !p.known[key] {
+			p.rows = append(p.rows, row{SparseCut: cut, key: key, lasting: lasting, scale: scale, boost: 1})
+			p.known[key] = true
+		}
+	}
+}
+
+// Copy takes over the rows of another program with the same costs, and all that it has learnt.
+func (p *Program) Copy(m *work.Meter, from *Program) {
+	p.rows, p.known = slices.Clone(from.rows), maps.Clone(from.known)
+	p.x, p.mean = slices.Clone(from.x), slices.Clone(from.mean)
+	m.Spend(16*len(p.rows) + len(p.x))
+}
+
+// compressed returns a cut without the columns that are fixed.
+func (p *Program) compressed(cut cover.SparseCut) cover.SparseCut {
+	kept := 0
+	for _, j := range cut.Columns {
+		if p.lo[j] < p.hi[j] {
+			kept++
+		}
+	}
+	if kept == len(cut.Columns) {
+		return cut
+	}
+	rest := cover.SparseCut{Columns: make([]int, 0, kept), Coefficients: make([]float64, 0, kept), Least: cut.Least}
+	for at, j := range cut.Columns {
+		if p.lo[j] < p.hi[j] {
+			rest.Add(j, cut.Coefficients[at])
+		} else if fixed := cut.Coefficients[at] * p.lo[j]; fixed != 0 {
+			rest.Least -= fixed + 2*arith.Roundoff*(math.Abs(rest.Least)+math.Abs(fixed))
+		}
+	}
+	return rest
+}
+
+// compress takes the fixed columns out of the rows, and merges the rows that are then alike.
+func (p *Program) compress() {
+	clear(p.known)
+	places, kept := map[uint64]int{}, p.rows[:0]
+	for _, r := range p.rows {
+		if cut := p.compressed(r.SparseCut); len(cut.Columns) < len(r.Columns) {
+			r.SparseCut, r.key = cut, keyOf(cut)
+		}
+		if at, twin := places[r.key]; twin && !r.lasting {
+			kept[at].price += r.price
+		} else if r.lasting || len(r.Columns) > 0 {
+			places[r.key], p.known[r.key], kept = len(kept), true, append(kept, r)
+		}
+	}
+	p.rows = kept
+}
+
+// keyOf returns a hash of a cut. Should two cuts share one, the relaxation is only a little weaker.
+func keyOf(cut cover.SparseCut) uint64 {
+	key := uint64(math.Float32bits(float32(cut.Least)))
+	for at, j := range cut.Columns {
+		key = ((key^key>>29)+uint64(j))*0x9e3779b97f4a7c15 ^ math.Float64bits(cut.Coefficients[at])
+	}
+	return key
+}
+
+// Forget removes the rows that the last solve left without a price, and with a surplus of some share of their bound.
+func (p *Program) Forget(share func(row cover.SparseCut) float64) {
+	p.rows = slices.DeleteFunc(p.rows, func(r row) bool {
+		gone := !r.lasting && r.meanPrice == 0 && r.surplus >= share(r.SparseCut)*math.Abs(r.Least)
+		if gone {
+			delete(p.known, r.key)
+		}
+		return gone
+	})
+}
+
+// Solve makes a fixed number of sweeps, and reports whether it has made them before m's work has passed until.
+func (p *Program) Solve(m *work.Meter, _ float64, until int64) bool {
+	p.compress()
+	p.build(m)
+	clear(p.mean)
+	sums, counted := make([]float64, len(p.rows)), 0.0
+	for sweep := 0; sweep < batch*p.batches && m.Err() == nil; sweep++ {
+		if sweep%batch == 0 {
+			if sweep > 0 {
+				p.adapt(m)
+			}
+			p.awake = append(p.awake[:0], p.free...)
+			p.rng.Shuffle(len(p.awake), func(a, b int) { p.awake[a], p.awake[b] = p.awake[b], p.awake[a] })
+		}
+		p.sweep(m)
+		if 2*sweep >= batch*p.batches {
+			counted++
+			floats.Add(p.mean, p.x)
+			floats.Add(sums, p.prices)
+			m.Spend((len(p.x) + len(sums)) / 8)
+		}
+	}
+	if m.Err() != nil {
+		return false
+	}
+	for j := range p.mean {
+		p.mean[j] = min(max(p.mean[j]/counted, p.lo[j]), p.hi[j])
+	}
+	p.value = floats.Dot(p.mean, p.cost)
+	cost, doubt := p.value, 0.0
+	for i := range p.rows {
+		r := &p.rows[i]
+		r.price, r.meanPrice, r.surplus = p.prices[i], sums[i]/counted, -r.Shortfall(p.mean)
+		p.value -= r.meanPrice * r.surplus
+		doubt += r.meanPrice * math.Abs(r.surplus)
+		m.Spend(4 + len(r.Columns)/2)
+	}
+	p.value = max(p.value, cost+doubt/3)
+	return m.Err() == nil && m.Work() < until && !math.IsNaN(p.value)
+}
+
+// Point returns the value of each column in the last solve. One that is nearly a whole number is rounded to it.
+func (p *Program) Point() []float64 {
+	const noise = 0.01 // A column that would be whole at the optimum is mostly this near.
+	x := slices.Clone(p.mean)
+	for j, v := range x {
+		if math.Abs(v-math.Round(v)) < noise {
+			x[j] = math.Round(v)
+		}
+	}
+	return x
+}
+
+// Value returns an estimate of the optimum: the cost of the point, with what it misses each row by at its price. It is
+// well above that cost if the point is far from the rows.
+func (p *Program) Value() float64 { return p.value }
+
+// Price returns about what a unit more on the bound of a row would have cost in the last solve.
+func (p *Program) Price(row int) float64 { return p.rows[row].meanPrice * p.rows[row].scale }
+
+// ReducedCost returns about the reduced cost of a column in the last solve.
+func (p *Program) ReducedCost(j int) float64 {
+	reduced := p.cost[j]
+	for _, e := range p.column(int32(j)) {
+		reduced -= float64(e.value) * p.prices[e.row]
+	}
+	return reduced
+}
