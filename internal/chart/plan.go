@@ -36,6 +36,9 @@ func (v View) offer(p resall.Problem, resource int) string {
 func (v View) OfPool(p resall.Problem, usage resall.Usage, pool int, name string) View {
 	part, members := v, map[int]bool{}
 	part.Title = fmt.Sprintf("%s: %.0f%% of the capacity is in use", name, 100*usage.Pools[pool].Utilisation)
+	if !slices.ContainsFunc(usage.Pools[pool].Steps, func(s resall.PoolStep) bool { return s.Capacity > 0 }) {
+		part.Title = name + ": nothing to buy"
+	}
 	part.Steps = nil
 	for _, s := range usage.Pools[pool].Steps {
 		s.Demand, s.Served = s.Used+s.Demand-s.Served, s.Used

@@ -87,8 +87,8 @@ func (v View) states(p resall.Problem, s resall.Solution, layers map[int]int) (s
 // thinned returns states that are too fine to see as one for each round length of time, which it names. Each is the
 // state of the greatest demand there.
 func (v View) thinned(states []state) (thin []state, each string) {
-	const most = 800 // about the pixels of a picture's width
-	if len(states) <= most {
+	const most = 800                               // about the pixels of a picture's width
+	if len(states) <= most || v.Until-v.From < 0 { // The length of the view may overflow.
 		return states, ""
 	}
 	width, each := (v.Until-v.From)/most+1, "step"

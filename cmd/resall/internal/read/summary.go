@@ -90,7 +90,8 @@ func (s *sheet) sayColumns() {
 		if key == "demand" && s.resource != "" {
 			header = s.resource + " in " + header
 		}
-		if s.Has(key) && !strings.EqualFold(header, key) {
+		chosen := s.format.name == "" || key == "demand" // A format leaves no choice of the others.
+		if s.Has(key) && chosen && !strings.EqualFold(header, key) {
 			parts = append(parts, fmt.Sprintf("%s from %q", key, header))
 		}
 	}

@@ -110,7 +110,9 @@ func (w *worksheet) addRow(e element) error {
 	}
 	w.rows = append(w.rows, make([][]string, max(row+1-len(w.rows), 1))...)
 	row, column := len(w.rows)-1, -1
-	w.hiddenRows[row] = e.Hidden
+	if e.Hidden {
+		w.hiddenRows[row] = true
+	}
 	w.source.Progress(fmt.Sprintf("row %d", row+1))
 	for _, c := range e.Cells {
 		_, named := place(c.Place)
