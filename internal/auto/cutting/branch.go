@@ -31,8 +31,7 @@ func (s *Search) branch(root *relaxation) *relaxation {
 		for _, side := range bothSides(count, parent.point) {
 			child := parent.fork(s.m, s.slope)
 			child.lp.Add(true, side)
-			child.Sides = append(slices.Clip(child.Sides), side)
-			s.tighten(child, s.m.Work()+(until-s.m.Work())/2, leastYield, func() {})
+			s.tighten(child, s.m.Work()+s.share(partShare), leastYield, func() {})
 			if open = append(open, child); child.bound-parent.bound > worthwhile*s.bound {
 				idle = -1
 			}

@@ -8,10 +8,13 @@ import (
 
 // These are shares of the quota.
 const (
-	rootShare   = 1   // The root's bound has all but stopped rising by then.
-	diveShare   = 0.6 // A dive that is short of work takes longer steps.
-	branchShare = 0.6 // This is enough for a few splits, after which they gain little.
-	leastShare  = 0.4 // The windows get at least this.
+	rootShare   = 1    // The root's bound has all but stopped rising by then.
+	branchShare = 0.5  // This is enough for a few splits, after which they gain little.
+	partShare   = 0.12 // Each part of a split gets this at most.
+	diveShare   = 0.6  // A dive that is short of work takes longer steps.
+	roughShare  = 1.2  // With half of this, rough dives over a thousand jobs at once ended up to a fifth dearer.
+	restShare   = 0.2  // The simplex method gets this to finish a rough dive.
+	leastShare  = 0.4  // The windows get at least this.
 )
 
 // quotaFor returns the work in which the shares are counted, for a problem with so many columns and slots. It was set
@@ -64,14 +67,14 @@ func (s *Search) effort() float64 {
 func (s *Search) windowWork() float64 {
 	const (
 		usualGap  = 0.03 // At this gap they get the quota.
-		mostShare = 2.5
+		mostShare = 2
 	)
 	return float64(s.share(min(max(s.gap()/usualGap, leastShare), mostShare)))
 }
 
 // allowed returns the work that the effort allows in all.
 func (s *Search) allowed() int64 {
-	opening := s.share(rootShare + diveShare + branchShare)
+	opening := s.share(rootShare + branchShare + diveShare + roughShare + restShare)
 	if s.windows != nil {
 		opening = s.opening
 	}

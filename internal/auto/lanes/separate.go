@@ -17,17 +17,18 @@ type Scratch struct{ tables map[int]*separation }
 // A separation is the scratch for the stages of one table.
 type separation struct {
 	flow   *matching
-	scale  float64   // the matching counts a unit as this much, since a point has fractions of copies
-	base   []int64   // of each group: the supply that the point cannot go below
-	extra  []float64 // of each group: its supply above that
-	kinds  []kind    // the sizes of which the point has copies above that
-	copies []float64 // of each kind and then each group
-	loads  []load    // of each class on the slot in hand
-	shares []share   // the jobs there that the point drops in part
-	in     []bool    // the groups of the set in hand
-	bits   uint64    // those as a signature
-	wants  []uint64  // the signature of the groups that each class accepts
-	rough  bool      // the point in hand is that of a rough program
+	scale  float64             // the matching counts a unit as this much, since a point has fractions of copies
+	base   []int64             // of each group: the supply that the point cannot go below
+	extra  []float64           // of each group: its supply above that
+	kinds  []kind              // the sizes of which the point has copies above that
+	copies []float64           // of each kind and then each group
+	loads  []load              // of each class on the slot in hand
+	shares []share             // the jobs there that the point drops in part
+	in     []bool              // the groups of the set in hand
+	bits   uint64              // those as a signature
+	wants  []uint64            // the signature of the groups that each class accepts
+	rough  bool                // the point in hand is that of a rough program
+	partly [len(levels)]partly // of the jobs there that accept only the set in hand
 	joined forest
 	found  []hallRow
 	seen   []uint64 // the sets that have been tried on the slot in hand
@@ -65,7 +66,7 @@ const (
 	// A rounded row is not worth its work if the point is nearer to it than this, in copies.
 	leastScore = 0.02
 	// Where a slot has so many jobs and classes, its neighbours differ little. A rough point is then tried on one slot for
-	// each multiple of this. From three times as many, mixing rows gain nothing.
+	// each multiple of this. Mixing rows gain little there, for much work.
 	crowded = 100
 )
 
@@ -84,10 +85,21 @@ var levels = [...]float64{1 - cover.Whole, 0.5, 0.01}
 
 // A load is the demand of a class on a slot.
 type load struct {
-	served  float64            // by the point
-	below   [len(levels)]int64 // in full, of the jobs that are dropped by less than each level
-	dropped int64              // of the jobs that the point drops in full, though it need not
-	inside  bool               // it accepts only the set in hand
+	served  float64             // by the point
+	below   [len(levels)]int64  // in full, of the jobs that are dropped by less than each level
+	dropped int64               // of the jobs that the point drops in full, though it need not
+	partly  [len(levels)]partly // of those jobs
+	inside  bool                // it accepts only the set in hand
+}
+
+// A partly sums up some jobs that a point drops in part.
+type partly struct {
+	dropped, squares float64 // the demand that is dropped, and the sum of the squares of their sizes
+	largest          int64
+}
+
+func (p *partly) add(q partly) {
+	p.dropped, p.squares, p.largest = p.dropped+q.dropped, p.squares+q.squares, max(p.largest, q.largest)
 }
 
 // A share is a job that a point drops in part.
@@ -125,6 +137,14 @@ func (r rounding) of(size int64) float64 {
 	return float64(min(size/r.divisor*r.remainder+min(size%r.divisor, r.remainder), r.need))
 }
 
+// whole returns the size up to which a copy counts in full.
+func (r rounding) whole() int64 {
+	if r.divisor == 1 {
+		return r.need
+	}
+	return r.remainder
+}
+
 // Separate returns rows that a point breaks and that hold for every plan within its bounds. If the point is whole and
 // there are none, it is a plan but for rounding errors. Its bill may be too low by a share of tolerance. It looks no
 // further once m's work has reached until. The result is of no use if m stops.
@@ -139,7 +159,7 @@ func (p *Program) Separate(m *work.Meter, at Point, tolerance float64, until int
 		before := len(cuts)
 		p.measureSupply(m, s, at)
 		cuts = p.appendHallRows(m, cuts, s, at)
-		if p.Mixing && s.crowd() < 3*crowded {
+		if p.Mixing && s.crowd() < crowded {
 			cuts = p.appendMixingRows(m, cuts, s, at)
 		}
 		if s.bill >= 0 {
@@ -251,7 +271,9 @@ func (p *Program) measureLoads(m *work.Meter, s *stage, slot int, at Point) (loa
 		}
 		l.served, loaded = l.served+float64(size)*(1-dropped), true
 		for i := 0; i < len(levels) && dropped < levels[i]; i++ {
-			l.below[i] += size
+			if l.below[i] += size; dropped > 0 {
+				l.partly[i].add(partly{float64(size) * dropped, float64(size) * float64(size), size})
+			}
 		}
 		if dropped > 0 {
 			s.shares = append(s.shares, share{job.at, size, dropped})
@@ -390,12 +412,16 @@ func (s *stage) keep(m *work.Meter, best hallRow, set []int) {
 // needs returns the demand at each level that accepts only the set in hand, which has so many groups.
 // It also returns the demand that the point drops in full, though it need not.
 func (s *stage) needs(m *work.Meter, slot, groups int) (needs [len(levels)]int64, dropped int64) {
+	clear(s.partly[:])
 	for i, firm := range s.firm[slot] {
 		l := &s.loads[i]
 		if l.inside = s.inside(firm.class); l.inside {
 			dropped += l.dropped
 			for level, amount := range l.below {
 				needs[level] += amount
+			}
+			for level := 0; level < len(levels) && l.partly[level].largest > 0; level++ {
+				s.partly[level].add(l.partly[level])
 			}
 		}
 	}
@@ -416,14 +442,21 @@ func (s *stage) score(m *work.Meter, r hallRow, groups int, plain bool) float64 
 		worth := r.of(k.size)
 		short, norm = short-worth*k.copies, norm+worth*worth*float64(groups)
 	}
-	for _, job := range s.shares {
-		if s.loads[job.at].inside && job.dropped < levels[r.level] {
-			worth := r.of(job.size)
-			short, norm = short-worth*job.dropped, norm+worth*worth
+	m.Spend(8 + 4*len(s.kinds))
+	least := cover.Whole * float64(r.need)
+	if own := &s.partly[r.level]; own.largest <= r.whole() {
+		short, norm = short-own.dropped, norm+own.squares
+	} else {
+		at := 0
+		for ; at < len(s.shares) && short >= least; at++ {
+			if job := &s.shares[at]; s.loads[job.at].inside && job.dropped < levels[r.level] {
+				worth := r.of(job.size)
+				short, norm = short-worth*job.dropped, norm+worth*worth
+			}
 		}
+		m.Spend(2 * at)
 	}
-	m.Spend(8 + 4*len(s.kinds) + 2*len(s.shares))
-	if short < cover.Whole*float64(r.need) {
+	if short < least {
 		return 0
 	}
 	if norm == 0 {

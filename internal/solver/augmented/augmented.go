@@ -39,9 +39,11 @@ type Program struct {
 	known  map[uint64]bool // the keys of the rows
 	rng    *rand.Rand
 
-	x     []float64 // as the last sweep has left it
-	mean  []float64 // of x, over the second half of the last solve
-	value float64
+	x       []float64 // as the last sweep has left it
+	mean    []float64 // of x, over the second half of the last solve
+	reduced []float64 // the cost of each column, less what the mean prices pay it; copies share it
+	doubt   float64
+	value   float64
 	matrix
 	batches int // of sweeps in a solve
 }
@@ -63,7 +65,7 @@ type row struct {
 func New(cost, lo, hi, start []float64) *Program {
 	return &Program{
 		lo: lo, hi: hi, cost: cost, known: map[uint64]bool{}, rng: rand.New(rand.NewPCG(0, 0)),
-		x: slices.Clone(start), mean: slices.Clone(start), batches: usualBatches,
+		x: slices.Clone(start), mean: slices.Clone(start), reduced: cost, batches: usualBatches,
 	}
 }
 
@@ -101,7 +103,8 @@ func (p *Program) Add(lasting bool, rows ...cover.SparseCut) {
 // Copy takes over the rows of another program with the same costs, and all that it has learnt.
 func (p *Program) Copy(m *work.Meter, from *Program) {
 	p.rows, p.known = slices.Clone(from.rows), maps.Clone(from.known)
-	p.x, p.mean = slices.Clone(from.x), slices.Clone(from.mean)
+	p.x, p.mean, p.batches = slices.Clone(from.x), slices.Clone(from.mean), from.batches
+	p.rng, p.reduced = from.rng, from.reduced
 	m.Spend(16*len(p.rows) + len(p.x))
 }
 
@@ -164,6 +167,12 @@ func (p *Program) Forget(share func(row cover.SparseCut) float64) {
 	})
 }
 
+// Release forgets the lasting rows but for the first so many, which must have been added before any other row.
+func (p *Program) Release(kept int) {
+	rest := slices.DeleteFunc(p.rows[kept:], func(r row) bool { return r.lasting })
+	p.rows = p.rows[:kept+len(rest)]
+}
+
 // Solve makes a fixed number of sweeps, and reports whether it has made them before m's work has passed until.
 func (p *Program) Solve(m *work.Meter, _ float64, until int64) bool {
 	p.compress()
@@ -193,15 +202,15 @@ func (p *Program) Solve(m *work.Meter, _ float64, until int64) bool {
 		p.mean[j] = min(max(p.mean[j]/counted, p.lo[j]), p.hi[j])
 	}
 	p.value = floats.Dot(p.mean, p.cost)
-	cost, doubt := p.value, 0.0
+	p.reduced, p.doubt = slices.Clone(p.cost), 0
 	for i := range p.rows {
 		r := &p.rows[i]
 		r.price, r.meanPrice, r.surplus = p.prices[i], sums[i]/counted, -r.Shortfall(p.mean)
 		p.value -= r.meanPrice * r.surplus
-		doubt += r.meanPrice * math.Abs(r.surplus)
-		m.Spend(4 + len(r.Columns)/2)
+		p.doubt += r.meanPrice * math.Abs(r.surplus)
+		pay(p.reduced, &r.SparseCut, r.meanPrice)
+		m.Spend(4 + len(r.Columns))
 	}
-	p.value = max(p.value, cost+doubt/3)
 	return m.Err() == nil && m.Work() < until && !math.IsNaN(p.value)
 }
 
@@ -217,18 +226,21 @@ func (p *Program) Point() []float64 {
 	return x
 }
 
-// Value returns an estimate of the optimum: the cost of the point, with what it misses each row by at its price. It is
-// well above that cost if the point is far from the rows.
+// Value returns an estimate of the optimum: the cost of the point, with what it misses each row by at its price.
 func (p *Program) Value() float64 { return p.value }
+
+// Doubt returns what the point misses the rows by, or has to spare on them, at their prices. It is 0 at the optimum.
+func (p *Program) Doubt() float64 { return p.doubt }
 
 // Price returns about what a unit more on the bound of a row would have cost in the last solve.
 func (p *Program) Price(row int) float64 { return p.rows[row].meanPrice * p.rows[row].scale }
 
 // ReducedCost returns about the reduced cost of a column in the last solve.
-func (p *Program) ReducedCost(j int) float64 {
-	reduced := p.cost[j]
-	for _, e := range p.column(int32(j)) {
-		reduced -= float64(e.value) * p.prices[e.row]
+func (p *Program) ReducedCost(j int) float64 { return p.reduced[j] }
+
+// pay takes what a row pays at a price off the reduced costs.
+func pay(reduced []float64, r *cover.SparseCut, price float64) {
+	for at := 0; at < len(r.Columns) && price != 0; at++ {
+		reduced[r.Columns[at]] -= price * r.Coefficients[at]
 	}
-	return reduced
 }

@@ -15,18 +15,17 @@ import (
 // it may be bought. So one price after another is first moved to where it gives the best bound.
 func (p *Program) Bound(m *work.Meter) float64 {
 	const passes = 2 // The first only lowers prices, and the second takes up the room that this has left.
-	a := ascent{Program: p, reduced: slices.Clone(p.cost)}
+	a := ascent{Program: p, reduced: slices.Clone(p.reduced)}
 	rows, prices := make([]cover.SparseCut, len(p.rows)), make([]float64, len(p.rows))
 	for i := range p.rows {
 		rows[i], prices[i] = p.rows[i].SparseCut, p.rows[i].meanPrice
-		a.pay(&rows[i], prices[i])
 	}
 	for pass := range passes {
 		for i := len(rows) - 1; i >= 0 && m.Err() == nil; i-- {
 			if pass > 0 || prices[i] > 0 {
 				step := a.bestStep(m, &rows[i], prices[i], pass > 0)
 				prices[i] += step
-				a.pay(&rows[i], step)
+				pay(a.reduced, &rows[i], step)
 			}
 		}
 	}
@@ -42,12 +41,6 @@ type ascent struct {
 
 // A kink is a step of a price at which a column goes to its other bound, and by how much the bound then rises less.
 type kink struct{ step, slope float64 }
-
-func (a *ascent) pay(r *cover.SparseCut, price float64) {
-	for at := 0; at < len(r.Columns) && price != 0; at++ {
-		a.reduced[r.Columns[at]] -= price * r.Coefficients[at]
-	}
-}
 
 // bestStep returns the change in the price of a row that gives the best bound.
 func (a *ascent) bestStep(m *work.Meter, r *cover.SparseCut, price float64, mayRise bool) float64 {
