@@ -127,10 +127,3 @@ func (a *attempt) relaxTo(r *pooled.Relaxation) {
 	f.Complete(o.Served)
 	a.try(f.Placement, o.Copies, quickEffort)
 }
-
-// pinnedAlone gives the attempt a state to search from if no start has left it one.
-func (a *attempt) pinnedAlone() {
-	if a.current.Copies == nil {
-		a.try(a.p.Pinned(), nil, quickEffort)
-	}
-}

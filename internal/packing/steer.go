@@ -15,44 +15,86 @@ import (
 // another can have that in the next round. A part does not see the limits at all. Their prices rise for as long as the
 // placement has no purchase within them.
 type steering struct {
+	quotas      []quotaSteering
 	quotaPrices []float64
-	quotaGuess  []float64 // the first price of each quota, or 0
 	limitPrices []float64
+}
+
+// A quotaSteering is what moves the price of one quota.
+type quotaSteering struct {
+	guess  float64 // at the price, or 0
+	weight float64 // of one of its jobs, on average
+	streak int     // the rounds in a row in which the price has risen, or if negative fallen
 }
 
 func newSteering(p *model.Problem) steering {
 	return steering{
-		quotaPrices: make([]float64, len(p.Quotas)), quotaGuess: make([]float64, len(p.Quotas)),
+		quotas: make([]quotaSteering, len(p.Quotas)), quotaPrices: make([]float64, len(p.Quotas)),
 		limitPrices: make([]float64, len(p.Limits)),
 	}
 }
 
 // guessQuotaPrice takes in what dropping a job would have saved, had a quota let it go. The first such job counts.
 func (s *steering) guessQuotaPrice(term cover.Term, saving float64) {
-	if q := term.Link; s.quotaGuess[q] == 0 && !math.IsInf(saving, 1) {
-		s.quotaGuess[q] = saving / term.Coefficient
-		s.quotaPrices[q] = s.quotaGuess[q]
+	if q := &s.quotas[term.Link]; q.guess == 0 && !math.IsInf(saving, 1) {
+		q.guess = saving / term.Coefficient
 	}
 }
 
-// steerQuotas moves the price of each quota, so that a little of it stays free. Towards the end of a cycle none should.
+// scaleQuotaPrices sets the first prices of the quotas. The guesses went by shares of machines, so it scales them by what
+// the current state pays for those shares.
+func (a *attempt) scaleQuotaPrices() {
+	const slight = 0.1 // A quota that has held back no job so far begins at this share of a job's mean cost.
+	counts, worth := make([]float64, len(a.quotas)), 0.0
+	for j := 0; j < len(a.p.Jobs) && a.m.Spend(8); j++ {
+		if a.current.Machine[j] != model.None {
+			worth += a.annealer.Worth(j)
+		}
+		for _, term := range a.p.Jobs[j].Quotas {
+			counts[term.Link]++
+			a.quotas[term.Link].weight += term.Coefficient
+		}
+	}
+	jobCost := a.jobCost()
+	for i := range a.quotas {
+		q := &a.quotas[i]
+		binds := q.weight > a.p.Quotas[i]
+		q.weight /= max(counts[i], 1)
+		switch {
+		case !binds:
+			q.guess = 0
+		case q.guess > 0 && worth > 0:
+			q.guess *= jobCost * float64(len(a.p.Jobs)) / worth
+		default:
+			q.guess = slight * jobCost / q.weight
+		}
+		a.quotaPrices[i] = q.guess
+	}
+}
+
+// steerQuotas moves the price of each quota, so that a little of it stays free. Towards the end of a phase none should.
 func (a *attempt) steerQuotas(drops model.Drops, ending bool) {
 	const (
-		step  = 1.1  // A price moves by this factor in a round.
-		spare = 0.02 // This share of a quota may stay free.
-		reach = 1e3  // A price stays within this factor of its first guess.
+		step   = 0.07 // A price moves by this share in a round, times the rounds for which it has moved that way,
+		streak = 8    // but for no more of those than this.
+		spare  = 0.01 // About this share of a quota stays free.
+		reach  = 1e3  // A price stays within this factor of its guess.
 	)
-	for q, guess := range a.quotaGuess {
-		price, free := a.quotaPrices[q], a.p.Quotas[q]-drops.Weight[q]
-		switch {
-		case ending && free > 0:
-			price /= step * step * step
-		case free > T_spare*a.p.Quotas[q]+1:
-			price /= step
-		case free <= T_spare*a.p.Quotas[q]/2 && !ending:
-			price *= step
+	for i := range a.quotas {
+		q, free, wanted := &a.quotas[i], a.p.Quotas[i]-drops.Weight[i], T_spare*a.p.Quotas[i]
+		if ending {
+			wanted = 0
 		}
-		a.quotaPrices[q] = min(max(price, guess/reach), guess*reach)
+		price := a.quotaPrices[i]
+		switch {
+		case free > wanted+q.weight/2:
+			q.streak = max(min(q.streak, 0)-1, -streak)
+			price /= 1 - step*float64(q.streak)
+		case free < 0 || !ending:
+			q.streak = min(max(q.streak, 0)+1, streak)
+			price *= 1 + step*float64(q.streak)
+		}
+		a.quotaPrices[i] = min(max(price, q.guess/reach), q.guess*reach)
 	}
 }
 
@@ -67,7 +109,7 @@ func (a *attempt) steerLimits(copies []int64) {
 		return
 	}
 	costs, weights := make([]float64, len(a.p.Limits)), make([]float64, len(a.p.Limits))
-	typical := a.temperatureScale()
+	typical := a.jobCost()
 	for _, lease := range a.p.Leases {
 		for _, term := range lease.Terms {
 			costs[term.Link] += max(lease.Cost, typical)
@@ -108,4 +150,4 @@ func (a *attempt) blockedLeases(copies []int64) []bool {
 	return blocked
 }
 
-var T_spare = model.Tune("spare", 0.02)
+var T_spare = model.Tune("spare", 0.01)

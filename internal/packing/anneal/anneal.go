@@ -55,9 +55,14 @@ func New(m *work.Meter, p *model.Problem) *Annealer {
 		job := &p.Jobs[j]
 		a.encode(a.needs[j*words:], job.Need)
 		a.worth[j] = rates.Worth(job)
-		least, most := 1.0, 0.0
+		least, most := float64(len(job.Need)), 0.0
 		for _, t := range job.Types {
-			least, most = min(least, p.Share(job, t)), max(most, p.Share(job, t))
+			share := 0.0
+			for d, need := range job.Need {
+				own := float64(need) / float64(max(p.Types[t].Size[d], 1))
+				share += own * own
+			}
+			least, most = min(least, math.Sqrt(share)), max(most, math.Sqrt(share))
 		}
 		a.bulk[j] = math.Sqrt(least * most)
 	}

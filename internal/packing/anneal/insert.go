@@ -7,12 +7,13 @@ type place struct {
 	kind    *kind
 	machine *machine
 	price   float64
+	rank    float64 // the price as the move sees it
 	slack   float64 // It breaks ties in the price, and is less where the job fits more tightly.
 }
 
 // beats reports whether a place is better than another.
 func (p place) beats(other place) bool {
-	return p.price < other.price || p.price == other.price && p.slack < other.slack
+	return p.rank < other.rank || p.rank == other.rank && p.slack < other.slack
 }
 
 // A fit says how a job fits on a machine.
@@ -30,6 +31,10 @@ func (pt *part) fit(j *job, mc *machine) fit {
 	k := mc.kind
 	lo, hi := j.lo-k.lo, j.hi-k.lo
 	free, need, guard, idle, idleRows := mc.free[lo:hi], j.need[0], pt.guards[0], k.size[0], 0
+	if (free[len(free)-1]-need)&(free[len(free)/2]-need)&(free[0]-need)&guard != guard {
+		pt.work += 2
+		return tooFull
+	}
 	for at, left := range free {
 		if (left-need)&guard != guard {
 			pt.work += 2 + at/3
@@ -118,16 +123,29 @@ func (pt *part) slack(j *job, k *kind, mc *machine, f fit) (slack float64) {
 	return slack + float64(idle)/near
 }
 
+// shareOf returns the share of a machine of a kind that a job takes, in the dimension in which that is most.
+func (pt *part) shareOf(j *job, k *kind) (share float64) {
+	for d, f := range pt.fields {
+		share = max(share, float64(j.need[f.word]>>f.shift&f.mask)*k.inverse[d])
+	}
+	pt.work += 2 * len(pt.fields)
+	return share
+}
+
 // bestPlace returns the best place for a job among some of its types. Its price is +Inf if there is none. It overlooks
 // a machine now and then, so that a move does not always rebuild what it has taken apart.
 func (pt *part) bestPlace(j *job, types []int32) place {
 	const blink = 40 // It overlooks one in this many of the places that would be the best so far.
-	best := place{price: math.Inf(1)}
+	best := place{price: math.Inf(1), rank: math.Inf(1)}
 	consider := func(k *kind, mc *machine, f fit, price float64) {
-		if price > best.price || math.IsInf(price, 1) {
+		rank := price
+		if pt.hope > 0 && price > 0 {
+			rank *= 1 - pt.hope*(1-pt.shareOf(j, k))
+		}
+		if rank > best.rank || math.IsInf(price, 1) {
 			return
 		}
-		own := place{k, mc, price, pt.slack(j, k, mc, f) + pt.noise*pt.share()}
+		own := place{k, mc, price, rank, pt.slack(j, k, mc, f) + pt.noise*pt.share()}
 		if own.beats(best) && (best.kind == nil || pt.below(blink) > 0) {
 			best = own
 		}

@@ -17,6 +17,8 @@ type mover struct {
 	offers     []trade  // that it is weighing
 	saved      []whence // before a squeeze
 	firstTrade int
+	hope       float64
+	jobsTaken  int
 	lifted     int
 	probe      int     // how far into a job's rows it measures slack, in 1 << probeBits parts
 	noise      float64 // that it adds to slack
@@ -57,23 +59,32 @@ func (pt *part) move() {
 	pt.begin()
 	cost, misses := pt.cost, pt.misses
 	most := cost - pt.Temperature*math.Log(pt.share())
+	pt.jobsTaken = len(pt.pending)
 	if len(pt.pending) > 0 {
 		most = math.Inf(1)
+		misses *= 1 + 1e-9 - T_missT*math.Log(pt.share())/float64(len(pt.pending))
 	}
 	if len(pt.pending) > 0 && pt.chance(T_pendP) {
 		pt.makeRoomFor(pt.pending[pt.below(len(pt.pending))])
 	} else {
 		pt.ruin(pt.seed())
 	}
+	if T_big > 0 && pt.jobsTaken == 0 {
+		most = cost + (most-cost)*max(1, float64(len(pt.taken))/T_big)
+	}
+	before := pt.misses
 	if !pt.recreate(most, misses) {
 		pt.putBack(pt.taken)
 		pt.undoTrades(0)
-		pt.cost = cost
+		pt.cost, pt.misses = cost, before
+	}
+	if len(pt.pending) == 0 {
+		pt.misses = 0
 	}
 	for _, j := range pt.pending {
-		j.weight++
+		j.weight += T_grow * j.heft
+		pt.misses += T_grow * j.heft
 	}
-	pt.misses += float64(len(pt.pending))
 	pt.work += 40 + len(pt.pending)
 }
 
@@ -85,6 +96,10 @@ func (pt *part) begin() {
 		pt.trades = pt.trades[:0]
 	}
 	pt.firstTrade = len(pt.trades)
+	pt.hope = 0
+	if pt.chance(T_hopeP) {
+		pt.hope = min(pt.share()*T_hope, 1)
+	}
 	if pt.chance(T_noiseP) {
 		pt.noise = T_noise * pt.share()
 	}
@@ -279,18 +294,28 @@ var T_slotP = model.Tune("slotP", 0.6)
 
 var T_reach = model.Tune("reach", 4)
 
-var T_own = model.Tune("own", 2)
+var T_own = model.Tune("own", 4)
 
-var T_machines = model.Tune("machines", 4)
+var T_machines = model.Tune("machines", 3)
 
-var T_other = model.Tune("other", 1.3)
+var T_other = model.Tune("other", 3)
 
 var T_unplaced = model.Tune("unplaced", 8)
 
 var T_longer = model.Tune("longer", 3)
 
-var T_forceP = model.Tune("forceP", 0.3)
+var T_forceP = model.Tune("forceP", 0.8)
 
 var T_shareP = model.Tune("shareP", 0.5)
 
 var T_blur = model.Tune("blur", 0.5)
+
+var T_missT = model.Tune("missT", 0)
+
+var T_grow = model.Tune("grow", 0.001)
+
+var T_hopeP = model.Tune("hopeP", 0.5)
+
+var T_hope = model.Tune("hope", 1.5)
+
+var T_big = model.Tune("big", 0)

@@ -9,6 +9,9 @@ import (
 	"github.com/resall/resall/internal/work"
 )
 
+// sideBySide is the least number of parts in a round. A placement that is not worth cutting is searched this many times.
+const sideBySide = 2
+
 // A State is a compact placement, with leases that pay for it.
 type State struct {
 	model.Placement
@@ -21,7 +24,6 @@ type State struct {
 type Settings struct {
 	Seed, Round uint64
 	Work        int64   // for all the parts together
-	Parts       int     // It cuts the placement into at least this many parts, or else searches it this many times.
 	Temperature float64 // A move that costs this much is kept about one time in three.
 	// Refund is the share of a slot's rate that a machine saves by being idle there, though a longer lease pays for it.
 	// It leads the search towards leases that it can then give up.
@@ -80,26 +82,26 @@ func (a *Annealer) NewRound(m *work.Meter, p *model.Problem, from State, s Setti
 	var d dice
 	d.Seed(s.Seed, s.Round<<16)
 	jobs, machines := len(a.p.Jobs), r.mostBusy(m)
-	parts := max((jobs-1)/d.scale(leastJobs, jobDoublings)+1, s.Parts)
-	groups := (machines-1)/d.scale(leastMachines, machineDoublings) + 1
-	if s.Squeeze && jobs <= leastJobs {
-		groups = 1
+	parts := max((jobs-1)/d.scale(int(T_lj), int(T_jd))+1, sideBySide)
+	groups := (machines-1)/d.scale(int(T_lm), int(T_md)) + 1
+	if s.Squeeze {
+		groups = (machines-1)/256 + 1
 	}
-	windows := r.cutTime(&d, roundUp((parts-1)/groups+1, s.Parts, groups))
-	if groups*len(windows) <= s.Parts && r.freeShare(windows) < mostlyFree {
+	windows := r.cutTime(&d, roundUp((parts-1)/groups+1, sideBySide, groups))
+	if groups*len(windows) <= sideBySide && r.freeShare(windows) < mostlyFree {
 		windows = r.cutTime(&d, 1)
-		if !s.Squeeze && machines >= s.Parts*fewestMachines {
-			groups = s.Parts
+		if !s.Squeeze && machines >= sideBySide*fewestMachines {
+			groups = sideBySide
 		}
 	}
 	if len(windows) == 1 && groups > 1 {
-		groups = roundUp(groups, s.Parts, 1)
+		groups = roundUp(groups, sideBySide, 1)
 	}
 	r.cutMachines(m, &d, windows, groups)
 	r.shareOut(&d)
 	if len(r.pieces) == 1 {
-		r.repeats, r.pieces[0].work = true, s.Work/int64(s.Parts)
-		for range s.Parts - 1 {
+		r.repeats, r.pieces[0].work = true, s.Work/int64(sideBySide)
+		for range sideBySide - 1 {
 			repeat := *r.pieces[0]
 			r.pieces = append(r.pieces, &repeat)
 		}
@@ -201,7 +203,7 @@ func (r *Round) shareOut(d *dice) {
 	for i, p := range r.pieces {
 		// Pieces that run side by side should end together, so only half of the work goes by their sizes.
 		p.work = int64(float64(r.Work) * (float64(len(p.jobs))/float64(jobs) + 1/float64(len(r.pieces))) / 2)
-		if len(r.pieces) <= r.Parts {
+		if len(r.pieces) <= sideBySide {
 			p.work = r.Work / int64(len(r.pieces))
 		}
 		p.quotas, weights[i] = make([]float64, len(r.p.Quotas)), make([]float64, len(r.p.Quotas))
@@ -255,6 +257,11 @@ func (r *Round) Placement() model.Placement {
 		}
 		pieces = []*piece{best}
 	}
+	gain := 0.0
+	for _, p := range pieces {
+		gain += p.gain
+	}
+	model.Debug("gain %.1f ", gain)
 	for _, p := range pieces {
 		shift := int32(len(pl.Type) - len(r.from.Type))
 		pl.Type = append(pl.Type, p.added...)
@@ -268,3 +275,11 @@ func (r *Round) Placement() model.Placement {
 	}
 	return pl
 }
+
+var T_lj = model.Tune("lj", 1000)
+
+var T_jd = model.Tune("jd", 4)
+
+var T_lm = model.Tune("lm", 12)
+
+var T_md = model.Tune("md", 3)

@@ -109,7 +109,13 @@ func (pt *part) makeRoomFor(j *job) {
 	pt.take(j)
 	var best *machine
 	least := math.Inf(1)
-	for range pt.scale(1, int(T_ejectD)) {
+	if pt.chance(T_swapP) {
+		if other := pt.standIn(j); other != nil {
+			best, least = other.machine, 0
+			pt.take(other)
+		}
+	}
+	for tries := pt.scale(1, int(T_ejectD)); tries > 0 && least > 0; tries-- {
 		other := pt.near[pt.below(len(pt.near))]
 		mc := other.machine
 		pt.work += 8
@@ -137,6 +143,42 @@ func (pt *part) makeRoomFor(j *job) {
 	}
 	pt.gather(lo, hi)
 	pt.takeNear(lo, hi, pt.below(int(T_ejectMore)))
+}
+
+// standIn returns a light one of the gathered jobs whose place a pending job could take, or nil.
+func (pt *part) standIn(j *job) (best *job) {
+	least := math.Inf(1)
+	for _, other := range pt.near {
+		mc := other.machine
+		pt.work += 3
+		if mc == nil || other.weight >= least || !accepts(j, mc.kind) || !pt.fitsInPlaceOf(j, other) {
+			continue
+		}
+		if weight := other.weight * (1 + T_swapN*pt.share()); weight < least {
+			best, least = other, weight
+		}
+	}
+	return best
+}
+
+// fitsInPlaceOf reports whether a job would fit on the machine of another, were that one gone.
+func (pt *part) fitsInPlaceOf(j, other *job) bool {
+	k := other.machine.kind
+	for w, guard := range pt.guards {
+		free := other.machine.free[w*int(k.rows):]
+		for row := j.lo; row < j.hi; row++ {
+			left := free[row-k.lo]
+			if other.lo <= row && row < other.hi {
+				left += other.need[w]
+			}
+			if (left-j.need[w])&guard != guard {
+				pt.work += 3 + int(row-j.lo)
+				return false
+			}
+		}
+		pt.work += 3 + int(j.hi-j.lo)
+	}
+	return true
 }
 
 // accepts reports whether a job may run on a kind.
@@ -170,7 +212,7 @@ func (pt *part) restore() {
 		if j := was.job; j.machine != was.machine || j.dropped != was.dropped {
 			moved = append(moved, was)
 		}
-		was.job.weight = 1
+		was.job.weight = was.job.heft
 	}
 	pt.lifted, pt.firstTrade = len(moved), 0
 	pt.putBack(moved)
@@ -187,8 +229,12 @@ var T_patWhole = model.Tune("patWhole", 256)
 
 var T_victims = model.Tune("victims", 6)
 
-var T_ejectP = model.Tune("ejectP", 0.7)
+var T_ejectP = model.Tune("ejectP", 0.5)
 
 var T_ejectD = model.Tune("ejectD", 4)
 
 var T_ejectMore = model.Tune("ejectMore", 4)
+
+var T_swapP = model.Tune("swapP", 0.5)
+
+var T_swapN = model.Tune("swapN", 0.5)

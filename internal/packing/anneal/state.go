@@ -1,6 +1,7 @@
 package anneal
 
 import (
+	"math"
 	"slices"
 
 	"github.com/resall/resall/internal/cover"
@@ -49,6 +50,7 @@ type job struct {
 	dropped  bool
 	price    float64 // of dropping it
 	weight   float64 // of its being pending, which grows for as long as it is
+	heft     float64
 	bulk     float64
 	worth    float64
 	key      float64 // its place in the order of a move
@@ -101,6 +103,11 @@ func (r *Round) newPart(m *work.Meter, own *piece) *part {
 			price: whole.Penalty, weight: 1, bulk: r.bulk[j], worth: r.worth[j],
 		}
 		jb.lo, jb.hi = pt.ownRows(whole.Span)
+		jb.heft = r.bulk[j] * math.Pow(float64(jb.hi-jb.lo), T_heftLen)
+		if T_unit > 0 {
+			jb.heft = 1
+		}
+		jb.weight = jb.heft
 		for _, term := range whole.Quotas {
 			jb.price += r.Quotas[term.Link] * term.Coefficient
 		}
@@ -395,3 +402,7 @@ func (pt *part) report() {
 		own.machine[at] = mc.id
 	}
 }
+
+var T_heftLen = model.Tune("heftLen", 0.5)
+
+var T_unit = model.Tune("unit", 0)

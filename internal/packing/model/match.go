@@ -130,6 +130,16 @@ func (t *Type) enoughFor(job *Job) int {
 	return len(job.Need)
 }
 
+// Holds reports whether two jobs fit together on a machine of the type.
+func (t *Type) Holds(a, b *Job) bool {
+	for d, size := range t.Size {
+		if a.Need[d]+b.Need[d] > size {
+			return false
+		}
+	}
+	return true
+}
+
 // A Misfit is a job that fits no type.
 type Misfit struct {
 	Job int

@@ -140,14 +140,19 @@ func (r Rates) Over(slots interval.Span) float64 {
 	return r.before[slots.Hi-1] - r.before[slots.Lo] + r.p.Slots[slots.Hi-1].Rate
 }
 
-// Worth returns the least that a job costs if it pays only for its share of a machine, or 0 if it fits no type.
+// Worth returns the least that a job costs if it pays only for its share of a machine and of each slot's rows. It is 0
+// if the job fits no type.
 func (r Rates) Worth(job *Job) float64 {
 	if len(job.Types) == 0 {
 		return 0
 	}
 	least := math.Inf(1)
 	for _, t := range job.Types {
-		least = min(least, r.p.Share(job, t)*r.Over(r.p.SlotsOn(t, job.Span)))
+		slots := r.p.SlotsOn(t, job.Span)
+		first, last := &r.p.Slots[slots.Lo], &r.p.Slots[slots.Hi-1]
+		before := first.Rate * float64(job.Lo-first.Lo) / float64(first.Len())
+		after := last.Rate * float64(last.Hi-job.Hi) / float64(last.Len())
+		least = min(least, r.p.Share(job, t)*max(r.Over(slots)-before-after, 0))
 	}
 	return least
 }

@@ -1,0 +1,213 @@
+// Package bound raises a lower bound on a problem with machines, by a linear program that sees every dimension.
+//
+// The program shares each job among the types that it fits, or drops a share of it, and buys fractions of leases. On
+// every row, the shares that a type has need no more of any dimension than its machines have. Cuts (cuts.go) add what
+// follows from jobs and machines being whole. Limits play no part.
+//
+// The program has too many constraints to write out, so a step adds those that the last point breaks most, and forgets
+// those that have long had no price. It then takes a few iterations of a first-order method (iterate.go), each in linear
+// time. Nothing rests on their accuracy: the bound is the Lagrangian at the prices that they reach (lagrangian.go).
+package bound
+
+import (
+	"math/rand/v2"
+	"slices"
+
+	"github.com/resall/resall/internal/packing/model"
+	"github.com/resall/resall/internal/work"
+)
+
+// A Program is the linear program of a problem, with the point and the prices that it has reached.
+//
+// Its variables are the shares, and then the copies of each lease. Each job has a share for each of its types, and a last
+// one if it may be dropped. They add up to 1.
+type Program struct {
+	p          *model.Problem
+	dimensions int
+	first      []int32   // the first share of each job, and then the number of shares
+	loads      []float32 // for each share and dimension, the part of a machine that the job takes, rounded down
+	costs      []float64 // of each variable
+	most       []float64 // the copies of each lease that are of any use
+	running    []int32   // the number of jobs on each row
+
+	constraints []constraint
+	known       map[uint64]bool // the keys of the constraints
+	terms       int             // in all the constraints
+	point       []float64
+	bound       float64
+	steps       int
+	rng         *rand.Rand
+	iteration
+}
+
+// A constraint is
+//
+//	Σ coefficient · machines paid for in a slot  +  Σ coefficient · share  −  the load of a cell  ≥  least
+//
+// The first coefficients are positive. The load of a cell is the sum of share times load in one dimension, over the jobs
+// on that row and their shares of that type.
+type constraint struct {
+	slots, shares []term
+	load          int // dimension · (cells + 1) + cell, or model.None
+	least         float64
+
+	key   uint64
+	price float64
+	idle  int // the steps for which it has had no price
+}
+
+type term struct {
+	index       int32
+	coefficient float64
+}
+
+// New returns the program of a problem, or nil if its jobs have too many shares for it to be of use. It is of no use if m
+// stops.
+func New(m *work.Meter, p *model.Problem, seed uint64) *Program {
+	const (
+		fixedLoads  = 1 << 20 // The program may have this many loads in any case,
+		loadsPerJob = 48      // and this many for each job. An iteration then takes about as long as a dozen moves a job.
+	)
+	g := &Program{
+		p: p, dimensions: len(p.Types[0].Size), known: map[uint64]bool{}, rng: rand.New(rand.NewPCG(seed, 0)),
+		running: make([]int32, p.Rows+1),
+	}
+	size := len(p.SlotOf)
+	for j := range p.Jobs {
+		size += len(p.Jobs[j].Types)
+	}
+	if size > (fixedLoads+loadsPerJob*len(p.Jobs))/g.dimensions {
+		return nil
+	}
+	for j := 0; j < len(p.Jobs) && m.Spend(16+8*g.dimensions*len(p.Jobs[j].Types)); j++ {
+		g.addJob(&p.Jobs[j])
+	}
+	if m.Err() != nil {
+		return nil
+	}
+	g.first = append(g.first, int32(len(g.costs)))
+	for row := range p.Rows {
+		g.running[row+1] += g.running[row]
+	}
+	busiest := int64(slices.Max(g.running))
+	for _, lease := range p.Leases {
+		g.costs, g.point = append(g.costs, lease.Cost), append(g.point, float64(lease.Min))
+		g.most = append(g.most, float64(max(min(lease.Max, busiest), lease.Min)))
+	}
+	g.addQuotas()
+	g.weight = g.typicalPrice()
+	return g
+}
+
+// addJob adds the shares of a job, which begin as equal ones of its types.
+func (g *Program) addJob(job *model.Job) {
+	const down = 1 - 0x1p-22 // This outweighs the rounding to 24 binary digits.
+	g.first = append(g.first, int32(len(g.costs)))
+	g.running[job.Lo]++
+	g.running[job.Hi]--
+	for _, t := range job.Types {
+		g.costs, g.point = append(g.costs, 0), append(g.point, 1/float64(len(job.Types)))
+		for d, need := range job.Need {
+			g.loads = append(g.loads, float32(down*float64(need)/float64(max(g.p.Types[t].Size[d], 1))))
+		}
+	}
+	if !job.Required || len(job.Types) == 0 {
+		g.costs, g.point = append(g.costs, job.Penalty), append(g.point, float64(1-min(len(job.Types), 1)))
+		g.loads = append(g.loads, make([]float32, g.dimensions)...)
+	}
+}
+
+// shares returns the number of shares.
+func (g *Program) shares() int { return int(g.first[len(g.p.Jobs)]) }
+
+// addQuotas adds a constraint for each quota that can bind. They are never forgotten.
+func (g *Program) addQuotas() {
+	quotas, totals := make([]constraint, len(g.p.Quotas)), make([]float64, len(g.p.Quotas))
+	for j, job := range g.p.Jobs {
+		for _, t := range job.Quotas {
+			if !job.Required {
+				quotas[t.Link].shares = append(quotas[t.Link].shares, term{g.first[j+1] - 1, -t.Coefficient})
+				totals[t.Link] += t.Coefficient
+			}
+		}
+	}
+	for q, c := range quotas {
+		if totals[q] <= g.p.Quotas[q] {
+			continue
+		}
+		mean := totals[q] / float64(len(c.shares))
+		for at := range c.shares {
+			c.shares[at].coefficient /= mean
+		}
+		c.load, c.least = model.None, -g.p.Quotas[q]/mean
+		g.constraints = append(g.constraints, c)
+	}
+}
+
+// typicalPrice returns the mean of the rates that are not 0 and the penalties, or 1 if there are none.
+func (g *Program) typicalPrice() float64 {
+	sum, count := 0.0, 0.0
+	for _, slot := range g.p.Slots {
+		if slot.Rate > 0 {
+			sum, count = sum+slot.Rate, count+1
+		}
+	}
+	for j := 0; j < len(g.p.Jobs) && count == 0; j++ {
+		sum += g.p.Jobs[j].Penalty / float64(len(g.p.Jobs))
+	}
+	if sum == 0 {
+		return 1
+	}
+	return sum / max(count, 1)
+}
+
+// Bound returns a cost that no plan is below.
+func (g *Program) Bound() float64 { return g.bound }
+
+// StepWork returns about the work of a step.
+func (g *Program) StepWork() float64 { return 300 * float64(len(g.costs)+len(g.p.SlotOf)/2) }
+
+// Step changes the constraints, and takes some iterations. The program is of no further use if m stops.
+func (g *Program) Step(m *work.Meter) {
+	g.forget()
+	g.separate(m)
+	g.iterate(m, int(T_iters))
+	if bound := g.safeBound(m); m.Err() == nil && bound > g.bound {
+		g.bound = bound
+	}
+	objective := 0.0
+	for v, c := range g.costs {
+		objective += c * g.point[v]
+	}
+	model.Debug("  lp rows %d terms %d obj %.2f bound %.2f w %.3g work %d\n", len(g.constraints), g.terms, objective, g.bound, g.weight, m.Work()/1e6)
+}
+
+// add adds a constraint, unless the program has it.
+func (g *Program) add(c constraint) {
+	if !g.known[c.key] {
+		g.known[c.key], g.constraints, g.terms = true, append(g.constraints, c), g.terms+len(c.shares)
+	}
+}
+
+// forget removes the constraints on machines that have had no price for a few steps.
+func (g *Program) forget() {
+	kept := g.constraints[:0]
+	for _, c := range g.constraints {
+		c.idle++
+		if c.price > 0 || c.slots == nil {
+			c.idle = 0
+		}
+		if c.idle < int(T_idle) {
+			kept = append(kept, c)
+		} else {
+			delete(g.known, c.key)
+			g.terms -= len(c.shares)
+		}
+	}
+	clear(g.constraints[len(kept):])
+	g.constraints = kept
+}
+
+var T_iters = model.Tune("iters", 40)
+
+var T_idle = model.Tune("idle", 2)

@@ -1,0 +1,58 @@
+package packing
+
+import (
+	"github.com/resall/resall/internal/arith"
+	"github.com/resall/resall/internal/packing/bound"
+	"github.com/resall/resall/internal/packing/model"
+	"github.com/resall/resall/internal/work"
+)
+
+// A bounding is the linear program of an attempt. It runs beside the parts of a round.
+type bounding struct {
+	program *bound.Program // nil if the problem is too large for it
+	spent   float64
+	step    float64   // the work of its last step, or a guess at that of its first
+	bounds  []float64 // after each step
+}
+
+func (a *attempt) newBounding() bounding {
+	b := bounding{program: bound.New(a.m, a.p, a.config.Seed)}
+	if b.program != nil {
+		b.step = b.program.StepWork()
+	}
+	return b
+}
+
+// steps returns how many steps the program should take beside a round of some work. It has a share of the work that
+// the schedule has planned so far, and that share grows with the gap.
+func (b *bounding) steps(cost, bound, round, planned float64) int {
+	const (
+		mostShare   = 0.3  // It has this share of the work while the gap is wide,
+		sharePerGap = 2    // and else this many times the gap.
+		leastSteps  = 6    // With fewer steps than this it would seldom pass the pooled bound.
+		patience    = 5    // It rests once this many steps
+		progress    = 2e-3 // have closed less than this share of the cost, for each solve's work that is planned.
+	)
+	allowed := planned * min(sharePerGap*arith.RelativeGap(cost, bound), mostShare)
+	allowed *= T_lpShare
+	n := len(b.bounds)
+	switch {
+	case b.program == nil || b.spent+b.step*float64(max(leastSteps-n, 1)) > allowed:
+		return 0
+	case n > 2*patience && (b.bounds[n-1]-b.bounds[n-1-patience])*planned < progress*b.bounds[n-1]*b.spent*4:
+		return 0
+	}
+	return min(max(int(round/b.step), 1), patience)
+}
+
+// run takes some steps.
+func (b *bounding) run(m *work.Meter, steps int) {
+	for ; steps > 0 && m.Err() == nil; steps-- {
+		before := m.Work()
+		b.program.Step(m)
+		b.step = float64(m.Work() - before)
+		b.spent, b.bounds = b.spent+b.step, append(b.bounds, b.program.Bound())
+	}
+}
+
+var T_lpShare = model.Tune("lpShare", 1)
