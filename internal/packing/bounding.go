@@ -3,7 +3,6 @@ package packing
 import (
 	"github.com/resall/resall/internal/arith"
 	"github.com/resall/resall/internal/packing/bound"
-	"github.com/resall/resall/internal/packing/model"
 	"github.com/resall/resall/internal/work"
 )
 
@@ -27,19 +26,20 @@ func (a *attempt) newBounding() bounding {
 // the schedule has planned so far, and that share grows with the gap.
 func (b *bounding) steps(cost, bound, round, planned float64) int {
 	const (
-		mostShare   = 0.3  // It has this share of the work while the gap is wide,
-		sharePerGap = 2    // and else this many times the gap.
-		leastSteps  = 6    // With fewer steps than this it would seldom pass the pooled bound.
-		patience    = 5    // It rests once this many steps
-		progress    = 2e-3 // have closed less than this share of the cost, for each solve's work that is planned.
+		mostShare   = 0.3 // It has this share of the work while the gap is wide,
+		sharePerGap = 2   // and else this many times the gap.
+		leastSteps  = 6   // With fewer steps than this it would seldom pass the pooled bound.
+		// It rests once its last few steps have raised the bound by too small a share. That share is the one of the
+		// planned work that it has had, times progress.
+		patience = 5
+		progress = 8e-3
 	)
 	allowed := planned * min(sharePerGap*arith.RelativeGap(cost, bound), mostShare)
-	allowed *= T_lpShare
 	n := len(b.bounds)
 	switch {
 	case b.program == nil || b.spent+b.step*float64(max(leastSteps-n, 1)) > allowed:
 		return 0
-	case n > 2*patience && (b.bounds[n-1]-b.bounds[n-1-patience])*planned < progress*b.bounds[n-1]*b.spent*4:
+	case n > 2*patience && (b.bounds[n-1]-b.bounds[n-1-patience])*planned < progress*b.bounds[n-1]*b.spent:
 		return 0
 	}
 	return min(max(int(round/b.step), 1), patience)
@@ -54,5 +54,3 @@ func (b *bounding) run(m *work.Meter, steps int) {
 		b.spent, b.bounds = b.spent+b.step, append(b.bounds, b.program.Bound())
 	}
 }
-
-var T_lpShare = model.Tune("lpShare", 1)

@@ -2,6 +2,8 @@ package packing
 
 import (
 	"math"
+	"math/rand/v2"
+	"slices"
 
 	"github.com/resall/resall/internal/packing/anneal"
 	"github.com/resall/resall/internal/packing/exact"
@@ -22,7 +24,7 @@ func (a *attempt) quota() float64 {
 		each      = 1.3e5 // Each job adds this as well, however many there are.
 	)
 	n := float64(len(a.p.Jobs))
-	return least + min(smallEach*n, T_fixed) + T_each*n
+	return least + min(smallEach*n, mostFixed) + each*n
 }
 
 // done reports whether the attempt is over, or its effort is spent. One that has no plan has an effort of at least 1.
@@ -38,17 +40,21 @@ func (a *attempt) done() bool {
 type schedule struct {
 	*attempt
 	bounding bounding
+	rng      *rand.Rand
 	rounds   uint64
-	planned  float64 // the work by the end of the cycles that have begun, or of those of an effort of 1
+	planned  float64 // the work by the end of the run in hand
 	squeezes float64 // the share of a cycle that goes to squeezing
 }
 
-// improve searches until the attempt is done.
+// improve searches until the attempt is done. It goes in runs, of which the first ends with an effort of 1, and each
+// other is as long as all before it.
 func (a *attempt) improve() {
 	const (
 		firstProof = 4e6  // This work proves nearly every problem of ten jobs.
 		firstCycle = 0.04 // A short cycle comes first, so that a low effort or an early deadline finds a cooled plan.
-		proofShare = 0.1  // of the work of a cycle
+		// The next lasts until the linear program can have taken this many steps, but for no more than a share of the run.
+		warmSteps = 8
+		mostWarm  = 0.3
 	)
 	a.prove(firstProof)
 	if a.current.Copies == nil && !a.over() {
@@ -57,27 +63,86 @@ func (a *attempt) improve() {
 	if a.done() || a.current.Copies == nil || len(a.p.Jobs) == 0 {
 		return
 	}
-	if a.annealer == nil {
-		a.annealer = anneal.New(a.m, a.Search.p)
-	}
-	whole := a.q.Portion * a.quota()
-	s := &schedule{attempt: a, bounding: a.newBounding(), planned: whole, squeezes: a.squeezeShare()}
-	if n := int(T_lp); n > 0 {
-		s.bounding.run(a.m, n)
-		a.raise(s.bounding.program.Bound())
+	s := a.newSchedule()
+	if s.over() {
 		return
 	}
-	a.scaleQuotaPrices()
-	s.cycle(firstCycle * whole)
-	a.prove(proofShare * whole)
-	// The last rounds of a cycle are its best, so this one ends a little before an effort of 1 does.
-	const early = 0.97
-	s.cycle(max(early*whole-float64(a.m.Work()-a.began), firstCycle*whole))
-	for length := whole; !a.done(); length *= 2 {
-		s.planned += length
-		s.cycle(early * length)
-		a.prove(proofShare * length)
+	s.cycle(firstCycle*s.planned, nil)
+	if s.needsTrials() {
+		s.cycle(min(2*warmSteps*s.bounding.step, mostWarm*s.planned)-firstCycle*s.planned, nil)
 	}
+	for ; !s.done(); s.planned *= 2 {
+		s.run()
+	}
+}
+
+func (a *attempt) newSchedule() *schedule {
+	if a.annealer == nil {
+		annealer := anneal.New(a.m, a.Search.p)
+		if a.m.Err() != nil {
+			return &schedule{attempt: a}
+		}
+		a.annealer = annealer
+	}
+	a.scaleQuotaPrices()
+	return &schedule{
+		attempt: a, bounding: a.newBounding(), rng: rand.New(rand.NewPCG(a.config.Seed, 1)),
+		planned: a.q.Portion * a.quota(), squeezes: a.squeezeShare(),
+	}
+}
+
+// run spends the rest of the planned work: on a proof, on some trials, and on one long cycle.
+//
+// A long lease pays only if many jobs move to its type together, which no single move shows. So a trial takes the long
+// leases of the linear program, rounded in some way, as if they were paid for, and lets the jobs settle on them.
+func (s *schedule) run() {
+	const (
+		proofShare = 0.1
+		trials     = 4
+		trialShare = 0.14
+		// The last rounds of a cycle are its best, so it ends a little before the work does.
+		lastShare = 0.96
+	)
+	left := func() float64 { return s.planned - float64(s.m.Work()-s.began) }
+	s.prove(proofShare * left())
+	for trial, units := 0, trialShare*left(); trial < trials && !s.done() && s.needsTrials(); trial++ {
+		s.cycle(units, s.bounding.program.LongLeases(s.rounding(trial)))
+	}
+	s.cycle(lastShare*left(), nil)
+	s.phase(left(), 1, func(_, _ float64) anneal.Settings { return anneal.Settings{} })
+}
+
+// needsTrials reports whether the linear program has begun, some lease has several slots, and machines are few enough
+// for one such lease to matter.
+func (s *schedule) needsTrials() bool {
+	const few = 12 // With more machines of a type than this in the mean slot, trials only took work from the annealing.
+	machines, slots := 0, 0
+	for _, peak := range s.current.Peaks {
+		machines, slots = machines+int(peak), slots+min(int(peak), 1)
+	}
+	long := func(l model.Lease) bool { return l.Slots > 1 && l.Min < l.Max }
+	return len(s.bounding.bounds) > 0 && machines <= few*slots && slices.ContainsFunc(s.p.Leases, long)
+}
+
+// rounding returns the fraction of a machine that a trial adds for each type before it rounds down. Whole jobs need more
+// than the linear program does, so none is much below a half.
+func (s *schedule) rounding(trial int) []float64 {
+	const (
+		least = 0.45
+		most  = 0.95
+	)
+	up := make([]float64, len(s.p.Types))
+	for t := range up {
+		switch trial {
+		case 0:
+			up[t] = (least + most) / 2
+		case 1:
+			up[t] = least
+		default:
+			up[t] = least + (most-least)*s.rng.Float64()
+		}
+	}
+	return up
 }
 
 // prove runs the branch and bound for some work, if it has a chance or a proof is asked for.
@@ -106,9 +171,6 @@ func (a *attempt) squeezeShare() float64 {
 			within += a.annealer.Worth(j)
 		}
 	}
-	if sq := T_sq; sq > 0 {
-		return sq
-	}
 	if !(within > 0) {
 		return least
 	}
@@ -124,19 +186,30 @@ func (a *attempt) jobCost() float64 {
 	return cost / float64(len(a.p.Jobs))
 }
 
-// cycle anneals from the best plan, and then squeezes, within some work.
-func (s *schedule) cycle(units float64) {
+// cycle anneals from the best plan, and then squeezes, within some work. Any machines that are sunk cost nothing while it
+// is hot.
+func (s *schedule) cycle(units float64, sunk []int32) {
 	const (
 		annealRounds  = 150
 		squeezeRounds = 12 // A squeeze has to end within its round, so those are long.
+		// The temperature begins at these shares of the mean cost of a job. The first falls with the square of the work
+		// that is left, and the second in step with it.
+		hot  = 0.2
+		warm = 0.01
+		// The refund and the wear begin at these, and fall to nothing, so that the last rounds see the true cost.
+		refund = 0.35
+		wear   = 0.1
+		// Machines are sunk until this share of the work is left.
+		sunkUntil = 0.4
 	)
-	s.phase((1-s.squeezes)*units, int(T_rounds), func(left, jobCost float64) anneal.Settings {
-		return anneal.Settings{
-			Temperature: jobCost * left * (T_hot*left + T_cold),
-			Refund:      T_ref0 * left, Wear: T_wear * left,
+	s.phase((1-s.squeezes)*units, annealRounds, func(left, jobCost float64) anneal.Settings {
+		round := anneal.Settings{Temperature: jobCost * left * (hot*left + warm), Refund: refund * left, Wear: wear * left}
+		if left > sunkUntil {
+			round.Sunk = sunk
 		}
+		return round
 	})
-	s.phase(s.squeezes*units, int(T_sqRounds), func(_, _ float64) anneal.Settings { return anneal.Settings{Squeeze: true} })
+	s.phase(s.squeezes*units, squeezeRounds, func(_, _ float64) anneal.Settings { return anneal.Settings{Squeeze: true} })
 }
 
 // phase searches from the best plan for some work, in about some rounds. The settings of a round depend on the share of
@@ -145,17 +218,21 @@ func (s *schedule) phase(units float64, rounds int, settings func(left, jobCost 
 	const (
 		leastWork = 1e5  // A round has this work at least,
 		jobWork   = 3000 // and this for each job, so that cutting and pricing take a small share of it.
+		stuck     = 8    // While there is no plan, one round in this many has large parts, and this many times the work.
 		ending    = 0.06 // In this last share of a phase, the quotas are used up.
 	)
-	if s.done() {
+	began, length := s.m.Work(), max(units/float64(rounds), leastWork, jobWork*float64(len(s.p.Jobs)))
+	if s.done() || units < length/2 {
 		return
 	}
-	began, length := s.m.Work(), max(units/float64(rounds), leastWork, jobWork*float64(len(s.p.Jobs)))
 	s.returnToBest()
 	jobCost := s.jobCost()
 	for left := 1.0; left > 0 && !s.done(); left = 1 - float64(s.m.Work()-began)/units {
 		round := settings(left, jobCost)
-		round.Work = int64(min(length, math.MaxInt64/2))
+		round.Work = int64(min(length, math.MaxInt64/2/stuck))
+		if math.IsInf(s.cost, 1) && s.rounds%stuck == 0 {
+			round.Squeeze, round.Work = true, stuck*round.Work
+		}
 		s.round(round, left < ending || round.Squeeze)
 	}
 	if !s.over() {
@@ -187,7 +264,6 @@ func (s *schedule) round(settings anneal.Settings, ending bool) {
 	if s.m.Err() != nil {
 		return
 	}
-	w0 := s.m.Work()
 	s.m.Each(s.config.Workers, 1+r.Len(), func(i int, m *work.Meter) {
 		if i == 0 {
 			s.bounding.run(m, steps)
@@ -201,7 +277,6 @@ func (s *schedule) round(settings anneal.Settings, ending bool) {
 	if s.m.Err() != nil {
 		return
 	}
-	w1 := s.m.Work()
 	next, ok := s.price(r.Placement(), s.current.Copies, quickEffort)
 	if !ok {
 		return
@@ -210,25 +285,4 @@ func (s *schedule) round(settings anneal.Settings, ending bool) {
 	s.consider(next)
 	s.steerQuotas(next.drops, ending)
 	s.steerLimits(next.Copies)
-	model.Debug("r%d sq=%v parts %d T %.3f cost %.2f best %.2f bound %.2f drops %v q %.3g work %d %d\n", s.rounds, settings.Squeeze, r.Len(), settings.Temperature, next.cost, s.cost, s.bound, next.drops, s.quotaPrices, (w1-w0)/1000, (s.m.Work()-w1)/1000)
 }
-
-var T_fixed = model.Tune("fixed", 1.4e9)
-
-var T_each = model.Tune("each", 1.3e5)
-
-var T_lp = model.Tune("lp", 0)
-
-var T_sq = model.Tune("sq", 0)
-
-var T_rounds = model.Tune("rounds", 150)
-
-var T_hot = model.Tune("hot", 0.08)
-
-var T_cold = model.Tune("cold", 0.01)
-
-var T_ref0 = model.Tune("ref0", 0.35)
-
-var T_wear = model.Tune("wear", 0.1)
-
-var T_sqRounds = model.Tune("sqRounds", 12)

@@ -81,7 +81,7 @@ func (a *attempt) steerQuotas(drops model.Drops, ending bool) {
 		reach  = 1e3  // A price stays within this factor of its guess.
 	)
 	for i := range a.quotas {
-		q, free, wanted := &a.quotas[i], a.p.Quotas[i]-drops.Weight[i], T_spare*a.p.Quotas[i]
+		q, free, wanted := &a.quotas[i], a.p.Quotas[i]-drops.Weight[i], spare*a.p.Quotas[i]
 		if ending {
 			wanted = 0
 		}
@@ -149,5 +149,3 @@ func (a *attempt) blockedLeases(copies []int64) []bool {
 	}
 	return blocked
 }
-
-var T_spare = model.Tune("spare", 0.01)

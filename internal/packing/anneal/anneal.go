@@ -4,7 +4,7 @@
 // so that the parts can be searched side by side and each fits in the processor's cache. A part keeps what every machine
 // has free on every row (state.go), and a price for one more machine in every slot (prices.go).
 //
-// A move (move.go) takes jobs off a few machines near one time, and puts each back where it adds the least. It is kept
+// A move (move.go, ruin.go, insert.go) takes jobs off a few machines near one time, and puts each back where it adds the least. It is kept
 // by the rule of simulated annealing. This is the ruin and recreate of Christiaens and Vanden Berghe, "Slack Induction
 // by String Removals for Vehicle Routing Problems", Transportation Science 54 (2020).
 //
@@ -30,7 +30,7 @@ type Annealer struct {
 	needs  []uint64 // the words of each job
 	sizes  []uint64 // the words of each type, with their guard bits set
 	worth  []float64
-	bulk   []float64 // for each job, the geometric mean of its least and its greatest share of a type
+	bulk   []float64 // for each job, about the share of a machine that it takes
 	edges  []bool    // Some slot begins on the row.
 }
 

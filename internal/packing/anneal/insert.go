@@ -103,7 +103,7 @@ func (pt *part) slack(j *job, k *kind, mc *machine, f fit) (slack float64) {
 	if mc == nil {
 		return math.MaxFloat32
 	}
-	row := int(j.lo-k.lo) + int(j.hi-j.lo)*pt.probe>>probeBits
+	row := int(j.lo-k.lo) + int(float64(j.hi-j.lo)*pt.probe)
 	for d, field := range pt.fields {
 		left := float64((mc.free[field.word*int(k.rows)+row]-j.need[field.word])>>field.shift&field.mask) * k.inverse[d]
 		slack += left * left
@@ -153,7 +153,7 @@ func (pt *part) bestPlace(j *job, types []int32) place {
 	for _, t := range types {
 		k := pt.kinds[t]
 		k.idle = nil
-		pt.work += 2
+		pt.work += 8
 		for _, mc := range k.machines {
 			switch f := pt.fit(j, mc); {
 			case f == allBusy:

@@ -89,13 +89,15 @@ func (pt *part) priceSlots(k *kind) {
 		if whole.Lo < w.Lo || whole.Hi > w.Hi {
 			inside, outside = pt.peaksAround(k.id, whole.Span)
 		}
-		// What the slot has to spare is shared out among the pieces of the window, so that they do not all count on it.
+		// The pieces of a window must not all count on the same machines. So what a slot has to spare is shared out
+		// evenly, and what it has too many goes by their own machines.
+		turn := int64(pt.piece.group) + int64(k.id) + int64(pt.Round.Round)
 		own := func(machines int32) int32 {
-			spare, pieces := machines-inside, int32(w.pieces)
-			if spare > 0 {
-				spare = (spare + int32((pt.piece.group+int(k.id)+int(pt.Round.Round%1024))%w.pieces)) / pieces
+			spare, pieces := int64(machines-inside), int64(w.pieces)
+			if spare >= 0 {
+				return s.peak + int32((spare+turn%pieces)/pieces)
 			}
-			return s.peak + spare
+			return s.peak - int32((-spare*int64(s.peak)+(turn+int64(at))%int64(inside))/int64(inside))
 		}
 		floor, base, price := max(whole.Committed, outside), pt.market.supply[at], 0.0
 		if spot := pt.market.spot[at]; spot != model.None {
@@ -103,6 +105,10 @@ func (pt *part) priceSlots(k *kind) {
 			if lease := &p.Leases[spot]; lease.Slots == 1 {
 				base -= int32(min(pt.from.Copies[spot]-lease.Min, int64(base-whole.Committed)))
 			}
+		}
+		if pt.Sunk != nil {
+			floor = max(floor, pt.Sunk[at])
+			base = floor
 		}
 		s.floor, s.base, s.limit = own(floor), own(base), max(own(whole.Offered), s.peak)
 		s.refund = pt.Refund * min(whole.Rate, price)
@@ -139,7 +145,7 @@ type lease struct {
 	merit         float64 // when it was last looked at
 }
 
-// addLeases gives a kind the leases that lie within the window and are in no limit.
+// addLeases gives a kind the leases that lie within the window and are in no limit, unless some are sunk.
 func (pt *part) addLeases(k *kind) {
 	const early = 3 // A lease is looked at when a third of the slots that would pay for it have changed.
 	k.trigger = math.MaxInt
@@ -147,7 +153,7 @@ func (pt *part) addLeases(k *kind) {
 	for _, i := range pt.p.Types[k.id].Leases {
 		own := &pt.p.Leases[i]
 		pt.m.Spend(4)
-		if own.Slots == 0 || own.Terms != nil || own.Min == own.Max {
+		if own.Slots == 0 || own.Terms != nil || pt.Sunk != nil || own.Min == own.Max {
 			continue
 		}
 		first, last := own.Parts[0].Lo, own.Parts[len(own.Parts)-1].Hi-1

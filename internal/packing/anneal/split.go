@@ -30,7 +30,9 @@ type Settings struct {
 	Refund float64
 	// Wear is the share of a slot's price that goes by the rows on which a machine is busy. It leads the search towards
 	// slots that it can then empty.
-	Wear    float64
+	Wear float64
+	// Sunk, unless it is nil, is the machines of each slot that cost nothing, in place of those that leases pay for.
+	Sunk    []int32
 	Squeeze bool      // The parts squeeze, and do not anneal.
 	Prices  []float64 // of each lease
 	Blocked []bool    // The limits leave no room for another copy of the lease.
@@ -45,6 +47,7 @@ type Round struct {
 	from    State
 	market  *market
 	pieces  []*piece
+	long    bool // The round is for the long jobs, which others cut.
 	repeats bool // Each piece is the whole placement, and the best of them counts.
 }
 
@@ -68,45 +71,59 @@ type window struct {
 
 // NewRound cuts a state into parts. The problem is the annealer's own, but for its quotas.
 func (a *Annealer) NewRound(m *work.Meter, p *model.Problem, from State, s Settings) *Round {
-	const (
-		// A part has from 1,000 to 16,000 jobs, unless the whole has fewer. Only the large ones can move long jobs.
-		leastJobs, jobDoublings = 1000, 4
-		// It has from 16 to 256 machines that are busy at once. A move on few is quick, and one on many has more choice.
-		leastMachines, machineDoublings = 16, 4
-		// Where jobs are too long for time to be cut, a part still has this many machines.
-		fewestMachines = 8
-		// A cut in time is of use if it leaves this share of the jobs free to move.
-		mostlyFree = 0.8
-	)
 	r := &Round{Annealer: a, p: p, Settings: s, from: from, market: a.newMarket(m, from, s)}
 	var d dice
-	d.Seed(s.Seed, s.Round<<16)
-	jobs, machines := len(a.p.Jobs), r.mostBusy(m)
-	parts := max((jobs-1)/d.scale(int(T_lj), int(T_jd))+1, sideBySide)
-	groups := (machines-1)/d.scale(int(T_lm), int(T_md)) + 1
-	if s.Squeeze {
-		groups = (machines-1)/256 + 1
-	}
-	windows := r.cutTime(&d, roundUp((parts-1)/groups+1, sideBySide, groups))
-	if groups*len(windows) <= sideBySide && r.freeShare(windows) < mostlyFree {
-		windows = r.cutTime(&d, 1)
-		if !s.Squeeze && machines >= sideBySide*fewestMachines {
-			groups = sideBySide
-		}
-	}
-	if len(windows) == 1 && groups > 1 {
-		groups = roundUp(groups, sideBySide, 1)
-	}
+	d.Seed(s.Seed, s.Round<<32)
+	windows, groups := r.chooseCuts(m, &d)
 	r.cutMachines(m, &d, windows, groups)
-	r.shareOut(&d)
+	r.shareOut(m, &d)
 	if len(r.pieces) == 1 {
-		r.repeats, r.pieces[0].work = true, s.Work/int64(sideBySide)
+		r.repeats, r.pieces[0].work = true, s.Work/sideBySide
 		for range sideBySide - 1 {
 			repeat := *r.pieces[0]
 			r.pieces = append(r.pieces, &repeat)
 		}
 	}
 	return r
+}
+
+// chooseCuts returns the windows of the round, and the number of groups into which it deals the machines of each.
+func (r *Round) chooseCuts(m *work.Meter, d *dice) (windows []*window, groups int) {
+	const (
+		// A part has from 1,000 to 16,000 jobs, unless the whole has fewer.
+		leastJobs, jobDoublings = 1000, 4
+		// It has from 12 to 96 machines that are busy at once. A move on few is quick, and one on many has more choice.
+		leastMachines, machineDoublings = 12, 3
+		// A squeeze needs all the spare room that it can get, so it has up to this many.
+		squeezeMachines = 256
+		// Where time is not cut, the machines are still dealt out if each part then has this many.
+		fewestMachines = 4
+		// A cut in time is of no use if more than this share of the jobs cross it.
+		mostCut = 0.2
+		// A job that crosses a cut cannot move. So some rounds are for the long jobs, and cut time as little as they can.
+		// Their share is this many times that of the worth which would be cut, up to mostLong.
+		longPerWorth = 2
+		mostLong     = 0.4
+	)
+	jobs, machines := len(r.p.Jobs), r.mostBusy(m)
+	parts := max((jobs-1)/d.scale(leastJobs, jobDoublings)+1, sideBySide)
+	groups = (machines-1)/d.scale(leastMachines, machineDoublings) + 1
+	if r.Squeeze {
+		groups = (machines-1)/squeezeMachines + 1
+	}
+	windows = r.cutTime(d, roundUp((parts-1)/groups+1, sideBySide, groups))
+	jobShare, worthShare := r.cutShares(m, windows)
+	r.long = d.chance(min(longPerWorth*worthShare, mostLong))
+	if r.long || jobShare > mostCut {
+		windows = r.cutTime(d, (jobs-1)/groups/(leastJobs<<jobDoublings)+1)
+		if !r.Squeeze && machines >= sideBySide*fewestMachines && len(windows) == 1 {
+			groups = max(groups, sideBySide)
+		}
+	}
+	if len(windows) == 1 && groups > 1 {
+		groups = roundUp(groups, sideBySide, 1)
+	}
+	return windows, groups
 }
 
 // roundUp returns the least number from n on whose product with a factor is a multiple of a step.
@@ -142,18 +159,20 @@ func (r *Round) cutTime(d *dice, n int) (windows []*window) {
 	return append(windows, &window{Span: interval.Span{Lo: lo, Hi: r.p.Rows}})
 }
 
-// freeShare returns the share of the jobs that lie within one window.
-func (r *Round) freeShare(windows []*window) float64 {
-	free := 0
+// cutShares returns the shares of the jobs, and of their worth, that do not lie within one window.
+func (r *Round) cutShares(m *work.Meter, windows []*window) (jobs, worth float64) {
+	m.Spend(4 * len(r.p.Jobs))
+	all := math.SmallestNonzeroFloat64
 	for _, j := range r.p.ByStart {
 		for windows[0].Hi <= r.p.Jobs[j].Lo {
 			windows = windows[1:]
 		}
-		if r.p.Jobs[j].Hi <= windows[0].Hi {
-			free++
+		all += r.worth[j]
+		if r.p.Jobs[j].Hi > windows[0].Hi {
+			jobs, worth = jobs+1, worth+r.worth[j]
 		}
 	}
-	return float64(free) / float64(len(r.p.Jobs))
+	return jobs / float64(len(r.p.Jobs)), worth / all
 }
 
 // cutMachines deals the machines of each window, and the jobs that are on none, to some pieces at random.
@@ -194,7 +213,8 @@ func (r *Round) cutMachines(m *work.Meter, d *dice, windows []*window, groups in
 }
 
 // shareOut gives each piece its work, and its share of what each quota has left.
-func (r *Round) shareOut(d *dice) {
+func (r *Round) shareOut(m *work.Meter, d *dice) {
+	m.Spend(8*len(r.p.Jobs) + 4*len(r.pieces)*len(r.p.Quotas))
 	jobs := 0
 	for _, p := range r.pieces {
 		jobs += len(p.jobs)
@@ -240,7 +260,7 @@ func (r *Round) Run(m *work.Meter, i int) {
 	if m.Err() != nil {
 		return
 	}
-	pt.dice.Seed(r.Seed, r.Round<<16+uint64(i)+1)
+	pt.dice.Seed(r.Seed, r.Round<<32+uint64(i)+1)
 	pt.search()
 	pt.report()
 }
@@ -257,11 +277,6 @@ func (r *Round) Placement() model.Placement {
 		}
 		pieces = []*piece{best}
 	}
-	gain := 0.0
-	for _, p := range pieces {
-		gain += p.gain
-	}
-	model.Debug("gain %.1f ", gain)
 	for _, p := range pieces {
 		shift := int32(len(pl.Type) - len(r.from.Type))
 		pl.Type = append(pl.Type, p.added...)
@@ -275,11 +290,3 @@ func (r *Round) Placement() model.Placement {
 	}
 	return pl
 }
-
-var T_lj = model.Tune("lj", 1000)
-
-var T_jd = model.Tune("jd", 4)
-
-var T_lm = model.Tune("lm", 12)
-
-var T_md = model.Tune("md", 3)

@@ -19,20 +19,23 @@ type part struct {
 	work  int // not yet passed to m
 
 	rows     int
-	rowOf    []int32 // of each row of the window
-	jobs     []job   // as in the piece
-	movable  []*job  // in order of their first rows
-	worths   []float64
-	starts   []int32  // the first of the movable jobs that does not start before each row
-	running  [][]*job // for each stride of rows, the movable jobs that start before it and run into it
-	kinds    []*kind  // of each type; nil until it is needed
+	rowOf    []int32   // of each row of the window
+	jobs     []job     // as in the piece
+	movable  []*job    // in order of their first rows
+	worths   []float64 // the sum of their worths, up to each
+	starts   []int32   // the first of the movable jobs that does not start before each row
+	running  [][]*job  // for each stride of rows, the movable jobs that start before it and run into it
+	kinds    []*kind   // of each type; nil until it is needed
 	machines []*machine
 
-	cost    float64   // since the part began
-	quotas  []float64 // the weight that may still be dropped
-	pending []*job    // the jobs that are neither placed nor dropped
-	misses  float64   // their weights
-	budget  float64   // No job goes where it would take the cost above this.
+	rationed bool      // Some quota has a price.
+	cost     float64   // since the part began
+	quotas   []float64 // the weight that may still be dropped
+	pending  []*job    // the jobs that are neither placed nor dropped
+	misses   float64   // their weights
+	budget   float64   // No job goes where it would take the cost above this.
+
+	saved []whence // every movable job, before the squeeze in hand
 
 	mover
 }
@@ -50,7 +53,7 @@ type job struct {
 	dropped  bool
 	price    float64 // of dropping it
 	weight   float64 // of its being pending, which grows for as long as it is
-	heft     float64
+	heft     float64 // its first weight
 	bulk     float64
 	worth    float64
 	key      float64 // its place in the order of a move
@@ -92,6 +95,8 @@ const stride = 8
 // newPart returns the part of a piece. It is of no use if m stops.
 func (r *Round) newPart(m *work.Meter, own *piece) *part {
 	pt := &part{Round: r, piece: own, m: m, kinds: make([]*kind, len(r.p.Types)), quotas: slices.Clone(own.quotas)}
+	pt.rationed = slices.Max(r.Quotas) > 0
+	pt.budget = math.Inf(1)
 	pt.mergeRows()
 	pt.jobs = make([]job, len(own.jobs))
 	machines, words := map[int32]*machine{}, len(r.guards)
@@ -100,13 +105,10 @@ func (r *Round) newPart(m *work.Meter, own *piece) *part {
 		*jb = job{
 			need: r.needs[int(j)*words:][:words], types: whole.Types, quotas: whole.Quotas, required: whole.Required,
 			fixed: whole.Pinned != model.None || whole.Lo < own.window.Lo || whole.Hi > own.window.Hi,
-			price: whole.Penalty, weight: 1, bulk: r.bulk[j], worth: r.worth[j],
+			price: whole.Penalty, bulk: r.bulk[j], worth: r.worth[j],
 		}
 		jb.lo, jb.hi = pt.ownRows(whole.Span)
-		jb.heft = r.bulk[j] * math.Pow(float64(jb.hi-jb.lo), T_heftLen)
-		if T_unit > 0 {
-			jb.heft = 1
-		}
+		jb.heft = jb.bulk * math.Sqrt(float64(jb.hi-jb.lo))
 		jb.weight = jb.heft
 		for _, term := range whole.Quotas {
 			jb.price += r.Quotas[term.Link] * term.Coefficient
@@ -379,10 +381,14 @@ func (pt *part) lift(j *job) {
 			pt.quotas[term.Link] += term.Coefficient
 		}
 	default:
-		at, last := slices.Index(pt.pending, j), len(pt.pending)-1
+		last := len(pt.pending) - 1
+		at := last
+		for pt.pending[at] != j {
+			at--
+		}
 		pt.pending[at] = pt.pending[last]
 		pt.pending, pt.misses = pt.pending[:last], pt.misses-j.weight
-		pt.work += at / 4
+		pt.work += (last - at) / 4
 	}
 }
 
@@ -402,7 +408,3 @@ func (pt *part) report() {
 		own.machine[at] = mc.id
 	}
 }
-
-var T_heftLen = model.Tune("heftLen", 0.5)
-
-var T_unit = model.Tune("unit", 0)

@@ -101,9 +101,6 @@ func (c *cutter) cutAcrossTypes() {
 			c.sets = append(c.sets, types)
 		}
 	}
-	if T_across == 0 {
-		return
-	}
 	for _, set := range c.sets {
 		c.take(set)
 		for d := range c.dimensions {
@@ -116,19 +113,18 @@ func (c *cutter) cutAcrossTypes() {
 
 // cutType looks for a cut on type t.
 func (c *cutter) cutType(t int32) {
+	const mostSteps = 3 // With more jobs than this on a machine, little is lost to their being whole.
 	c.take([]int32{t})
 	for d := range c.dimensions {
 		c.weighBy(d)
 		c.round()
-		for k := int64(1); k <= int64(T_dff); k++ {
+		for k := int64(1); k <= mostSteps; k++ {
 			c.weighBySteps(d, k)
 			c.round()
 		}
 	}
-	if T_clique > 0 {
-		c.weighByConflicts()
-		c.round()
-	}
+	c.weighByConflicts()
+	c.round()
 	c.addBest()
 }
 
@@ -176,10 +172,7 @@ func (c *cutter) weighByConflicts() {
 // round tries the measure in hand as it is, and rounded in a few ways.
 func (c *cutter) round() {
 	c.try(-1, 0)
-	if T_mir == 0 {
-		return
-	}
-	for _, least := range []float64{0.9, 0.4} {
+	for _, least := range []float64{0.9, 0.4} { // It rounds on the jobs that are all but there, and on those half there.
 		for i, k := range c.kinds {
 			sameSize := func(other kind) bool { return other.size == k.size }
 			if k.size > 0 && !slices.ContainsFunc(c.kinds[:i], sameSize) {
@@ -288,11 +281,3 @@ func mix(n uint64) uint64 {
 	hi, lo := bits.Mul64(n+1, 0x9e3779b97f4a7c15)
 	return hi ^ lo
 }
-
-var T_across = model.Tune("across", 1)
-
-var T_dff = model.Tune("dff", 3)
-
-var T_clique = model.Tune("clique", 1)
-
-var T_mir = model.Tune("mir", 1)

@@ -2,6 +2,7 @@ package bound
 
 import (
 	"math"
+	"slices"
 
 	"github.com/resall/resall/internal/packing/model"
 	"github.com/resall/resall/internal/work"
@@ -114,14 +115,27 @@ func (g *Program) earn(m *work.Meter, earned, prices []float64, sign float64) {
 	m.Spend(2*len(p.Leases) + g.shares()*g.dimensions + len(g.cells)/2 + g.terms/2 + 2*len(prices))
 }
 
+// scales returns about how far each variable has to move. That is 1 for a share, and for a lease it grows with the load of
+// its type.
+func (g *Program) scales(m *work.Meter) []float64 {
+	const leases = 4 // About this many leases share a load.
+	g.measure(m, g.point)
+	scales, stride := slices.Repeat([]float64{1}, len(g.costs)), len(g.p.SlotOf)+1
+	for i, lease := range g.p.Leases {
+		for d := 0; d < g.dimensions && lease.Slots > 0; d++ {
+			middle := g.p.Slots[(lease.Parts[0].Lo+lease.Parts[0].Hi)/2].Lo
+			load := g.cells[d*stride+g.p.Types[lease.Type].Cell+middle]
+			scales[g.shares()+i] = max(scales[g.shares()+i], load/leases)
+		}
+	}
+	return scales
+}
+
 // stepSizes returns the step of each variable and of each price, before the weight. The shares of a job have one step.
 func (g *Program) stepSizes(m *work.Meter) (ofVariable, ofPrice []float64) {
 	const tiny = 1e-3 // No sum of coefficients counts as less, so that every step is finite.
-	ones := make([]float64, max(len(g.costs), len(g.constraints)))
-	for i := range ones {
-		ones[i] = 1
-	}
-	g.measure(m, ones[:len(g.costs)])
+	scales := g.scales(m)
+	g.measure(m, scales)
 	ofPrice, ofVariable = make([]float64, len(g.constraints)), make([]float64, len(g.costs))
 	for i, c := range g.constraints {
 		sum := 0.0
@@ -136,7 +150,7 @@ func (g *Program) stepSizes(m *work.Meter) (ofVariable, ofPrice []float64) {
 		}
 		ofPrice[i] = 1 / max(sum, tiny)
 	}
-	g.earn(m, ofVariable, ones[:len(g.constraints)], 1)
+	g.earn(m, ofVariable, slices.Repeat([]float64{1}, len(g.constraints)), 1)
 	for j := range g.p.Jobs {
 		own, most := ofVariable[g.first[j]:g.first[j+1]], 0.0
 		for _, sum := range own {
@@ -147,7 +161,7 @@ func (g *Program) stepSizes(m *work.Meter) (ofVariable, ofPrice []float64) {
 		}
 	}
 	for v, sum := range ofVariable {
-		ofVariable[v] = 1 / max(sum, tiny)
+		ofVariable[v] = scales[v] / max(sum, tiny)
 	}
 	return ofVariable, ofPrice
 }
@@ -201,7 +215,7 @@ func distance(from, to, steps []float64) float64 {
 // reweigh moves the weight towards the ratio of how far the prices have moved to how far the point has.
 func (g *Program) reweigh(point, prices float64) {
 	const most = 16 // The ratio counts as no further than this factor from the weight.
-	if ratio := T_bias * prices / point / g.weight; ratio > 0 && point > 0 {
+	if ratio := prices / point / g.weight; ratio > 0 && point > 0 {
 		g.weight *= math.Sqrt(math.Sqrt(min(max(ratio, 1.0/most), most)))
 	}
 }
@@ -232,5 +246,3 @@ func (g *Program) project() {
 		copies[i] = min(max(copies[i], float64(g.p.Leases[i].Min)), g.most[i])
 	}
 }
-
-var T_bias = model.Tune("bias", 1)

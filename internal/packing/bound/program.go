@@ -35,7 +35,7 @@ type Program struct {
 	terms       int             // in all the constraints
 	point       []float64
 	bound       float64
-	steps       int
+	steps       int // so far
 	rng         *rand.Rand
 	iteration
 }
@@ -164,22 +164,38 @@ func (g *Program) typicalPrice() float64 {
 // Bound returns a cost that no plan is below.
 func (g *Program) Bound() float64 { return g.bound }
 
+// LongLeases returns the machines that the point pays for in each slot by leases of several slots. It adds a fraction
+// for each type to them, and rounds down.
+func (g *Program) LongLeases(up []float64) []int32 {
+	change := make([]float64, len(g.p.Slots)+1)
+	for i, lease := range g.p.Leases {
+		for _, part := range lease.Parts {
+			if lease.Slots > 1 {
+				change[part.Lo] += g.point[g.shares()+i]
+				change[part.Hi] -= g.point[g.shares()+i]
+			}
+		}
+	}
+	accumulate(change)
+	machines := make([]int32, len(g.p.Slots))
+	for s := range machines {
+		machines[s] = int32(min(max(change[s], 0)+up[g.p.Slots[s].Type], float64(g.p.Slots[s].Offered)))
+	}
+	return machines
+}
+
 // StepWork returns about the work of a step.
 func (g *Program) StepWork() float64 { return 300 * float64(len(g.costs)+len(g.p.SlotOf)/2) }
 
 // Step changes the constraints, and takes some iterations. The program is of no further use if m stops.
 func (g *Program) Step(m *work.Meter) {
+	const iterations = 40 // These take about twice as long as the search for cuts.
 	g.forget()
 	g.separate(m)
-	g.iterate(m, int(T_iters))
+	g.iterate(m, iterations)
 	if bound := g.safeBound(m); m.Err() == nil && bound > g.bound {
 		g.bound = bound
 	}
-	objective := 0.0
-	for v, c := range g.costs {
-		objective += c * g.point[v]
-	}
-	model.Debug("  lp rows %d terms %d obj %.2f bound %.2f w %.3g work %d\n", len(g.constraints), g.terms, objective, g.bound, g.weight, m.Work()/1e6)
 }
 
 // add adds a constraint, unless the program has it.
@@ -191,13 +207,14 @@ func (g *Program) add(c constraint) {
 
 // forget removes the constraints on machines that have had no price for a few steps.
 func (g *Program) forget() {
+	const patience = 2
 	kept := g.constraints[:0]
 	for _, c := range g.constraints {
 		c.idle++
 		if c.price > 0 || c.slots == nil {
 			c.idle = 0
 		}
-		if c.idle < int(T_idle) {
+		if c.idle < patience {
 			kept = append(kept, c)
 		} else {
 			delete(g.known, c.key)
@@ -207,7 +224,3 @@ func (g *Program) forget() {
 	clear(g.constraints[len(kept):])
 	g.constraints = kept
 }
-
-var T_iters = model.Tune("iters", 40)
-
-var T_idle = model.Tune("idle", 2)

@@ -9,7 +9,7 @@ import (
 )
 
 // broken is the least number of machines by which a point has to break a constraint for it to be added.
-var broken = T_broken
+const broken = 0.02
 
 // A site is a row on which to look for cuts on a type.
 type site struct {
@@ -20,6 +20,7 @@ type site struct {
 // separate adds constraints that the point breaks. In each slot it takes the row with the greatest load of each dimension,
 // and looks for cuts on the fullest of those and on one more.
 func (g *Program) separate(m *work.Meter) {
+	const plainSteps = 3 // The points of the first steps are too rough to be worth cutting off.
 	g.measure(m, g.point)
 	stride := len(g.p.SlotOf) + 1
 	var sites []site
@@ -42,7 +43,8 @@ func (g *Program) separate(m *work.Meter) {
 			sites = append(sites, site{fullest, slot.Type}, site{slot.Lo + g.rng.IntN(slot.Len()), slot.Type})
 		}
 	}
-	if g.steps++; g.steps > int(T_plain) {
+	g.steps++
+	if g.steps > plainSteps {
 		g.cutAt(m, sites)
 	}
 }
@@ -75,7 +77,3 @@ func (g *Program) cutAt(m *work.Meter, sites []site) {
 		c.cutType(at.kind)
 	}
 }
-
-var T_broken = model.Tune("broken", 0.02)
-
-var T_plain = model.Tune("plain", 3)
