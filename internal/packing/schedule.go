@@ -53,8 +53,9 @@ func (a *attempt) improve() {
 		firstProof = 4e6  // This work proves nearly every problem of ten jobs.
 		firstCycle = 0.04 // A short cycle comes first, so that a low effort or an early deadline finds a cooled plan.
 		// The next lasts until the linear program can have taken this many steps, but for no more than a share of the run.
-		warmSteps = 8
-		mostWarm  = 0.3
+		warmSteps  = 8
+		mostWarm   = 0.3
+		proofShare = 0.1 // of each run
 	)
 	a.prove(firstProof)
 	if a.current.Copies == nil && !a.over() {
@@ -72,6 +73,7 @@ func (a *attempt) improve() {
 		s.cycle(min(2*warmSteps*s.bounding.step, mostWarm*s.planned)-firstCycle*s.planned, nil)
 	}
 	for ; !s.done(); s.planned *= 2 {
+		s.prove(proofShare * s.left())
 		s.run()
 	}
 }
@@ -91,25 +93,25 @@ func (a *attempt) newSchedule() *schedule {
 	}
 }
 
-// run spends the rest of the planned work: on a proof, on some trials, and on one long cycle.
+// left returns the planned work that is not yet spent.
+func (s *schedule) left() float64 { return s.planned - float64(s.m.Work()-s.began) }
+
+// run spends the rest of the planned work: on some trials, and on one long cycle.
 //
 // A long lease pays only if many jobs move to its type together, which no single move shows. So a trial takes the long
 // leases of the linear program, rounded in some way, as if they were paid for, and lets the jobs settle on them.
 func (s *schedule) run() {
 	const (
-		proofShare = 0.1
 		trials     = 4
 		trialShare = 0.14
 		// The last rounds of a cycle are its best, so it ends a little before the work does.
 		lastShare = 0.96
 	)
-	left := func() float64 { return s.planned - float64(s.m.Work()-s.began) }
-	s.prove(proofShare * left())
-	for trial, units := 0, trialShare*left(); trial < trials && !s.done() && s.needsTrials(); trial++ {
+	for trial, units := 0, trialShare*s.left(); trial < trials && !s.done() && s.needsTrials(); trial++ {
 		s.cycle(units, s.bounding.program.LongLeases(s.rounding(trial)))
 	}
-	s.cycle(lastShare*left(), nil)
-	s.phase(left(), 1, func(_, _ float64) anneal.Settings { return anneal.Settings{} })
+	s.cycle(lastShare*s.left(), nil)
+	s.phase(s.left(), 1, func(_, _ float64) anneal.Settings { return anneal.Settings{} })
 }
 
 // needsTrials reports whether the linear program has begun, some lease has several slots, and machines are few enough
@@ -227,7 +229,10 @@ func (s *schedule) phase(units float64, rounds int, settings func(left, jobCost 
 	}
 	s.returnToBest()
 	jobCost := s.jobCost()
-	for left := 1.0; left > 0 && !s.done(); left = 1 - float64(s.m.Work()-began)/units {
+	for left := 1.0; left > 0; left = 1 - float64(s.m.Work()-began)/units {
+		if s.done() { // A plan that is waiting is lost, since more effort might not have kept it either.
+			return
+		}
 		round := settings(left, jobCost)
 		round.Work = int64(min(length, math.MaxInt64/2/stuck))
 		if math.IsInf(s.cost, 1) && s.rounds%stuck == 0 {

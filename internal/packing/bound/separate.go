@@ -56,7 +56,9 @@ func (g *Program) cutAt(m *work.Meter, sites []site) {
 		termsPerJob = 60      // and this many for each job.
 	)
 	mostTerms := fixedTerms + termsPerJob*len(g.p.Jobs)
-	mostJobs := int32(mostTerms / max(len(sites), 1))
+	// Cuts gain little on a crowded row, so such rows are looked at only where the rows are few.
+	const crowded = 128
+	mostJobs := int32(max(min(mostTerms/max(len(sites), 1), crowded), fixedTerms/max(len(sites), 1)))
 	slices.SortFunc(sites, func(a, b site) int { return cmp.Or(cmp.Compare(a.row, b.row), cmp.Compare(a.kind, b.kind)) })
 	sites = slices.Compact(sites)
 	c, waiting := cutter{Program: g, m: m, row: model.None}, g.p.ByStart
