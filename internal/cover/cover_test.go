@@ -22,7 +22,7 @@ func TestCrossoverTradesDropsBetweenPlaces(t *testing.T) {
 	}
 	x := []int64{0, 1, 1, 0, 1, 0}
 	components := append(c.Components(x, cover.Patch{X: []int64{0, 1, 0, 1, 0, 1}}), c.Components(x, cover.Patch{X: []int64{1, 0, 1, 0, 1, 0}})...)
-	got, multiplier := c.Crossover(covertest.Meter(), x, components, 1)
+	got, multiplier := c.Crossover(covertest.Meter(), x, components, cover.Prices{Multiplier: 1})
 	if diff := cmp.Diff([]int64{1, 0, 0, 1, 1, 0}, got); diff != "" || multiplier < 5 || multiplier > 9 {
 		t.Errorf("multiplier %v\n%s", multiplier, diff)
 	}

@@ -23,8 +23,9 @@ type Component struct {
 	interval.Span
 	changes      []Change
 	cost, weight float64
-	linked       bool // it changes a column that is in a link
-	after        int  // how many components end before it starts
+	uses         []Term // of the service levels, in order of link
+	linked       bool   // it changes a column that is in a link other than those
+	after        int    // how many components end before it starts
 }
 
 // A Patch holds new copies for the columns from First on. With the rest of the best plan it
@@ -35,14 +36,14 @@ type Patch struct {
 }
 
 // Components splits what a patch changes in a covering plan into components that share no row. Changes
-// in the links may hold only together, so those all go to one component.
+// in the links, other than the service levels, may hold only together, so those all go to one component.
 func (c *Problem) Components(from []int64, to Patch) []Component {
 	var changes []Change
 	lastLinked := -1
 	for i, n := range to.X {
 		if j := to.First + i; n != from[j] {
 			changes = append(changes, Change{j, n - from[j]})
-			if c.Cols[j].Terms() != nil {
+			if c.Cols[j].Terms() != nil && !c.Cols[j].InLevels() {
 				lastLinked = len(changes) - 1
 			}
 		}
@@ -56,17 +57,35 @@ func (c *Problem) Components(from []int64, to Patch) []Component {
 		g := &all[len(all)-1]
 		g.Hi = max(g.Hi, col.Hi, col.Lo+1)
 		g.changes = g.changes[:len(g.changes)+1]
-		g.linked = g.linked || col.Terms() != nil
+		if col.InLevels() {
+			g.use(col, ch.Copies)
+		} else if col.Terms() != nil {
+			g.linked = true
+		}
 		g.cost += float64(ch.Copies) * col.Price
 		g.weight += float64(ch.Copies) * col.Weight
 	}
 	return all
 }
 
+// use adds what some copies of a drop use of the service levels.
+func (g *Component) use(col *Column, copies int64) {
+	for _, t := range col.Terms() {
+		at, found := slices.BinarySearchFunc(g.uses, t.Link, func(u Term, link int) int { return u.Link - link })
+		if !found {
+			g.uses = slices.Insert(g.uses, at, Term{Link: t.Link})
+		}
+		g.uses[at].Coefficient += float64(copies) * t.Coefficient
+	}
+}
+
 // Crossover returns x with the best set of disjoint components: the cheapest that keeps
 // the side constraint, or if none does, the lightest. It also returns the multiplier at
 // which the components just fit, or half the one given if weight is left over.
-func (c *Problem) Crossover(m *work.Meter, x []int64, components []Component, multiplier float64) ([]int64, float64) {
+//
+// If the prices have scales, the set is to keep the service levels too, and the multiplier stays as it is.
+func (c *Problem) Crossover(m *work.Meter, x []int64, components []Component, prices Prices) ([]int64, float64) {
+	multiplier := prices.Multiplier
 	if !m.Spend(len(x) + 32*len(components)) {
 		return x, multiplier
 	}
@@ -74,34 +93,60 @@ func (c *Problem) Crossover(m *work.Meter, x []int64, components []Component, mu
 	for i := range components {
 		components[i].after = sort.Search(i, func(k int) bool { return components[k].Hi > components[i].Lo })
 	}
-	spare := c.MaxWeight - c.Weight(x)
-	s := selection{m: m, components: components}
-	chosen := s.best(0, 1, spare)
-	if chosen.weight > spare {
-		const (
-			widest   = 64      // The selection keeps at most this many weights for each component.
-			mostSets = 1 << 19 // It keeps at most this many in all, which bounds its memory.
-		)
-		multiplier = s.multiplier(multiplier, spare)
-		chosen = s.best(multiplier, max(min(widest, mostSets/(len(components)+1)), 1), spare)
-	} else if chosen.weight < spare {
-		multiplier /= 2
+	var chosen []bool
+	if prices.Scales != nil {
+		chosen = c.balanced(m, x, components, prices)
+	} else {
+		chosen, multiplier = selected(m, components, multiplier, c.MaxWeight-c.Weight(x))
 	}
+	return c.applied(x, components, chosen), multiplier
+}
+
+// applied returns x with the chosen components, but for any that would break a link other than a service level.
+func (c *Problem) applied(x []int64, components []Component, chosen []bool) []int64 {
 	y, slack := slices.Clone(x), c.Slack(x)
-	for at := chosen.last; at >= 0; at = s.chain[at].before {
-		g := &components[s.chain[at].component]
-		apply := func(sign int64) {
-			for _, ch := range g.changes {
-				y[ch.Col] += sign * ch.Copies
-				slack.Add(&c.Cols[ch.Col], sign*ch.Copies)
+	for link, room := range slack {
+		slack[link] = max(room, 0) // Only a service level can be exceeded in x.
+	}
+	apply := func(g *Component, sign int64) {
+		for _, ch := range g.changes {
+			y[ch.Col] += sign * ch.Copies
+			if col := &c.Cols[ch.Col]; !col.InLevels() {
+				slack.Add(col, sign*ch.Copies)
 			}
 		}
-		apply(1)
-		if g.linked && !slack.Kept() {
-			apply(-1) // another patch has used the same room
+	}
+	for i := len(components) - 1; i >= 0; i-- {
+		if g := &components[i]; chosen[i] {
+			apply(g, 1)
+			if g.linked && !slack.Kept() {
+				apply(g, -1) // Another patch has used the same room.
+			}
 		}
 	}
-	return y, multiplier
+	return y
+}
+
+// selected returns the best choice among some components under the side constraint alone, and the multiplier that it
+// suggests.
+func selected(m *work.Meter, components []Component, multiplier, spare float64) ([]bool, float64) {
+	const (
+		widest   = 64      // The selection keeps at most this many weights for each component.
+		mostSets = 1 << 19 // It keeps at most this many in all, which bounds its memory.
+	)
+	s := selection{m: m, components: components}
+	set := s.best(0, 1, spare)
+	if set.weight > spare {
+		multiplier = s.multiplier(multiplier, spare)
+		set = s.best(multiplier, max(min(widest, mostSets/(len(components)+1)), 1), spare)
+	} else if set.weight < spare {
+		multiplier /= 2
+	}
+	chosen := make([]bool, len(components))
+	for at := set.last; at >= 0; at = s.chain[at].before {
+		chosen[s.chain[at].component] = true
+	}
+	return chosen, multiplier
 }
 
 // A selection chooses components by dynamic programming over their ends.

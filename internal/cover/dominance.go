@@ -81,7 +81,7 @@ func (c *Problem) replaced(m *work.Meter, cols []int, worth func(*Column) float6
 		var paths order.Heap
 		for _, j := range cols {
 			col := &c.Cols[j]
-			if !m.Spend(2) || col.Terms() != nil {
+			if !m.Spend(2) || col.Terms() != nil && !col.InLevels() {
 				continue
 			}
 			open = slices.DeleteFunc(open, func(r *Column) bool { return r.Hi <= col.Lo })

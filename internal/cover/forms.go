@@ -14,7 +14,7 @@ func (c *Problem) WithoutLinks() *Problem {
 	loose.Cols, loose.Links = slices.Clone(c.Cols), nil
 	for j := range loose.Cols {
 		if col := &loose.Cols[j]; col.Terms() != nil {
-			col.SetShape(slices.Collect(col.Parts()), nil)
+			col.dropTerms()
 		}
 	}
 	return &loose

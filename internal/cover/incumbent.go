@@ -125,7 +125,8 @@ func (c *Problem) removeWaste(m *work.Meter, x []int64, multiplier float64) bool
 
 // Merge tries the crossover of the plan with some patches, and then each patch that is a
 // whole plan. It returns the multiplier that the crossover suggests.
-func (b *Incumbent) Merge(m *work.Meter, multiplier float64, patches ...Patch) float64 {
+func (b *Incumbent) Merge(m *work.Meter, prices Prices, patches ...Patch) float64 {
+	multiplier := prices.Multiplier
 	suggested := multiplier
 	if b.x != nil {
 		var components []Component
@@ -136,7 +137,7 @@ func (b *Incumbent) Merge(m *work.Meter, multiplier float64, patches ...Patch) f
 			components = append(components, b.c.Components(b.x, p)...)
 		}
 		var x []int64
-		x, suggested = b.c.Crossover(m, b.x, components, multiplier)
+		x, suggested = b.c.Crossover(m, b.x, components, prices)
 		b.Try(m, x, multiplier)
 	}
 	for _, p := range patches {

@@ -202,6 +202,11 @@ func (l lack) runs(rows interval.Span) interval.Span {
 // Mend changes any x within the limits to a trimmed plan, and reports whether it did. The plan is valid unless
 // rounding errors in the weight prevent it.
 func (c *Problem) Mend(m *work.Meter, x []int64, multiplier float64) bool {
+	return c.MendBy(m, x, multiplier, func(j int) float64 { return c.Cols[j].Lagrangian(multiplier) })
+}
+
+// MendBy is Mend with the rank by which it takes columns, as for [Problem.Repair].
+func (c *Problem) MendBy(m *work.Meter, x []int64, multiplier float64, rank func(j int) float64) bool {
 	// Trimming may give back enough weight, at no cost.
 	if c.Weight(x) > c.MaxWeight && c.Covers(x) && !c.Trim(m, x, multiplier) {
 		return false
@@ -209,8 +214,7 @@ func (c *Problem) Mend(m *work.Meter, x []int64, multiplier float64) bool {
 	if c.Weight(x) > c.MaxWeight && !c.reduceWeight(m, x) {
 		return false
 	}
-	cheapest := func(j int) float64 { return c.Cols[j].Lagrangian(multiplier) }
-	return c.Repair(m, x, c.MaxWeight-c.Weight(x), cheapest) && c.Trim(m, x, multiplier)
+	return c.Repair(m, x, c.MaxWeight-c.Weight(x), rank) && c.Trim(m, x, multiplier)
 }
 
 // reduceWeight gives back drops, those of the least area for their weight first, until x

@@ -146,8 +146,9 @@ func (c *Problem) GappedShare() float64 {
 	return gapped / max(all, 1)
 }
 
-// LinkScales returns for each link the price at which it would charge its columns as much again as they cost.
-func (c *Problem) LinkScales() []float64 {
+// LinkScales returns for each link the price at which it would charge its columns as much again as they cost. A
+// drop of a service level counts as costing what it saves.
+func (c *Problem) LinkScales(m *work.Meter) []float64 {
 	scales, magnitudes := make([]float64, len(c.Links)), make([]float64, len(c.Links))
 	for j := 0; j < len(c.Cols) && len(c.Links) > 0; j++ {
 		for _, t := range c.Cols[j].Terms() {
@@ -160,6 +161,9 @@ func (c *Problem) LinkScales() []float64 {
 		if magnitude > 0 {
 			scales[link] /= magnitude
 		}
+	}
+	if c.HasLevels() {
+		c.scaleLevels(m, scales)
 	}
 	return scales
 }
@@ -285,6 +289,8 @@ func (c *Problem) mendLinks(m *work.Meter, x []int64, giveBack bool) Slack {
 			case slack[t.Link] >= 0:
 			case t.Coefficient < 0:
 				moves = append(moves, move{t, j, col.Price / -t.Coefficient})
+			case x[j] > 0 && col.InLevels() && m.Spend(col.Rows()): // It has no price to tell by.
+				moves = append(moves, move{t, j, col.missed(surplus) * col.Area() / t.Coefficient})
 			case giveBack && x[j] > 0 && m.Spend(col.Rows()):
 				moves = append(moves, move{t, j, (markup*col.missed(surplus) - 1) * col.Price / t.Coefficient})
 			}

@@ -19,7 +19,7 @@ func (h operatorHost) State() operator.State {
 	s := h.s
 	return operator.State{
 		Best: s.best, Bound: s.bound,
-		Multiplier: s.multiplier, BoundMultiplier: s.boundMultiplier,
+		Prices: s.prices(), BoundMultiplier: s.boundMultiplier,
 		Spent: s.spent(), UsualWork: s.allowed(1), UsualIsOver: s.usualIsOver,
 		Effort: s.opts.Effort, Prove: s.opts.Prove, Tuning: s.opts.Tuning,
 	}
@@ -35,8 +35,11 @@ func (h operatorHost) Raise(bound, multiplier float64) { h.s.raiseAt(bound, mult
 
 func (h operatorHost) Branched(bound float64) { h.s.branched = bound }
 
-func (h operatorHost) SetMultiplier(multiplier float64) {
+func (h operatorHost) SetPrices(multiplier float64, links []float64) {
 	h.s.multiplier, h.s.boundMultiplier = multiplier, multiplier
+	if h.s.linkScales != nil {
+		h.s.linkPrices = links
+	}
 }
 
 func (h operatorHost) Complete(cols []int, copies []int64) {
@@ -57,7 +60,7 @@ func (h operatorHost) Round(tasks ...operator.Task) {
 	})
 	patches = slices.DeleteFunc(patches, func(p cover.Patch) bool { return p.X == nil })
 	if len(patches) > 0 {
-		balanced := s.best.Merge(s.m, s.multiplier, patches...)
+		balanced := s.best.Merge(s.m, s.prices(), patches...)
 		halfway, latitude := math.Sqrt(s.multiplier)*math.Sqrt(balanced), s.traits.Latitude()
 		s.multiplier = min(max(halfway, s.boundMultiplier/latitude), s.boundMultiplier*latitude)
 	}

@@ -140,4 +140,8 @@ func (s *Solver) solveRelaxation(bounds cover.Bounds, search cover.MultiplierSea
 func (s *Solver) setDuals(d *cover.Duals, bound float64) {
 	s.root.Duals, s.root.Bound = d, bound
 	s.multiplier, s.boundMultiplier = d.Multiplier(), d.Multiplier()
+	s.linkPrices = d.Links()
+	if s.c.HasLevels() {
+		s.linkScales = s.c.LinkScales(s.m)
+	}
 }

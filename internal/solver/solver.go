@@ -47,8 +47,10 @@ type Solver struct {
 	reported struct{ cost, bound float64 }
 
 	root            relax.Root
-	multiplier      float64 // of the side constraint, for the searches
-	boundMultiplier float64 // the best that is known for a bound, perhaps from another solve; 0 if there is none
+	multiplier      float64   // of the side constraint, for the searches
+	boundMultiplier float64   // the best that is known for a bound, perhaps from another solve; 0 if there is none
+	linkPrices      []float64 // for the searches
+	linkScales      []float64 // nil unless there are service levels, and duals
 
 	// These are what the search starts from.
 	origin        []int64   // what the first plan was made from, unless a better plan was given
@@ -191,6 +193,11 @@ func (s *Solver) tidy() {
 	for cheaper := s.opts.Tidy != nil; cheaper; {
 		cheaper = s.best.Try(s.m, s.opts.Tidy(s.Plan()), s.multiplier)
 	}
+}
+
+// prices returns the prices for the searches.
+func (s *Solver) prices() cover.Prices {
+	return cover.Prices{Multiplier: s.multiplier, Links: s.linkPrices, Scales: s.linkScales}
 }
 
 func (s *Solver) gap() float64 { return arith.RelativeGap(s.Cost(), s.bound) }

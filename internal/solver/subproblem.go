@@ -68,7 +68,7 @@ func (s *Solver) passUp() {
 
 // abandoned reports whether a subproblem is of no more use to its parent: its fixed columns rule out a better plan, or
 // its best plan breaks what it leaves out. That counts once its search has run its usual course, and after its opening
-// if the repair has spoilt the plan.
+// if the repair has spoilt the plan or there are service levels, which slow a search very little.
 func (s *Solver) abandoned() bool {
 	const hopeless = 1.5 // After a repair that adds less, the form's later plans have made good starts.
 	if s.technique == fixing {
@@ -78,7 +78,7 @@ func (s *Solver) abandoned() bool {
 		return false
 	}
 	searching := s.innermost()
-	return searching.usualIsOver || searching.opened && s.parent.Cost() > hopeless*s.Cost()
+	return searching.usualIsOver || searching.opened && (s.parent.Cost() > hopeless*s.Cost() || s.parent.c.HasLevels())
 }
 
 // leaveInner reports whether the solver has to go on without its simpler form, whose search has ended. That is so if

@@ -139,7 +139,7 @@ func New(
 		multiplier:  d.Multiplier(),
 		floor:       floor,
 		links:       d.Links(),
-		linkSteps:   newLinkSearch(c),
+		linkSteps:   newLinkSearch(m, c),
 	}
 	g := grid{c, d, plan}
 	grow := func(step int64) bool {
@@ -223,6 +223,9 @@ func (f *Decomposition) Visits() int { return f.visits }
 
 // Multiplier returns the price of the side constraint for the next visit.
 func (f *Decomposition) Multiplier() float64 { return f.multiplier }
+
+// LinkPrices returns the prices of the links for the next visit, which must not be changed.
+func (f *Decomposition) LinkPrices() []float64 { return f.links }
 
 // PassWork returns the work of one pass over the first block.
 func (f *Decomposition) PassWork() int64 { return f.blocks[0].tree.passWork() }

@@ -5,6 +5,7 @@ import (
 	"slices"
 
 	"github.com/resall/resall/internal/cover"
+	"github.com/resall/resall/internal/work"
 	"gonum.org/v1/gonum/floats"
 )
 
@@ -41,10 +42,9 @@ type linkSearch struct {
 	least []float64 // a price moves by shares of itself, or of this if that is more
 }
 
-func newLinkSearch(c *cover.Problem) linkSearch {
-	const least = 0.2 // Steps are scaled to at least this share of the price of the link's columns.
-	s := linkSearch{make([]cover.Subgradient, len(c.Links)), c.LinkScales()}
-	floats.Scale(least, s.least)
+func newLinkSearch(m *work.Meter, c *cover.Problem) linkSearch {
+	s := linkSearch{make([]cover.Subgradient, len(c.Links)), c.LinkScales(m)}
+	floats.Scale(cover.LeastScale, s.least)
 	return s
 }
 

@@ -114,7 +114,8 @@ func (r *Solution) Rounded(m *work.Meter) []int64 {
 	if r.share > 0 && m.Spend(8*len(x)) {
 		over := make([]int64, len(x))
 		r.roundUp(r.over, over)
-		x, _ = r.c.Crossover(m, x, r.c.Components(x, cover.Patch{X: over}), r.duals.Multiplier())
+		prices := cover.Prices{Multiplier: r.duals.Multiplier()}
+		x, _ = r.c.Crossover(m, x, r.c.Components(x, cover.Patch{X: over}), prices)
 	}
 	return x
 }

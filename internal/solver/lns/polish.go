@@ -20,24 +20,19 @@ const (
 )
 
 // Polish repairs any x within the limits to a covering plan, improves it, and brings it
-// within the side constraint if it can. It may change x. It returns nil if it cannot
+// within the side constraint and any service levels if it can. It may change x. It returns nil if it cannot
 // cover, or m has stopped.
 func (t *Sampler) Polish(m *work.Meter, x []int64, multiplier float64, rng *rand.Rand) []int64 {
 	c := t.c
-	cheapest := func(j int) float64 { return c.Cols[j].Lagrangian(multiplier) }
-	if !c.Repair(m, x, math.Inf(1), cheapest) || !c.Trim(m, x, multiplier) {
+	if t.prices.Scales != nil {
+		prices := t.prices
+		prices.Multiplier = multiplier
+		return t.polishLevels(m, x, prices, rng)
+	}
+	if !t.repair(m, x, multiplier) {
 		return nil
 	}
-	improved := func(multiplier float64, passes int) []int64 {
-		if m.Err() != nil {
-			return x
-		}
-		w := NewSearch(m, t, x, multiplier, rng)
-		for range passes {
-			w.OptimiseLaminar()
-		}
-		return w.x
-	}
+	improved := func(multiplier float64, passes int) []int64 { return t.improved(m, x, multiplier, passes, rng) }
 	x = improved(multiplier, polishPasses)
 	if m.Err() != nil {
 		return nil
@@ -50,7 +45,7 @@ func (t *Sampler) Polish(m *work.Meter, x []int64, multiplier float64, rng *rand
 	for try, spread := 0, firstSpread; try < mostTries && m.Err() == nil; try, spread = try+1, spread*spread {
 		lighter := c.Components(x, cover.Patch{X: improved(multiplier*spread, polishPasses/2)})
 		heavier := c.Components(x, cover.Patch{X: improved(multiplier/spread, polishPasses/2)})
-		x, _ = c.Crossover(m, x, append(lighter, heavier...), multiplier)
+		x, _ = c.Crossover(m, x, append(lighter, heavier...), cover.Prices{Multiplier: multiplier})
 		if spare := c.MaxWeight - c.Weight(x); spare >= 0 && (try > 0 || spare < 1) {
 			return x
 		}
@@ -59,4 +54,22 @@ func (t *Sampler) Polish(m *work.Meter, x []int64, multiplier float64, rng *rand
 		return y
 	}
 	return x
+}
+
+// repair changes x to a covering plan without waste, and reports whether it could.
+func (t *Sampler) repair(m *work.Meter, x []int64, multiplier float64) bool {
+	cheapest := func(j int) float64 { return t.c.Cols[j].Lagrangian(multiplier) }
+	return t.c.Repair(m, x, math.Inf(1), cheapest) && t.c.Trim(m, x, multiplier)
+}
+
+// improved returns a covering plan after some laminar families.
+func (t *Sampler) improved(m *work.Meter, x []int64, multiplier float64, passes int, rng *rand.Rand) []int64 {
+	if m.Err() != nil {
+		return x
+	}
+	w := NewSearch(m, t, x, multiplier, rng)
+	for range passes {
+		w.OptimiseLaminar()
+	}
+	return w.x
 }

@@ -12,6 +12,8 @@ import (
 // A Guide is what the relaxations of a problem say about its columns.
 type Guide struct {
 	Duals *cover.Duals
+	// Prices are the best that are known for the links.
+	Prices cover.Prices
 	// Gap is the relative gap between the duals' bound and a good plan. The wider it is, the more
 	// likely that whole copies call for a column that the duals reject.
 	Gap float64
@@ -72,24 +74,24 @@ func (g *Guide) scores(j int, col cover.Column) (score, doubt float64) {
 
 // A Sampler holds the sampling weights that all searches on a problem share.
 type Sampler struct {
-	c          *cover.Problem
-	starts     []int     // for each row, the first column that starts there or later
-	score      []float32 // of each column, up to 1 for one that the guide favours
-	doubt      []float32 // of each column in use, likewise: 1 unless the guide favours it
-	linkPrices []float64
-	odds       []float64 // the running total of each column's odds of being picked
+	c      *cover.Problem
+	starts []int     // for each row, the first column that starts there or later
+	score  []float32 // of each column, up to 1 for one that the guide favours
+	doubt  []float32 // of each column in use, likewise: 1 unless the guide favours it
+	prices cover.Prices
+	odds   []float64 // the running total of each column's odds of being picked
 }
 
 // NewSampler returns the sampler of a problem.
 func NewSampler(m *work.Meter, c *cover.Problem, g Guide) *Sampler {
 	const dropOdds = 0.125 // A drop is picked less often, since jobs far outnumber resources and decide less.
 	t := &Sampler{
-		c:          c,
-		linkPrices: g.Duals.Links(),
-		starts:     make([]int, max(len(c.Need), 1)+1),
-		doubt:      make([]float32, len(c.Cols)),
-		score:      make([]float32, len(c.Cols)),
-		odds:       make([]float64, len(c.Cols)),
+		c:      c,
+		prices: g.Prices,
+		starts: make([]int, max(len(c.Need), 1)+1),
+		doubt:  make([]float32, len(c.Cols)),
+		score:  make([]float32, len(c.Cols)),
+		odds:   make([]float64, len(c.Cols)),
 	}
 	total := 0.0
 	for j := 0; j < len(c.Cols) && m.Spend(8); j++ {

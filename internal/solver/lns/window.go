@@ -22,7 +22,7 @@ func (w *Search) FixAndOptimise() {
 	}
 	lo := w.c.Cols[free[0]].Lo
 	sub := w.c.Subproblem(w.m, free, lo, w.x, w.surplus, 0, w.slack)
-	sub.Dualise(w.multiplier, w.linkFactor, w.linkPrices)
+	sub.Dualise(w.multiplier, w.linkFactor, w.prices.Links)
 	bounds := sub.Bounds()
 	if !sub.LimitByLinks(w.m, bounds) {
 		return

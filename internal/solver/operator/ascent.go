@@ -130,7 +130,7 @@ func (t *trees) visit() {
 	if t.host.Meter().Err() == nil {
 		t.takeBound(d)
 		d.Finish()
-		t.host.SetMultiplier(d.Multiplier())
+		t.host.SetPrices(d.Multiplier(), d.LinkPrices())
 	}
 }
 

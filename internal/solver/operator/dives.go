@@ -82,12 +82,12 @@ func (n *neighbourhoods) diving(now State, units int64, dive diver) Task {
 		var last cover.Patch
 		for m.Work() <= units && m.Err() == nil {
 			last = cover.Patch{X: sampler.Polish(m, dive(m, rng), multiplier, rng)}
-			best.Merge(m, multiplier, last)
+			best.Merge(m, now.Prices, last)
 			nearest.Try(m, last.X, multiplier)
 		}
 		if best.Cost() >= cost && nearest.Plan() != nil && now.Tuning.Uses(tuning.Windows) {
 			last.X = lns.NewSearch(m, sampler, nearest.Plan(), multiplier, rng).Steer(m.Work())
-			best.Merge(m, multiplier, last)
+			best.Merge(m, now.Prices, last)
 		}
 		if best.Cost() < cost {
 			return cover.Patch{X: best.Plan()}

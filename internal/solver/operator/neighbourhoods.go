@@ -19,7 +19,7 @@ type neighbourhoods struct {
 }
 
 func (n *neighbourhoods) guide(now State) lns.Guide {
-	return lns.Guide{Duals: n.root.Duals, Gap: n.linearGap(now), Marginals: n.marginals}
+	return lns.Guide{Duals: n.root.Duals, Prices: now.Prices, Gap: n.linearGap(now), Marginals: n.marginals}
 }
 
 // follow has some min-marginals guide the searches from now on.
@@ -41,7 +41,7 @@ func (n *neighbourhoods) polishing(now State, x []int64) Task {
 
 // searches returns at least count tasks that search from the best plan by one kind of step, and share some work. Their
 // multipliers lie on both sides of the one given, so that some find ways to drop fewer jobs and some more, for the
-// crossover to balance.
+// crossover to balance. For the same reason, half of them pay for the service levels and need not keep them.
 func (n *neighbourhoods) searches(now State, count int, units int64, around float64, step func(*lns.Search)) []Task {
 	regions := n.regions(now.Plan())
 	each := (max(count, 2)-1)/len(regions) + 1
@@ -52,6 +52,9 @@ func (n *neighbourhoods) searches(now State, count int, units int64, around floa
 			side := float64(len(tasks)%2*2 - 1)
 			multiplier := around * math.Pow(n.traits.Latitude(), n.host.Rand().Float64()*side)
 			run := func(m *work.Meter, sampler *lns.Sampler, sub *cover.Subproblem, rng *rand.Rand) []int64 {
+				if now.Scales != nil && rng.IntN(2) == 0 {
+					sampler = sampler.Scattered(m, rng)
+				}
 				search := lns.NewSearch(m, sampler, sub.X, multiplier, rng)
 				for until := m.Work() + units; m.Work() < until && m.Err() == nil; {
 					step(search)

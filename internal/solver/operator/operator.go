@@ -49,8 +49,8 @@ type Host interface {
 	Raise(bound, multiplier float64)
 	// Branched takes the bound of branch and bound alone, whose rise counts as progress even below the best bound.
 	Branched(bound float64)
-	// SetMultiplier takes a better price of the side constraint than the relaxation's.
-	SetMultiplier(multiplier float64)
+	// SetPrices takes better prices of the side constraint and the links than the relaxation's.
+	SetPrices(multiplier float64, links []float64)
 	// Complete gives some columns fixed copies, and takes the plainest plan for the rest.
 	Complete(cols []int, copies []int64)
 }
@@ -63,8 +63,8 @@ type State struct {
 	Best  cover.Incumbent // a copy, which a task may improve on its own
 	Bound float64
 
-	Multiplier      float64 // of the side constraint, for searches on plans
-	BoundMultiplier float64 // the one that has given the best bound
+	cover.Prices            // for searches on plans
+	BoundMultiplier float64 // the multiplier that has given the best bound
 
 	Spent       int64   // the work so far
 	UsualWork   float64 // the work that an effort of 1 allows at the present gap

@@ -49,7 +49,7 @@ func (h *host) Round(tasks ...operator.Task) {
 	if !slices.Equal(before, h.state.Plan()) {
 		h.t.Fatalf("%s: a task changed the best plan in place", h.running)
 	}
-	h.state.Best.Merge(h.m, h.state.Multiplier, patches...)
+	h.state.Best.Merge(h.m, h.state.Prices, patches...)
 	if x := h.state.Plan(); x != nil && (!h.c.Valid(x) || !covertest.AtMost(h.optimum, h.c.Cost(x))) {
 		h.t.Fatalf("%s: the plan %v is not valid\n%+v", h.running, x, *h.c)
 	}
@@ -66,7 +66,7 @@ func (h *host) Branched(bound float64) {
 	}
 }
 
-func (h *host) SetMultiplier(multiplier float64) {
+func (h *host) SetPrices(multiplier float64, _ []float64) {
 	if !(multiplier >= 0) {
 		h.t.Fatalf("%s: the multiplier is %v", h.running, multiplier)
 	}
@@ -110,7 +110,7 @@ func relaxed(t *testing.T, c *cover.Problem, own tuning.Tuning) (*host, *operato
 	traits.Quota, traits.Portion, traits.RoundWork = 100*roundWork, 1, roundWork
 	h.state = operator.State{
 		Best: covertest.FirstPlan(c), Bound: root.Bound,
-		Multiplier: duals.Multiplier(), BoundMultiplier: duals.Multiplier(),
+		Prices: cover.Prices{Multiplier: duals.Multiplier(), Links: duals.Links()}, BoundMultiplier: duals.Multiplier(),
 		UsualWork: float64(traits.Quota), Effort: 1, Tuning: own,
 	}
 	return h, operator.New(h, c, traits, root, starts)

@@ -52,7 +52,7 @@ func (p *Priced) Solve(m *work.Meter, b cover.Bounds, search cover.MultiplierSea
 		firstWidth    = 1.3 // At first the box reaches this factor to each side of the best multipliers.
 		widestWidth   = 1e3 // It widens whenever it holds the master back, up to this factor.
 	)
-	unlinked, scales := Unlinked(p.c), p.scales(search.Guess)
+	unlinked, scales := Unlinked(p.c), p.scales(m, search.Guess)
 	if p.multipliers == nil {
 		p.multipliers = scales
 	}
@@ -98,9 +98,9 @@ func (p *Priced) Solve(m *work.Meter, b cover.Bounds, search cover.MultiplierSea
 }
 
 // scales returns a likely size for each multiplier, given that of the side constraint.
-func (p *Priced) scales(multiplier float64) []float64 {
+func (p *Priced) scales(m *work.Meter, multiplier float64) []float64 {
 	const share = 0.1 // A link is taken to charge its columns this share of their price.
-	scales := append([]float64{multiplier}, p.c.LinkScales()...)
+	scales := append([]float64{multiplier}, p.c.LinkScales(m)...)
 	floats.Scale(share, scales[1:])
 	if multiplier == 0 && p.c.Constrained() {
 		scales[0] = max(floats.Max(scales), 1)
