@@ -25,7 +25,11 @@ type pair struct{ a, b int32 }
 // New returns the table of the given columns of a problem, which it numbers from 0. It is of no use if m stops.
 func New(m *work.Meter, c *cover.Problem, cols []int) *Table {
 	t := &Table{rows: len(c.Need), first: make([]int32, 1, len(cols)+1)}
-	known := map[pair]int32{}
+	known, items := map[pair]int32{}, 0
+	for _, j := range cols {
+		items += c.Cols[j].PartCount()
+	}
+	t.items = make([]int32, 0, items)
 	for _, j := range cols {
 		if !m.Spend(4 + 6*c.Cols[j].PartCount()) {
 			return t

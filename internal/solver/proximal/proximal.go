@@ -88,6 +88,7 @@ type point struct {
 	curvature []float64 // a guess at the diagonal of the dual's Hessian
 	history   []move    // the latest steps of this round
 	paid      []float64 // scratch
+	overpaid  []int     // scratch
 }
 
 // A move is a step of the prices, and the fall of the gradient along it.
@@ -279,7 +280,7 @@ func (p *point) scaledPrices(m *work.Meter) (prices []float64, value float64) {
 	}
 	p.pay(m, prices, p.paid)
 	// The bound at a factor is the sum of a line and, for each column that is paid too much, a hinge.
-	var overpaid []int
+	overpaid := p.overpaid[:0]
 	base, rise := 0.0, floats.Dot(prices, p.need)
 	for j := range p.usual {
 		base += p.lo[j] * p.cost[j]
@@ -288,6 +289,7 @@ func (p *point) scaledPrices(m *work.Meter) (prices []float64, value float64) {
 			overpaid = append(overpaid, j)
 		}
 	}
+	p.overpaid = overpaid
 	at := func(factor float64) (value, slope float64) {
 		value, slope = base+factor*rise, rise
 		for _, j := range overpaid {
