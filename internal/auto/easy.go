@@ -1,8 +1,6 @@
 package auto
 
 import (
-	"math"
-
 	"github.com/resall/resall/internal/auto/cutting"
 	"github.com/resall/resall/internal/auto/lanes"
 	"github.com/resall/resall/internal/instance"
@@ -61,16 +59,18 @@ func newEasyAnswers(lead *attempt, score *scoreboard) *easyAnswers {
 // finish gives each easy problem a longer turn if its own gap shows that it may yet beat the search.
 func (e *easyAnswers) finish() {
 	const (
-		margin         = 1.005  // A smaller gain is not worth the turn.
+		margin = 1.005 // A smaller gain is not worth the turn.
+		// One that was too large for its first turn is taken to come this near, so it gets a turn only on a wider gap.
+		blind          = 1.015
 		effort, quotas = 0.5, 5 // That comes within a few tenths of a percent of a whole solve.
 	)
 	if e.parted == nil {
 		return
 	}
-	if max(e.parted.likely(0), e.lead.bound())*margin < e.lead.cost() {
+	if max(e.parted.likely(e.lead.bound()*blind), e.lead.bound())*margin < e.lead.cost() {
 		e.turn(e.parted, effort, quotas*e.quota)
 	}
-	if min(e.merged.likely(math.Inf(1)), e.lead.cost()) > margin*e.lead.bound() {
+	if min(e.merged.likely(e.lead.cost()/blind), e.lead.cost()) > margin*e.lead.bound() {
 		e.turn(e.merged, effort, quotas*e.quota)
 	}
 }

@@ -169,6 +169,12 @@ func (in *Instance) AddPieces(m *work.Meter, alone *Instance, levels []ClassLeve
 		return err
 	}
 	in.Pools.Rates, block.Lengths = max(in.Pools.Rates, len(s.rates)), make([]uint64, block.Slots)
+	if len(s.rates) == 1 { // Each of those is a piece too.
+		c.Pieces, block.Demand = slices.Grow(c.Pieces, int(added)), slices.Grow(block.Demand, int(added))
+	}
+	if len(s.rates) > 0 && !math.IsInf(s.rates[0], 1) {
+		c.Tiers, block.Rates = slices.Grow(c.Tiers, int(added)), slices.Grow(block.Rates, int(added))
+	}
 	var sorted []int32
 	s.each(m, slots, func(slot int, active []int32, demand []int64) {
 		sorted = append(sorted[:0], active...)

@@ -197,7 +197,11 @@ func (t *Translation) add(m *work.Meter, index, piecesBefore int) {
 		parts: make([][]interval.Span, len(block.Demand)+len(block.Supply)),
 		link:  make([]int, groups), active: make([]int64, classes), joined: make([]int, groups),
 	}
+	b.items = make([]*instance.Item, 0, len(b.parts))
 	enter := func(items []instance.Item, ofNode [][]int) {
+		for node, parts := range newCensus(items, len(ofNode)).parts {
+			ofNode[node] = make([]int, 0, parts)
+		}
 		for i := 0; i < len(items) && m.Spend(4); i++ {
 			ofNode[items[i].Node], b.items = append(ofNode[items[i].Node], len(b.items)), append(b.items, &items[i])
 		}
@@ -289,7 +293,14 @@ func (b *builder) sweep(l lane) {
 
 // events returns the parts of a lane's items in order of slot, and the item of each.
 func (b *builder) events(l lane) (events *interval.Events, owners []int) {
-	events = interval.NewEvents(0)
+	items := 0
+	for _, class := range l.classes {
+		items += len(b.ofClass[class])
+	}
+	for _, group := range l.groups {
+		items += len(b.ofGroup[group])
+	}
+	events, owners = interval.NewEvents(items), make([]int, 0, items)
 	add := func(nodes []int, ofNode [][]int) {
 		for _, node := range nodes {
 			for at := 0; at < len(ofNode[node]) && b.m.Spend(8); at++ {
