@@ -45,6 +45,26 @@ linters:
             - pkg: github.com/resall/resall/internal/instrument
             - pkg: github.com/resall/resall/internal/families
             - pkg: github.com/resall/resall/internal/acceptance
+        # The packing method reaches the solver only through auto, and shares nothing with the reports.
+        packing:
+          list-mode: lax
+          files:
+            - "${base-path}/internal/packing/**"
+            - "!$test"
+          deny:
+            - pkg: github.com/resall/resall/internal/solver
+            - pkg: github.com/resall/resall/internal/paper
+            - pkg: github.com/resall/resall/internal/report
+        # Only the root knows of the packing method, so the covering engines know nothing of machines.
+        no-machines:
+          list-mode: lax
+          files:
+            - "${base-path}/internal/**"
+            - "${base-path}/cmd/**"
+            - "${base-path}/examples/**"
+            - "!${base-path}/internal/packing/**"
+          deny:
+            - pkg: github.com/resall/resall/internal/packing
         # The solver sees a cover, and nothing of where it came from.
         solver:
           list-mode: lax

@@ -21,7 +21,8 @@
 //
 // A [Job] needs some capacity. A [Resource] offers some at a price, in whole
 // copies. Capacity is pooled: a job may move between resources, and a large job
-// may straddle several.
+// may straddle several. With a [MachineType] for each kind of machine, every job
+// instead runs whole on one machine, and may need a [Dimension] such as memory too.
 //
 // Intervals are half-open: a job or resource is active on [Start, End), so
 // back-to-back jobs do not overlap. The slots s..e of the paper cited below are
@@ -40,6 +41,8 @@
 //     Breaks, a Period or Limits.
 //   - ... with several kinds of capacity, such as GPU models or skills: [Solve], on a [Problem] with a [Pool] for each.
 //   - ... with a share for each tenant, or of the work: [Solve], on a [Problem] with a [ServiceLevel] for each.
+//   - ... with each job whole on one machine, with its cores, memory and GPUs: [Solve], on a [Problem] with
+//     MachineTypes and Dimensions.
 //   - The cost of each service level: [Frontier], [Problem.Frontier].
 //   - The most that a sum of money serves: [SolveBudget], [Problem.SolveBudget].
 //   - A price list or a sampled series in one call: [Problem.AddOffer], [Problem.AddCalendarOffer],

@@ -484,7 +484,7 @@ func ExampleEvaluate() {
 		cmpopts.IgnoreFields(resall.Solution{}, "LowerBound", "Factor", "Status"),
 	}
 	// Where plans tie, any of them may come back.
-	sameCost := cmp.Options{samePlan, cmpopts.IgnoreFields(resall.Solution{}, "Purchases", "Served", "Dropped")}
+	sameCost := cmp.Options{samePlan, cmpopts.IgnoreFields(resall.Solution{}, "Purchases", "Served", "Dropped", "Machines")}
 
 	for _, test := range []struct {
 		name      string
@@ -515,4 +515,53 @@ func ExampleEvaluate() {
 	// neither night: cost 0, diff ""
 	// either night: cost 9, diff ""
 	// both nights: cost 18, diff ""
+}
+
+// Each job runs whole on one machine. The database needs the large type for its memory, and the others then fit beside it.
+func ExampleMachineType() {
+	ctx := context.Background()
+	p := resall.Problem{Kind: resall.Full, Jobs: []resall.Job{
+		{ID: "web", Start: 0, End: 24, Demand: 4},
+		{ID: "batch", Start: 6, End: 18, Demand: 4},
+		{ID: "database", Start: 2, End: 24, Demand: 4},
+	}}
+	p.Resources = []resall.Resource{
+		{ID: "small, morning", Start: 0, End: 12, Capacity: 8, Cost: 5},
+		{ID: "small, afternoon", Start: 12, End: 24, Capacity: 8, Cost: 5},
+		{ID: "large", Start: 0, End: 24, Capacity: 16, Cost: 18},
+	}
+	p.MachineTypes = []resall.MachineType{{ID: "small", Resources: []int{0, 1}}, {ID: "large", Resources: []int{2}}}
+	p.Dimensions = []resall.Dimension{{ID: "memory", Jobs: []int64{4, 24, 100}, Types: []int64{32, 128}}}
+	s, err := resall.Solve(ctx, p)
+	if err != nil {
+		log.Fatal(err)
+	}
+	fmt.Println(s.Machines, s.Cost, s.Status)
+
+	// Had the web server already started on a small machine, it would stay there.
+	p.Running = []resall.Machine{{Type: 0, Jobs: []int{0}}}
+	again, err := resall.Solve(ctx, p, resall.WithWarmStart(s))
+	if err != nil {
+		log.Fatal(err)
+	}
+	fmt.Println(again.Machines[0].Jobs[0], again.Cost, again.Status)
+	// Output:
+	// [{1 [0 1 2]}] 18 optimal
+	// 0 28 optimal
+}
+
+// A job that must be served and fits no type is named, with the dimension that is short.
+func ExampleDimension() {
+	p := resall.Problem{
+		Kind:         resall.Full,
+		Jobs:         []resall.Job{{ID: "train", Start: 0, End: 8, Demand: 4}},
+		Resources:    []resall.Resource{{Start: 0, End: 24, Capacity: 48, Cost: 94}},
+		MachineTypes: []resall.MachineType{{ID: "four GPUs", Resources: []int{0}}},
+		Dimensions:   []resall.Dimension{{ID: "GPUs", Jobs: []int64{8}, Types: []int64{4}}},
+	}
+	_, err := resall.Solve(context.Background(), p)
+	if short := (*resall.InfeasibleError)(nil); errors.As(err, &short) {
+		fmt.Println(short.JobIDs, short.DimensionIDs)
+	}
+	// Output: [train] [GPUs]
 }

@@ -90,13 +90,14 @@ func (e *InfeasibleError) Error() string {
 	if len(e.ServiceLevels) > 0 {
 		text += " that meets " + listed("service level", e.ServiceLevels, e.ServiceLevelIDs)
 	}
-	if len(e.Limits) > 0 {
+	switch {
+	case len(e.Limits) > 0:
 		text += " within " + listed("limit", e.Limits, e.LimitIDs)
-	} else if len(parts) > 0 {
+	case len(parts) > 0:
 		text += ": " + e.shortDimension(0) + " is short " + strings.Join(parts, ", ")
-	} else if len(e.Jobs) > 0 {
+	case len(e.Jobs) > 0:
 		text += ": " + e.misfits()
-	} else if len(e.ServiceLevels) == 0 {
+	case len(e.ServiceLevels) == 0:
 		text += ": the jobs do not fit whole on the machines that can be bought"
 	}
 	if e.MaxServed > 0 || e.Exact {

@@ -97,8 +97,8 @@ func (a *attempt) keepWaiting() {
 }
 
 // try prices a placement, and keeps it if it is the best. It becomes the state to search from if there is none.
-func (a *attempt) try(pl model.Placement, warm []int64, effort float64) {
-	s, ok := a.price(pl, warm, effort)
+func (a *attempt) try(pl model.Placement, warm []int64) {
+	s, ok := a.price(pl, warm, quickEffort)
 	if !ok {
 		return
 	}
@@ -113,4 +113,4 @@ func (a *attempt) try(pl model.Placement, warm []int64, effort float64) {
 func (a *attempt) Cost() float64 { return a.cost }
 
 // Offer implements exact.Host.
-func (a *attempt) Offer(pl model.Placement, copies []int64) { a.try(pl, copies, quickEffort) }
+func (a *attempt) Offer(pl model.Placement, copies []int64) { a.try(pl, copies) }

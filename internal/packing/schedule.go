@@ -59,7 +59,7 @@ func (a *attempt) improve() {
 	)
 	a.prove(firstProof)
 	if a.current.Copies == nil && !a.over() {
-		a.try(a.p.Pinned(), nil, quickEffort)
+		a.try(a.p.Pinned(), nil)
 	}
 	if a.done() || a.current.Copies == nil || len(a.p.Jobs) == 0 {
 		return

@@ -29,7 +29,7 @@ func (a *attempt) start() {
 	}
 	if f := a.newFleet(); f != nil {
 		f.Complete(wanted)
-		a.try(f.Placement, nil, quickEffort)
+		a.try(f.Placement, nil)
 	}
 }
 
@@ -50,12 +50,12 @@ func (a *attempt) startFrom(earlier Plan, wanted []bool) {
 	}
 	f.Keep(earlier.Placement)
 	if a.p.Allows(a.p.Drops(f.Placement)) {
-		a.try(f.Placement, earlier.Copies, quickEffort)
+		a.try(f.Placement, earlier.Copies)
 	}
 	before := slices.Clone(f.Machine)
 	f.Complete(wanted)
 	if !slices.Equal(before, f.Machine) || a.current.Copies == nil {
-		a.try(f.Placement, earlier.Copies, quickEffort)
+		a.try(f.Placement, earlier.Copies)
 	}
 }
 
@@ -125,5 +125,5 @@ func (a *attempt) relaxTo(r *pooled.Relaxation) {
 	f.Staff(o.Served)
 	f.Room = offered
 	f.Complete(o.Served)
-	a.try(f.Placement, o.Copies, quickEffort)
+	a.try(f.Placement, o.Copies)
 }

@@ -81,17 +81,16 @@ func (l *load) step(row int) int {
 	return at - 1
 }
 
-// cut makes a step begin on a row, and returns it.
-func (l *load) cut(m *work.Meter, row, dimensions int) int {
+// cut makes a step begin on a row.
+func (l *load) cut(m *work.Meter, row, dimensions int) {
 	at := l.step(row)
 	if int(l.rows[at]) == row {
-		return at
+		return
 	}
 	m.Spend(16 + (len(l.rows)-at)*dimensions/8)
 	l.rows = slices.Insert(l.rows, at+1, int32(row))
 	l.amounts = append(l.amounts, l.amounts[:dimensions]...)
 	copy(l.amounts[(at+1)*dimensions:], l.amounts[at*dimensions:])
-	return at + 1
 }
 
 // steps yields the rows that a job has on each step of a machine, and the amounts there.

@@ -44,7 +44,7 @@ func (r *Relaxation) Relax(m *work.Meter, q instance.Query) (instance.Outcome, e
 	switch {
 	case errors.Is(err, instance.ErrInfeasible):
 		return instance.Outcome{Bound: math.Inf(1)}, nil
-	case errors.Is(err, instance.ErrNoPlanFound) || m.Err() != nil:
+	case errors.Is(err, instance.ErrNoPlanFound) || errors.Is(err, m.Err()):
 		return o, nil
 	}
 	return o, err
