@@ -63,6 +63,7 @@ type Decomposition struct {
 	linkSteps   linkSearch
 	temperature float64
 	momentum    momentum
+	units       float64   // the work that all the rounds are expected to have
 	visits      int       // so far
 	marginals   []float32 // of each column, as of the last visit to the block in which it starts
 
@@ -138,6 +139,7 @@ func New(
 		treeBuilder: treeBuilder{d: d, sizes: sizes, scale: scale},
 		multiplier:  d.Multiplier(),
 		floor:       floor,
+		units:       units,
 		links:       d.Links(),
 		linkSteps:   newLinkSearch(m, c),
 	}
@@ -339,7 +341,9 @@ func (f *Decomposition) ascend(m *work.Meter, w *tables, b *block, t *tree, pass
 	if passes > 0 {
 		w.load(m, t, temperature)
 	}
-	for range passes {
+	// Smoothed passes over a core that is most of a large tree are slow enough to take several times all the work.
+	until := m.Work() + int64(f.units)/int64(2*len(f.blocks))
+	for pass := 0; pass < passes && (temperature == 0 || m.Work() <= until); pass++ {
 		b.backward = !b.backward
 		w.ascend(m, b.backward)
 		if m.Spend(4*len(t.bundles)) && (f.multiplier > 0 || len(f.links) > 0) {
