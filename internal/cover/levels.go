@@ -5,6 +5,7 @@ import (
 
 	"github.com/resall/resall/internal/order"
 	"github.com/resall/resall/internal/work"
+	"gonum.org/v1/gonum/floats"
 )
 
 // A link on drops is a service level. Like the side constraint it reaches across all of time, and any drop that uses it
@@ -38,6 +39,21 @@ func (c *Problem) HasLevels() bool {
 		}
 	}
 	return false
+}
+
+// LevelsPlainlyBind reports whether some service level allows less than half of the drops that nothing else holds back,
+// since they have neither a price nor a weight. A plan that ignores such a level is most unlikely to keep it.
+func (c *Problem) LevelsPlainlyBind() bool {
+	room := Slack(slices.Clone(c.Links))
+	floats.Scale(2, room)
+	exceeded := false
+	for j := range c.Cols {
+		if col := &c.Cols[j]; col.InLevels() && col.Lagrangian(1) == 0 {
+			room.Add(col, col.Limit)
+			exceeded = exceeded || slices.ContainsFunc(col.Terms(), func(t Term) bool { return room[t.Link] < 0 })
+		}
+	}
+	return exceeded
 }
 
 // LevelsPriced returns the problem in which each drop pays the prices of its service levels, and is no longer in them.

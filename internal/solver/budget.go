@@ -42,7 +42,7 @@ func (s *Solver) quota() int64 {
 	)
 	n, method := float64(s.traits.Columns), s.root.Method
 	quota := max(min(max(mostFixed*n/fixedColumns, leastFixed), mostFixed)+perColumn*n, leastEach*n)
-	mostlyWindows := method == relax.DualSimplex && s.traits.LargeCopies && !s.traits.Small()
+	mostlyWindows := (method == relax.DualSimplex || s.traits.Levels) && s.traits.LargeCopies && !s.traits.Small()
 	if !method.Network() && !mostlyWindows {
 		quota *= slower
 	}

@@ -112,7 +112,7 @@ func (s *Solver) nearest() []int64 {
 
 // relaxWithoutLinks leaves the links out, so that they cost nothing until something breaks one.
 func (s *Solver) relaxWithoutLinks() *Solver {
-	if len(s.c.Links) == 0 {
+	if len(s.c.Links) == 0 || s.c.LevelsPlainlyBind() {
 		return nil
 	}
 	loosen := func() *cover.Presolved {

@@ -141,7 +141,7 @@ func (s *Solver) setDuals(d *cover.Duals, bound float64) {
 	s.root.Duals, s.root.Bound = d, bound
 	s.multiplier, s.boundMultiplier = d.Multiplier(), d.Multiplier()
 	s.linkPrices = d.Links()
-	if s.c.HasLevels() {
+	if s.traits.Levels {
 		s.linkScales = s.c.LinkScales(s.m)
 	}
 }

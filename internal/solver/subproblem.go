@@ -78,7 +78,7 @@ func (s *Solver) abandoned() bool {
 		return false
 	}
 	searching := s.innermost()
-	return searching.usualIsOver || searching.opened && (s.parent.Cost() > hopeless*s.Cost() || s.parent.c.HasLevels())
+	return searching.usualIsOver || searching.opened && (s.parent.Cost() > hopeless*s.Cost() || s.parent.traits.Levels)
 }
 
 // leaveInner reports whether the solver has to go on without its simpler form, whose search has ended. That is so if

@@ -20,6 +20,7 @@ const (
 type Traits struct {
 	LargeCopies bool // Some column has a size above 1, so whole copies can cost far more than the relaxation.
 	Banded      bool // The problem is general, has no large copies, and its columns are short, as shifts are.
+	Levels      bool // Some links are service levels.
 	Regions     int  // Time is divided into this many regions. A problem with more than one is large.
 	Columns     int  // The work is allowed for this many columns.
 
@@ -36,6 +37,7 @@ func TraitsOf(c *cover.Problem, t tuning.Tuning) Traits {
 	const bandRows = 1000 // On more rows, a step of the simplex method takes longer and gains no more.
 	traits := Traits{Columns: len(c.Cols), Regions: len(c.Cols)/t.RegionColumns + 1}
 	traits.LargeCopies = slices.ContainsFunc(c.Cols, func(col cover.Column) bool { return col.Size > 1 })
+	traits.Levels = c.HasLevels()
 	traits.Banded = !traits.LargeCopies && c.General() && mostlyShort(c)
 	if traits.Banded {
 		traits.Regions = max(traits.Regions, len(c.Need)/bandRows)

@@ -95,8 +95,14 @@ func chooseGeneral(c *cover.Problem, t tuning.Tuning) Method {
 	if denseWork(c)*roundingPenalty(c) > t.DenseWork {
 		return ProximalPoint
 	}
+	// Service levels are priced however many they are, and many of them from half as many rows. On fewer, the simplex
+	// method is quick enough, and its vertex rounds better.
+	many := len(c.Links) > mostPriced
+	if t.LongRows > 0 && (len(c.Need) >= t.LongRows || many && 2*len(c.Need) >= t.LongRows) && c.HasLevels() {
+		return PricedLinks
+	}
 	nothingToPrice := len(c.Links) == 0 && !c.Constrained()
-	if t.LongRows == 0 || len(c.Links) > mostPriced || len(c.Need) < t.LongRows || nothingToPrice {
+	if t.LongRows == 0 || many || len(c.Need) < t.LongRows || nothingToPrice {
 		return DualSimplex
 	}
 	inner, _ := Choose(simplex.Unlinked(c), t)

@@ -13,7 +13,8 @@ import (
 // A Priced is a relaxation by Dantzig-Wolfe decomposition, for large problems with few side rows. It
 // moves the side constraint and the links into the prices, and leaves the rest to an inner relaxation:
 // a flow if no column has a gap. A small master program mixes the inner points so that they keep the
-// side rows, and its duals are the next multipliers, held within a box around the best so far.
+// side rows, and its duals are the next multipliers, held within a box around the best so far. Where the side rows
+// are service levels, which may be many, a [stepper] chooses the multipliers and the master only mixes the points.
 //
 // Its bound may be above the Lagrangian of its duals, so it is not for branch and bound.
 type Priced struct {
@@ -56,6 +57,10 @@ func (p *Priced) Solve(m *work.Meter, b cover.Bounds, search cover.MultiplierSea
 	if p.multipliers == nil {
 		p.multipliers = scales
 	}
+	var steps *stepper
+	if p.c.HasLevels() {
+		steps = newStepper(append([]float64{p.c.MaxWeight}, p.c.Links...), scales)
+	}
 	var (
 		proposals []proposal
 		mix       []float64
@@ -66,7 +71,7 @@ func (p *Priced) Solve(m *work.Meter, b cover.Bounds, search cover.MultiplierSea
 	next := p.multipliers
 	width := firstWidth
 	for len(proposals) < mostProposals && !settled && bound < search.Cutoff {
-		if mix != nil && m.Work() > search.Until {
+		if mixable := mix != nil || steps != nil && len(proposals) > 0; mixable && m.Work() > search.Until {
 			break
 		}
 		point, value, duals := p.propose(m, unlinked, b, next, search)
@@ -80,6 +85,12 @@ func (p *Priced) Solve(m *work.Meter, b cover.Bounds, search cover.MultiplierSea
 			best.CopyFrom(duals)
 		}
 		proposals = append(proposals, point)
+		if steps != nil {
+			var gain float64
+			next, gain = steps.next(next, point.excess)
+			settled = gain <= search.Tolerance*math.Abs(bound)
+			continue
+		}
 		var estimate float64
 		var boxed bool
 		mix, next, estimate, boxed = master(m, proposals, p.multipliers, scales, width)
@@ -87,6 +98,9 @@ func (p *Priced) Solve(m *work.Meter, b cover.Bounds, search cover.MultiplierSea
 			width = min(width*math.Sqrt(width), widestWidth)
 		}
 		settled = estimate-bound <= search.Tolerance*math.Abs(estimate) && (!boxed || width == widestWidth)
+	}
+	if steps != nil {
+		mix, _, _, _ = master(m, proposals, p.multipliers, scales, width)
 	}
 	copies := make([]float64, len(p.c.Cols))
 	for i, share := range mix {
@@ -101,7 +115,9 @@ func (p *Priced) Solve(m *work.Meter, b cover.Bounds, search cover.MultiplierSea
 func (p *Priced) scales(m *work.Meter, multiplier float64) []float64 {
 	const share = 0.1 // A link is taken to charge its columns this share of their price.
 	scales := append([]float64{multiplier}, p.c.LinkScales(m)...)
-	floats.Scale(share, scales[1:])
+	if !p.c.HasLevels() { // The scale of a service level is a guess at its price already.
+		floats.Scale(share, scales[1:])
+	}
 	if multiplier == 0 && p.c.Constrained() {
 		scales[0] = max(floats.Max(scales), 1)
 	}
