@@ -47,6 +47,8 @@ var standards = []standard{
 	{"tours", 1, 168, 0, 0.1, 1.2, 0},
 	{"cycle", 3, 1000, 16099.54, 0.15, 0.4, 0.6},
 	{"upfront", 1, 400, 6112.53, 0.4, 0.2, 0.6},
+	{"tenants", 2, 300, 857.78, 0.15, 0.2, 0.6},
+	{"tenants", 3, 300, 1358.33, 0.4, 0.3, 0.5},
 }
 
 func (c standard) String() string { return fmt.Sprintf("%s-%d-%d", c.family, c.seed, c.size) }

@@ -16,6 +16,7 @@ import (
 	"github.com/resall/resall/internal/auto/lanes"
 	"github.com/resall/resall/internal/instrument"
 	"github.com/resall/resall/internal/order"
+	"github.com/resall/resall/internal/solver/tuning"
 )
 
 // tinyLevels draws a tiny problem with service levels. Some also have pools, limits, breaks or a period.
@@ -257,6 +258,29 @@ func TestOneServiceLevelIsK(t *testing.T) {
 		got, units, err := workOf(t, p, resall.WithEffort(0.1))
 		if diff := cmp.Diff(want, got); err != nil || diff != "" || float64(units) > 1.1*float64(wantWork) {
 			t.Errorf("%s: %v, and %d units of work against %d\n%s", name, err, units, wantWork, diff)
+		}
+	}
+}
+
+// With few copies on offer, the jobs that fit most easily miss the levels, so even a first plan takes a search.
+func TestServiceLevelsWithScarceCopies(t *testing.T) {
+	t.Parallel()
+	for _, sizes := range []tuning.Tuning{{}, {LongRows: 100}} {
+		p := familyProblem("tenants", 2, 500).AtShare(0)
+		known := solved(t, p, resall.WithEffort(0.02))
+		copies := make([]int64, len(p.Resources))
+		for _, b := range known.Purchases {
+			copies[b.Resource] = b.Copies
+		}
+		all := p.Resources
+		p.Resources = nil
+		for i, r := range all {
+			if r.MaxCopies = copies[i]; r.MaxCopies > 0 {
+				p.Resources = append(p.Resources, r)
+			}
+		}
+		if s := solved(t, p, resall.WithEffort(0.05), instrument.Tuning(sizes)); !fixture.AtMostPrice(s.LowerBound, known.Cost) {
+			t.Errorf("got %v, and a plan costs %v", s, known.Cost)
 		}
 	}
 }

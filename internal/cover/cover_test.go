@@ -28,6 +28,32 @@ func TestCrossoverTradesDropsBetweenPlaces(t *testing.T) {
 	}
 }
 
+// The only way to drop the dearest job is a chain of exchanges, each of which breaks a level on its own.
+func TestCrossoverPassesRoomFromLevelToLevel(t *testing.T) {
+	c := &cover.Problem{Need: []int64{1, 1, 1, 1}, Links: []float64{1, 1}}
+	for row, job := range []struct {
+		price  float64
+		levels []int
+	}{{20, []int{0, 1}}, {4, []int{0}}, {5, []int{1}}, {3, []int{1}}} {
+		resource := cover.Column{Span: interval.Span{Lo: row, Hi: row + 1}, Size: 1, Limit: 1, Price: job.price}
+		drop := cover.Column{Size: 1, Limit: 1, Drop: true}
+		var terms []cover.Term
+		for _, link := range job.levels {
+			terms = append(terms, cover.Term{Link: link, Coefficient: 1})
+		}
+		drop.SetShape([]interval.Span{resource.Span}, terms)
+		c.Cols = append(c.Cols, resource, drop)
+	}
+	m, x := covertest.Meter(), []int64{1, 0, 0, 1, 0, 1, 1, 0}
+	for _, price := range []float64{0, 1, 6, 15} {
+		components := c.Components(x, cover.Patch{X: []int64{0, 1, 1, 0, 1, 0, 0, 1}})
+		got, _ := c.Crossover(m, x, components, cover.Prices{Links: []float64{price, price}, Scales: c.LinkScales(m)})
+		if !c.Valid(got) || price < 10 && c.Cost(got) != 12 || c.Cost(got) > c.Cost(x) {
+			t.Errorf("at a price of %v it chose %v, for %v", price, got, c.Cost(got))
+		}
+	}
+}
+
 func TestPresolveKeepsTheOptimumWithinBounds(t *testing.T) {
 	covertest.Each(1000, covertest.Tiny, func(c *cover.Problem, rng *rand.Rand) {
 		best, want := covertest.Optimum(c)

@@ -72,6 +72,41 @@ func (c *Problem) ByWeight(m *work.Meter) *Presolved {
 	return weighed.PresolveInPlace(m, b)
 }
 
+// An Elastic is a problem in which the rows may be left short, presolved.
+type Elastic struct {
+	*Presolved
+	rows int // of the parent
+}
+
+// ByShortfall returns the problem of leaving as little need uncovered as the links and the side constraint allow, or
+// nil if m has stopped. The problem itself has a plan exactly if that is none.
+func (c *Problem) ByShortfall(m *work.Meter) *Elastic {
+	elastic := &Problem{Need: c.Need, Cols: slices.Clone(c.Cols), MaxWeight: c.MaxWeight, Links: c.Links}
+	for t, need := range c.Need {
+		elastic.Cols = append(elastic.Cols, Column{Span: interval.Span{Lo: t, Hi: t + 1}, Size: 1, Limit: need, Price: 1})
+	}
+	b := elastic.Bounds()
+	for j := range c.Cols {
+		col := &elastic.Cols[j]
+		col.Price = 0
+		if col.Weight == 0 && col.Terms() == nil {
+			b.Lo[j] = b.Hi[j]
+		}
+	}
+	if presolved := elastic.PresolveInPlace(m, b); presolved != nil {
+		return &Elastic{presolved, len(c.Need)}
+	}
+	return nil
+}
+
+// Postsolve returns the parent's plan for a plan of the elastic problem. It covers if that leaves nothing short.
+func (e *Elastic) Postsolve(x []int64) []int64 { return e.Presolved.Postsolve(x)[:e.columns-e.rows] }
+
+// Crush returns the elastic problem's plan for a plan of the parent, with nothing left short.
+func (e *Elastic) Crush(y []int64) []int64 {
+	return e.Presolved.Crush(slices.Concat(y, make([]int64, e.rows)))
+}
+
 // Reduced returns the problem without the drops that are replaceable at a multiplier, presolved for any
 // MaxWeight. It is nil if a sample shows that too few would go to pay for a second copy of the problem,
 // or if m has stopped.

@@ -50,6 +50,7 @@ var All = []Family{
 	{"tours", []resall.Kind{resall.Curve}, drawTours},
 	{"cycle", jobKinds, drawCycle},
 	{"upfront", jobKinds, drawUpfront},
+	{"tenants", []resall.Kind{resall.Partial, resall.PrizeCollecting}, drawTenants},
 }
 
 // Kind returns the kind of the case of a seed.
@@ -96,6 +97,26 @@ func drawHPC(rng *rand.Rand, n int) resall.Problem {
 		lease{day, 8 * hour, 24, 0.6},
 		lease{week, day, 40, 0.48})
 	return resall.Problem{Jobs: jobs, Resources: offers}
+}
+
+// drawTenants gives the jobs of drawHPC to twenty tenants of unequal size. Each has a service level, which for every
+// fourth is a share of its work.
+func drawTenants(rng *rand.Rand, n int) resall.Problem {
+	const tenants = 20
+	p := drawHPC(rng, n)
+	p.ServiceLevels = make([]resall.ServiceLevel, tenants)
+	for i := range p.ServiceLevels {
+		p.ServiceLevels[i].Share = 0.8 + 0.19*rng.Float64()
+	}
+	for j, job := range p.Jobs {
+		tenant := min(logUniform(rng, 1, tenants), tenants) - 1
+		l := &p.ServiceLevels[tenant]
+		l.Jobs = append(l.Jobs, j)
+		if tenant%4 == 3 {
+			l.Weights = append(l.Weights, float64(job.Demand*(job.End-job.Start)))
+		}
+	}
+	return p
 }
 
 // drawShifts draws 700 short calls a day, for single workers and crews.

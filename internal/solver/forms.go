@@ -213,21 +213,33 @@ func (s *Solver) completeLong(long []int, x []int64) {
 }
 
 // relaxByWeight looks for a first plan where the side constraint is in the way of a greedy one, by minimising the
-// weight. The simplex method has that constraint as a row, and so needs no help.
+// weight. The simplex method has that constraint as a row, and so needs no help. Service levels are several such
+// constraints, so with those it minimises the need that is left uncovered.
 func (s *Solver) relaxByWeight() *Solver {
-	if s.Plan() != nil || !s.c.Constrained() || s.c.General() {
-		return nil
+	// Weights and needs are whole numbers, so the half only keeps rounding from deciding.
+	const half = 0.5
+	switch {
+	case s.Plan() != nil:
+	case s.traits.Levels:
+		if f := s.c.ByShortfall(s.m); f != nil {
+			return s.relaxToTarget(f, &f.Problem, half)
+		}
+	case s.c.Constrained() && !s.c.General():
+		if f := s.c.ByWeight(s.m); f != nil {
+			return s.relaxToTarget(f, &f.Problem, s.c.MaxWeight+half)
+		}
 	}
-	form := s.c.ByWeight(s.m)
-	if form == nil {
-		return nil
-	}
+	return nil
+}
+
+// relaxToTarget relaxes a form whose plans are the problem's own if they cost no more than a target.
+func (s *Solver) relaxToTarget(f form, c *cover.Problem, target float64) *Solver {
 	opts := s.opts
-	// Weights are whole numbers, so the half only keeps rounding from deciding.
-	opts.Gap, opts.TolerableGap, opts.CostTarget = 0, 0, s.c.MaxWeight+0.5
-	sub := s.subproblem(tuning.Weighing, form, &form.Problem, opts)
+	opts.Gap, opts.TolerableGap, opts.CostTarget = 0, 0, target
+	sub := s.subproblem(tuning.Weighing, f, c, opts)
+	sub.tried = tuning.Weighing
 	s.remember(tuning.Weighing, sub)
-	sub.Start(make([]int64, len(form.Cols)))
+	sub.Start(make([]int64, len(c.Cols)))
 	sub.paused = s.m.Work()
 	sub.Relax()
 	return sub

@@ -134,7 +134,7 @@ func (r rest) Bound() float64 {
 
 func (r rest) Excess() supply.Excess {
 	var weighing *Solver
-	if r.solver != nil {
+	if r.solver != nil && !r.solver.traits.Levels { // With service levels, that form measures need and not weight.
 		weighing = r.solver.forms[tuning.Weighing]
 	}
 	if weighing == nil || weighing.Plan() == nil {

@@ -59,12 +59,32 @@ func drawFleet(rng *rand.Rand) *cover.Problem {
 	return &c.Presolve(covertest.Meter(), c.Bounds()).Problem
 }
 
+// drawFleetWithLevels draws jobs with service levels for one resource that spans them all.
+func drawFleetWithLevels(rng *rand.Rand) *cover.Problem {
+	s := covertest.Shape{Rows: 20, Jobs: 20, Demand: 4, Levels: 3}
+	c := covertest.DrawRaw(rng, s)
+	for j := range c.Cols {
+		c.Cols[j].Price = 0
+	}
+	c.Cols = append(c.Cols, cover.Column{Span: interval.Span{Hi: s.Rows}, Size: 1 + rng.Int64N(2), Limit: 200, Price: 5})
+	return &c.Presolve(covertest.Meter(), c.Bounds()).Problem
+}
+
 // drawLeases draws jobs beside short, cheap resources, which replace many of the drops.
 func drawLeases(rng *rand.Rand, general bool) *cover.Problem {
 	s := covertest.Shape{Rows: 18, Jobs: 16, Resources: 8, Demand: 4, Capacity: 6}
 	if general {
 		s.Links, s.Gaps = 2, true
 	}
+	return drawBesideLeases(rng, s)
+}
+
+// drawLevels is drawLeases with service levels, and at times a limit.
+func drawLevels(rng *rand.Rand) *cover.Problem {
+	return drawBesideLeases(rng, covertest.Shape{Rows: 18, Jobs: 16, Resources: 8, Demand: 4, Capacity: 6, Links: 1, Levels: 3})
+}
+
+func drawBesideLeases(rng *rand.Rand, s covertest.Shape) *cover.Problem {
 	c := covertest.DrawRaw(rng, s)
 	for lo := 0; lo < s.Rows; lo += 3 {
 		c.Cols = append(c.Cols, cover.Column{Span: interval.Span{Lo: lo, Hi: lo + 3}, Size: 3, Limit: 99, Price: float64(2 + rng.IntN(8))})
@@ -85,6 +105,9 @@ func TestEveryFormKeepsTheOptimum(t *testing.T) {
 		{"without gaps", small, func(rng *rand.Rand) *cover.Problem { return drawLeases(rng, true) }},
 		{"aggregated", tuning.Tuning{}, func(rng *rand.Rand) *cover.Problem { return covertest.Commitments(rng, 15, 1+2*rng.Int64N(2)) }},
 		{"priced links", tuning.Tuning{LongRows: 2, Without: tuning.LazyLinks | tuning.Aggregation}, func(rng *rand.Rand) *cover.Problem { return drawLeases(rng, true) }},
+		{"reduced", small, drawLevels},
+		{"priced links", tuning.Tuning{LongRows: 2, ReducedColumns: 1, Without: tuning.Aggregation}, drawLevels},
+		{"supply search", tuning.Tuning{LongRows: 4}, drawFleetWithLevels},
 		{"by weight", tuning.Tuning{LongRows: 4}, drawFleet},
 		{"proximal point", tuning.Tuning{DenseWork: 1}, func(rng *rand.Rand) *cover.Problem { return covertest.Tours(rng, 7, 40) }},
 	} {

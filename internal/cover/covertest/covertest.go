@@ -20,6 +20,7 @@ type Shape struct {
 	Rows, Jobs, Resources int
 	Demand, Capacity      int64 // the largest of each
 	Links                 int   // the most
+	Levels                int   // the links on the drops
 	Gaps                  bool  // some resources have one
 }
 
@@ -100,7 +101,35 @@ func DrawRaw(rng *rand.Rand, s Shape) *cover.Problem {
 	if s.Links > 0 || s.Gaps {
 		generalise(rng, s, c)
 	}
+	if s.Levels > 0 {
+		addLevels(rng, s.Levels, c)
+	}
 	return c
+}
+
+// addLevels adds some service levels, each of which allows about a third of its drops. They may replace the side
+// constraint.
+func addLevels(rng *rand.Rand, levels int, c *cover.Problem) {
+	first, weightless := len(c.Links), rng.IntN(2) == 0
+	c.Links = append(c.Links, make([]float64, levels)...)
+	for j := 0; j < len(c.Cols) && c.Cols[j].Drop; j++ {
+		col := &c.Cols[j]
+		var terms []cover.Term
+		for link := first; link < len(c.Links); link++ {
+			if link-first == j%levels || rng.IntN(3*levels) == 0 {
+				coefficient := float64(1 + rng.IntN(1+link%3))
+				terms = append(terms, cover.Term{Link: link, Coefficient: coefficient})
+				c.Links[link] += coefficient
+			}
+		}
+		col.SetShape([]interval.Span{col.Span}, terms)
+		if weightless {
+			col.Weight = 0
+		}
+	}
+	for link := first; link < len(c.Links); link++ {
+		c.Links[link] = math.Ceil(c.Links[link] / 3)
+	}
 }
 
 // generalise gives gaps and terms to every resource but the first, so that the first can still cover every row.

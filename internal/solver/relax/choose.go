@@ -64,6 +64,10 @@ func Choose(c *cover.Problem, t tuning.Tuning) (_ Method, long []int) {
 	if !t.Uses(tuning.LongColumns) {
 		t.LongRows = 0
 	}
+	large := len(c.Cols) > SmallColumns || len(c.Need) >= t.LongRows
+	if t.LongRows > 0 && large && len(c.Links) > 0 && supply.IsFleetWithLevels(c) {
+		return SupplySearch, supply.Spanning(c)
+	}
 	if c.General() {
 		return chooseGeneral(c, t), nil
 	}
@@ -71,7 +75,7 @@ func Choose(c *cover.Problem, t tuning.Tuning) (_ Method, long []int) {
 		several, oneSize := aggregable(c, t)
 		spanning := supply.Spanning(c)
 		// Branch and bound on all columns does better on a small problem, unless the rest of it is a plain flow.
-		worthwhile := len(c.Cols) > SmallColumns || len(c.Need) >= t.LongRows || supply.LeavesAFlow(c, spanning)
+		worthwhile := large || supply.LeavesAFlow(c, spanning)
 		switch {
 		case spanning != nil && worthwhile && (several == nil || !oneSize):
 			return SupplySearch, spanning
@@ -187,7 +191,7 @@ func aggregable(c *cover.Problem, t tuning.Tuning) (several []int, oneSize bool)
 	return several, oneSize
 }
 
-// New returns a relaxation by the method. The supply search has none of the whole problem, and gets the flow.
+// New returns a relaxation by the method. The supply search has none of the whole problem, and gets the plainest.
 func (m Method) New(c *cover.Problem, t tuning.Tuning, workers int) cover.Relaxation {
 	switch m {
 	case BlockedFlow:
@@ -202,6 +206,9 @@ func (m Method) New(c *cover.Problem, t tuning.Tuning, workers int) cover.Relaxa
 		unlinked := simplex.Unlinked(c)
 		inner, _ := Choose(unlinked, t)
 		return simplex.NewPriced(c, inner.New(unlinked, t, workers))
+	}
+	if c.General() {
+		return simplex.New(c)
 	}
 	return flow.New(c)
 }

@@ -125,6 +125,24 @@ func TestAgainstTheFlow(t *testing.T) {
 }
 
 // A dense basis takes many factorisations, and its bound holds wherever the work runs out.
+func TestPricedLevelsComeNearTheSimplexMethod(t *testing.T) {
+	shape := covertest.Shape{Rows: 200, Jobs: 800, Resources: 150, Demand: 4, Capacity: 8, Levels: 25}
+	search := cover.MultiplierSearch{Guess: 10, Tolerance: 1e-4, Cutoff: math.Inf(1), Until: math.MaxInt32}
+	var ratios []float64
+	covertest.Each(20, shape, func(c *cover.Problem, _ *rand.Rand) {
+		want := New(c).Solve(covertest.Meter(), c.Bounds(), search)
+		got := NewPriced(c, flow.New(Unlinked(c))).Solve(covertest.Meter(), c.Bounds(), search)
+		if plan := covertest.FirstPlan(c); !got.Solved() || got.Bound() > plan.Cost() {
+			t.Fatalf("the bound is %v, and a plan costs %v", got.Bound(), plan.Cost())
+		}
+		ratios = append(ratios, got.Bound()/want.Bound())
+	})
+	// Neither method is accurate on the one problem in five whose prices span 24 orders of magnitude.
+	if slices.Sort(ratios); ratios[len(ratios)/4] < 0.995 {
+		t.Errorf("the bounds are these shares of the optimum: %v", ratios)
+	}
+}
+
 func TestBoundRisesToThePointsCost(t *testing.T) {
 	c := draw(rand.New(rand.NewPCG(2, 2)), 120, 600, 0)
 	m := covertest.Meter()

@@ -145,6 +145,19 @@ func Spanning(c *cover.Problem) (spanning []int) {
 	return spanning
 }
 
+// IsFleetWithLevels reports whether a presolved problem has service levels and no other links, no gaps, and no price but
+// those of resources that span every row. The search for the least supply then suits it, although it is general.
+func IsFleetWithLevels(c *cover.Problem) bool {
+	for j := range c.Cols {
+		col := &c.Cols[j]
+		spanning := !col.Drop && col.Len() == len(c.Need) && col.Shape == nil
+		if !spanning && (!col.Drop || col.Price > 0 || col.PartCount() != 1) {
+			return false
+		}
+	}
+	return c.HasLevels() && Spanning(c) != nil
+}
+
 // LeavesAFlow reports whether all other columns than the spanning ones are drops of one size, so that
 // the relaxation of any rest is whole.
 func LeavesAFlow(c *cover.Problem, spanning []int) bool {
