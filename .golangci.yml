@@ -31,7 +31,7 @@ linters:
             - pkg: github.com/resall/resall/internal/instrument
             - pkg: github.com/resall/resall/internal/families
             - pkg: github.com/resall/resall/internal/acceptance
-        # Under internal/, only the packages for tests and benchmarks know the public types.
+        # Under internal/, only the packages for tests, benchmarks and pictures know the public types.
         below-the-root:
           list-mode: lax
           files:
@@ -39,6 +39,7 @@ linters:
             - "!${base-path}/internal/families/**"
             - "!${base-path}/internal/instrument/**"
             - "!${base-path}/internal/acceptance/**"
+            - "!${base-path}/internal/chart/**"
             - "!$test"
           deny:
             - pkg: github.com/resall/resall$
@@ -173,6 +174,7 @@ linters:
           files:
             - "${base-path}/cmd/resall/**"
             - "${base-path}/examples/**"
+            - "${base-path}/internal/chart/**"
           deny:
             - pkg: github.com/resall/resall/internal/auto
             - pkg: github.com/resall/resall/internal/solver
@@ -216,7 +218,9 @@ linters:
           files:
             - "${base-path}/*.go"
             - "${base-path}/internal/**"
+            - "!${base-path}/internal/chart/**"
           deny:
+            - pkg: github.com/resall/resall/internal/chart
             - pkg: gonum.org/v1/plot
             - pkg: golang.org/x/text
             - pkg: github.com/xuri/excelize

@@ -2,6 +2,7 @@ package acceptance
 
 import (
 	"encoding/json"
+	"errors"
 	"io"
 	"os"
 	"slices"
@@ -63,16 +64,41 @@ func FuzzSolve(f *testing.F) {
 func FuzzOperators(f *testing.F) {
 	fixture.Fuzz(f, func(t *testing.T, in *fixture.Fuzzed) {
 		p := in.Problem()
-		s, err := resall.Solve(t.Context(), p, fuzzEffort)
-		if err != nil {
-			return
+		if s, err := resall.Solve(t.Context(), p, fuzzEffort); err == nil {
+			checkOperators(t, in, p, s)
 		}
-		tuning := tuning.Tuning{Without: tuning.Branching, RegionColumns: 5 + in.Below(50)}
-		tuning.BlockColumns, tuning.LongRows, tuning.ReducedColumns = 5+in.Below(50), in.Below(3), in.Below(2)
-		searched, err := resall.Solve(t.Context(), p, fuzzEffort, instrument.Tuning(tuning))
+	})
+}
+
+// checkOperators solves a problem again without branch and bound, and checks that against an earlier answer.
+func checkOperators(t *testing.T, in *fixture.Fuzzed, p resall.Problem, s resall.Solution) {
+	t.Helper()
+	tuning := tuning.Tuning{Without: tuning.Branching, RegionColumns: 5 + in.Below(50)}
+	tuning.BlockColumns, tuning.LongRows, tuning.ReducedColumns = 5+in.Below(50), in.Below(3), in.Below(2)
+	searched, err := resall.Solve(t.Context(), p, fuzzEffort, instrument.Tuning(tuning))
+	if errors.Is(err, resall.ErrInfeasible) || errors.Is(err, resall.ErrViolation) {
+		t.Fatalf("%v, beside %#v\n%+v", err, s, p)
+	}
+	if fixture.Answered(t, err) {
+		checkLean(t, p, searched)
+		checkBounds(t, p, s, searched)
+	}
+}
+
+func FuzzServiceLevels(f *testing.F) {
+	fixture.Fuzz(f, func(t *testing.T, in *fixture.Fuzzed) {
+		p := in.Problem()
+		if p.Kind == resall.Full {
+			p = p.AtShare(0)
+		}
+		p.ServiceLevels = in.ServiceLevels(len(p.Jobs))
+		s, err := resall.Solve(t.Context(), p, fuzzEffort)
+		if errors.Is(err, resall.ErrViolation) {
+			t.Fatalf("%v\n%+v", err, p)
+		}
 		if fixture.Answered(t, err) {
-			checkLean(t, p, searched)
-			checkBounds(t, p, s, searched)
+			checkLean(t, p, s)
+			checkOperators(t, in, p, s)
 		}
 	})
 }
