@@ -26,13 +26,13 @@ func (a *attempt) newBounding() bounding {
 // the schedule has planned so far, and that share grows with the gap.
 func (b *bounding) steps(cost, bound, round, planned float64) int {
 	const (
-		mostShare   = 0.3 // It has this share of the work while the gap is wide,
-		sharePerGap = 2   // and else this many times the gap.
-		leastSteps  = 6   // With fewer steps than this it would seldom pass the pooled bound.
+		mostShare   = 0.22 // It has this share of the work while the gap is wide,
+		sharePerGap = 2    // and else this many times the gap.
+		leastSteps  = 6    // With fewer steps than this it would seldom pass the pooled bound.
 		// It rests once its last few steps have raised the bound by too small a share. That share is the one of the
 		// planned work that it has had, times progress.
-		patience = 5
-		progress = 8e-3
+		patience = 4
+		progress = 0.015
 	)
 	allowed := planned * min(sharePerGap*arith.RelativeGap(cost, bound), mostShare)
 	n := len(b.bounds)
