@@ -14,12 +14,16 @@ type bounding struct {
 	bounds  []float64 // after each step
 }
 
+// newBounding returns the bounding of an attempt, which goes on with the program of any earlier query.
 func (a *attempt) newBounding() bounding {
-	b := bounding{program: bound.New(a.m, a.p, a.config.Seed)}
-	if b.program != nil {
-		b.step = b.program.StepWork()
+	if a.program == nil {
+		a.program = bound.New(a.m, a.p, a.config.Seed)
 	}
-	return b
+	if a.program == nil {
+		return bounding{}
+	}
+	a.program.Leave(a.p.Quotas[0])
+	return bounding{program: a.program, step: a.program.StepWork()}
 }
 
 // steps returns how many steps the program should take beside a round of some work. It has a share of the work that
@@ -37,7 +41,7 @@ func (b *bounding) steps(cost, bound, round, planned float64) int {
 	allowed := planned * min(sharePerGap*arith.RelativeGap(cost, bound), mostShare)
 	n := len(b.bounds)
 	switch {
-	case b.program == nil || b.spent+b.step*float64(max(leastSteps-n, 1)) > allowed:
+	case b.program == nil || b.spent+b.step*float64(max(leastSteps-b.program.Steps(), 1)) > allowed:
 		return 0
 	case n > 2*patience && (b.bounds[n-1]-b.bounds[n-1-patience])*planned < progress*b.bounds[n-1]*b.spent:
 		return 0

@@ -80,7 +80,7 @@ func (a *attempt) keepWaiting() {
 	pl := s.Placement
 	for dropped := s.drops.Weight[0] > 0; dropped; {
 		f := fleet.New(a.m, a.p, pl)
-		f.Room = a.p.Supply(func(i int) int64 { return s.Copies[i] })
+		f.Allow(s.Copies)
 		if dropped = a.m.Err() == nil && f.Fill(); dropped {
 			pl = a.p.Compact(a.m, f.Placement)
 		}

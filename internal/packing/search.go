@@ -4,7 +4,8 @@
 //
 //	start.go     first placements: from a warm start, by a greedy rule, and within the leases of a pooled plan
 //	plans.go     the pooled solver buys the leases for each placement, and the best plan is kept without waste
-//	schedule.go  cycles of annealing and squeezing improve the plan, while a linear program raises the bound
+//	schedule.go  cycles of annealing and squeezing improve the plan
+//	bounding.go  beside their rounds, a linear program raises the bound
 //	steer.go     between rounds, prices steer the search towards the quotas and the limits
 //
 // Small problems are proven by a branch and bound. docs/machines.md explains the method and its bound.
@@ -19,6 +20,7 @@ import (
 	"github.com/resall/resall/internal/auto"
 	"github.com/resall/resall/internal/instance"
 	"github.com/resall/resall/internal/packing/anneal"
+	"github.com/resall/resall/internal/packing/bound"
 	"github.com/resall/resall/internal/packing/model"
 	"github.com/resall/resall/internal/packing/pooled"
 	"github.com/resall/resall/internal/work"
@@ -46,6 +48,7 @@ type Search struct {
 	p         *model.Problem
 	config    Config
 	annealer  *anneal.Annealer   // nil until it is needed
+	program   *bound.Program     // likewise, or if the problem is too large for it
 	pooled    *pooled.Relaxation // the problem without its machines
 	handovers *pooled.Relaxation // the same without pools, and with a row for each handover; nil if there are none
 	earlier   []Plan             // the answers to the latest queries

@@ -120,10 +120,9 @@ func (a *attempt) relaxTo(r *pooled.Relaxation) {
 	if f == nil || o.Copies == nil {
 		return
 	}
-	offered := f.Room
-	f.Room = a.p.Supply(func(i int) int64 { return o.Copies[i] })
+	f.Allow(o.Copies)
 	f.Staff(o.Served)
-	f.Room = offered
+	f.Allow(nil)
 	f.Complete(o.Served)
 	a.try(f.Placement, o.Copies)
 }

@@ -30,10 +30,9 @@ func (a *Annealer) newMarket(m *work.Meter, from State, s Settings) *market {
 			return s.Prices[i]
 		})
 	}
-	mk := &market{
-		spot:   unless(func(i int) bool { return from.Copies[i] >= leases[i].Max || s.Blocked[i] }),
-		supply: a.p.Supply(func(i int) int64 { return from.Copies[i] }),
-	}
+	// Where machines are sunk, the copies of the state count for nothing.
+	soldOut := func(i int) bool { return s.Sunk != nil || from.Copies[i] >= leases[i].Max || s.Blocked[i] }
+	mk := &market{spot: unless(soldOut), supply: a.p.Supply(func(i int) int64 { return from.Copies[i] })}
 	if slices.Contains(mk.spot, model.None) {
 		for slot, sold := range unless(func(i int) bool { return leases[i].Min == leases[i].Max }) {
 			if mk.spot[slot] == model.None {

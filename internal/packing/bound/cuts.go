@@ -260,14 +260,14 @@ func (c *cutter) addBest() {
 		for at := range c.first[j+1] - first {
 			switch in := int(at) < len(types) && c.has(types[at]); {
 			case others && !in:
-				own.shares = append(own.shares, term{first + at, b.weights[i]})
+				own.variables = append(own.variables, term{first + at, b.weights[i]})
 			case !others && in:
-				own.shares = append(own.shares, term{first + at, -b.weights[i]})
+				own.variables = append(own.variables, term{first + at, -b.weights[i]})
 			}
 		}
 		c.m.Spend(8 + 2*len(types))
 	}
-	for _, terms := range [][]term{own.slots, own.shares} {
+	for _, terms := range [][]term{own.slots, own.variables} {
 		for _, t := range terms {
 			own.key += mix(mix(uint64(t.index)) ^ math.Float64bits(t.coefficient))
 		}

@@ -64,7 +64,7 @@ func (g *Program) activity(c *constraint, point []float64) (sum float64) {
 	for _, t := range c.slots {
 		sum += t.coefficient * g.machines[t.index]
 	}
-	for _, t := range c.shares {
+	for _, t := range c.variables {
 		sum += t.coefficient * point[t.index]
 	}
 	if c.load != model.None {
@@ -88,7 +88,7 @@ func (g *Program) earn(m *work.Meter, earned, prices []float64, sign float64) {
 		for _, t := range c.slots {
 			g.machines[t.index+1] += price * t.coefficient
 		}
-		for _, t := range c.shares {
+		for _, t := range c.variables {
 			earned[t.index] += price * max(t.coefficient, -sign*t.coefficient)
 		}
 		if c.load != model.None {
@@ -142,8 +142,8 @@ func (g *Program) stepSizes(m *work.Meter) (ofVariable, ofPrice []float64) {
 		for _, t := range c.slots {
 			sum += t.coefficient * g.machines[t.index]
 		}
-		for _, t := range c.shares {
-			sum += math.Abs(t.coefficient)
+		for _, t := range c.variables {
+			sum += math.Abs(t.coefficient) * scales[t.index]
 		}
 		if c.load != model.None {
 			sum += g.cells[c.load]

@@ -14,10 +14,10 @@ import (
 // earns more than it costs. A lease that earns a little too much would else count as if many copies of it were bought.
 func (g *Program) safeBound(m *work.Meter) float64 {
 	prices := g.prices()
-	asTheyAre, earned := g.lagrangian(m, prices)
+	asTheyAre, earned, costs := g.lagrangian(m, prices)
 	factor := func(i int) float64 {
-		if lease := &g.p.Leases[i]; earned[i] > lease.Cost && g.point[g.shares()+i] < g.most[i] {
-			return lease.Cost / earned[i]
+		if earned[i] > costs[i] && g.point[g.shares()+i] < g.most[i] {
+			return costs[i] / earned[i]
 		}
 		return math.Inf(1)
 	}
@@ -31,7 +31,7 @@ func (g *Program) safeBound(m *work.Meter) float64 {
 		}
 		prices[i] *= least
 	}
-	lowered, _ := g.lagrangian(m, prices)
+	lowered, _, _ := g.lagrangian(m, prices)
 	return max(asTheyAre, lowered)
 }
 
@@ -53,13 +53,13 @@ func (l ledger) over(s interval.Span) (sum, doubt float64) {
 }
 
 // lagrangian returns the least cost of any point, when each constraint is paid for at a price in place of being kept. All
-// that rounding can have added is taken off. It also returns what a copy of each lease earns.
-func (g *Program) lagrangian(m *work.Meter, prices []float64) (bound float64, leaseEarns []float64) {
+// that rounding can have added is taken off. It also returns what a copy of each lease earns from the slots, and what it costs with the prices of its caps.
+func (g *Program) lagrangian(m *work.Meter, prices []float64) (bound float64, leaseEarns, leaseCosts []float64) {
 	p, stride := g.p, len(g.p.SlotOf)+1
 	rounding := float64(len(prices)+g.dimensions+16) * arith.Roundoff // No plain sum here has more terms.
 	var sum arith.Sum
 	var magnitude float64
-	reduced := slices.Clone(g.costs[:g.shares()])
+	reduced := slices.Clone(g.costs)
 	slotPrices, cellPrices := make([]float64, len(p.Slots)), make([]float64, g.dimensions*stride)
 	for i, price := range prices {
 		c := &g.constraints[i]
@@ -67,7 +67,7 @@ func (g *Program) lagrangian(m *work.Meter, prices []float64) (bound float64, le
 		for _, t := range c.slots {
 			slotPrices[t.index] += price * t.coefficient
 		}
-		for _, t := range c.shares {
+		for _, t := range c.variables {
 			reduced[t.index] -= price * (t.coefficient + rounding*math.Abs(t.coefficient))
 		}
 		if c.load != model.None {
@@ -87,19 +87,19 @@ func (g *Program) lagrangian(m *work.Meter, prices []float64) (bound float64, le
 		}
 		sum, magnitude = sum.Plus(least), magnitude+math.Abs(least)
 	}
-	leaseEarns = make([]float64, len(p.Leases))
+	leaseEarns, leaseCosts = make([]float64, len(p.Leases)), reduced[g.shares():]
 	for i, lease := range p.Leases {
 		for _, part := range lease.Parts {
 			price, doubt := slots.over(part)
 			leaseEarns[i] += price*(1+rounding+float64(len(lease.Parts))*arith.Roundoff) + doubt
 		}
-		cost := lease.Cost - leaseEarns[i]
+		cost := leaseCosts[i] - rounding*lease.Cost - leaseEarns[i]
 		least := min(cost*float64(lease.Min), cost*g.most[i])
 		sum, magnitude = sum.Plus(least), magnitude+math.Abs(least)
 	}
 	m.Spend(8*len(p.Leases) + 4*g.shares()*g.dimensions + 2*len(cells) + g.terms + 4*len(prices))
 	if bound = sum.Value() - 8*arith.Roundoff*magnitude; math.IsNaN(bound) || math.IsInf(bound, 0) {
-		return 0, leaseEarns
+		return 0, leaseEarns, leaseCosts
 	}
-	return bound, leaseEarns
+	return bound, leaseEarns, leaseCosts
 }

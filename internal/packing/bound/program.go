@@ -2,7 +2,7 @@
 //
 // The program shares each job among the types that it fits, or drops a share of it, and buys fractions of leases. On
 // every row, the shares that a type has need no more of any dimension than its machines have. Cuts (cuts.go) add what
-// follows from jobs and machines being whole. Limits play no part.
+// follows from jobs and machines being whole. Of the limits, only those without negative weights play a part.
 //
 // The program has too many constraints to write out, so a step adds those that the last point breaks most, and forgets
 // those that have long had no price. It then takes a few iterations of a first-order method (iterate.go), each in linear
@@ -13,6 +13,7 @@ import (
 	"math/rand/v2"
 	"slices"
 
+	"github.com/resall/resall/internal/arith"
 	"github.com/resall/resall/internal/packing/model"
 	"github.com/resall/resall/internal/work"
 )
@@ -42,14 +43,14 @@ type Program struct {
 
 // A constraint is
 //
-//	Σ coefficient · machines paid for in a slot  +  Σ coefficient · share  −  the load of a cell  ≥  least
+//	Σ coefficient · machines paid for in a slot  +  Σ coefficient · variable  −  the load of a cell  ≥  least
 //
 // The first coefficients are positive. The load of a cell is the sum of share times load in one dimension, over the jobs
 // on that row and their shares of that type.
 type constraint struct {
-	slots, shares []term
-	load          int // dimension · (cells + 1) + cell, or model.None
-	least         float64
+	slots, variables []term
+	load             int // dimension · (cells + 1) + cell, or model.None
+	least            float64
 
 	key   uint64
 	price float64
@@ -95,6 +96,7 @@ func New(m *work.Meter, p *model.Problem, seed uint64) *Program {
 		g.most = append(g.most, float64(max(min(lease.Max, busiest), lease.Min)))
 	}
 	g.addQuotas()
+	g.addCaps(m)
 	g.weight = g.typicalPrice()
 	return g
 }
@@ -120,27 +122,55 @@ func (g *Program) addJob(job *model.Job) {
 // shares returns the number of shares.
 func (g *Program) shares() int { return int(g.first[len(g.p.Jobs)]) }
 
-// addQuotas adds a constraint for each quota that can bind. They are never forgotten.
+// addQuotas adds a constraint for each quota that can bind, and first one for the count of jobs in any case. They are
+// never forgotten.
 func (g *Program) addQuotas() {
 	quotas, totals := make([]constraint, len(g.p.Quotas)), make([]float64, len(g.p.Quotas))
 	for j, job := range g.p.Jobs {
 		for _, t := range job.Quotas {
 			if !job.Required {
-				quotas[t.Link].shares = append(quotas[t.Link].shares, term{g.first[j+1] - 1, -t.Coefficient})
+				quotas[t.Link].variables = append(quotas[t.Link].variables, term{g.first[j+1] - 1, -t.Coefficient})
 				totals[t.Link] += t.Coefficient
 			}
 		}
 	}
 	for q, c := range quotas {
-		if totals[q] <= g.p.Quotas[q] {
+		if q > 0 && totals[q] <= g.p.Quotas[q] {
 			continue
 		}
-		mean := totals[q] / float64(len(c.shares))
-		for at := range c.shares {
-			c.shares[at].coefficient /= mean
+		mean := max(totals[q], 1) / float64(max(len(c.variables), 1))
+		for at := range c.variables {
+			c.variables[at].coefficient /= mean
 		}
-		c.load, c.least = model.None, -g.p.Quotas[q]/mean
-		g.constraints = append(g.constraints, c)
+		c.load, c.least = model.None, -min(g.p.Quotas[q], totals[q])/mean
+		g.constraints, g.terms = append(g.constraints, c), g.terms+len(c.variables)
+	}
+}
+
+// Leave changes the number of jobs that may be dropped. The program keeps its cuts, its point and its prices, and has no
+// bound until its next step.
+func (g *Program) Leave(left float64) {
+	g.constraints[0].least, g.bound = -min(left, float64(len(g.p.Jobs))), 0
+}
+
+// Steps returns the number of steps so far.
+func (g *Program) Steps() int { return g.steps }
+
+// addCaps adds a constraint for each cap. They are never forgotten.
+func (g *Program) addCaps(m *work.Meter) {
+	for _, limit := range g.p.Caps(m) {
+		// At this scale a lease has about as much weight in its caps as in its slots, and their prices move as quickly.
+		var weights, slots float64
+		for at, i := range limit.Leases {
+			lease := &g.p.Leases[i]
+			weights, slots = weights+limit.Weights[at], slots+float64(max(lease.Slots, 1))/float64(len(lease.Terms))
+		}
+		unit := weights / slots
+		c := constraint{load: model.None, least: -arith.Most(limit.Bound) / unit}
+		for at, i := range limit.Leases {
+			c.variables = append(c.variables, term{int32(g.shares() + i), -limit.Weights[at] / unit})
+		}
+		g.constraints, g.terms = append(g.constraints, c), g.terms+len(c.variables)
 	}
 }
 
@@ -201,7 +231,7 @@ func (g *Program) Step(m *work.Meter) {
 // add adds a constraint, unless the program has it.
 func (g *Program) add(c constraint) {
 	if !g.known[c.key] {
-		g.known[c.key], g.constraints, g.terms = true, append(g.constraints, c), g.terms+len(c.shares)
+		g.known[c.key], g.constraints, g.terms = true, append(g.constraints, c), g.terms+len(c.variables)
 	}
 }
 
@@ -218,7 +248,7 @@ func (g *Program) forget() {
 			kept = append(kept, c)
 		} else {
 			delete(g.known, c.key)
-			g.terms -= len(c.shares)
+			g.terms -= len(c.variables)
 		}
 	}
 	clear(g.constraints[len(kept):])

@@ -36,8 +36,12 @@ func (k *keeper) Offer(pl model.Placement, copies []int64) {
 func TestEveryBoundIsBelowTheOptimum(t *testing.T) {
 	rng, m := rand.New(rand.NewPCG(4, 1)), modeltest.Meter()
 	var optima, bounds float64
-	for range 1000 {
-		p := modeltest.Draw(rng, 1+rng.IntN(6), 1+rng.Int64N(8))
+	for trial := range 1000 {
+		draw := modeltest.Draw
+		if trial%4 == 0 {
+			draw = modeltest.DrawCapped
+		}
+		p := draw(rng, 1+rng.IntN(6), 1+rng.Int64N(8))
 		best := &keeper{t, p, math.Inf(1)}
 		if proven := exact.Search(m, p, best, 1); math.Abs(proven-best.cost) > 1e-8*best.cost {
 			t.Fatalf("it proves %v of a plan for %v", proven, best.cost)

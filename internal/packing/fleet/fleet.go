@@ -7,6 +7,7 @@ package fleet
 
 import (
 	"iter"
+	"math"
 	"slices"
 
 	"github.com/resall/resall/internal/interval"
@@ -18,12 +19,14 @@ import (
 type Fleet struct {
 	model.Placement
 	Busy []int32 // the number of busy machines in each cell
-	Room []int32 // the most machines that may be busy in each slot
 
-	p      *model.Problem
-	m      *work.Meter
-	loads  []load
-	ofType [][]int32 // the machines of each type
+	p         *model.Problem
+	m         *work.Meter
+	loads     []load
+	ofType    [][]int32 // the machines of each type
+	room      []int32   // the most machines that may be busy in each slot
+	leastRoom []int32   // in any slot of each type
+	refused   []int32   // some jobs for which there was no place within that room
 }
 
 // A load is what a machine has of each dimension from each of some rows to the next. The first row is 0, and from the
@@ -37,9 +40,7 @@ type load struct {
 func New(m *work.Meter, p *model.Problem, pl model.Placement) *Fleet {
 	f := &Fleet{p: p, m: m, Busy: make([]int32, len(p.SlotOf)), ofType: make([][]int32, len(p.Types))}
 	f.Machine = slices.Repeat([]int32{model.None}, len(p.Jobs))
-	for _, slot := range p.Slots {
-		f.Room = append(f.Room, slot.Offered)
-	}
+	f.Allow(nil)
 	for _, t := range pl.Type {
 		f.Open(t)
 	}
@@ -49,6 +50,22 @@ func New(m *work.Meter, p *model.Problem, pl model.Placement) *Fleet {
 		}
 	}
 	return f
+}
+
+// Allow leaves room for the machines that some copies of each lease pay for. With nil, those are all that are on offer.
+func (f *Fleet) Allow(copies []int64) {
+	f.room, f.refused = nil, nil
+	if copies != nil {
+		f.room = f.p.Supply(func(i int) int64 { return copies[i] })
+	}
+	f.leastRoom = slices.Repeat([]int32{math.MaxInt32}, len(f.p.Types))
+	for s, slot := range f.p.Slots {
+		if copies == nil {
+			f.room = append(f.room, slot.Offered)
+		}
+		f.leastRoom[slot.Type] = min(f.leastRoom[slot.Type], f.room[s])
+	}
+	f.m.Spend(4 * (len(f.p.Slots) + len(f.p.Leases)))
 }
 
 // OfType returns the machines of type t.
@@ -142,9 +159,12 @@ func (f *Fleet) HasRoom(machine, j int32) bool {
 
 // RoomFor reports whether one more machine of type t may be busy on some of its rows.
 func (f *Fleet) RoomFor(t int32, rows interval.Span) bool {
+	if len(f.ofType[t]) < int(f.leastRoom[t]) {
+		return true
+	}
 	cells := rows.Shifted(f.p.Types[t].Cell)
 	for cell := cells.Lo; cell < cells.Hi; cell++ {
-		if f.Busy[cell] >= f.Room[f.p.SlotOf[cell]] {
+		if f.Busy[cell] >= f.room[f.p.SlotOf[cell]] {
 			f.m.Spend(2 + cell - cells.Lo)
 			return false
 		}
@@ -162,7 +182,7 @@ func (f *Fleet) Add(j, machine int32) {
 // Remove takes job j off its machine.
 func (f *Fleet) Remove(j int32) {
 	f.change(j, f.Machine[j], -1)
-	f.Machine[j] = model.None
+	f.Machine[j], f.refused = model.None, nil
 }
 
 // change adds the needs of job j to a machine, or with a sign of -1 takes them away.

@@ -8,6 +8,7 @@ import (
 	"github.com/resall/resall/internal/packing/fleet"
 	"github.com/resall/resall/internal/packing/model"
 	"github.com/resall/resall/internal/packing/model/modeltest"
+	"github.com/resall/resall/internal/packing/pooled"
 )
 
 func TestAnyEarlierPlacementIsRepaired(t *testing.T) {
@@ -28,10 +29,14 @@ func TestAnyEarlierPlacementIsRepaired(t *testing.T) {
 
 		again := fleet.New(m, p, p.Pinned())
 		again.Keep(f.Placement)
-		again.Room = peaks
+		bought, _ := pooled.Buy(m, p, peaks, pooled.Order{Effort: 0.01})
+		again.Allow(bought.Copies)
 		again.Fill()
-		if filled, err := modeltest.Peaks(p, again.Placement); err != nil || !slices.Equal(filled, peaks) {
-			t.Fatalf("%v: filling has made the peaks %v of %v", err, filled, peaks)
+		filled, err := modeltest.Peaks(p, again.Placement)
+		for s, supply := range p.Supply(func(i int) int64 { return bought.Copies[i] }) {
+			if err != nil || filled[s] < peaks[s] || filled[s] > supply {
+				t.Fatalf("%v: filling has made the peaks %v of %v", err, filled, peaks)
+			}
 		}
 	}
 }

@@ -10,6 +10,10 @@ import (
 	"github.com/resall/resall/internal/packing/model"
 )
 
+// looks is the number of machines of a type at which a greedy rule looks, if it has some place for a job. It keeps the
+// time linear in the jobs.
+const looks = 64
+
 // Keep puts jobs back on the machines of an earlier placement, as far as they still fit. That placement need not be
 // valid. An earlier machine that had a pinned job stands for that job's running machine.
 func (f *Fleet) Keep(earlier model.Placement) {
@@ -64,7 +68,9 @@ func (f *Fleet) placeEach(rates model.Rates, chosen func(j int32) bool) {
 
 // place puts job j where it adds the least paid time, and reports whether there was room for it.
 func (f *Fleet) place(rates model.Rates, j int32) bool {
-	const looks = 64 // Once it has a place, it looks at this many machines of a type, so that time stays linear.
+	if f.hopeless(j) {
+		return false
+	}
 	job := &f.p.Jobs[j]
 	least, best, bestType := math.Inf(1), int32(model.None), int32(model.None)
 	for _, t := range job.Types {
@@ -94,6 +100,7 @@ func (f *Fleet) place(rates model.Rates, j int32) bool {
 		}
 	}
 	if bestType == model.None {
+		f.refuse(j)
 		return false
 	}
 	if best == model.None {
@@ -133,9 +140,7 @@ func (f *Fleet) Staff(wanted []bool) {
 		}
 		types = append(types[:0], f.p.Jobs[j].Types...)
 		slices.SortStableFunc(types, func(a, b int32) int { return cmp.Compare(f.p.Types[a].Hi, f.p.Types[b].Hi) })
-		if machine := f.spareMachine(j, types); machine != model.None {
-			f.Add(j, machine)
-		}
+		f.placeInRoom(j, types, looks)
 	}
 }
 
@@ -152,25 +157,42 @@ func (f *Fleet) Fill() (placed bool) {
 		if f.m.Err() != nil {
 			break
 		}
-		if machine := f.spareMachine(int32(j), f.p.Jobs[j].Types); machine != model.None {
-			f.Add(int32(j), machine)
-			placed = true
-		}
+		placed = f.placeInRoom(int32(j), f.p.Jobs[j].Types, math.MaxInt) || placed
 	}
 	return placed
 }
 
-// spareMachine returns a machine of the first of some types that can take job j within the room, or None.
-func (f *Fleet) spareMachine(j int32, types []int32) int32 {
+// placeInRoom puts job j on a machine of the first of its types, in some order, that can take it within the room. It
+// looks at some of the newest machines of each, and at a new one. It reports whether it has found one.
+func (f *Fleet) placeInRoom(j int32, types []int32, newest int) bool {
+	if f.hopeless(j) {
+		return false
+	}
 	for _, t := range types {
-		for _, machine := range f.ofType[t] {
-			if f.Holds(machine, j) && f.HasRoom(machine, j) {
-				return machine
-			}
+		takes := func(machine int32) bool { return f.Holds(machine, j) && f.HasRoom(machine, j) }
+		machines := f.ofType[t][max(len(f.ofType[t])-newest, 0):]
+		if at := slices.IndexFunc(machines, takes); at >= 0 {
+			f.Add(j, machines[at])
+			return true
 		}
 		if f.RoomFor(t, f.p.Jobs[j].Span) {
-			return f.Open(t)
+			f.Add(j, f.Open(t))
+			return true
 		}
 	}
-	return model.None
+	f.refuse(j)
+	return false
+}
+
+// hopeless reports whether job j asks for no less than one that was refused. That saves a look at every machine.
+func (f *Fleet) hopeless(j int32) bool {
+	f.m.Spend(4 + 4*len(f.refused))
+	return slices.ContainsFunc(f.refused, func(other int32) bool { return f.p.Jobs[other].Within(&f.p.Jobs[j]) })
+}
+
+// refuse remembers that job j has no place.
+func (f *Fleet) refuse(j int32) {
+	const most = 64 // This many are quicker to compare than the machines are to look at, where that matters.
+	f.refused = slices.DeleteFunc(f.refused, func(other int32) bool { return f.p.Jobs[j].Within(&f.p.Jobs[other]) })
+	f.refused = append(f.refused[max(len(f.refused)+1-most, 0):], j)
 }

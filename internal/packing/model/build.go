@@ -126,6 +126,7 @@ func (p *Problem) addTypes(m *work.Meter, machines Machines) error {
 			slot.Rate = p.Leases[i].Cost / float64(p.Leases[i].Slots)
 		}
 	}
+	p.applyCaps(m)
 	return nil
 }
 

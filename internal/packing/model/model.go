@@ -7,6 +7,7 @@ package model
 
 import (
 	"math"
+	"slices"
 
 	"github.com/resall/resall/internal/cover"
 	"github.com/resall/resall/internal/instance"
@@ -25,6 +26,19 @@ type Job struct {
 	Pinned   int32        // the running machine that it is on, or None
 	Types    []int32      // those that it fits and accepts and that are on offer throughout, rising; never changed
 	Quotas   []cover.Term // its weight in each quota, which is a whole number
+}
+
+// Within reports whether the job would fit wherever another does.
+func (j *Job) Within(other *Job) bool {
+	if j.Lo < other.Lo || j.Hi > other.Hi {
+		return false
+	}
+	for d, need := range j.Need {
+		if need > other.Need[d] {
+			return false
+		}
+	}
+	return slices.Equal(j.Types, other.Types)
 }
 
 // A Type is a kind of machine.

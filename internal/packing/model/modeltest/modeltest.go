@@ -22,6 +22,15 @@ func Meter() *work.Meter { return work.NewMeter(context.Background()) }
 // or weighs penalties. Its first type holds any job, its second has leases of several lengths, and its third is a shift.
 // One time in three its amounts are so large that a dimension takes a word of its own.
 func Draw(rng *rand.Rand, jobs int, horizon int64) *model.Problem {
+	return draw(rng, jobs, horizon, false)
+}
+
+// DrawCapped is Draw with a limit of two copies in all on the leases of the second type.
+func DrawCapped(rng *rand.Rand, jobs int, horizon int64) *model.Problem {
+	return draw(rng, jobs, horizon, true)
+}
+
+func draw(rng *rand.Rand, jobs int, horizon int64, capped bool) *model.Problem {
 	goals := []instance.Goal{instance.All, instance.Count, instance.Penalties}
 	in := &instance.Instance{Goal: goals[rng.IntN(len(goals))], Memory: memory.NewAccount(0)}
 	unit := []int64{1, 1, 1 << 40}[rng.IntN(3)]
@@ -55,6 +64,10 @@ func Draw(rng *rand.Rand, jobs int, horizon int64) *model.Problem {
 	m := Meter()
 	events.Sort(m)
 	in.PlaceRows(m, events)
+	if capped {
+		limit := instance.Limit{Resources: machines.Types[1], Weight: func(int) float64 { return 1 }, Bound: 2}
+		in.Join(m, nil, nil, false, []instance.Limit{limit})
+	}
 	if jobs > 0 && rng.IntN(3) == 0 {
 		pinned := rng.IntN(jobs)
 		in.Jobs[pinned].Required = true
