@@ -18,8 +18,8 @@ import (
 //   - the placements of each served job add up to its demand at every instant; and
 //   - no copy ever holds more than its capacity.
 //
-// With machine types, each placement must also be a whole job, on a copy of its machine's type that has the jobs of that
-// machine and of no other at the time. Nothing may then move sooner even with pools.
+// With machine types, each placement must also be a whole job, on a copy of its machine's type that has the jobs of
+// that machine and of no other at the time. Nothing may then move sooner even with pools.
 //
 // The error is that of Check, or a [*ViolationError] with the Field "Placements" for
 // the first of these rules that is broken. It takes O(n log n) time for n jobs,

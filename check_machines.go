@@ -75,10 +75,10 @@ func (r *machineRules) fault(i int, machine Machine) *InputError {
 		case j < 0 || j >= len(p.Jobs):
 			reason = fmt.Sprintf("must be the index of one of the %d jobs", len(p.Jobs))
 		case r.on[j] >= 0:
-			reason = fmt.Sprintf("%s is on %s %d already", describe("job", j, p.Jobs[j].ID), r.noun, r.on[j])
+			reason = fmt.Sprintf("%s is on %s %d already", p.describeJob(j), r.noun, r.on[j])
 		case !r.accepts(j, own.Resources[0]):
 			reason = fmt.Sprintf("%s is in none of the pools of %s",
-				describe("machine type", machine.Type, own.ID), describe("job", j, p.Jobs[j].ID))
+				describe("machine type", machine.Type, own.ID), p.describeJob(j))
 		default:
 			r.on[j], events = i, append(events, order.Item{Key: order.IntKey(p.Jobs[j].End), Index: 2*at + 1})
 			continue
@@ -103,14 +103,14 @@ func (r *machineRules) overfull(machine Machine, events []order.Item) *InputErro
 		}
 		r.busy[len(r.busy)-1].End = now
 		for d := range loads {
-			need, size := p.needAndSize(d-1, j, machine.Type)
+			need, size := r.needAndSize(d-1, j, machine.Type)
 			if ends {
 				need = -need
 			}
 			loads[d] += need
 			if loads[d] > size {
 				reason := fmt.Sprintf("when %s starts, at %d, the jobs need %d of %s, and the machine has %d",
-					describe("job", j, p.Jobs[j].ID), now, loads[d], p.describeDimension(d-1), size)
+					p.describeJob(j), now, loads[d], p.describeDimension(d-1), size)
 				return invalidArgument(fmt.Sprintf("Jobs[%d]", at), strconv.Itoa(j), reason)
 			}
 		}
@@ -119,12 +119,15 @@ func (r *machineRules) overfull(machine Machine, events []order.Item) *InputErro
 }
 
 // needAndSize returns what job j needs of dimension d, and what a machine of type t has. Dimension -1 is Capacity.
-func (p *Problem) needAndSize(d, j, t int) (need, size int64) {
+func (r *machineRules) needAndSize(d, j, t int) (need, size int64) {
+	p := &r.p
 	if d < 0 {
 		return p.Jobs[j].demand(), p.Resources[p.MachineTypes[t].Resources[0]].Capacity
 	}
 	return p.Dimensions[d].Jobs[j], p.Dimensions[d].Types[t]
 }
+
+func (p Problem) describeJob(j int) string { return describe("job", j, p.Jobs[j].ID) }
 
 // describeDimension names dimension d, which is Capacity if it is -1.
 func (p Problem) describeDimension(d int) string {
@@ -137,12 +140,11 @@ func (p Problem) describeDimension(d int) string {
 // checkServed verifies that the jobs on the machines are those that are served.
 func (r *machineRules) checkServed(s Solution) error {
 	if at := slices.IndexFunc(s.Served, func(j int) bool { return r.on[j] < 0 }); at >= 0 {
-		j := s.Served[at]
-		return violation("Machines", describe("job", j, r.p.Jobs[j].ID)+" is served, and is on no machine")
+		return violation("Machines", r.p.describeJob(s.Served[at])+" is served, and is on no machine")
 	}
 	if at := slices.IndexFunc(s.Dropped, func(j int) bool { return r.on[j] >= 0 }); at >= 0 {
 		j := s.Dropped[at]
-		return violation("Machines", fmt.Sprintf("%s is dropped, and is on machine %d", describe("job", j, r.p.Jobs[j].ID), r.on[j]))
+		return violation("Machines", fmt.Sprintf("%s is dropped, and is on machine %d", r.p.describeJob(j), r.on[j]))
 	}
 	return nil
 }
@@ -151,11 +153,12 @@ func (r *machineRules) checkServed(s Solution) error {
 func (r *machineRules) checkRunning(s Solution) error {
 	for i, running := range r.p.Running {
 		if i >= len(s.Machines) || s.Machines[i].Type != running.Type {
-			return violation("Machines", fmt.Sprintf("machine %d must be running machine %d, of type %d", i, i, running.Type))
+			reason := fmt.Sprintf("machine %d must be running machine %d, of type %d", i, i, running.Type)
+			return violation("Machines", reason)
 		}
 		for _, j := range running.Jobs {
 			if r.on[j] != i {
-				return violation("Machines", fmt.Sprintf("%s has left running machine %d", describe("job", j, r.p.Jobs[j].ID), i))
+				return violation("Machines", fmt.Sprintf("%s has left running machine %d", r.p.describeJob(j), i))
 			}
 		}
 	}
@@ -198,7 +201,7 @@ func checkPlacedOnMachines(p Problem, s Solution, placements []Placement) error 
 			fault = fmt.Sprintf("shares a copy with machine %d", taken.machine)
 		}
 		if fault != "" {
-			return violation("Placements", fmt.Sprintf("placement %d: %s %s", i, describe("job", pl.Job, p.Jobs[pl.Job].ID), fault))
+			return violation("Placements", fmt.Sprintf("placement %d: %s %s", i, p.describeJob(pl.Job), fault))
 		}
 		if isHeld {
 			now.until = max(now.until, held.until)

@@ -52,17 +52,17 @@ type InfeasibleError struct {
 	Pools   [][]int
 	PoolIDs [][]string
 	// ServiceLevels holds the indices of service levels that cannot all be met, beside K and within any Limits named
-	// above, and ServiceLevelIDs their IDs. They are found as the limits are. Unless Limits is set, Shortfalls says where
-	// the jobs do not all fit. Service levels play no part in MaxServed and Exact.
+	// above, and ServiceLevelIDs their IDs. They are found as the limits are. Unless Limits is set, Shortfalls says
+	// where the jobs do not all fit. Service levels play no part in MaxServed and Exact.
 	ServiceLevels   []int
 	ServiceLevelIDs []string
 	// Jobs holds, in place of Shortfalls, the indices of jobs that fit no machine type, and JobIDs their IDs. They are
-	// those that must be served, or else all of them if they are too many to drop. Only the types that a job accepts and
-	// that are on offer from its start to its end count.
+	// those that must be served, or else all of them if they are too many to drop. Only the types that a job accepts
+	// and that are on offer from its start to its end count.
 	Jobs   []int
 	JobIDs []string
-	// Dimensions holds the index of the dimension that is short for each of Jobs, or for each of the Shortfalls if that is
-	// not Capacity. DimensionIDs holds their IDs. The index of Capacity is -1.
+	// Dimensions holds the index of the dimension that is short for each of Jobs, or for each of the Shortfalls if that
+	// is not Capacity. DimensionIDs holds their IDs. The index of Capacity is -1.
 	//
 	// Where machines leave no plan in some other way, only MaxServed may be set.
 	Dimensions   []int

@@ -83,7 +83,8 @@ func (p Problem) validateMachines() error {
 		return invalidAmount("Period", p.Period, "must be 0 when there are MachineTypes")
 	}
 	err := cmp.Or(validateCount("machine types", len(p.MachineTypes)), validateCount("running", len(p.Running)))
-	for _, validate := range []func() error{p.validateTypes, p.validateTypePools, p.validateDimensions, p.validateRunning} {
+	inTurn := []func() error{p.validateTypes, p.validateTypePools, p.validateDimensions, p.validateRunning}
+	for _, validate := range inTurn {
 		if err == nil {
 			err = validate()
 		}
@@ -106,13 +107,15 @@ func (p Problem) validateTypes() error {
 			case typeOf[r] >= 0:
 				reason = "it is in " + describe("machine type", typeOf[r], p.MachineTypes[typeOf[r]].ID) + " already"
 			case p.Resources[r].Capacity != p.Resources[first].Capacity:
+				other := describe("resource", first, p.Resources[first].ID)
 				reason = fmt.Sprintf("its Capacity is %d, and that of %s, of the same type, is %d",
-					p.Resources[r].Capacity, describe("resource", first, p.Resources[first].ID), p.Resources[first].Capacity)
+					p.Resources[r].Capacity, other, p.Resources[first].Capacity)
 			default:
 				typeOf[r] = t
 				continue
 			}
-			return invalidArgument(fmt.Sprintf("Resources[%d]", at), strconv.Itoa(r), reason).of("machine type", t, own.ID)
+			field := fmt.Sprintf("Resources[%d]", at)
+			return invalidArgument(field, strconv.Itoa(r), reason).of("machine type", t, own.ID)
 		}
 	}
 	if r := slices.Index(typeOf, -1); r >= 0 {
@@ -166,7 +169,8 @@ func tooManyAmounts(count, most int) *InputError {
 func (d Dimension) validate(jobs, types int) *InputError {
 	switch {
 	case len(d.Jobs) != jobs:
-		return invalidArgument("len(Jobs)", strconv.Itoa(len(d.Jobs)), fmt.Sprintf("must be the number of jobs, %d", jobs))
+		reason := fmt.Sprintf("must be the number of jobs, %d", jobs)
+		return invalidArgument("len(Jobs)", strconv.Itoa(len(d.Jobs)), reason)
 	case len(d.Types) != types:
 		reason := fmt.Sprintf("must be the number of machine types, %d", types)
 		return invalidArgument("len(Types)", strconv.Itoa(len(d.Types)), reason)

@@ -98,9 +98,10 @@ func validateEarlierMachines(p Problem, machines []Machine) error {
 	for i, machine := range machines {
 		unknown := func(j int) bool { return j < 0 || j >= len(p.Jobs) }
 		if machine.Type < 0 || machine.Type >= len(p.MachineTypes) || slices.ContainsFunc(machine.Jobs, unknown) {
-			const reason = "must have one of the earlier problem's %d machine types, and some of its %d jobs"
-			return invalidArgument(fmt.Sprintf("WithWarmStartFrom: Machines[%d]", i), fmt.Sprintf("of type %d", machine.Type),
-				fmt.Sprintf(reason, len(p.MachineTypes), len(p.Jobs)))
+			field := fmt.Sprintf("WithWarmStartFrom: Machines[%d]", i)
+			reason := fmt.Sprintf("must have one of the earlier problem's %d machine types, and some of its %d jobs",
+				len(p.MachineTypes), len(p.Jobs))
+			return invalidArgument(field, fmt.Sprintf("of type %d", machine.Type), reason)
 		}
 	}
 	return nil

@@ -39,7 +39,8 @@ func (t *machinesText) addTo(p *Problem) {
 		p.MachineTypes = append(p.MachineTypes, MachineType{own.id, takeFirst(&resources, own.entries)})
 	}
 	for _, own := range t.dimensions.Slice() {
-		p.Dimensions = append(p.Dimensions, Dimension{own.id, takeFirst(&needs, own.entries), takeFirst(&sizes, own.sizes)})
+		d := Dimension{own.id, takeFirst(&needs, own.entries), takeFirst(&sizes, own.sizes)}
+		p.Dimensions = append(p.Dimensions, d)
 	}
 	for _, own := range t.running.Slice() {
 		p.Running = append(p.Running, Machine{own.machineType, takeFirst(&jobs, own.entries)})
@@ -79,10 +80,11 @@ func (t *problemText) machineFields() []strictjson.Field[Problem] {
 			return nil
 		}
 	}
+	addType := addTo(&own.types, "machine types", own.resources.Len)
 	name := func(e *machineText) string { return e.id }
 	amounts := func() int { return own.needs.Len() + own.sizes.Len() }
 	return []strictjson.Field[Problem]{
-		listField(t, "machine_types", "machine type", machineType, name, addTo(&own.types, "machine types", own.resources.Len)),
+		listField(t, "machine_types", "machine type", machineType, name, addType),
 		listField(t, "dimensions", "dimension", dimension, name, addTo(&own.dimensions, "dimensions", amounts)),
 		listField(t, "running", "running machine", running, nil, addTo(&own.running, "running machines", own.jobs.Len)),
 	}

@@ -35,7 +35,8 @@ type Solution struct {
 	// Uncovered is the demand left out, in order of time. Only Curve and Metered have any.
 	Uncovered []Level `json:"uncovered,omitempty"`
 	// Machines holds each served job once, if the problem has machine types. It begins with the machines of Running, in
-	// their order. Beyond those it has no more machines of a type than are busy at once. The jobs of each are ascending.
+	// their order. Beyond those it has no more machines of a type than are busy at once. The jobs of each are
+	// ascending.
 	Machines []Machine `json:"machines,omitempty"`
 }
 

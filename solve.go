@@ -33,7 +33,7 @@ import (
 //
 // With the default method, time and memory grow about linearly with the number
 // of jobs and resources. Pools that overlap multiply both, but by no more than a polynomial in
-// their number.
+// their number. With machine types, a solve of a few thousand jobs takes seconds.
 func Solve(ctx context.Context, p Problem, opts ...Option) (Solution, error) {
 	return run(ctx, opts, func(m *work.Meter, s settings) (Solution, error) {
 		if err := p.Validate(); err != nil {

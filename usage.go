@@ -35,7 +35,8 @@ type Usage struct {
 	Saving       float64 `json:"saving,omitempty"`
 	// Pools has an entry for each of the Problem's Pools, in their order.
 	Pools []PoolUsage `json:"pools,omitempty"`
-	// ServiceLevels has the share that each of the Problem's ServiceLevels gets, in their order and by their own weights.
+	// ServiceLevels has the share that each of the Problem's ServiceLevels gets, in their order and by their own
+	// weights.
 	// It is 1 for a level whose jobs weigh nothing.
 	ServiceLevels []float64 `json:"service_levels,omitempty"`
 	// Dimensions has an entry for each of the Problem's Dimensions, in their order.

@@ -17,8 +17,8 @@ type DimensionUsage struct {
 	Utilisation float64 `json:"utilisation"`
 }
 
-// measureMachines sets the Dimensions of the Usage of a valid plan with machines. It also corrects what depends on where
-// the jobs run, which the machines settle. It is of no use if m stops.
+// measureMachines sets the Dimensions of the Usage of a valid plan with machines. It also corrects what depends on
+// where the jobs run, which the machines settle. It is of no use if m stops.
 func (tl *timeline) measureMachines(m *work.Meter, p Problem, u *Usage) {
 	typeOf := p.typeOfResources()
 	own := *tl

@@ -17,18 +17,21 @@ import (
 // drawNodes writes cluster.png. Each node is a band as high as its cores, in which its pods are stacked over time.
 func drawNodes(folder string, p plan) error {
 	const gap = 6 // cores between two bands
-	title := fmt.Sprintf("%d pods on their nodes, for $%s. A band is as high as its node has cores.", len(p.Jobs), chart.Figure(p.Cost, 2))
-	pic := chart.New(title, "", "")
+	const title = "%d pods on their nodes, for $%.2f. A band is as high as its node has cores."
+	pic := chart.New(fmt.Sprintf(title, len(p.Jobs), p.Cost), "", "")
 	var names, hours plot.ConstantTicks
 	base := 0.0
-	for _, node := range slices.SortedStableFunc(slices.Values(p.Machines), func(a, b resall.Machine) int { return a.Type - b.Type }) {
+	byShape := func(a, b resall.Machine) int { return a.Type - b.Type }
+	for _, node := range slices.SortedStableFunc(slices.Values(p.Machines), byShape) {
 		top := base + float64(shapes[node.Type].cores)
-		band := fill(color.Gray{Y: 0xee}, plotter.XYs{{X: 0, Y: base}, {X: day, Y: base}, {X: day, Y: top}, {X: 0, Y: top}})
+		corners := plotter.XYs{{X: 0, Y: base}, {X: day, Y: base}, {X: day, Y: top}, {X: 0, Y: top}}
+		band := fill(color.Gray{Y: 0xee}, corners)
 		band.Width = 0
 		pic.Add(band)
 		for j, outline := range outlines(p.Jobs, node.Jobs, base) {
 			pic.Add(fill([]color.Color{chart.Blue, chart.Orange}[min(p.Dimensions[1].Jobs[j], 1)], outline))
-			pic.Add(busy(plotter.XYs{{X: float64(p.Jobs[j].Start), Y: base - 1}, {X: float64(p.Jobs[j].End), Y: base - 1}}))
+			from, to := float64(p.Jobs[j].Start), float64(p.Jobs[j].End)
+			pic.Add(busy(plotter.XYs{{X: from, Y: base - 1}, {X: to, Y: base - 1}}))
 		}
 		names, base = append(names, plot.Tick{Value: (base + top) / 2, Label: shapes[node.Type].name}), top+gap
 	}
@@ -45,7 +48,8 @@ func drawNodes(folder string, p plan) error {
 
 // fill returns a filled outline with a thin edge.
 func fill(c color.Color, outline plotter.XYs) *plotter.Polygon {
-	return &plotter.Polygon{XYs: []plotter.XYs{outline}, Color: c, LineStyle: draw.LineStyle{Color: chart.Navy, Width: 0.4}}
+	edge := draw.LineStyle{Color: chart.Navy, Width: 0.4}
+	return &plotter.Polygon{XYs: []plotter.XYs{outline}, Color: c, LineStyle: edge}
 }
 
 // busy returns the line under a node while it is busy, and so has to be paid for.

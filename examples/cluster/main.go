@@ -23,7 +23,7 @@ const (
 	day  = 24 * hour
 )
 
-// A shape is a kind of node. A whole day of one costs as much as 17 hours.
+// These are the shapes of node. A whole day of one costs as much as 17 hours.
 var shapes = []struct {
 	name                string
 	cores, memory, gpus int64
@@ -44,7 +44,8 @@ func main() {
 	}
 }
 
-// run plans twice at an effort, writes a report, and draws the second plan unless folder is empty. It returns both plans.
+// run plans twice at an effort, writes a report, and draws the second plan unless folder is empty. It returns both
+// plans.
 func run(ctx context.Context, w io.Writer, folder string, effort float64) (first, second plan, err error) {
 	rng := rand.New(rand.NewPCG(3, 3))
 	pods := announce(rng, nil, 70, 0)
@@ -69,7 +70,8 @@ func run(ctx context.Context, w io.Writer, folder string, effort float64) (first
 // announce adds some pods that start from a time on. A few are services that run for the rest of the day.
 func announce(rng *rand.Rand, pods []pod, more int, from int64) []pod {
 	for i := range more {
-		job := resall.Job{ID: fmt.Sprint("pod-", len(pods)), Start: from + rng.Int64N(day-hour-from), Demand: 2 << rng.IntN(4)}
+		job := resall.Job{ID: fmt.Sprint("pod-", len(pods)), Start: from + rng.Int64N(day-hour-from)}
+		job.Demand = 2 << rng.IntN(4)
 		job.End = min(job.Start+20+int64(2*hour*rng.ExpFloat64()), day)
 		if i%12 == 0 {
 			job.Start, job.End, job.Demand = from, day, 2<<rng.IntN(3)
@@ -85,7 +87,8 @@ func pose(pods []pod) (resall.Problem, error) {
 	p := resall.Problem{Kind: resall.Full}
 	memory, gpus := resall.Dimension{ID: "memory"}, resall.Dimension{ID: "GPUs"}
 	for _, pod := range pods {
-		p.Jobs, memory.Jobs, gpus.Jobs = append(p.Jobs, pod.Job), append(memory.Jobs, pod.memory), append(gpus.Jobs, pod.gpus)
+		p.Jobs = append(p.Jobs, pod.Job)
+		memory.Jobs, gpus.Jobs = append(memory.Jobs, pod.memory), append(gpus.Jobs, pod.gpus)
 	}
 	for _, s := range shapes {
 		leases, err := p.AddOffer(resall.Offer{ID: s.name, Until: day, Length: hour, Capacity: s.cores, Cost: s.hourly})
@@ -108,7 +111,8 @@ type plan struct {
 }
 
 // carryOn holds a problem to what an earlier plan has done by now. The two list their resources and their first pods
-// alike. Leases that have begun are paid for, and no more of those can be had. Pods that have begun stay on their nodes.
+// alike. Leases that have begun are paid for, and no more of those can be had. Pods that have begun stay on their
+// nodes.
 func (p *plan) carryOn(earlier plan, now int64) {
 	begun := resall.Limit{ID: "leases that have begun"}
 	for i, r := range p.Resources {
@@ -140,7 +144,8 @@ func (p *plan) solve(ctx context.Context, w io.Writer, when string, opts ...resa
 	if err != nil {
 		return err
 	}
-	text := fmt.Sprintf("%s, %d pods cost $%.2f, and no plan costs less than $%.2f.\n", when, len(p.Jobs), p.Cost, p.LowerBound)
+	const headline = "%s, %d pods cost $%.2f, and no plan costs less than $%.2f.\n"
+	text := fmt.Sprintf(headline, when, len(p.Jobs), p.Cost, p.LowerBound)
 	nodes := make([]int, len(shapes))
 	for _, node := range p.Machines {
 		nodes[node.Type]++

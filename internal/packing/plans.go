@@ -47,7 +47,8 @@ func (a *attempt) price(pl model.Placement, warm []int64, effort float64) (s pri
 // buy buys the leases for some peaks, and reports whether it could.
 func (a *attempt) buy(peaks model.Peaks, order pooled.Order) (pooled.Purchase, bool) {
 	bought, err := pooled.Buy(a.m, a.p, peaks, order)
-	if err != nil && a.m.Err() == nil && !errors.Is(err, instance.ErrInfeasible) && !errors.Is(err, instance.ErrNoPlanFound) {
+	none := errors.Is(err, instance.ErrInfeasible) || errors.Is(err, instance.ErrNoPlanFound)
+	if err != nil && a.m.Err() == nil && !none {
 		a.err = err
 	}
 	return bought, err == nil

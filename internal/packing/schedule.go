@@ -11,9 +11,9 @@ import (
 	"github.com/resall/resall/internal/work"
 )
 
-// The search is one sequence of rounds, which does not depend on the effort. The effort only says where it ends, so more
-// of it never gives a worse plan or bound. The constants of this file were set on windows of public cluster traces, so
-// that a default solve of a few thousand jobs takes a few seconds on two cores.
+// The search is one sequence of rounds, which does not depend on the effort. The effort only says where it ends, so
+// more of it never gives a worse plan or bound. The constants of this file were set on windows of public cluster
+// traces, so that a default solve of a few thousand jobs takes a few seconds on two cores.
 
 // quota returns the work that an effort of 1 buys.
 func (a *attempt) quota() float64 {
@@ -52,7 +52,8 @@ func (a *attempt) improve() {
 	const (
 		firstProof = 4e6  // This work proves nearly every problem of ten jobs.
 		firstCycle = 0.04 // A short cycle comes first, so that a low effort or an early deadline finds a cooled plan.
-		// The next lasts until the linear program can have taken this many steps, but for no more than a share of the run.
+		// The next lasts until the linear program can have taken this many steps, but for no more than a share of the
+		// run.
 		warmSteps  = 8
 		mostWarm   = 0.3
 		proofShare = 0.1 // of each run
@@ -102,8 +103,8 @@ func (s *schedule) left() float64 { return s.planned - float64(s.m.Work()-s.bega
 // leases of the linear program, rounded in some way, as if they were paid for, and lets the jobs settle on them.
 func (s *schedule) run() {
 	const (
-		trials     = 4
-		trialShare = 0.14
+		trials     = 4    // Their results differ by several percent, and four did better than one or two longer ones.
+		trialShare = 0.14 // Each has this share of the work.
 		// The last rounds of a cycle are its best, so it ends a little before the work does.
 		lastShare = 0.96
 	)
@@ -126,8 +127,8 @@ func (s *schedule) needsTrials() bool {
 	return len(s.bounding.bounds) > 0 && machines <= few*slots && slices.ContainsFunc(s.p.Leases, long)
 }
 
-// rounding returns the fraction of a machine that a trial adds for each type before it rounds down. Whole jobs need more
-// than the linear program does, so none is much below a half.
+// rounding returns the fraction of a machine that a trial adds for each type before it rounds down. Whole jobs need
+// more than the linear program does, so none is much below a half.
 func (s *schedule) rounding(trial int) []float64 {
 	const (
 		least = 0.45
@@ -158,8 +159,8 @@ func (a *attempt) prove(units float64) {
 	})
 }
 
-// squeezeShare returns the share of the work that goes to squeezing. Annealing sees what a job costs only if the job has
-// slots to itself, so the share grows with the worth of the jobs that lie within one slot.
+// squeezeShare returns the share of the work that goes to squeezing. Annealing sees what a job costs only if the job
+// has slots to itself, so the share grows with the worth of the jobs that lie within one slot.
 func (a *attempt) squeezeShare() float64 {
 	const (
 		least = 0.02
@@ -188,12 +189,12 @@ func (a *attempt) jobCost() float64 {
 	return cost / float64(len(a.p.Jobs))
 }
 
-// cycle anneals from the best plan, and then squeezes, within some work. Any machines that are sunk cost nothing while it
-// is hot.
+// cycle anneals from the best plan, and then squeezes, within some work. Any machines that are sunk cost nothing while
+// it is hot.
 func (s *schedule) cycle(units float64, sunk []int32) {
 	const (
-		annealRounds  = 150
-		squeezeRounds = 12 // A squeeze has to end within its round, so those are long.
+		annealRounds  = 150 // The leases and the prices follow the jobs only from round to round.
+		squeezeRounds = 12  // A squeeze has to end within its round, so those are long.
 		// The temperature begins at these shares of the mean cost of a job. The first falls with the square of the work
 		// that is left, and the second in step with it.
 		hot  = 0.2
@@ -205,13 +206,15 @@ func (s *schedule) cycle(units float64, sunk []int32) {
 		sunkUntil = 0.4
 	)
 	s.phase((1-s.squeezes)*units, annealRounds, func(left, jobCost float64) anneal.Settings {
-		round := anneal.Settings{Temperature: jobCost * left * (hot*left + warm), Refund: refund * left, Wear: wear * left}
+		round := anneal.Settings{Refund: refund * left, Wear: wear * left}
+		round.Temperature = jobCost * left * (hot*left + warm)
 		if left > sunkUntil {
 			round.Sunk = sunk
 		}
 		return round
 	})
-	s.phase(s.squeezes*units, squeezeRounds, func(_, _ float64) anneal.Settings { return anneal.Settings{Squeeze: true} })
+	squeeze := func(_, _ float64) anneal.Settings { return anneal.Settings{Squeeze: true} }
+	s.phase(s.squeezes*units, squeezeRounds, squeeze)
 }
 
 // phase searches from the best plan for some work, in about some rounds. The settings of a round depend on the share of
@@ -220,7 +223,7 @@ func (s *schedule) phase(units float64, rounds int, settings func(left, jobCost 
 	const (
 		leastWork = 1e5  // A round has this work at least,
 		jobWork   = 3000 // and this for each job, so that cutting and pricing take a small share of it.
-		stuck     = 8    // While there is no plan, one round in this many has large parts, and this many times the work.
+		stuck     = 8    // Without a plan, one round in this many has large parts, and this many times the work.
 		ending    = 0.06 // In this last share of a phase, the quotas are used up.
 	)
 	began, length := s.m.Work(), max(units/float64(rounds), leastWork, jobWork*float64(len(s.p.Jobs)))
@@ -260,7 +263,8 @@ func (s *schedule) returnToBest() {
 func (s *schedule) round(settings anneal.Settings, ending bool) {
 	s.rounds++
 	settings.Seed, settings.Round = s.config.Seed, s.rounds
-	settings.Prices, settings.Blocked, settings.Quotas = s.leasePrices(), s.blockedLeases(s.current.Copies), s.quotaPrices
+	settings.Prices, settings.Quotas = s.leasePrices(), s.quotaPrices
+	settings.Blocked = s.blockedLeases(s.current.Copies)
 	steps := s.bounding.steps(s.cost, s.bound, float64(settings.Work), s.planned)
 	if steps > 0 {
 		settings.Work = max(settings.Work, int64(s.bounding.step))

@@ -81,12 +81,13 @@ func (a *attempt) chooseJobs() (wanted []bool) {
 	}
 	wanted, a.steering = slices.Repeat([]bool{true}, len(jobs)), newSteering(a.p)
 	left := slices.Clone(a.p.Quotas)
+	tooHeavy := func(t cover.Term) bool { return t.Coefficient > left[t.Link] }
 	for _, j := range order.SortBy(a.m, order.Indices(len(jobs)), merit) {
 		job := &jobs[j]
 		if job.Required || savings[j] < 0 {
 			continue
 		}
-		if at := slices.IndexFunc(job.Quotas, func(t cover.Term) bool { return t.Coefficient > left[t.Link] }); at >= 0 {
+		if at := slices.IndexFunc(job.Quotas, tooHeavy); at >= 0 {
 			a.guessQuotaPrice(job.Quotas[at], savings[j])
 			continue
 		}
@@ -108,7 +109,8 @@ func (a *attempt) relax() {
 	}
 }
 
-// relaxTo solves one pooled problem. It places the jobs of that plan within its leases, and then any that are left over.
+// relaxTo solves one pooled problem. It places the jobs of that plan within its leases, and then any that are left
+// over.
 func (a *attempt) relaxTo(r *pooled.Relaxation) {
 	if a.over() {
 		return

@@ -41,8 +41,8 @@ func (s *steering) guessQuotaPrice(term cover.Term, saving float64) {
 	}
 }
 
-// scaleQuotaPrices sets the first prices of the quotas. The guesses went by shares of machines, so it scales them by what
-// the current state pays for those shares.
+// scaleQuotaPrices sets the first prices of the quotas. The guesses went by shares of machines, so it scales them by
+// what the current state pays for those shares.
 func (a *attempt) scaleQuotaPrices() {
 	const slight = 0.1 // A quota that has held back no job so far begins at this share of a job's mean cost.
 	counts, worth := make([]float64, len(a.quotas)), 0.0
@@ -102,8 +102,8 @@ func (a *attempt) steerQuotas(drops model.Drops, ending bool) {
 func (a *attempt) steerLimits(copies []int64) {
 	const (
 		first = 0.05 // A limit's first price adds about this share to the costs of its leases.
-		rise  = 1.5
-		fall  = 0.95
+		rise  = 1.5  // It rises quickly, since no round gives a plan meanwhile.
+		fall  = 0.95 // It falls slowly, so that most rounds do.
 	)
 	if len(a.p.Limits) == 0 {
 		return

@@ -1,12 +1,12 @@
 // Package anneal improves a placement by taking some jobs off their machines and putting them back, many times over.
 //
-// The work goes in rounds. A [Round] cuts the placement into parts that share no job, by time and by machine (split.go),
-// so that the parts can be searched side by side and each fits in the processor's cache. A part keeps what every machine
-// has free on every row (state.go), and a price for one more machine in every slot (prices.go).
+// The work goes in rounds. A [Round] cuts the placement into parts that share no job, by time and by machine
+// (split.go), so that the parts can be searched side by side and each fits in the processor's cache. A part keeps what
+// every machine has free on every row (state.go), and a price for one more machine in every slot (prices.go).
 //
-// A move (move.go, ruin.go, insert.go) takes jobs off a few machines near one time, and puts each back where it adds the least. It is kept
-// by the rule of simulated annealing. This is the ruin and recreate of Christiaens and Vanden Berghe, "Slack Induction
-// by String Removals for Vehicle Routing Problems", Transportation Science 54 (2020).
+// A move (move.go, ruin.go, insert.go) takes jobs off a few machines near one time, and puts each back where it adds
+// the least. It is kept by the rule of simulated annealing. This is the ruin and recreate of Christiaens and Vanden
+// Berghe, "Slack Induction by String Removals for Vehicle Routing Problems", Transportation Science 54 (2020).
 //
 // Where a machine is dear beside any one job, few moves change the cost. A squeeze (squeeze.go) then gives up a machine
 // first, and searches for a way to place its jobs, as that paper does to make a fleet smaller.

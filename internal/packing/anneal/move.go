@@ -112,10 +112,11 @@ func (pt *part) take(j *job) {
 	}
 }
 
-// recreate puts the jobs of a move back, until the cost or the pending weight passes a limit. It returns how many of them
-// it has dealt with, and whether it has kept to the limits.
+// recreate puts the jobs of a move back, until the cost or the pending weight passes a limit. It returns how many of
+// them it has dealt with, and whether it has kept to the limits.
 func (pt *part) recreate(most, misses float64) (back int, accepted bool) {
-	// One job would seldom pay for a large machine, or for any machine if it may be dropped, though several together do.
+	// One job would seldom pay for a large machine, or for any machine if it may be dropped, though several together
+	// do.
 	// So in most moves the first job goes to a type that is drawn at random, and in half of them all are loath to drop.
 	const (
 		firstAtRandom = 0.8

@@ -10,9 +10,9 @@ import (
 	"github.com/resall/resall/internal/work"
 )
 
-// A part cannot ask the pooled solver about each move. It prices a slot's machines by the cheapest lease that covers the
-// slot, its spot lease, beyond those that other leases pay for. Where a move changes many slots, it also buys and sells
-// those other leases one at a time. What it pays is then never less than the pooled solver will, limits aside.
+// A part cannot ask the pooled solver about each move. It prices a slot's machines by the cheapest lease that covers
+// the slot, its spot lease, beyond those that other leases pay for. Where a move changes many slots, it also buys and
+// sells those other leases one at a time. What it pays is then never less than the pooled solver will, limits aside.
 
 // A market is the prices of a round.
 type market struct {

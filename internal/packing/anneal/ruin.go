@@ -11,7 +11,7 @@ import (
 // seed returns a job around which to make a move.
 func (pt *part) seed() *job {
 	const (
-		byWorth     = 0.08 // This share of the seeds are drawn by their worth. Such moves take long, and decide the most.
+		byWorth     = 0.08 // This share of the seeds are drawn by worth. Such moves take long, and decide the most.
 		byWorthLong = 0.2  // It is this in a round for the long jobs.
 	)
 	if !pt.chance(byWorth) && !(pt.long && pt.chance(byWorthLong-byWorth)) {
@@ -38,7 +38,7 @@ func (pt *part) gather(lo, hi int32) {
 func (pt *part) rowsAround(seed *job) (lo, hi int32) {
 	const (
 		oneRow     = 0.3 // This share of the moves begin with one of the job's rows, and the others with all of them.
-		wholeSlots = 0.6 // This share go on to the edges of those slots, since only a slot that is emptied saves anything.
+		wholeSlots = 0.6 // This share go on to the edges of those slots, since only an emptied slot saves money.
 		reach      = 4   // The others go on for fewer rows than this.
 	)
 	lo, hi = seed.lo, seed.hi
@@ -84,8 +84,9 @@ func (pt *part) ruin(seed *job) {
 // that are on none.
 func (pt *part) takeNear(lo, hi int32, more int) {
 	const (
-		leastUnplaced, doublings = 4, 5 // It lifts from 4 to 128 jobs that are on no machine.
-		longer                   = 3    // A job that is more times as long as the rows is lifted the less often.
+		leastUnplaced = 4 // It lifts about this many jobs that are on no machine at least,
+		doublings     = 5 // and up to 32 times as many.
+		longer        = 3 // A job that is more times as long as the rows is lifted the less often.
 	)
 	for range more {
 		pt.choose(pt.near[pt.below(len(pt.near))].machine)
@@ -156,15 +157,16 @@ func (pt *part) makeRoomFor(j *job) {
 	pt.takeNear(lo, hi, pt.below(others))
 }
 
-// takeStandIn lifts a light one of the gathered jobs whose place a pending job could take. It returns that job's machine,
-// or nil if there is none.
+// takeStandIn lifts a light one of the gathered jobs whose place a pending job could take. It returns that job's
+// machine, or nil if there is none.
 func (pt *part) takeStandIn(j *job) (host *machine) {
 	const blur = 0.5 // A job can pass for one that is half as heavy again.
 	var lightest *job
 	least := math.Inf(1)
 	for _, other := range pt.near {
 		pt.work += 3
-		if other.machine == nil || other.weight >= least || !accepts(j, other.machine.kind) || !pt.fitsInPlaceOf(j, other) {
+		mc := other.machine
+		if mc == nil || other.weight >= least || !accepts(j, mc.kind) || !pt.fitsInPlaceOf(j, other) {
 			continue
 		}
 		if weight := other.weight * (1 + blur*pt.share()); weight < least {

@@ -9,7 +9,8 @@ import (
 	"github.com/resall/resall/internal/work"
 )
 
-// sideBySide is the least number of parts in a round. A placement that is not worth cutting is searched this many times.
+// sideBySide is the least number of parts in a round. A placement that is not worth cutting is searched this many
+// times.
 const sideBySide = 2
 
 // A State is a compact placement, with leases that pay for it.
@@ -91,16 +92,19 @@ func (a *Annealer) NewRound(m *work.Meter, p *model.Problem, from State, s Setti
 func (r *Round) chooseCuts(m *work.Meter, d *dice) (windows []*window, groups int) {
 	const (
 		// A part has from 1,000 to 16,000 jobs, unless the whole has fewer.
-		leastJobs, jobDoublings = 1000, 4
+		leastJobs    = 1000
+		jobDoublings = 4
 		// It has from 12 to 96 machines that are busy at once. A move on few is quick, and one on many has more choice.
-		leastMachines, machineDoublings = 12, 3
+		leastMachines    = 12
+		machineDoublings = 3
 		// A squeeze needs all the spare room that it can get, so it has up to this many.
 		squeezeMachines = 256
 		// Where time is not cut, the machines are still dealt out if each part then has this many.
 		fewestMachines = 4
 		// A cut in time is of no use if more than this share of the jobs cross it.
 		mostCut = 0.2
-		// A job that crosses a cut cannot move. So some rounds are for the long jobs, and cut time as little as they can.
+		// A job that crosses a cut cannot move. So some rounds are for the long jobs, and cut time as little as they
+		// can.
 		// Their share is this many times that of the worth which would be cut, up to mostLong.
 		longPerWorth = 2
 		mostLong     = 0.4

@@ -8,7 +8,8 @@ func (pt *part) squeeze(until int64) bool {
 	const (
 		saving = 1e-6 // The cost has to fall by this share of the machine's price.
 		// It makes from 16 to 256 moves, since a part of a long problem has many other machines to try.
-		leastMoves, doublings = 16, 4
+		leastMoves = 16
+		doublings  = 4
 		// Where the part is the whole problem, it makes this many times more.
 		whole = 256
 	)
@@ -44,12 +45,12 @@ func (pt *part) squeeze(until int64) bool {
 	return saves
 }
 
-// victim returns a job on a machine that is paid for by a spot lease, or nil if it finds none. Of a few such machines it
-// takes the one that has the least to do in that slot.
+// victim returns a job on a machine that is paid for by a spot lease, or nil if it finds none. Of a few such machines
+// it takes the one that has the least to do in that slot.
 func (pt *part) victim() (seed *job) {
 	const (
-		tries      = 16
-		mostChoice = 6
+		tries      = 16 // It gives up after this many jobs.
+		mostChoice = 6  // With more choice it would try the same machine again and again.
 	)
 	most, wanted := -1.0, 1+pt.below(mostChoice)
 	for try := 0; try < tries && wanted > 0; try++ {

@@ -11,14 +11,15 @@ import (
 )
 
 // Every cut begins with a measure on one row: a whole weight for each job, and for each of some types a whole size that
-// the jobs of no machine outweigh. With n the machines that are paid for, and X the share of a job that those types have,
+// the jobs of no machine outweigh. With n the machines that are paid for, and X the share of a job that those types
+// have,
 //
 //	Σ size · n  ≥  Σ weight · X
 //
 // A dimension is a measure. So is a dual-feasible function of one, which rounds large needs up and small ones down, and
-// so is a set of jobs of which no two fit together. Since n and X are whole numbers in a plan, the inequality can then be
-// rounded. See Fekete and Schepers, "New Classes of Fast Lower Bounds for Bin Packing Problems", Math. Program. 91 (2001),
-// and Marchand and Wolsey, "Aggregation and Mixed Integer Rounding to Solve MIPs", Oper. Res. 49 (2001).
+// so is a set of jobs of which no two fit together. Since n and X are whole numbers in a plan, the inequality can then
+// be rounded. See Fekete and Schepers, "New Classes of Fast Lower Bounds for Bin Packing Problems", Math. Program. 91
+// (2001), and Marchand and Wolsey, "Aggregation and Mixed Integer Rounding to Solve MIPs", Oper. Res. 49 (2001).
 
 // A cutter looks for cuts on one row.
 type cutter struct {
@@ -151,8 +152,8 @@ func (c *cutter) weighBySteps(d int, k int64) {
 	c.m.Spend(4 * len(c.items))
 }
 
-// weighByConflicts makes the measure a set of jobs of which no two fit on one machine of the type in hand. It picks them
-// greedily, those with large shares and needs first.
+// weighByConflicts makes the measure a set of jobs of which no two fit on one machine of the type in hand. It picks
+// them greedily, those with large shares and needs first.
 func (c *cutter) weighByConflicts() {
 	t := c.kinds[0].t
 	merit := func(own item) float64 { return (own.share + 0.01) * c.p.Share(&c.p.Jobs[own.job], t) }
@@ -172,7 +173,8 @@ func (c *cutter) weighByConflicts() {
 // round tries the measure in hand as it is, and rounded in a few ways.
 func (c *cutter) round() {
 	c.try(-1, 0)
-	for _, least := range []float64{0.9, 0.4} { // It rounds on the jobs that are all but there, and on those half there.
+	// It rounds on the jobs that the types have all but wholly, and on those of which they have about half or more.
+	for _, least := range []float64{0.9, 0.4} {
 		for i, k := range c.kinds {
 			sameSize := func(other kind) bool { return other.size == k.size }
 			if k.size > 0 && !slices.ContainsFunc(c.kinds[:i], sameSize) {
@@ -182,8 +184,8 @@ func (c *cutter) round() {
 	}
 }
 
-// try rounds the measure on the jobs whose shares are above some least one, by a divisor. A divisor of 0 leaves it as it
-// is. The cut becomes the best if it is the deepest so far.
+// try rounds the measure on the jobs whose shares are above some least one, by a divisor. A divisor of 0 leaves it as
+// it is. The cut becomes the best if it is the deepest so far.
 func (c *cutter) try(least float64, divisor int64) {
 	var total int64
 	for _, own := range c.items {

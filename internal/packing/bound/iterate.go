@@ -8,9 +8,9 @@ import (
 	"github.com/resall/resall/internal/work"
 )
 
-// The method is the primal-dual hybrid gradient, with the step sizes of Pock and Chambolle, "Diagonal Preconditioning for
-// First Order Primal-Dual Algorithms in Convex Optimization" (ICCV 2011), and the reflected Halpern iteration of Lu and
-// Yang, "Restarted Halpern PDHG for Linear Programming" (2024). Each call of iterate is a restart.
+// The method is the primal-dual hybrid gradient, with the step sizes of Pock and Chambolle, "Diagonal Preconditioning
+// for First Order Primal-Dual Algorithms in Convex Optimization" (ICCV 2011), and the reflected Halpern iteration of Lu
+// and Yang, "Restarted Halpern PDHG for Linear Programming" (2024). Each call of iterate is a restart.
 //
 // Leases cover runs of slots and jobs runs of rows, so both products with the matrix are differences and prefix sums.
 
@@ -73,8 +73,8 @@ func (g *Program) activity(c *constraint, point []float64) (sum float64) {
 	return sum
 }
 
-// earn sets what each variable earns from the constraints at some prices. With a sign of -1 that is as it should be, and
-// with a sign of 1 every coefficient counts as positive.
+// earn sets what each variable earns from the constraints at some prices. With a sign of -1 that is as it should be,
+// and with a sign of 1 every coefficient counts as positive.
 func (g *Program) earn(m *work.Meter, earned, prices []float64, sign float64) {
 	p, stride := g.p, len(g.p.SlotOf)+1
 	clear(earned)
@@ -115,8 +115,8 @@ func (g *Program) earn(m *work.Meter, earned, prices []float64, sign float64) {
 	m.Spend(2*len(p.Leases) + g.shares()*g.dimensions + len(g.cells)/2 + g.terms/2 + 2*len(prices))
 }
 
-// scales returns about how far each variable has to move. That is 1 for a share, and for a lease it grows with the load of
-// its type.
+// scales returns about how far each variable has to move. That is 1 for a share, and for a lease it grows with the load
+// of its type.
 func (g *Program) scales(m *work.Meter) []float64 {
 	const leases = 4 // About this many leases share a load.
 	g.measure(m, g.point)
@@ -224,7 +224,8 @@ func (g *Program) reweigh(point, prices float64) {
 func (g *Program) project() {
 	for j := range g.p.Jobs {
 		// The shares all fall by one amount, and stop at 0. Each pass leaves out those that the last has shown to stop.
-		own, fall := g.point[g.first[j]:g.first[j+1]], math.Inf(-1)
+		own, fall := g.point[g.first[j]:][:g.usable[j]], math.Inf(-1)
+		clear(g.point[g.first[j]+g.usable[j] : g.first[j+1]])
 		for left := len(own) + 1; ; {
 			sum, count := -1.0, 0
 			for _, share := range own {

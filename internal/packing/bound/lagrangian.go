@@ -52,8 +52,9 @@ func (l ledger) over(s interval.Span) (sum, doubt float64) {
 	return l[s.Hi].Minus(l[s.Lo]), n * n * l[s.Hi].Value()
 }
 
-// lagrangian returns the least cost of any point, when each constraint is paid for at a price in place of being kept. All
-// that rounding can have added is taken off. It also returns what a copy of each lease earns from the slots, and what it costs with the prices of its caps.
+// lagrangian returns the least cost of any point, when each constraint is paid for at a price in place of being kept.
+// All that rounding can have added is taken off. It also returns what a copy of each lease earns from the slots, and
+// what it costs with the prices of its caps.
 func (g *Program) lagrangian(m *work.Meter, prices []float64) (bound float64, leaseEarns, leaseCosts []float64) {
 	p, stride := g.p, len(g.p.SlotOf)+1
 	rounding := float64(len(prices)+g.dimensions+16) * arith.Roundoff // No plain sum here has more terms.
@@ -77,7 +78,7 @@ func (g *Program) lagrangian(m *work.Meter, prices []float64) (bound float64, le
 	slots, cells := newLedger(slotPrices), newLedger(cellPrices)
 	for j := range p.Jobs {
 		job, least := &p.Jobs[j], math.Inf(1)
-		for v := int(g.first[j]); v < int(g.first[j+1]); v++ {
+		for v := int(g.first[j]); v < int(g.first[j]+g.usable[j]); v++ {
 			cost := reduced[v] - rounding*g.costs[v]
 			for d := 0; d < g.dimensions && v-int(g.first[j]) < len(job.Types); d++ {
 				price, doubt := cells.over(job.Shifted(d*stride + p.Types[job.Types[v-int(g.first[j])]].Cell))

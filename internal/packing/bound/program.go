@@ -5,8 +5,9 @@
 // follows from jobs and machines being whole. Of the limits, only those without negative weights play a part.
 //
 // The program has too many constraints to write out, so a step adds those that the last point breaks most, and forgets
-// those that have long had no price. It then takes a few iterations of a first-order method (iterate.go), each in linear
-// time. Nothing rests on their accuracy: the bound is the Lagrangian at the prices that they reach (lagrangian.go).
+// those that have long had no price. It then takes a few iterations of a first-order method (iterate.go), each in
+// linear time. Nothing rests on their accuracy: the bound is the Lagrangian at the prices that they reach
+// (lagrangian.go).
 package bound
 
 import (
@@ -14,18 +15,20 @@ import (
 	"slices"
 
 	"github.com/resall/resall/internal/arith"
+	"github.com/resall/resall/internal/cover"
 	"github.com/resall/resall/internal/packing/model"
 	"github.com/resall/resall/internal/work"
 )
 
 // A Program is the linear program of a problem, with the point and the prices that it has reached.
 //
-// Its variables are the shares, and then the copies of each lease. Each job has a share for each of its types, and a last
-// one if it may be dropped. They add up to 1.
+// Its variables are the shares, and then the copies of each lease. Each job has a share for each of its types, and a
+// last one if it may be dropped. They add up to 1.
 type Program struct {
 	p          *model.Problem
 	dimensions int
 	first      []int32   // the first share of each job, and then the number of shares
+	usable     []int32   // the shares of each job, less the last if the quotas as they are do not let it be dropped
 	loads      []float32 // for each share and dimension, the part of a machine that the job takes, rounded down
 	costs      []float64 // of each variable
 	most       []float64 // the copies of each lease that are of any use
@@ -45,8 +48,8 @@ type Program struct {
 //
 //	Σ coefficient · machines paid for in a slot  +  Σ coefficient · variable  −  the load of a cell  ≥  least
 //
-// The first coefficients are positive. The load of a cell is the sum of share times load in one dimension, over the jobs
-// on that row and their shares of that type.
+// The first coefficients are positive. The load of a cell is the sum of share times load in one dimension, over the
+// jobs on that row and their shares of that type.
 type constraint struct {
 	slots, variables []term
 	load             int // dimension · (cells + 1) + cell, or model.None
@@ -62,12 +65,12 @@ type term struct {
 	coefficient float64
 }
 
-// New returns the program of a problem, or nil if its jobs have too many shares for it to be of use. It is of no use if m
-// stops.
+// New returns the program of a problem, or nil if its jobs have too many shares for it to be of use. It is of no use if
+// m stops.
 func New(m *work.Meter, p *model.Problem, seed uint64) *Program {
 	const (
 		fixedLoads  = 1 << 20 // The program may have this many loads in any case,
-		loadsPerJob = 48      // and this many for each job. An iteration then takes about as long as a dozen moves a job.
+		loadsPerJob = 48      // and this many for each job.
 	)
 	g := &Program{
 		p: p, dimensions: len(p.Types[0].Size), known: map[uint64]bool{}, rng: rand.New(rand.NewPCG(seed, 0)),
@@ -97,6 +100,7 @@ func New(m *work.Meter, p *model.Problem, seed uint64) *Program {
 	}
 	g.addQuotas()
 	g.addCaps(m)
+	g.Leave(p.Quotas[0])
 	g.weight = g.typicalPrice()
 	return g
 }
@@ -147,10 +151,21 @@ func (g *Program) addQuotas() {
 	}
 }
 
-// Leave changes the number of jobs that may be dropped. The program keeps its cuts, its point and its prices, and has no
-// bound until its next step.
+// Leave changes the number of jobs that may be dropped. The program keeps its cuts, its point and its prices, and has
+// no bound until its next step.
 func (g *Program) Leave(left float64) {
-	g.constraints[0].least, g.bound = -min(left, float64(len(g.p.Jobs))), 0
+	g.constraints[0].least, g.bound, g.usable = -min(left, float64(len(g.p.Jobs))), 0, g.usable[:0]
+	tooHeavy := func(t cover.Term) bool {
+		return t.Link == 0 && t.Coefficient > left || t.Link > 0 && t.Coefficient > g.p.Quotas[t.Link]
+	}
+	for j, job := range g.p.Jobs {
+		usable := g.first[j+1] - g.first[j]
+		if len(job.Types) > 0 && slices.ContainsFunc(job.Quotas, tooHeavy) {
+			usable = int32(len(job.Types))
+			clear(g.point[g.first[j]+usable : g.first[j+1]])
+		}
+		g.usable = append(g.usable, usable)
+	}
 }
 
 // Steps returns the number of steps so far.

@@ -17,8 +17,8 @@ type site struct {
 	kind int32
 }
 
-// separate adds constraints that the point breaks. In each slot it takes the row with the greatest load of each dimension,
-// and looks for cuts on the fullest of those and on one more.
+// separate adds constraints that the point breaks. In each slot it takes the row with the greatest load of each
+// dimension, and looks for cuts on the fullest of those and on one more.
 func (g *Program) separate(m *work.Meter) {
 	const plainSteps = 3 // The points of the first steps are too rough to be worth cutting off.
 	g.measure(m, g.point)
@@ -59,7 +59,8 @@ func (g *Program) cutAt(m *work.Meter, sites []site) {
 	// Cuts gain little on a crowded row, so such rows are looked at only where the rows are few.
 	const crowded = 128
 	mostJobs := int32(max(min(mostTerms/max(len(sites), 1), crowded), fixedTerms/max(len(sites), 1)))
-	slices.SortFunc(sites, func(a, b site) int { return cmp.Or(cmp.Compare(a.row, b.row), cmp.Compare(a.kind, b.kind)) })
+	inOrder := func(a, b site) int { return cmp.Or(cmp.Compare(a.row, b.row), cmp.Compare(a.kind, b.kind)) }
+	slices.SortFunc(sites, inOrder)
 	sites = slices.Compact(sites)
 	c, waiting := cutter{Program: g, m: m, row: model.None}, g.p.ByStart
 	for _, at := range sites {

@@ -53,8 +53,8 @@ func (r *Relaxation) Relax(m *work.Meter, q instance.Query) (instance.Outcome, e
 // WithHandovers returns a problem's instance with a further row for each handover, or nil if it has none.
 //
 // A handover is a place between two rows at which some type ceases to be on offer while jobs go on, as at the end of a
-// shift. Those jobs are on machines of types that are on offer on both sides, and such machines were paid for on the row
-// before. So the handover's row has those jobs, and the leases that such types have on the row before.
+// shift. Those jobs are on machines of types that are on offer on both sides, and such machines were paid for on the
+// row before. So the handover's row has those jobs, and the leases that such types have on the row before.
 func WithHandovers(m *work.Meter, p *model.Problem) *instance.Instance {
 	crossing := interval.NewProfile(p.Rows) // on each row, the demand that was also on the row before
 	for _, job := range p.Jobs {

@@ -7,8 +7,8 @@ import (
 	"github.com/resall/resall/internal/work"
 )
 
-// A Whole places jobs that have their machines already. A machine takes a copy of its type when it becomes busy, the one
-// that lasts longest, and keeps it until it falls idle or the copy ends. The group of a purchase is its type.
+// A Whole places jobs that have their machines already. A machine takes a copy of its type when it becomes busy, the
+// one that lasts longest, and keeps it until it falls idle or the copy ends. The group of a purchase is its type.
 //
 // It is told of the starts and ends of a plan as an [Assigner] is. The plan must have a copy for each busy machine.
 type Whole struct {

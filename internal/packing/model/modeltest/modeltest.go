@@ -18,8 +18,9 @@ import (
 // Meter returns a meter that never stops.
 func Meter() *work.Meter { return work.NewMeter(context.Background()) }
 
-// Draw returns a problem of some jobs within a horizon, which has a plan. It asks for all the jobs, for a count of them,
-// or weighs penalties. Its first type holds any job, its second has leases of several lengths, and its third is a shift.
+// Draw returns a problem of some jobs within a horizon, which has a plan. It asks for all the jobs, for a count of
+// them, or weighs penalties. Its first type holds any job, its second has leases of several lengths, and its third is a
+// shift.
 // One time in three its amounts are so large that a dimension takes a word of its own.
 func Draw(rng *rand.Rand, jobs int, horizon int64) *model.Problem {
 	return draw(rng, jobs, horizon, false)
@@ -84,8 +85,8 @@ func draw(rng *rand.Rand, jobs int, horizon int64, capped bool) *model.Problem {
 	return p
 }
 
-// Peaks returns the peaks of a placement, found row by row. The error says which rule the placement breaks, if any. What
-// it leaves out plays no part.
+// Peaks returns the peaks of a placement, found row by row. The error says which rule the placement breaks, if any.
+// What it leaves out plays no part.
 func Peaks(p *model.Problem, pl model.Placement) (model.Peaks, error) {
 	for j, machine := range pl.Machine {
 		job := &p.Jobs[j]
