@@ -17,7 +17,11 @@ type bounding struct {
 // newBounding returns the bounding of an attempt, which goes on with the program of any earlier query.
 func (a *attempt) newBounding() bounding {
 	if a.program == nil {
-		a.program = bound.New(a.m, a.p, a.config.Seed)
+		paid := 1.0 // machines, added up over the slots
+		for _, peak := range a.current.Peaks {
+			paid += float64(peak)
+		}
+		a.program = bound.New(a.m, a.p, a.jobCost()*float64(len(a.p.Jobs))/paid, a.config.Seed)
 	}
 	if a.program == nil {
 		return bounding{}

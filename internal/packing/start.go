@@ -11,7 +11,9 @@ import (
 	"github.com/resall/resall/internal/packing/pooled"
 )
 
-// start makes the first plans: from any warm start, from the nearest answer to an earlier query, and from nothing.
+// start makes the first plans: from any warm start, from the nearest answer to an earlier query, and by two greedy
+// rules.
+// The quicker of those comes first.
 func (a *attempt) start() {
 	wanted := a.chooseJobs()
 	if warm := a.config.Warm; warm != nil {
@@ -29,6 +31,10 @@ func (a *attempt) start() {
 	}
 	if f := a.newFleet(); f != nil {
 		f.Complete(wanted)
+		a.try(f.Placement, nil)
+	}
+	if f := a.newFleet(); f != nil {
+		f.Build(wanted)
 		a.try(f.Placement, nil)
 	}
 }

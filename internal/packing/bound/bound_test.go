@@ -31,7 +31,7 @@ func TestNoConstraintCutsOffAPlan(t *testing.T) {
 	rng, m, cuts := rand.New(rand.NewPCG(5, 1)), modeltest.Meter(), 0
 	for range 100 {
 		p := modeltest.Draw(rng, 5+rng.IntN(25), 8)
-		g := New(m, p, 0)
+		g := New(m, p, 3, 0)
 		var all []constraint
 		for range 8 {
 			g.Step(m)

@@ -11,6 +11,7 @@
 package bound
 
 import (
+	"cmp"
 	"math/rand/v2"
 	"slices"
 
@@ -67,7 +68,8 @@ type term struct {
 
 // New returns the program of a problem, or nil if its jobs have too many shares for it to be of use. It is of no use if
 // m stops.
-func New(m *work.Meter, p *model.Problem, seed uint64) *Program {
+// The price is about that of a machine for a slot.
+func New(m *work.Meter, p *model.Problem, price float64, seed uint64) *Program {
 	const (
 		fixedLoads  = 1 << 20 // The program may have this many loads in any case,
 		loadsPerJob = 48      // and this many for each job.
@@ -101,7 +103,7 @@ func New(m *work.Meter, p *model.Problem, seed uint64) *Program {
 	g.addQuotas()
 	g.addCaps(m)
 	g.Leave(p.Quotas[0])
-	g.weight = g.typicalPrice()
+	g.weight = cmp.Or(price, 1)
 	return g
 }
 
@@ -187,23 +189,6 @@ func (g *Program) addCaps(m *work.Meter) {
 		}
 		g.constraints, g.terms = append(g.constraints, c), g.terms+len(c.variables)
 	}
-}
-
-// typicalPrice returns the mean of the rates that are not 0 and the penalties, or 1 if there are none.
-func (g *Program) typicalPrice() float64 {
-	sum, count := 0.0, 0.0
-	for _, slot := range g.p.Slots {
-		if slot.Rate > 0 {
-			sum, count = sum+slot.Rate, count+1
-		}
-	}
-	for j := 0; j < len(g.p.Jobs) && count == 0; j++ {
-		sum += g.p.Jobs[j].Penalty / float64(len(g.p.Jobs))
-	}
-	if sum == 0 {
-		return 1
-	}
-	return sum / max(count, 1)
 }
 
 // Bound returns a cost that no plan is below.

@@ -46,7 +46,7 @@ func TestEveryBoundIsBelowTheOptimum(t *testing.T) {
 		if proven := exact.Search(m, p, best, 1); math.Abs(proven-best.cost) > 1e-8*best.cost {
 			t.Fatalf("it proves %v of a plan for %v", proven, best.cost)
 		}
-		program := bound.New(m, p, 0)
+		program := bound.New(m, p, 3, 0)
 		for range 10 {
 			program.Step(m)
 		}

@@ -20,6 +20,7 @@ type Fleet struct {
 	model.Placement
 	Busy []int32 // the number of busy machines in each cell
 
+	hopeful   bool // A job weighs only its share of the price of a machine.
 	p         *model.Problem
 	m         *work.Meter
 	loads     []load

@@ -21,7 +21,11 @@ func TestAnyEarlierPlacementIsRepaired(t *testing.T) {
 		}
 		f := fleet.New(m, p, p.Pinned())
 		f.Keep(earlier)
-		f.Complete(make([]bool, len(p.Jobs)))
+		if rng.IntN(2) == 0 {
+			f.Complete(make([]bool, len(p.Jobs)))
+		} else {
+			f.Build(slices.Repeat([]bool{true}, len(p.Jobs)))
+		}
 		peaks, err := modeltest.Peaks(p, f.Placement)
 		if err != nil || !p.Allows(p.Drops(f.Placement)) || !slices.Equal(peaks, p.Peaks(m, f.Busy)) {
 			t.Fatalf("%v: it drops %+v", err, p.Drops(f.Placement))

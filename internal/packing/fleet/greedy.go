@@ -57,6 +57,18 @@ func (f *Fleet) Complete(wanted []bool) {
 	}
 }
 
+// Build is Complete for many jobs at once. It takes long jobs first, so that short ones can use the room beside them.
+// It also expects other jobs to fill a machine, so a job weighs only its share of the price.
+func (f *Fleet) Build(wanted []bool) {
+	const step = 4 // The jobs of one pass are within this factor of each other in length.
+	rates := f.p.NewRates()
+	f.hopeful = true
+	for least := f.p.Rows / step; least > 1; least /= step {
+		f.placeEach(rates, func(j int32) bool { return wanted[j] && f.p.Jobs[j].Len() >= least })
+	}
+	f.Complete(wanted)
+}
+
 // placeEach places those of the jobs without a machine that pass a test.
 func (f *Fleet) placeEach(rates model.Rates, chosen func(j int32) bool) {
 	for _, j := range f.p.ByStart {
@@ -75,7 +87,11 @@ func (f *Fleet) place(rates model.Rates, j int32) bool {
 	least, best, bestType := math.Inf(1), int32(model.None), int32(model.None)
 	for _, t := range job.Types {
 		slots, machines := f.p.SlotsOn(t, job.Span), f.ofType[t]
-		price := rates.Over(slots)
+		weight := 1.0
+		if f.hopeful {
+			weight = f.p.Share(job, t)
+		}
+		price := weight * rates.Over(slots)
 		f.m.Spend(8)
 		if price < least && f.RoomFor(t, job.Span) {
 			least, best, bestType = price, model.None, t
@@ -93,7 +109,7 @@ func (f *Fleet) place(rates model.Rates, j int32) bool {
 			if !f.Holds(machine, j) {
 				continue
 			}
-			added := f.addedPrice(rates, machine, job)
+			added := weight * f.addedPrice(rates, machine, job)
 			if (added < least || added == least && (best == model.None || machine < best)) && f.HasRoom(machine, j) {
 				least, best, bestType = added, machine, t
 			}
