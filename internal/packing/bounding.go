@@ -35,14 +35,15 @@ func (a *attempt) newBounding() bounding {
 func (b *bounding) steps(cost, bound, round, planned float64) int {
 	const (
 		mostShare   = 0.22 // It has this share of the work while the gap is wide,
-		sharePerGap = 2    // and else this many times the gap.
+		sharePerGap = 2    // and else this many times the gap,
+		leastShare  = 0.02 // but at least this, since a few steps more may close a narrow one.
 		leastSteps  = 6    // With fewer steps than this it would seldom pass the pooled bound.
 		// It rests once its last few steps have raised the bound by too small a share. That share is the one of the
 		// planned work that it has had, times progress.
 		patience = 4
 		progress = 0.015
 	)
-	allowed := planned * min(sharePerGap*arith.RelativeGap(cost, bound), mostShare)
+	allowed := planned * min(max(sharePerGap*arith.RelativeGap(cost, bound), leastShare), mostShare)
 	n := len(b.bounds)
 	switch {
 	case b.program == nil || b.spent+b.step*float64(max(leastSteps-b.program.Steps(), 1)) > allowed:

@@ -50,13 +50,11 @@ type schedule struct {
 // other is as long as all before it.
 func (a *attempt) improve() {
 	const (
-		firstProof = 4e6  // This work proves nearly every problem of ten jobs.
+		firstProof = 4e6  // This takes a few milliseconds, and proves the smallest problems.
 		firstCycle = 0.04 // A short cycle comes first, so that a low effort or an early deadline finds a cooled plan.
-		// The next lasts until the linear program can have taken this many steps, but for no more than a share of the
-		// run.
-		warmSteps  = 8
-		mostWarm   = 0.3
-		proofShare = 0.1 // of each run
+		warmSteps  = 8    // The next lasts until the linear program can have taken this many steps,
+		mostWarm   = 0.3  // but for no more than this share of the run.
+		proofShare = 0.1  // The branch and bound has this share of each run.
 	)
 	a.prove(firstProof)
 	if a.current.Copies == nil && !a.over() {
@@ -131,8 +129,8 @@ func (s *schedule) needsTrials() bool {
 // more than the linear program does, so none is much below a half.
 func (s *schedule) rounding(trial int) []float64 {
 	const (
-		least = 0.45
-		most  = 0.95
+		least = 0.45 // This is about rounding to the nearest.
+		most  = 0.95 // This is about rounding up.
 	)
 	up := make([]float64, len(s.p.Types))
 	for t := range up {
@@ -163,8 +161,8 @@ func (a *attempt) prove(units float64) {
 // has slots to itself, so the share grows with the worth of the jobs that lie within one slot.
 func (a *attempt) squeezeShare() float64 {
 	const (
-		least = 0.02
-		most  = 0.9
+		least = 0.02 // A squeeze that gains nothing still polishes the plan.
+		most  = 0.9  // The rest goes to annealing, which moves the plan elsewhere for the next squeeze.
 	)
 	var within, all float64
 	for j := 0; j < len(a.p.Jobs) && a.m.Spend(8); j++ {

@@ -25,11 +25,11 @@ import (
 // An Annealer holds what all the rounds on one problem share.
 type Annealer struct {
 	p      *model.Problem
-	fields []field  // of each dimension
-	guards []uint64 // the guard bits of each word
-	needs  []uint64 // the words of each job
-	sizes  []uint64 // the words of each type, with their guard bits set
-	worth  []float64
+	fields []field   // of each dimension
+	guards []uint64  // the guard bits of each word
+	needs  []uint64  // the words of each job
+	sizes  []uint64  // the words of each type, with their guard bits set
+	worth  []float64 // of each job
 	bulk   []float64 // for each job, about the share of a machine that it takes
 	edges  []bool    // Some slot begins on the row.
 }

@@ -20,10 +20,10 @@ func (p place) beats(other place) bool {
 type fit int
 
 const (
-	tooFull fit = iota
-	allBusy     // The machine is busy on all the job's rows.
-	someIdle
-	allIdle
+	tooFull  fit = iota
+	allBusy      // It fits, and the machine is busy on all its rows.
+	someIdle     // It fits, and the machine is idle on some of them.
+	allIdle      // The machine is idle on all of them.
 )
 
 // fit says how a job fits on a machine.

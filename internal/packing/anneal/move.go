@@ -57,7 +57,7 @@ func (pt *part) move() {
 		// A pending job gains this share of its heft in each move. Quicker growth made the search on tight packings
 		// forget the jobs' sizes.
 		growth   = 1e-3
-		rounding = 1e-9
+		rounding = 1e-9 // The same weights may add up to this share more in another order.
 	)
 	pt.begin()
 	cost, misses := pt.cost, pt.misses
@@ -151,7 +151,7 @@ func (pt *part) recreate(most, misses float64) (back int, accepted bool) {
 // order sorts the jobs of a move by one of a few rules, most of which put large jobs first.
 func (pt *part) order() {
 	const (
-		rules    = 8
+		rules    = 8   // They are drawn evenly, and a rule that does well has several numbers.
 		mostBlur = 0.5 // A job can pass for one that is half as large again.
 	)
 	rule, blur, hard := pt.below(rules), mostBlur*pt.share(), len(pt.pending) > 0 || pt.squeezing()

@@ -54,7 +54,7 @@ type job struct {
 	price    float64 // of dropping it
 	weight   float64 // of its being pending, which grows for as long as it is
 	heft     float64 // its first weight
-	bulk     float64
+	bulk     float64 // about the share of a machine that it takes
 	worth    float64
 	key      float64 // its place in the order of a move
 	mark     uint32  // the last move that has taken it
@@ -63,9 +63,9 @@ type job struct {
 // A kind is a type as far as it is in a part.
 type kind struct {
 	id       int32
-	lo, rows int32    // its first row, and how many it has
-	size     []uint64 // what an idle machine has free
-	inverse  []float64
+	lo, rows int32     // its first row, and how many it has
+	size     []uint64  // what an idle machine has free
+	inverse  []float64 // of its size in each dimension, in the unit of the field
 	machines []*machine
 	idle     *machine // one that is idle on all the rows of the job in hand, or nil
 	busy     []int32  // the busy machines on each of its rows

@@ -31,7 +31,7 @@ type cutter struct {
 	kinds []kind // the types in hand
 	items []item // the jobs that fit some of them
 	best  cut
-	sets  [][]int32
+	sets  [][]int32 // of types, which some job of the row fits
 }
 
 type kind struct {

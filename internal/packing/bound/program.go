@@ -66,9 +66,8 @@ type term struct {
 	coefficient float64
 }
 
-// New returns the program of a problem, or nil if its jobs have too many shares for it to be of use. It is of no use if
-// m stops.
-// The price is about that of a machine for a slot.
+// New returns the program of a problem, or nil if its jobs have too many shares for it to be of use. The price is about
+// that of a machine for a slot. The program is of no use if m stops.
 func New(m *work.Meter, p *model.Problem, price float64, seed uint64) *Program {
 	const (
 		fixedLoads  = 1 << 20 // The program may have this many loads in any case,
@@ -237,7 +236,7 @@ func (g *Program) add(c constraint) {
 
 // forget removes the constraints on machines that have had no price for a few steps.
 func (g *Program) forget() {
-	const patience = 2
+	const patience = 2 // steps; one that is needed again is soon found again
 	kept := g.constraints[:0]
 	for _, c := range g.constraints {
 		c.idle++

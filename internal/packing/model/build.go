@@ -32,7 +32,7 @@ type Machine struct {
 // These are the bytes that a search takes from the system beyond those of the instance, with the garbage collector at
 // its usual pace.
 const (
-	jobBytes    = 3000 // for a job, most of them in the linear program of the bound
+	jobBytes    = 4500 // for a job, most of them in the linear program of the bound
 	leaseBytes  = 1500 // for a lease and its slots
 	amountBytes = 100  // for one dimension of a job or a type
 	cellBytes   = 50   // for a row of a type
