@@ -4,6 +4,7 @@ import (
 	"cmp"
 	"math"
 
+	"github.com/resall/resall/internal/solver/vector"
 	"github.com/resall/resall/internal/work"
 )
 
@@ -57,7 +58,7 @@ func (s *ascent) visit(id int32, out []int64, free int) {
 		skip, rise := min(int(next.lo-st.lo), len(out)), int(st.lo+st.size-next.lo)
 		with, without := s.minima(st, out, below, skip, rise)
 		s.observe(st, with+st.price-without)
-		s.optimum = s.soft.min(with+st.price, without)
+		s.optimum = s.soft.Min(with+st.price, without)
 		// Two tables take turns at the foot of this cell's stretch of the stack.
 		further := s.scratch(free+int(at&1)*widest, len(below))
 		s.soft.extend(further, out, skip, rise, st.price)
@@ -79,44 +80,33 @@ func (s *ascent) visit(id int32, out []int64, free int) {
 // The lower of the two is the tree's optimum, which is known. So where the last pass found them far
 // apart, it first computes only the higher one, and without smoothing.
 func (s *ascent) minima(st *stage, out, below []int64, skip, rise int) (with, without int64) {
-	top, reach := len(below)-1, s.soft.reach
+	var plain vector.Smooth
+	reach := s.soft.Reach()
 	switch was := s.t.bundles[st.bundle].marginal; {
 	case was >= reach:
-		with = leastWith(out, below, rise)
+		with = leastWith(&plain, out, below, rise)
 		if with+st.price > s.optimum+reach {
 			return with, s.optimum
 		}
 		if reach == 0 {
-			return with, leastSum(below, out[skip:])
+			return with, vector.LeastSum(unreachable, below, out[skip:])
 		}
 	case was < -reach:
-		without = leastSum(below, out[skip:])
+		without = vector.LeastSum(unreachable, below, out[skip:])
 		if without > s.optimum+reach {
 			return s.optimum - st.price, without
 		}
 		if reach == 0 {
-			return leastWith(out, below, rise), without
+			return leastWith(&plain, out, below, rise), without
 		}
 	}
-	with, without = unreachable, unreachable
-	soft := &s.soft
-	for i, o := range out[:skip] {
-		with = soft.min(with, o+below[min(i+rise, top)])
-	}
-	rise += skip
-	for i, o := range out[skip:] {
-		with = soft.min(with, o+below[min(i+rise, top)])
-		without = soft.min(without, o+below[i])
-	}
-	return with, without
+	return leastWith(&s.soft.Smooth, out, below, rise), s.soft.LeastSum(unreachable, below, out[skip:])
 }
 
-// leastWith returns the plain minimum of out[i] + below[i+rise], where the last entry below stands for
-// all beyond.
-func leastWith(out, below []int64, rise int) int64 {
-	top := len(below) - 1
-	apart := min(max(top-rise, 0), len(out))
-	return min(leastSum(out, below[min(rise, top):][:apart]), leastOf(out[apart:])+below[top])
+// leastWith returns the minimum of out[i] + below[i+rise], where the last entry below stands for all beyond.
+func leastWith(soft *vector.Smooth, out, below []int64, rise int) int64 {
+	apart, last := shifted(below, rise, len(out))
+	return soft.Least(soft.LeastSum(unreachable, out, apart), out[len(apart):], last)
 }
 
 // extend computes the outside table after a piece from the one before it.
@@ -127,8 +117,8 @@ func (s *softMin) extend(further, out []int64, skip, rise int, price int64) {
 	top := len(further) - 1
 	apart := min(max(top-rise, 0), len(out))
 	to := further[min(rise, top):]
-	s.either(to, to, out[:apart], price)
-	further[top] = s.of(further[top], out[apart:], price)
+	s.Either(to, to, out[:apart], price)
+	further[top] = s.Least(further[top], out[apart:], price)
 }
 
 // descend ascends on a child, given its sibling and the outside table of their join,
@@ -147,7 +137,7 @@ func (s *ascent) descend(child, sibling int32, out []int64, lo int32, free int) 
 	if sibling >= 0 {
 		s.addInside(further[shift:], lo, sibling)
 	}
-	further[top] = s.soft.of(further[top], further[top+1:], 0)
+	further[top] = s.soft.Least(further[top], further[top+1:], 0)
 	s.visit(child, further[:top+1], free+top+1)
 }
 

@@ -1,6 +1,7 @@
 package dualtree
 
 import (
+	"github.com/resall/resall/internal/solver/vector"
 	"github.com/resall/resall/internal/work"
 )
 
@@ -24,7 +25,7 @@ type tables struct {
 // load fills the inside tables for a tree that can be covered, at a temperature.
 func (w *tables) load(m *work.Meter, t *tree, temperature float64) {
 	w.t = t
-	w.soft.set(temperature / t.unit)
+	w.soft = softMin{vector.NewSmooth(temperature / t.unit)}
 	if cap(w.inside) < t.memory {
 		// With room to spare, since the next tree may be a little larger.
 		w.inside = make([]int64, max(min(t.memory*5/4, w.most), t.memory))
@@ -56,13 +57,11 @@ func (w *tables) refill(m *work.Meter, c cell) {
 		// Entry i is entry i-skip below without the piece, and i+rise with it.
 		skip := min(int(next.lo-s.lo), len(in))
 		rise, top := int(s.lo+s.size-next.lo), len(below)-1
-		for i := range in[:skip] {
-			in[i] = s.price + below[min(i+rise, top)]
-		}
+		raiseShifted(in[:skip], below, rise, s.price)
 		in = in[skip:]
 		if apart := min(max(top-skip-rise, 0), len(in)); len(in) > 0 {
-			w.soft.either(in, below, below[min(skip+rise, top):][:apart], s.price)
-			w.soft.capped(in[apart:], below[apart:], s.price+below[top])
+			w.soft.Either(in, below, below[min(skip+rise, top):][:apart], s.price)
+			w.soft.Cap(in[apart:], below[apart:], s.price+below[top])
 		}
 		next, below = s, w.table(s)
 	}
@@ -74,15 +73,29 @@ func (w *tables) addInside(sum []int64, lo, id int32) {
 	addShifted(sum, w.table(s), int(lo-s.lo))
 }
 
+// shifted returns the entries of a table from a shift on, but for its last, and at most n of them. The last entry, which
+// it also returns, stands for all beyond those.
+func shifted(table []int64, shift, n int) (apart []int64, last int64) {
+	top := len(table) - 1
+	apart = table[min(shift, top):top]
+	return apart[:min(len(apart), n)], table[top]
+}
+
 // addShifted adds in[i+shift], or the last entry of in beyond that, to each sum[i].
 func addShifted(sum, in []int64, shift int) {
-	top := len(in) - 1
-	apart := in[min(shift, top):top]
-	apart = apart[:min(len(apart), len(sum))]
+	apart, last := shifted(in, shift, len(sum))
+	vector.Add(sum, sum, apart)
+	rest := sum[len(apart):]
+	vector.Raise(rest, rest, last)
+}
+
+// raiseShifted sets each to[i] to a price plus in[i+shift], or plus the last entry of in beyond that.
+func raiseShifted(to, in []int64, shift int, price int64) {
+	apart, last := shifted(in, shift, len(to))
 	for i, v := range apart {
-		sum[i] += v
+		to[i] = price + v
 	}
-	for i := len(apart); i < len(sum); i++ {
-		sum[i] += in[top]
+	for i := len(apart); i < len(to); i++ {
+		to[i] = price + last
 	}
 }

@@ -4,6 +4,7 @@ import (
 	"math"
 
 	"github.com/resall/resall/internal/arith"
+	"github.com/resall/resall/internal/solver/vector"
 	"github.com/resall/resall/internal/work"
 )
 
@@ -64,11 +65,12 @@ func (v *valuer) inside(id int32, free int) []int64 {
 		top := int(next.hi - base)
 		lo, hi := int(s.lo-base), int(s.hi-base)
 		skip := int(min(next.lo, s.hi+1) - base) // Below this entry the piece must be taken.
-		for i := lo; i < skip; i++ {
-			table[i] = price + table[min(i+size, top)]
-		}
-		for i := skip; i <= hi; i++ {
-			table[i] = min(table[i], price+table[min(i+size, top)])
+		raiseShifted(table[lo:max(skip, lo)], table[:top+1], lo+size, price)
+		if skip <= hi {
+			own := table[skip : hi+1]
+			apart, last := shifted(table[:top+1], skip+size, len(own))
+			vector.Either(own, own, apart, price)
+			vector.Cap(own[len(apart):], own[len(apart):], price+last)
 		}
 		next = s
 	}
