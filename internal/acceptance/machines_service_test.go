@@ -68,7 +68,11 @@ func podsWithRules() resall.Problem {
 }
 
 func machineProblems() []resall.Problem {
-	return []resall.Problem{pods(1, resall.Full, 200, 2), pods(2, resall.PrizeCollecting, 200, 2), podsWithRules()}
+	problems := []resall.Problem{pods(2, resall.PrizeCollecting, 200, 2), pods(1, resall.Full, 200, 2), podsWithRules()}
+	if testing.Short() {
+		return problems[:1]
+	}
+	return problems
 }
 
 // packed solves a problem with machines, and checks the plan and its assignment.
