@@ -153,7 +153,7 @@ func (r *Presolved) clipColumns(
 		if !m.Spend(16 * max(col.PartCount(), 1)) {
 			break
 		}
-		if col.Shape == nil {
+		if col.Shape == nil || col.Len() > 0 && before[col.Hi]-before[col.Lo] == col.Len() { // It keeps its shape.
 			col.Span = interval.Span{Lo: before[col.Lo], Hi: before[col.Hi]}
 		} else {
 			parts = parts[:0]

@@ -13,18 +13,19 @@ import (
 // relaxation of the part with the least bound, or nil if it has not split the root.
 func (s *Search) branch(root *relaxation) *relaxation {
 	const (
-		wideGap    = 0.015 // Under this gap there is too little to gain.
-		leastStake = 0.01  // The fraction has to be worth this share of the bound.
-		worthwhile = 0.002 // A split has to raise one of its parts by this share.
+		narrowGap  = 0.003 // Under this gap there is too little to gain.
+		wideGap    = 0.05  // A wider gap counts as this one, since the plan is then likely to be at fault.
+		leastStake = 0.2   // The fraction has to be worth this share of the gap.
+		worthwhile = 0.04  // A split has to raise one of its parts by this share of the gap.
 		leastYield = 0.05  // A part is solved more roughly than the root.
 		mostIdle   = 2     // It gives up after this many in a row that do not.
 	)
 	until := s.m.Work() + s.share(branchShare)
 	tiers, open := root.tiers(), []*relaxation{root}
-	for idle := 0; idle < mostIdle && s.m.Work() < until && !s.done() && s.gap() > wideGap; idle++ {
-		parent := open[0]
+	for idle := 0; idle < mostIdle && s.m.Work() < until && !s.done() && s.gap() > narrowGap; idle++ {
+		parent, gap := open[0], min(s.gap(), wideGap)*s.bound
 		count, stake := parent.mostFractional(tiers)
-		if stake <= leastStake*s.bound {
+		if stake <= leastStake*gap {
 			break
 		}
 		open = open[1:]
@@ -32,7 +33,7 @@ func (s *Search) branch(root *relaxation) *relaxation {
 			child := parent.fork(s.m, s.slope)
 			child.lp.Add(true, side)
 			s.tighten(child, s.m.Work()+s.share(partShare), leastYield, func() {})
-			if open = append(open, child); child.bound-parent.bound > worthwhile*s.bound {
+			if open = append(open, child); child.bound-parent.bound > worthwhile*gap {
 				idle = -1
 			}
 		}

@@ -166,7 +166,7 @@ func (d *dive) worth(v int) float64 {
 	if own.Unplaced {
 		worth *= unplaced
 	} else if own.Drop && d.Rough { // A job that is smaller than any copy can wait for the copies.
-		worth *= min(float64(own.Size)/float64(d.Smallest), 1)
+		worth *= d.Grain(v)
 	}
 	return max(worth, math.SmallestNonzeroFloat64)
 }

@@ -22,22 +22,24 @@ type Program struct {
 	Weighs  bool              // the first of the Sides is the side constraint
 	// Rough says that the points only come near the rows. Separate then looks at a sample of the slots where those are
 	// crowded, and adds rows that keep such points from straying.
-	Rough    bool
-	Smallest int64 // the least Size of a resource that has slots
+	Rough bool
 
-	stages []stage
-	sizes  []int64 // of each of the Columns
-	rounds int     // of Separate so far
+	stages   []stage
+	sizes    []int64 // of each of the Columns
+	smallest int64   // of those sizes, for the resources that have slots
+	rounds   int     // of Separate so far
 }
 
 // A Variable is a column of a program.
 type Variable struct {
 	Price, Weight float64
 	Now, Limit    float64 // its value in the plan, and the most that is of any use
-	Size          int64   // of a copy, up to the peak of the demand; 0 for a bill
 	Drop          bool
 	Unplaced      bool // it is a resource that serves no demand
 }
+
+// Grain returns the size of a job's variable as a share of the smallest copy, up to 1.
+func (p *Program) Grain(v int) float64 { return min(float64(p.sizes[v])/float64(p.smallest), 1) }
 
 // A stage is the slots of an epoch that a program touches.
 type stage struct {
@@ -134,7 +136,7 @@ func (l *Ledger) Part(m *work.Meter, cols []int, mem *Scratch) *Program {
 // newProgram returns the program of some columns on the runs that they touch. It is of no use if m stops.
 func (l *Ledger) newProgram(m *work.Meter, cols []int, runs []run, mem *Scratch) *Program {
 	p := &Program{Columns: cols, sizes: make([]int64, len(cols)), Vars: make([]Variable, len(cols))}
-	p.Smallest = math.MaxInt64
+	p.smallest = math.MaxInt64
 	firsts := make([]int, len(runs)) // the first stage of each
 	for i, r := range runs {
 		firsts[i] = len(p.stages)
@@ -160,9 +162,8 @@ func (l *Ledger) newProgram(m *work.Meter, cols []int, runs []run, mem *Scratch)
 		}
 		tb, t := l.d.tables[at.table], &l.timelines[at.table]
 		p.sizes[v] = min(at.item.On.Size, tb.Peak)
-		p.Vars[v].Size = p.sizes[v]
 		if !col.Drop {
-			p.Smallest = min(p.Smallest, p.sizes[v])
+			p.smallest = min(p.smallest, p.sizes[v])
 		}
 		if !col.Eases() {
 			p.Vars[v].Limit = float64(min(col.Limit, max(arith.CeilDiv(tb.Peak, at.item.On.Size), l.X[j])))
