@@ -22,7 +22,7 @@ const bill = `ListCost,ChargeCategory,ChargeClass,ChargePeriodEnd,ChargePeriodSt
 func TestFOCUS(t *testing.T) {
 	const (
 		storage = "1,Usage,,2025-06-03T00:00:00Z,2025-06-02T00:00:00Z,,Standard,90,GB,Storage,NULL\n"
-		short   = "ChargePeriodStart,ChargePeriodEnd,ConsumedQuantity,ConsumedUnit,SkuId,ListUnitPrice,PricingCategory\n"
+		short   = "ChargeCategory,ChargePeriodStart,ChargePeriodEnd,ConsumedQuantity,ConsumedUnit,SkuId,ListUnitPrice,PricingCategory\n"
 	)
 	checkExamples(t, "-demand", []example{
 		{name: "usage", data: bill, cost: 50, says: "3 of 9 rows used (1 subtracted as a correction); left out 2 not of usage, " +
@@ -34,13 +34,18 @@ func TestFOCUS(t *testing.T) {
 		{name: "one unit of time", data: bill + storage, cost: 50, says: "1 not in a unit of time"},
 		{name: "two", data: bill + strings.Replace(storage, "GB", "GB-Months", 1), refusal: `"Hours", "GB-Months"; pick one as in -where 'ConsumedUnit=Hours'`},
 		{name: "none", data: bill + storage, flags: "-where ConsumedUnit=GB", refusal: "-unit-hours"},
-		{name: "bits and bytes", data: short + "2025-06-02,2025-06-03,1,Mb-Days\n2025-06-02,2025-06-03,1,MB-Days\n", refusal: "several units"},
-		{name: "months of the calendar", data: short + "2024-02-01,2024-02-02,1,TB-Months\n", prices: byTheDay, cost: 29},
+		{name: "bits and bytes", data: short + "Usage,2025-06-02,2025-06-03,1,Mb-Days\nUsage,2025-06-02,2025-06-03,1,MB-Days\n", refusal: "several units"},
+		{name: "months of the calendar", data: short + "Usage,2024-02-01,2024-02-02,1,TB-Months\n", prices: byTheDay, cost: 29},
 		{name: "several services", data: strings.Replace(bill, "Compute", "Database", 1), cost: 50, notice: "-where 'ServiceName=Database'"},
-		{name: "SKUs at two prices", data: short + "2025-06-02,2025-06-03,24,Hours,s,0.1\n2025-06-02,2025-06-03,24,Hours,l,0.4\n", cost: 48, notice: "-where 'SkuId=s'"},
-		{name: "SKUs at one price", data: short + "2025-06-02,2025-06-03,24,Hours,s,0.1\n2025-06-02,2025-06-03,24,Hours,t,0.10\n", cost: 48},
+		{name: "SKUs at two prices", data: short + "Usage,2025-06-02,2025-06-03,24,Hours,s,0.1\nUsage,2025-06-02,2025-06-03,24,Hours,l,0.4\n", cost: 48, notice: "-where 'SkuId=s'"},
+		{name: "SKUs at one price", data: short + "Usage,2025-06-02,2025-06-03,24,Hours,s,0.1\nUsage,2025-06-02,2025-06-03,24,Hours,t,0.10\n", cost: 48},
+		{name: "a SKU without a price", data: short + "Usage,2025-06-02,2025-06-03,24,Hours,s,0.1\nUsage,2025-06-02,2025-06-03,24,Hours,l,\n", cost: 48, notice: "SkuId"},
+		{name: "no category", data: strings.Replace(bill, "ChargeCategory", "x", 1), cost: 50, notice: "without ChargeCategory"},
+		{name: "no unit", data: strings.Replace(bill, "ConsumedUnit", "x", 1), cost: 50, notice: "without ConsumedUnit"},
+		{name: "only the commitment's ID", data: strings.NewReplacer("DiscountStatus", "DiscountId", "PricingCategory", "x").Replace(bill), cost: 59},
+		{name: "no ends", data: "ChargePeriodStart,ChargeCategory,ConsumedQuantity,ConsumedUnit\n2025-06-02,Usage,24,Hours\n2025-06-03,Usage,48,Hours\n2025-06-03,Purchase,9,Hours\n", cost: 72},
 		{
-			name: "a week that was covered", data: short + "2025-06-02,2025-06-09,168,Hours,s,1,Standard\n2025-06-09,2025-06-16,168,Hours,s,1,Committed\n",
+			name: "a week that was covered", data: short + "Usage,2025-06-02,2025-06-09,168,Hours,s,1,Standard\nUsage,2025-06-09,2025-06-16,168,Hours,s,1,Committed\n",
 			flags: "-period 1w -fold mean -on-demand 0.5 -unit 0.5", cost: 42, notice: "no offer is cheaper", says: "the mean of 2 periods",
 		},
 	})
@@ -57,12 +62,16 @@ SavingsPlanCoveredUsage,DAY,BoxUsage:m5.large,24,Hrs,4
 SavingsPlanNegation,DAY,BoxUsage:m5.large,24,Hrs,0
 Usage,DAY,USW2-SpotUsage:m5.large,24,Hrs,4
 Usage,DAY,UnusedBox:m5.large,24,Hrs,4
+Usage,DAY,Reservation:m5.large,24,Hrs,0
+Usage,DAY,USW2-DedicatedRes:m5.large,24,Hrs,0
 RIFee,DAY,HeavyUsage:m5.large,720,Hrs,0
 `, "DAY", "2025-06-02T00:00:00.000Z,2025-06-03T00:00:00.000Z")
 	checkExamples(t, "-demand", []example{
 		{name: "the first version", data: first + rows, cost: 72, says: "2 already committed, 1 of spot usage"},
 		{name: "the second", data: gzipped(second + rows), cost: 72},
 		{name: "two sizes", data: first + rows + strings.ReplaceAll(rows, "large", "xlarge"), cost: 144, notice: "lineItem/UsageType=BoxUsage:m5.large"},
+		{name: "money for traffic", data: second + rows + "Usage,2025-06-02,2025-06-03,DataTransfer-Out-Bytes,5,GB,12\n", prices: "name,length,discount\nday,1d,20%\n", cost: 0.8 * 24, notice: "pricing_unit=Hrs"},
+		{name: "pods", data: strings.Replace(first, "pricing/publicOnDemandCost", "splitLineItem/ParentResourceId", 1) + "Usage,2025-06-02,2025-06-03,BoxUsage,24,Hrs,\nUsage,2025-06-02,2025-06-03,EKS,48,vCPU-Hours,i-1\n", cost: 24},
 		{name: "money", data: second + rows, prices: "name,length,discount\nday,1d,20%\n", cost: 0.8 * 12},
 	})
 }

@@ -48,7 +48,11 @@ func TestALogOfCalls(t *testing.T) {
 	}
 	const hours = "-step 1h -answer 80%/20s "
 	checkExamples(t, "-demand", []example{
-		{name: "numbered", data: log("number,date,time", "ID,2025-06-02,AT"), flags: hours + "-handle-time 3m", cost: 14, says: "a row for each call"},
+		{name: "numbered", data: log("number,date,time", "ID,2025-06-02,AT"), flags: hours + "-handle-time 3m", cost: 14, says: "a row for each call", notice: "'demand=number'"},
+		{name: "with IDs", data: log("Calls ID,time", "ID,AT"), flags: hours + "-handle-time 3m", cost: 14},
+		{name: "with another count", data: log("time,hold count", "AT,2"), flags: hours + "-handle-time 3m", cost: 14},
+		{name: "with waits, to the minute", data: "wait,time\n90,09:04\n80,09:11\n", flags: hours + "-handle-time 3m", cost: 1},
+		{name: "calls answered in time", data: "time,Answered in time\n09:00,200\n", flags: hours + "-handle-time 3m", cost: 14},
 		{name: "times alone", data: log("timestamp", "2025-06-02 AT"), flags: hours + "-handle-time 3m", cost: 14},
 		{name: "with handle times", data: log("start,handle_time", "AT,180"), flags: hours, cost: 14},
 		{name: "with durations", data: log("time,duration", "AT,180"), flags: hours, cost: 14},

@@ -82,6 +82,8 @@ func TestTimesOfDemand(t *testing.T) {
 		{name: "letters of several zones", data: "time,demand\n2025-06-02 08:00 IST,1\n2025-06-02 09:00 IST,2\n", refusal: "-zone"},
 		{name: "letters of the given zone", data: "time,demand\n2025-06-02 08:00 IST,1\n2025-06-02 09:00 IST,2\n", flags: "-zone Asia/Kolkata", cost: 3, says: "peak 2 at Mon 2025-06-02 09:00"},
 		{name: "nothing in the skipped hour", data: "time,demand\n2025-03-09 01:00,1\n2025-03-09 02:00,\n2025-03-09 03:00,2\n", flags: "-zone America/New_York", cost: 3},
+		{name: "an end as the clocks jump", data: "start,end,demand\n2025-03-09 01:00,2025-03-09 02:00,1\n2025-03-09 02:00,2025-03-09 03:00,0\n", flags: "-zone America/New_York", cost: 1},
+		{name: "an offset after letters", data: "time,demand\n2025-06-02 08:00 GMT+2,1\n2025-06-02 08:00 UTC+01:00,2\n", cost: 3, says: "peak 2 at Mon 2025-06-02 07:00"},
 		{name: "demand in the skipped hour", data: "time,demand\n2025-03-09 01:00,1\n2025-03-09 02:00,10\n", flags: "-zone America/New_York", refusal: "skip"},
 	})
 }
@@ -104,6 +106,7 @@ func TestRowsOfDemand(t *testing.T) {
 		{name: "parts of people", data: "time,demand\n08:00,0.1\n09:00,0.2\n", cost: 2},
 		{name: "undefined", data: "time,demand\n08:00,1\n09:00,undefined\n10:00,2\n", cost: 3, says: "1 blank"},
 		{name: "one unit in the cells", data: "time,demand\n08:00,1.5 cores\n09:00,3 cores\n", cost: 5},
+		{name: "a unit after a blank", data: "time,demand\n08:00,\n09:00,3 GiB\n", cost: 3},
 		{name: "two units in the cells", data: "time,demand\n08:00,900 MiB\n09:00,3 GiB\n", refusal: "without formatting"},
 		{name: "a factor in the cells", data: "time,demand\n08:00,1.2 K\n09:00,3 K\n", refusal: "without formatting"},
 	})

@@ -47,6 +47,14 @@ func TestSacct(t *testing.T) {
 		{name: "the clocks change without a zone", data: timed + "1|2025-03-09T00:00:00|2025-03-09T05:00:00|04:00:00|1\n", cost: 4, notice: "-zone"},
 		{name: "suspended", data: "JobID|Start|Elapsed|Suspended|NCPUS\n1|2025-06-02T08:00:00|01:00:00|02:00:00|2\n", cost: 6, notice: "suspended"},
 		{name: "suspended, as the end shows", data: timed + "1|2025-06-02T08:00:00|2025-06-02T12:00:00|01:00:00|1\n", cost: 4, notice: "suspended"},
+		{name: "suspended for an hour on a Monday", data: timed + "1|2025-06-02T08:00:00|2025-06-02T11:00:00|02:00:00|1\n", cost: 3, notice: "suspended"},
+		{name: "suspended, without Elapsed", data: "JobID|Start|End|Suspended|NCPUS\n1|2025-06-02T08:00:00|2025-06-02T11:00:00|02:00:00|1\n", cost: 3, notice: "suspended"},
+		{name: "the wrong zone", data: timed + "1|2025-10-26T00:00:00|2025-10-26T04:00:00|05:00:00|1\n", flags: "-zone UTC", cost: 5, notice: "-zone"},
+		{name: "never ran", data: timed + "1|2025-06-02T08:00:00|2025-06-02T09:00:00|01:00:00|1\n2|2025-06-02T00:00:00|2025-06-02T09:00:00|00:00:00|8\n", cost: 1},
+		{name: "a pipe in either text", data: "JobID|Start|End|JobName|NCPUS|Comment\n1|2025-06-02T08:00:00|2025-06-02T09:00:00|a|9|3|\n", refusal: "7 cells"},
+		{name: "two models in a job", data: strings.Replace(slurmLog, "gres/gpumem=16G", "gres/gpu:a100=1", 1), prices: "name,length,cost,pool\na,1h,10,A100\nb,1h,1,T4\n", flags: "-columns demand=gpu", refusal: "several models"},
+		{name: "one model beside CPUs", data: strings.Replace(slurmLog, "gres/gpu:a100=2,gres/gpu=2,", "", 1), flags: "-columns demand=gpu", cost: 1},
+		{name: "no header, and the user first", data: "ann|1|2025-06-02T08:00:00|2025-06-02T09:00:00\n", flags: "-columns start=3,end=4", cost: 1, notice: "id=NUMBER"},
 		{name: "thousands", data: timed + "1|2025-06-02T08:00:00|2025-06-02T09:00:00|01:00:00|1.50K\n", cost: 1536},
 		{name: "another format of time", data: timed + "1|Ystday 08:00|09:00:00|1-01:00:00|1\n", refusal: "SLURM_TIME_FORMAT"},
 		{
@@ -89,6 +97,10 @@ func TestOtherFormatsAreNamed(t *testing.T) {
 		{name: "an old workbook", data: "\xd0\xcf\x11\xe0\xa1\xb1", refusal: "an old or an encrypted workbook"},
 		{name: "JSON", data: `[{"start": 1, "end": 2}]`, refusal: "it is JSON"},
 		{name: "PBS", data: "06/02/2025 08:00:00;Q;1.head;queue=short\n", refusal: "a PBS accounting log"},
+		{name: "PBS with licences", data: "06/02/2025 08:00:00.25;L;license;floating license hour:0\n", refusal: "a PBS accounting log"},
+		{name: "a table like PBS", data: "start;type;end;note\n06/13/2025 08:00:00;A;06/13/2025 10:00:00;k=v\n", cost: 2},
+		{name: "LSF", data: `"JOB_FINISH2" "10.1" 1748851200 12`, refusal: "LSF"},
+		{name: "a task of Grid Engine", data: "all.q:n1:staff:ann:fit:12:sge:-5:0:1748851260:1748854860:0\n", refusal: "Grid Engine"},
 		{name: "Grid Engine", data: "# Version: 8\nall.q:n1:staff:ann:fit:12:sge:0:1748851200:1748851260:1748854860:0\n", refusal: "Grid Engine"},
 	})
 }

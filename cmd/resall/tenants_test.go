@@ -52,8 +52,9 @@ func TestTenantsInTheOutput(t *testing.T) {
 		jobsAndList + "-serve *=50% -json":                `{"name":"Research","jobs":2,"served":1,"asked":0.5,"share_of_jobs":0.5,"share_of_hours":0.1}`,
 		jobsAndList + "-serve research=1 -frontier 0,0.6": "60.00%  12.00",
 		"-jobs j -prices few -serve prod=100%,*=0":        "no plan exists that serves the share of prod:",
-		"p.json":       "gold           80.00%  90.00%",
-		"p.json -json": `"service_levels":[0.9]`,
+		jobsAndList + "-serve *=50% -csv -":               ",,,,,,,Research,0.5,0.1,0.5\n",
+		"p.json":                                          "gold           80.00%  90.00%",
+		"p.json -json":                                    `"service_levels":[0.9]`,
 	} {
 		if got := planWith(t, files, args); !strings.Contains(got.out+got.log, want) {
 			t.Errorf("%s: want %q, got %+v", args, want, got)

@@ -23,6 +23,8 @@ type View struct {
 	// Offer returns the name under which the capacity of a resource is stacked, or "" to leave it out. If it is nil,
 	// the name is the resource's ID.
 	Offer func(resource int) string
+
+	whole *View // of which this is a pool
 }
 
 func (v View) offer(p resall.Problem, resource int) string {
@@ -39,7 +41,7 @@ func (v View) OfPool(p resall.Problem, usage resall.Usage, pool int, name string
 	if !slices.ContainsFunc(usage.Pools[pool].Steps, func(s resall.PoolStep) bool { return s.Capacity > 0 }) {
 		part.Title = name + ": nothing to buy"
 	}
-	part.Steps = nil
+	part.Steps, part.whole = nil, &v
 	for _, s := range usage.Pools[pool].Steps {
 		s.Demand, s.Served = s.Used+s.Demand-s.Served, s.Used
 		part.Steps = append(part.Steps, s.Step)
@@ -67,6 +69,23 @@ var fills = []color.RGBA{
 	{R: 0xc4, G: 0xc4, B: 0xc4, A: 0xff},
 }
 
+// colours returns the colour of each of some bands. A pool's are as in the whole plan, unless that has run out of them.
+func (v View) colours(p resall.Problem, s resall.Solution, names []string) []color.RGBA {
+	if v.whole == nil {
+		return fills
+	}
+	all, _ := v.whole.offers(p, s)
+	colours := make([]color.RGBA, len(names))
+	for i, name := range names {
+		at := slices.Index(all, name)
+		if at < 0 {
+			return fills
+		}
+		colours[i] = fills[at]
+	}
+	return colours
+}
+
 // Plan draws the capacity of a plan stacked by offer, with what is dropped or paid on demand on top of it, and a line
 // for the demand that is served.
 func Plan(p resall.Problem, s resall.Solution, v View) *plot.Plot {
@@ -90,8 +109,9 @@ func Plan(p resall.Problem, s resall.Solution, v View) *plot.Plot {
 		pic.Legend.Add(label, band(top, Orange))
 		served = "demand served"
 	}
+	colours := v.colours(p, s, names)
 	for i, name := range slices.Backward(names) { // Each band is drawn over those that reach higher.
-		pic.Legend.Add(shortened(name), band(func(at state) float64 { return at.stack(i + 1) }, fills[i]))
+		pic.Legend.Add(shortened(name), band(func(at state) float64 { return at.stack(i + 1) }, colours[i]))
 	}
 	line := v.outline(states, func(at state) float64 { return at.amounts[demand] - at.amounts[unserved] })
 	line.LineStyle = draw.LineStyle{Color: Navy, Width: 1.2}

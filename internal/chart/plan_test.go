@@ -29,6 +29,18 @@ func TestCapacityIsStackedLongestFirstAroundThePeriod(t *testing.T) {
 	}
 }
 
+func TestAnOfferKeepsItsColourInAPool(t *testing.T) {
+	p := resall.Problem{
+		Resources: []resall.Resource{{ID: "long", End: 9, Capacity: 1}, {ID: "short", End: 2, Capacity: 1}},
+		Pools:     []resall.Pool{{Resources: []int{1}}},
+	}
+	s := resall.Solution{Purchases: []resall.Purchase{{Resource: 0, Copies: 1}, {Resource: 1, Copies: 1}}}
+	part := View{Until: 9}.OfPool(p, resall.Usage{Pools: make([]resall.PoolUsage, 1)}, 0, "pool")
+	if names, _ := part.offers(p, s); !slices.Equal(part.colours(p, s, names), fills[1:2]) {
+		t.Errorf("%q have the colours %v", names, part.colours(p, s, names))
+	}
+}
+
 func TestFineStepsKeepEachPeakAndTrough(t *testing.T) {
 	v := View{Until: 24 * 100, Hour: 1}
 	for hour := range v.Until {

@@ -20,7 +20,8 @@ var (
 	// The groups of fullDate are the three parts of the date with the first separator, the clock, and the offset.
 	fullDate = newPattern(`^(?:` + weekdayPattern + `,? )?` +
 		`(\d{1,4}|[a-z]{3,9})([-/. ]) ?(\d{1,2}|[a-z]{3,9})[-/., ]+(\d{1,4})` +
-		`(?:(?:t|,? )` + clockPattern + ` ?(?:(z|utc|msk|[a-z]{2,3}t|[-+]\d\d(?::?\d\d)?)(?: [a-z]{3,4})?)?)?$`)
+		`(?:(?:t|,? )` + clockPattern + ` ?` +
+		`(?:(z|utc|msk|mes?z|[a-z]{2,3}t|(?:(?:utc|gmt)[-+]\d\d?|[-+]\d\d)(?::?\d\d)?)(?: [a-z]{3,4})?)?)?$`)
 	yearAndMonth = newPattern(`^(\d{4})[-/ m](\d\d?|[a-z]{3,9})$`)
 	monthAndYear = newPattern(`^(?:(\d\d?)[-/]|([a-z]{3,9})\.?[-/, ]*)(\d{4})$`)
 	shortMonth   = newPattern(`^([a-z]{3,9})(?:-| ?')(\d\d)$`)
@@ -137,21 +138,25 @@ type Date struct {
 
 // Date reads a date with or without a time of day, which is in the given zone unless it has an offset.
 func (o Order) Date(text string, zone *time.Location) (Date, error) {
-	// Long files mostly have one of these layouts, which the standard library reads faster than anyDate does.
-	for _, layout := range []string{time.DateTime, "2006-01-02 15:04", "2006-01-02T15:04:05", "2006-01-02T15:04:05Z"} {
-		if len(text) != len(layout) || text[10] != layout[10] || text[11] == ' ' {
-			continue
-		}
-		wall, err := time.Parse(layout, text)
-		switch {
-		case err != nil || wall.Year() == 0:
-		case strings.HasSuffix(layout, "Z"):
-			return Date{Time: wall}, nil
-		default:
-			return InZone(wall, zone)
-		}
+	if wall, ok := usualDate(text); ok && strings.HasSuffix(text, "Z") {
+		return Date{Time: wall}, nil
+	} else if ok {
+		return InZone(wall, zone)
 	}
 	return o.anyDate(text, zone)
+}
+
+// usualDate reads the layout that long files mostly have, or the same without its Z or its seconds, faster than anyDate.
+func usualDate(text string) (wall time.Time, ok bool) {
+	stamp := []byte("2006-01-02T15:04:00Z")
+	if !slices.Contains([]int{16, 19, 20}, len(text)) || text[4] != '-' || text[13] != ':' {
+		return wall, false
+	}
+	if copy(stamp, text); stamp[10] == ' ' {
+		stamp[10] = 'T'
+	}
+	ok = wall.UnmarshalText(stamp) == nil && wall.Year() > 0
+	return wall, ok
 }
 
 func (o Order) anyDate(text string, zone *time.Location) (Date, error) {

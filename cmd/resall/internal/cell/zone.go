@@ -49,7 +49,8 @@ func Zone(text string) (*time.Location, error) {
 // zoneLetters holds the hours from UTC of the usual abbreviations. CST, IST and BST each stand for several zones.
 var zoneLetters = map[string]float64{
 	"z": 0, "utc": 0, "gmt": 0, "wet": 0, "west": 1, "cet": 1, "cest": 2, "eet": 2, "eest": 3, "msk": 3,
-	"est": -5, "edt": -4, "cdt": -5, "mst": -7, "mdt": -6, "pst": -8, "pdt": -7,
+	"est": -5, "edt": -4, "cdt": -5, "mst": -7, "mdt": -6, "pst": -8, "pdt": -7, "akst": -9, "akdt": -8,
+	"hst": -10, "brt": -3, "sast": 2, "mez": 1, "mesz": 2, "awst": 8, "acst": 9.5, "acdt": 10.5,
 	"sgt": 8, "hkt": 8, "jst": 9, "kst": 9, "aest": 10, "aedt": 11, "nzst": 12, "nzdt": 13,
 }
 
@@ -78,7 +79,8 @@ func withOffset(wall time.Time, name string, zone *time.Location) (Date, error) 
 // ErrSkipped is part of the error for a time that the clocks skip.
 var ErrSkipped = errors.New("skip")
 
-// InZone returns the first time at which a zone's clocks show what those of UTC show at the given one.
+// InZone returns the first time at which a zone's clocks show what those of UTC show at the given one. With
+// [ErrSkipped], it returns the time at which they would have.
 func InZone(wall time.Time, zone *time.Location) (Date, error) {
 	if zone == time.UTC {
 		return Date{Time: wall}, nil
@@ -92,7 +94,9 @@ func InZone(wall time.Time, zone *time.Location) (Date, error) {
 		}
 	}
 	if len(found) == 0 {
-		return Date{}, fmt.Errorf("the clocks of %v %w %s", zone, ErrSkipped, wall.Format(time.DateTime))
+		_, before := wall.Add(-24 * time.Hour).In(zone).Zone()
+		unchanged := Date{Time: wall.Add(-time.Duration(before) * time.Second).In(zone)}
+		return unchanged, fmt.Errorf("the clocks of %v %w %s", zone, ErrSkipped, wall.Format(time.DateTime))
 	}
 	return Date{Time: found[0], Again: found[len(found)-1].Sub(found[0])}, nil
 }

@@ -29,7 +29,10 @@ func says(header string, words ...string) bool {
 var (
 	hourWords = []string{"h", "hr", "hrs", "hour", "hours"}
 	sizeWords = []string{"cpu", "cpus", "vcpu", "vcpus", "cores", "gpu", "gpus", "size", "units", "seats"}
-	local     = regexp.MustCompile(`^(.*[ T])?[\d:]+:\d\d( ?[aApP][mM])?$`) // a time without an offset
+	hourly    = regexp.MustCompile(`(?i)(per|/)[ _]?(h|hr|hour)\b|hourly|\brate\b`)
+	// hints holds the words of headers that may be meant for a column of the price list, by its key.
+	hints = map[string][]string{"cost": {"upfront", "prepaid"}, "rate": {"hourly", "recurring"}}
+	local = regexp.MustCompile(`^(.*[ T])?[\d:]+:\d\d( ?[aApP][mM])?$`) // a time without an offset
 )
 
 // adviseOnJobs warns where a file of jobs very likely means something other than what was read.
@@ -45,12 +48,13 @@ func (s *sheet) adviseOnJobs(a *timeline.Axis) {
 		s.Warnf("a job ends as the day in the column %s begins, so those that start on that day are left out",
 			s.Header("end"))
 	}
-	if s.resource == gpu && s.pools == nil {
-		first := s.models(s.rows[0])
-		if at := slices.IndexFunc(s.rows, func(r table.Row) bool { return s.models(r) != first }); at >= 0 {
-			s.Warnf("GPUs of different models are added up, as in lines %d and %d; "+
-				"give the price list a column pool with the models", s.Line(s.rows[0]), s.Line(s.rows[at]))
-		}
+	var models []string
+	for i := 0; s.resource == gpu && s.pools == nil && i < len(s.rows) && len(models) < 2; i++ {
+		models = slices.Compact(append(models, s.models(s.rows[i])...))
+	}
+	if len(models) > 1 {
+		s.Warnf("GPUs of different models are added up, such as %s; give the price list a column pool with the models",
+			quoted(models))
 	}
 	date, dated := s.unused(func(u table.Unused) bool { return isDay(u.FirstValue) })
 	if dated && a.Notation == timeline.Clock && !a.Weekly {
@@ -99,12 +103,12 @@ func (s *sheet) adviseOnMeaning(samples []sample) {
 	_, billed := s.unused(func(u table.Unused) bool {
 		return says(u.Header, "unit", "units", "uom") && says(u.FirstValue, hourWords...)
 	})
-	billed = billed || says(header, "usage", "consumed", "billed") && says(header, "amount", "quantity")
+	billed = billed || namesMoney(header) || says(header, "usage", "consumed", "billed") && says(header, "amount", "quantity")
 	switch {
 	case s.o.Calls && hours > 1:
 		s.Warnf("its calls are taken to come evenly through each step of %s, which hides the busy hours",
 			phrase.Length(samples[0].End-samples[0].Start))
-	case s.unitHours > 0 || says(header, "per", "rate", "hourly"):
+	case s.unitHours > 0 || hourly.MatchString(header):
 	case hours != 1 && (billed || s.o.spending && s.o.OnDemand == 0 || says(header, hourWords...)):
 		s.Warnf("the column %s is read as a level that holds throughout each step; "+
 			"if it is the sum over the step, give -unit-hours", header)
@@ -125,7 +129,9 @@ func (s *sheet) adviseOnMeaning(samples []sample) {
 // several currencies.
 func (s *sheet) adviseOnPriceColumns() {
 	for _, c := range priceColumns {
-		like, ok := s.unused(func(u table.Unused) bool { return cell.Resembles(u.Header, c.Key) })
+		like, ok := s.unused(func(u table.Unused) bool {
+			return cell.Resembles(u.Header, c.Key) || says(u.Header, hints[c.Key]...) && cell.IsNumber(u.FirstValue)
+		})
 		if ok && !s.Has(c.Key) {
 			s.Warnf("the column %s is not used; if it is %s, give -columns '%[2]s=%[1]s'", like.Header, c.Key)
 		}

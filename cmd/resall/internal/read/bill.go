@@ -2,7 +2,6 @@ package read
 
 import (
 	"cmp"
-	"math"
 	"regexp"
 	"slices"
 	"strconv"
@@ -15,26 +14,28 @@ import (
 // bill describes a cloud's bill in the FinOps Open Cost and Usage Specification, from version 1.0, or as AWS's cost and
 // usage report, whose two versions differ in their punctuation. A row of usage is a quantity of its unit over a period
 // whose end is exclusive.
-func bill(name, start, end, listCost string, quantities ...string) format {
+func bill(name, start, end, category, listCost string, quantities ...string) format {
 	return format{
 		name: name, spend: listCost, prepare: readBill,
 		Layout: table.Layout{
-			Marks: func(h *table.Header) bool { return h.Has(start) && h.Has(end) },
+			Marks: func(h *table.Header) bool { return h.Has(start) && h.Has(end, category) },
 			Columns: []table.Column{
 				{Key: "time", Matches: named(start), Required: true, Fits: isTime},
-				{Key: "end", Matches: named(end), Required: true},
+				{Key: "end", Matches: named(end)},
 				{Key: "demand", Matches: named(quantities...), Required: true},
 				{Key: "ConsumedQuantity", Matches: named("ConsumedUnit")}, // The key of a unit is what it is of.
 				{Key: "PricingQuantity", Matches: named("PricingUnit")},
 				{Key: "lineItem/UsageAmount", Matches: named("pricing/unit")},
 				{Key: "currency", Matches: named("BillingCurrency", "lineItem/CurrencyCode")},
-				{Key: "category", Matches: named("ChargeCategory", "lineItem/LineItemType")},
+				{Key: "category", Matches: named(category, "ChargeType")},
 				{Key: "class", Matches: named("ChargeClass", "bill/BillType")},
 				{Key: "pricing", Matches: named("PricingCategory", "pricing/term")},
 				{Key: "commitment", Matches: named("CommitmentDiscountStatus")},
+				{Key: "committed to", Matches: named("CommitmentDiscountId", "CommitmentDiscountType")},
+				{Key: "host", Matches: named("splitLineItem/ParentResourceId")},
 				{Key: "reservation", Matches: named("CapacityReservationStatus")},
 				{Key: "service", Matches: named("ServiceName", "ServiceCategory", "lineItem/ProductCode")},
-				{Key: "sku", Matches: named("SkuId", "lineItem/UsageType")},
+				{Key: "sku", Matches: named("SkuId", "SkuPriceId", "lineItem/UsageType", "product/instanceType")},
 				{Key: "price", Matches: named("ListUnitPrice", "pricing/publicOnDemandRate")},
 			},
 		},
@@ -43,28 +44,40 @@ func bill(name, start, end, listCost string, quantities ...string) format {
 			when("class", oneOf("Correction", "Refund"), "of corrections to earlier periods"),
 			when("commitment", oneOf("Unused"), "of unused commitments"),
 			when("reservation", oneOf("Unused"), "of unused reservations"),
-			when("sku", regexp.MustCompile(`Unused(Box|Ded)`).MatchString, "of unused reservations"),
+			when("sku", mentions("UnusedBox", "UnusedDed"), "of unused reservations"),
+			when("sku", mentions("Reservation:", "DedicatedRes:"), "of reservations whose instances have rows too"),
+			when("host", isSet, "of pods and tasks whose instances have rows too"),
 			when("demand", oneOf(""), "blank"),
 		},
 	}
 }
 
 var (
-	focus = bill("FOCUS billing data", "ChargePeriodStart", "ChargePeriodEnd", "ListCost",
+	focus = bill("FOCUS billing data", "ChargePeriodStart", "ChargePeriodEnd", "ChargeCategory", "ListCost",
 		"ConsumedQuantity", "PricingQuantity")
 	costAndUsage = bill("AWS's cost and usage report", "lineItem/UsageStartDate", "lineItem/UsageEndDate",
-		"pricing/publicOnDemandCost", "lineItem/UsageAmount")
+		"lineItem/LineItemType", "pricing/publicOnDemandCost", "lineItem/UsageAmount")
 
 	isUsage = oneOf("Usage", "DiscountedUsage", "SavingsPlanCoveredUsage")
 	// covered holds the rules for usage that no new commitment can serve. It still shows how far the bill reaches.
 	covered = []rule{
 		when("category", oneOf("DiscountedUsage", "SavingsPlanCoveredUsage"), "already committed"),
 		when("commitment", oneOf("Used"), "already committed"),
-		when("pricing", oneOf("Committed", "Reserved"), "already committed"),
+		when("committed to", isSet, "already committed"),
+		when("pricing", oneOf("Committed", "Commitment-Based", "Reserved"), "already committed"),
 		when("pricing", oneOf("Dynamic", "Spot"), "of spot usage"),
-		when("sku", regexp.MustCompile(`SpotUsage`).MatchString, "of spot usage"),
+		when("sku", mentions("SpotUsage"), "of spot usage"),
 	}
 )
+
+func isSet(text string) bool { return text != "" }
+
+// mentions returns the test of whether a text has one of some parts.
+func mentions(parts ...string) func(string) bool {
+	return func(text string) bool {
+		return slices.ContainsFunc(parts, func(part string) bool { return strings.Contains(text, part) })
+	}
+}
 
 // readBill leaves the usage that is paid at standard prices, and warns where that adds up unlike things.
 func readBill(s *sheet) error {
@@ -84,33 +97,63 @@ func readBill(s *sheet) error {
 			return err
 		}
 	}
-	switch {
-	case s.Has("pool"):
-	case len(s.distinct("service", s.rows)) > 1:
+	s.adviseOnBill()
+	return nil
+}
+
+// adviseOnBill warns where the rows that are left may not all be usage of one kind.
+func (s *sheet) adviseOnBill() {
+	if !s.Has("category") {
+		s.Warnf("without ChargeCategory or lineItem/LineItemType, fees, taxes and usage that is already committed " +
+			"may count as usage; export that column too")
+	}
+	unit := s.KeyFor("ConsumedQuantity", "PricingQuantity", "lineItem/UsageAmount")
+	differs := func(key string) func(a, b table.Row) bool {
+		return func(a, b table.Row) bool { return s.Cell(a, key) != s.Cell(b, key) }
+	}
+	unlikeSKUs := func(a, b table.Row) bool {
+		if !differs("sku")(a, b) && !differs("price")(a, b) {
+			return false
+		}
+		x, xErr := s.mark.Number(s.Cell(a, "price"))
+		y, yErr := s.mark.Number(s.Cell(b, "price"))
+		if xErr != nil || yErr != nil {
+			return differs("sku")(a, b)
+		}
+		return x != y
+	}
+	isStuff := func(text string) bool { return parseUnit(text).hours == 0 || parseUnit(text).monthly }
+	switch units := s.distinct(unit, s.rows); {
+	case s.Has("service") && s.mixes(differs("service")):
 		s.Warnf("the usage of several services is added up: %s", s.pickOne("service"))
+	case s.inMoney() && len(units) > 1 && slices.ContainsFunc(units, isStuff):
+		s.Warnf("spend in several units is added up, though a commitment seldom covers storage or traffic: %s",
+			s.pickOne(unit))
 	case s.inMoney() || says(s.Header("demand"), "normalized"):
-	case s.pricesDiffer():
+	case s.mixes(unlikeSKUs):
 		s.Warnf("the hours of SKUs that need not be of one size are added up: %s, "+
 			"or commit to money with a column discount in the price list", s.pickOne(s.KeyFor("sku", "price")))
+	case unit == "":
+		s.Warnf("without ConsumedUnit or pricing/unit, all its quantities count as hours; export that column too")
 	}
-	return nil
+}
+
+// mixes reports whether a row is unlike the first of its pool.
+func (s *sheet) mixes(unlike func(a, b table.Row) bool) bool {
+	firsts := map[string]table.Row{}
+	return slices.ContainsFunc(s.rows, func(r table.Row) bool {
+		first, seen := firsts[s.Cell(r, "pool")]
+		if !seen {
+			firsts[s.Cell(r, "pool")] = r
+		}
+		return seen && unlike(first, r)
+	})
 }
 
 // pickOne lists the values of a column, and says how to pick the first.
 func (s *sheet) pickOne(key string) string {
 	values := s.distinct(key, s.rows)
 	return quoted(values) + "; pick one as in -where '" + s.Header(key) + "=" + values[0] + "'"
-}
-
-// pricesDiffer reports whether the rows have different list prices, or else different SKUs.
-func (s *sheet) pricesDiffer() bool {
-	least, most := math.Inf(1), 0.0
-	for _, r := range s.rows {
-		if price, err := s.mark.Number(s.Cell(r, "price")); err == nil {
-			least, most = min(least, price), max(most, price)
-		}
-	}
-	return least < most || least > most && len(s.distinct("sku", s.rows)) > 1
 }
 
 // readUnit notes the unit-hours that a quantity of 1 stands for. The usage over time must have one unit throughout.
@@ -123,9 +166,7 @@ func (s *sheet) readUnit(key string) error {
 	}
 	if !s.o.UnitHours {
 		first := s.Cell(s.rows[0], key)
-		s.apply(rule{"not in a unit of time", func(*sheet) func(table.Row) bool {
-			return func(r table.Row) bool { return units[s.Cell(r, key)].hours == 0 }
-		}})
+		s.leaveOut("not in a unit of time", func(r table.Row) bool { return units[s.Cell(r, key)].hours == 0 })
 		if len(s.rows) == 0 {
 			return s.Faultf("its usage is in %.40q, which is not so much capacity for some time; "+
 				"-unit-hours takes it as unit-hours all the same", first)

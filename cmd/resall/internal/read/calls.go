@@ -24,7 +24,7 @@ const eachRow = "rows"
 // These match times at which the intervals of a report do not start, or seldom do.
 var (
 	oddSecond = regexp.MustCompile(`^[^:]*:\d\d:(0[1-9]|[1-5]\d)`)
-	oddMinute = regexp.MustCompile(`^[^:]*:\d[^05]`)
+	oddMinute = regexp.MustCompile(`^[^:]*:\d[^05]|^\d{10}`)
 )
 
 // findCalls settles whether a row is one call or the calls of a step, and checks that they have a handle time.
@@ -38,9 +38,15 @@ func (s *sheet) findCalls() error {
 	switch asked := s.o.Columns["demand"]; {
 	case asked != "":
 		s.oneCall = asked == eachRow
-	case s.IsGrid() || says(header, "demand", "calls", "offered", "contacts", "volume", "count"):
-	case mostly(oddSecond) || says(header, "id", "ref", "duration") || header == "" && !hasNumbers:
+	case says(header, "id", "ref"):
 		s.oneCall = true
+	case s.IsGrid() || says(header, "demand", "calls", "offered", "contacts", "volume") || oneOf("count")(header):
+	case says(header, "duration") || header == "" && (!hasNumbers || mostly(oddSecond)),
+		says(header, "wait", "talk", "hold", "time") && (mostly(oddSecond) || mostly(oddMinute)):
+		s.oneCall = true
+	case mostly(oddSecond):
+		s.oneCall = true
+		s.Warnf("each row is taken for one call; if the column %s counts calls, give -columns 'demand=%[1]s'", header)
 	case header == "":
 		return s.Faultf("no column is known to count the calls; name one with -columns demand=HEADER, "+
 			"or give -columns demand=%s if each row is one call", eachRow)

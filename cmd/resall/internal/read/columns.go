@@ -46,7 +46,7 @@ var (
 		{Fits: isClockRange, Sure: true},
 		{Headers: []string{"date"}},
 		{Headers: []string{"date time", "interval start", "start time", "start", "start date", "hour", "day", "week",
-			"month", "period", "start interval"}, Fits: isTime},
+			"month", "period", "start interval", "period start", "valid from", "started at"}, Fits: isTime},
 		{Fits: cell.IsClock},
 		{Fits: isWritten},
 	}}
@@ -58,7 +58,8 @@ var (
 		},
 	}
 	endColumn = table.Column{Key: "end", Matches: orGuess(named("end"), isWritten,
-		"end time", "end date", "interval end", "end interval", "until", "to", "through", "finish", "stop")}
+		"end time", "end date", "interval end", "end interval", "until", "to", "through", "finish", "stop",
+		"ends", "ended at", "period end", "valid to")}
 	demandColumn = table.Column{
 		Key: "demand", Required: true, Fits: cell.IsNumber, Units: true, Matches: []table.Match{
 			{Headers: []string{"demand"}},

@@ -35,7 +35,8 @@ type rule struct {
 // when returns the rule that leaves out rows by their value in a column, if the file has it.
 func when(key string, holds func(string) bool, reason string) rule {
 	return rule{reason, func(s *sheet) func(table.Row) bool {
-		return func(r table.Row) bool { return s.Has(key) && holds(s.value(r, key)) }
+		has := s.Has(key)
+		return func(r table.Row) bool { return has && holds(s.value(r, key)) }
 	}}
 }
 

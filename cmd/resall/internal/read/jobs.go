@@ -37,7 +37,7 @@ type JobDetails struct {
 
 // addJobs adds the jobs of a sheet, in microseconds.
 func (d *Demand) addJobs(s *sheet, t *timeReader) error {
-	const perJob = 500 // bytes, for the job, its name and details, their sorted copies and its part of the demand curve
+	const perJob = 400 // bytes, for the job, its name and details, its place in their order and its part of the demand curve
 	if err := s.Reserve(int64(len(s.rows)), "jobs", perJob); err != nil {
 		return err
 	}
@@ -70,12 +70,21 @@ func (t *timeReader) durationUnit(s *sheet) float64 {
 }
 
 func (j *jobReader) readJob(r *record) {
-	demand, blank := j.readDemand(r)
+	var demand series.Amount
+	text := r.text("demand")
+	if text != "" {
+		demand = r.amount("demand", text)
+	} else if !r.Has("demand") {
+		demand = series.AmountOf(1 / r.unit)
+	}
+	if demand.Float() < 0 {
+		r.fail("demand", fmt.Errorf("%.40q is negative", text))
+	}
 	needs := r.dimensions()
 	switch {
 	case r.fault != nil:
 		return
-	case blank && r.format.name == "":
+	case text == "" && r.Has("demand") && r.format.name == "":
 		r.leftOut.add(blankDemand, 1)
 		return
 	case demand.RoundedUp() == 0 && !slices.ContainsFunc(needs, func(v float64) bool { return v > 0 }):
@@ -112,21 +121,6 @@ func (j *jobReader) readJob(r *record) {
 	}
 }
 
-func (j *jobReader) readDemand(r *record) (demand series.Amount, blank bool) {
-	text := r.text("demand")
-	switch {
-	case !r.Has("demand"):
-		return series.AmountOf(1 / r.unit), false
-	case text == "":
-		return demand, true
-	}
-	demand = r.amount("demand", text)
-	if demand.Float() < 0 {
-		r.fail("demand", fmt.Errorf("%.40q is negative", text))
-	}
-	return demand, false
-}
-
 func (j *jobReader) readSpan(r *record) (start, end int64) {
 	missing := func(key, open string) {
 		if !r.o.OpenEnds {
@@ -135,13 +129,12 @@ func (j *jobReader) readSpan(r *record) (start, end int64) {
 		}
 	}
 	duration := func(key string) int64 { return series.Micros(r.length(key, r.text(key), j.lengthUnit)) }
-	elapsed := func() int64 {
-		if r.text("suspended") == "" || duration("suspended") == 0 {
-			return duration("duration")
-		}
-		r.changed.add(suspended, 1)
-		return duration("duration") + duration("suspended")
+	var paused int64
+	if r.text("suspended") != "" {
+		paused = duration("suspended")
+		r.changed.add(suspended, int(min(paused, 1)))
 	}
+	elapsed := func() int64 { return duration("duration") + paused }
 	var again int64
 	start, end = openStart, openEnd
 	if text, _ := j.stamp(r.sheet, r.row, "start"); text == "" {
@@ -213,9 +206,15 @@ func (d *Demand) sortJobs() {
 		return cmp.Or(cmp.Compare(a.Demand, b.Demand), cmp.Compare(a.Penalty, b.Penalty), strings.Compare(a.ID, b.ID),
 			x.place-y.place)
 	})
-	d.Jobs, d.Details = make([]resall.Job, len(jobs)), make([]JobDetails, len(jobs))
-	for i, e := range entries {
-		d.Jobs[i], d.Details[i] = jobs[e.place], details[e.place]
-		d.Details[i].Place = e.place
+	for i := range entries { // Each cycle of the permutation is followed once, so that no list is copied.
+		for at := i; entries[at].place >= 0; {
+			from := entries[at].place
+			entries[at].place = -1
+			if from != i {
+				jobs[at], jobs[from] = jobs[from], jobs[at]
+				details[at], details[from] = details[from], details[at]
+			}
+			details[at].Place, at = from, from
+		}
 	}
 }

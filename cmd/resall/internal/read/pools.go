@@ -2,6 +2,7 @@ package read
 
 import (
 	"cmp"
+	"errors"
 	"fmt"
 	"maps"
 	"slices"
@@ -16,9 +17,8 @@ type Pools struct {
 	Names   []string // the names as the price list first writes them, in alphabetical order
 	Choices [][]int  // the pools of each choice, as indices into Names
 
-	index   map[string]int // the index of each name, in lower case
-	ofCell  map[string]int // the choice of each text that has been read
-	ofPools map[string]int // the choice of each list of pools, as fmt writes it
+	index  map[string]int // the index of each name, in lower case
+	ofCell map[string]int // the choice of each text that has been read, or that text has written
 }
 
 // poolNames returns the names in a cell such as "V100|T4".
@@ -34,12 +34,7 @@ func poolNames(text string) (names []string) {
 
 // newPools returns the pools of a price list.
 func newPools(prices *sheet) *Pools {
-	b := &Pools{
-		Choices: [][]int{nil},
-		index:   map[string]int{},
-		ofCell:  map[string]int{},
-		ofPools: map[string]int{fmt.Sprint([]int{}): 0},
-	}
+	b := &Pools{Choices: [][]int{nil}, index: map[string]int{}, ofCell: map[string]int{"": 0}}
 	written := map[string]string{}
 	for _, row := range slices.Backward(prices.rows) {
 		for _, name := range poolNames(prices.value(row, "pool")) {
@@ -61,7 +56,11 @@ func (r *record) choice() int {
 	}
 	text := r.text("pool")
 	if !r.Has("pool") && r.resource == gpu {
-		text = r.models(r.row)
+		text = strings.Join(r.models(r.row), "|")
+		if strings.Contains(text, "|") {
+			r.fail("resources", errors.New("the job has GPUs of several models; "+
+				"plan for each on its own, as with -columns demand=gpu:a100"))
+		}
 	}
 	if choice, known := b.ofCell[text]; known {
 		return choice
@@ -78,12 +77,12 @@ func (r *record) choice() int {
 	}
 	slices.Sort(pools)
 	pools = slices.Compact(pools)
-	key := fmt.Sprint(pools)
-	if _, known := b.ofPools[key]; !known {
-		b.ofPools[key] = len(b.Choices)
+	key := b.text(pools)
+	if _, known := b.ofCell[key]; !known {
+		b.ofCell[key] = len(b.Choices)
 		b.Choices = append(b.Choices, pools)
 	}
-	b.ofCell[text] = b.ofPools[key]
+	b.ofCell[text] = b.ofCell[key]
 	return b.ofCell[text]
 }
 
@@ -95,10 +94,10 @@ func (b *Pools) compare(x, y int) int {
 	return slices.Compare(b.Choices[x], b.Choices[y])
 }
 
-// text writes a choice as a cell would.
-func (b *Pools) text(choice int) string {
+// text writes some pools as a cell would.
+func (b *Pools) text(pools []int) string {
 	var names []string
-	for _, pool := range b.Choices[choice] {
+	for _, pool := range pools {
 		names = append(names, b.Names[pool])
 	}
 	return strings.Join(names, "|")
@@ -106,6 +105,6 @@ func (b *Pools) text(choice int) string {
 
 // namesPools reports whether a file of jobs or demand says which pools it accepts, in a column or as GPU models.
 func (s *sheet) namesPools() bool {
-	hasModel := func(r table.Row) bool { return s.models(r) != "" }
+	hasModel := func(r table.Row) bool { return s.models(r) != nil }
 	return s.Has("pool") || s.resource == gpu && slices.ContainsFunc(s.rows, hasModel)
 }

@@ -84,7 +84,7 @@ func readPrices(s *sheet, t *timeReader) (offers []Offer, err error) {
 	})
 	nameApart(offers, func(offer Offer) string { return offer.Machine })
 	if s.pools != nil {
-		nameApart(offers, func(offer Offer) string { return s.pools.text(offer.Choice) })
+		nameApart(offers, func(offer Offer) string { return s.pools.text(s.pools.Choices[offer.Choice]) })
 	}
 	slices.SortStableFunc(offers, func(a, b Offer) int {
 		return cmp.Or(

@@ -191,7 +191,7 @@ func (s *sheet) demandLabel() string {
 	case !s.Has("demand"):
 		return "jobs"
 	case s.resource != "":
-		return s.resource
+		return cmp.Or(map[string]string{gpu: "GPUs", "cpu": "CPUs"}[s.resource], s.resource)
 	case s.inMoney():
 		return s.Header("demand") + " an hour"
 	case s.unitHours > 0, strings.EqualFold(s.Header("demand"), "demand"), s.IsGrid(),

@@ -24,7 +24,10 @@ var sacct = format{
 			return h.Spells("AllocCPUS", "NCPUS", "AllocTRES", "AllocNodes") ||
 				h.Spells("JobID", "JobIDRaw") && (h.Delimiter == '|' || h.Delimiter == table.Ruled)
 		},
-		FreeText: []string{"jobname", "constraints", "submitline", "comment", "admincomment", "extra", "workdir"},
+		FreeText: []string{
+			"jobname", "constraints", "submitline", "comment", "admincomment", "systemcomment", "extra", "workdir",
+			"stdin", "stdout", "stderr",
+		},
 		Columns: []table.Column{
 			{Key: "start", Matches: named("Start"), Required: true, Fits: isTime},
 			{Key: "end", Matches: named("End"), Required: true, Or: []string{"duration"}, Fits: isEnd},
@@ -75,15 +78,19 @@ var sacct = format{
 func isEnd(text string) bool { return cell.IsDate(text) || cell.IsNumber(text) }
 
 // reconcile returns the span of a job that has an end as well as a length. The times are local and have no offset, so
-// the length says which of two like times is meant, and shows where the clocks changed.
+// the length says which of two like times is meant, and shows where the clocks changed, as they do on Sundays.
 func (j *jobReader) reconcile(r *record, text string, start, again, length int64) (int64, int64) {
 	end, endAgain := j.read(r, "end", text)
+	sinceSunday := series.Modulo(start-3*series.Day, series.Week) // Unix time starts on a Thursday.
+	meetsSunday := sinceSunday < series.Day || sinceSunday+end-start >= series.Week
 	switch excess := end - start - length; {
+	case length == 0: // It was cancelled while it waited.
+		return start, start
 	case again > 0 && excess == again:
 		return start + again, end
 	case endAgain > 0 && excess == -endAgain:
 		return start, end + endAgain
-	case r.o.Zone == nil && max(excess, -excess) == series.Hour && r.fault == nil:
+	case r.fault == nil && (excess == -series.Hour || excess == series.Hour && meetsSunday && r.o.Zone == nil):
 		r.changed.add(clocksChanged, 1)
 		return start, start + length
 	case excess > series.Minute:
@@ -111,20 +118,25 @@ var firstColumn = table.Column{Key: "job", Matches: named("1")}
 // column id, or else in the first.
 var bareSteps = rule{"of job steps", func(s *sheet) func(table.Row) bool {
 	id := func(r table.Row) string { return cmp.Or(s.Cell(r, "id"), s.Cell(r, "job")) }
-	isBatch := func(r table.Row) bool { return strings.HasSuffix(id(r), ".batch") }
-	fromSacct := s.Headless && s.Delimiter == '|' || slices.ContainsFunc(s.rows, isBatch)
+	isBatch := func(r table.Row) bool {
+		return strings.HasSuffix(id(r), ".batch") || strings.HasSuffix(id(r), ".extern")
+	}
+	bare := s.Headless && s.Delimiter == '|'
+	if bare && !s.Has("id") && !jobID.MatchString(id(0)) {
+		s.Warnf("if it is from sacct, the steps of a job count as jobs; -columns id=NUMBER names the column JobID")
+	}
+	fromSacct := bare || slices.ContainsFunc(s.rows, isBatch)
 	return func(r table.Row) bool { return fromSacct && isJobStep(id(r)) }
 }}
 
 var (
-	jobStep  = regexp.MustCompile(`^\d[\d_+]*\.`)
-	counts   = regexp.MustCompile(`^\d|=`)
-	gpuModel = regexp.MustCompile(`gres/gpu:([^=,]+)=`)
+	jobID  = regexp.MustCompile(`^\d[\d_+]*(\.|$)`)
+	counts = regexp.MustCompile(`^\d|=`)
 	// trackable matches the names by which a user may ask for a resource in AllocTRES.
 	trackable = regexp.MustCompile(`(?i)^(cpus?|gpus?|gpu:.+|node|billing|(gres|license)/.+)$`)
 )
 
-func isJobStep(id string) bool { return strings.Contains(id, ".") && jobStep.MatchString(id) }
+func isJobStep(id string) bool { return strings.Contains(id, ".") && jobID.MatchString(id) }
 
 const gpu = "gres/gpu"
 
@@ -158,12 +170,15 @@ func chooseResource(s *sheet) {
 	}
 }
 
-// models returns the GPU models of a job as a cell of pools would have them.
-func (s *sheet) models(r table.Row) (pools string) {
-	for _, f := range gpuModel.FindAllStringSubmatch(s.Cell(r, "resources"), -1) {
-		pools += "|" + f[1]
+// models returns the GPU models of a job.
+func (s *sheet) models(r table.Row) (names []string) {
+	for item := range strings.SplitSeq(s.Cell(r, "resources"), ",") {
+		if typed, ok := strings.CutPrefix(item, gpu+":"); ok {
+			name, _, _ := strings.Cut(typed, "=")
+			names = append(names, name)
+		}
 	}
-	return strings.TrimPrefix(pools, "|")
+	return names
 }
 
 // checkCells returns an error for a cell that sacct has cut to the width of its column, and so ends in a plus, and for

@@ -87,6 +87,9 @@ func (in *Reader) openSheet(name string, formats []format, picks bool) (*sheet, 
 			strings.Join(s.format.Fields, ", "))
 	}
 	s.learnNotation()
+	if t.Decimals && s.mark == ',' {
+		s.mark = '.' // The stored numbers have no mark of their own, whatever other cells or files have.
+	}
 	s.leftOut.add("repeating the header", t.Repeats)
 	for _, r := range s.format.rules {
 		s.apply(r)
@@ -105,18 +108,19 @@ func (in *Reader) openSheet(name string, formats []format, picks bool) (*sheet, 
 	return s, nil
 }
 
-// apply leaves out and returns the rows that a rule holds of. A row whose cells cannot be told apart stays, to be
-// reported.
-func (s *sheet) apply(r rule) (left []table.Row) {
-	holds := r.test(s)
+// apply leaves out and returns the rows that a rule holds of.
+func (s *sheet) apply(r rule) []table.Row { return s.leaveOut(r.reason, r.test(s)) }
+
+// leaveOut leaves out and returns some rows. A row whose cells cannot be told apart stays, to be reported.
+func (s *sheet) leaveOut(reason string, holds func(table.Row) bool) (left []table.Row) {
 	s.rows = slices.DeleteFunc(s.rows, func(row table.Row) bool {
-		leave := s.Check(row) == nil && holds(row)
+		leave := holds(row) && s.Check(row) == nil
 		if leave {
 			left = append(left, row)
 		}
 		return leave
 	})
-	s.leftOut.add(r.reason, len(left))
+	s.leftOut.add(reason, len(left))
 	return left
 }
 
@@ -132,7 +136,8 @@ func (s *sheet) learnNotation() {
 		numberKeys = append(numberKeys, d.key())
 	}
 	// A single letter, Mil or Bil after a number is a factor, which differs from cell to cell.
-	if unit := cell.Unit(s.Cell(0, "demand")); len(unit) > 1 && !oneOf("mil", "bil", "tri", "mn", "bn")(unit) {
+	first := slices.IndexFunc(s.rows, func(r table.Row) bool { return !cell.IsBlank(s.Cell(r, "demand")) })
+	if unit := cell.Unit(s.Cell(s.rows[max(first, 0)], "demand")); len(unit) > 1 && !oneOf("mil", "bil", "tri", "mn", "bn")(unit) {
 		s.suffix = unit
 	}
 	doubtful := false // a comma in a number, which a file with commas between its cells seldom has
@@ -141,11 +146,11 @@ func (s *sheet) learnNotation() {
 			s.order = cell.ShownOrder(s.Cell(r, dateKeys[i]))
 		}
 		for i := 0; i < len(numberKeys) && s.mark == 0; i++ {
-			text := strings.TrimRight(strings.TrimSuffix(s.Cell(r, numberKeys[i]), s.suffix), " %KMGTiB")
+			text := s.Cell(r, numberKeys[i])
 			hasComma := strings.Contains(text, ",")
 			hasMark := hasComma || strings.Contains(text, ".")
 			if hasMark && !strings.ContainsAny(text, ":=") && !cell.IsDate(text) {
-				s.mark = cell.Shown(text)
+				s.mark = cell.Shown(strings.TrimRight(strings.TrimSuffix(text, s.suffix), " %KMGTiB"))
 				doubtful = doubtful || hasComma
 			}
 		}

@@ -60,13 +60,18 @@ func (r *record) discount() float64 {
 	return min(share, 0.9999)
 }
 
+// namesMoney reports whether a header is that of an amount of money.
+func namesMoney(header string) bool {
+	named := says(header, "cost", "costs", "spend", "usd", "eur", "gbp", "chf", "jpy", "inr")
+	return (named || strings.ContainsAny(header, "$€£¥₹")) && !says(header, "centre", "center")
+}
+
 // inMoney reports whether the demand is shown to be sums of money, and not a rate.
 func (s *sheet) inMoney() bool {
 	header := s.Header("demand")
 	_, sign := cell.Currency(s.Cell(s.rows[0], "demand"))
-	named := says(header, "cost", "costs", "spend", "usd", "eur", "gbp") || strings.ContainsAny(header, "$€£¥₹")
-	other := says(header, "per", "rate", "hourly", "centre", "center") || says(header, hourWords...)
-	return (named || sign != "") && !other
+	isRate := says(header, "per", "rate", "hourly") || says(header, hourWords...)
+	return (namesMoney(header) || sign != "") && !isRate
 }
 
 // readMoney takes sums of money for quantities. Against discounts, it prices other demand as -on-demand says.

@@ -80,6 +80,9 @@ func (t *timeReader) read(r *record, key, text string) (at, again int64) {
 	default:
 		return t.readNumber(r, key, text), 0
 	}
+	if key == "end" && errors.Is(err, cell.ErrSkipped) && d.Minute()+d.Second() == 0 {
+		err = nil // The hour before the clocks jump ends at the time from which they do.
+	}
 	if err != nil && key != "end" && r.Has("date") && cell.IsClock(r.text(key)) {
 		key = "date"
 	}

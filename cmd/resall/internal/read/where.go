@@ -21,16 +21,14 @@ func (c Condition) key() string { return "where " + c.Header }
 // pick leaves out the rows that fail a condition, and warns of a value that no row has.
 func (s *sheet) pick(c Condition) error {
 	key, seen := c.key(), make([]bool, len(c.Values))
-	others := s.apply(rule{"not picked by -where", func(*sheet) func(table.Row) bool {
-		return func(r table.Row) bool {
-			text := s.Cell(r, key)
-			at := slices.IndexFunc(c.Values, func(value string) bool { return strings.EqualFold(value, text) })
-			if at >= 0 {
-				seen[at] = true
-			}
-			return (at >= 0) == c.Negated
+	others := s.leaveOut("not picked by -where", func(r table.Row) bool {
+		text := s.Cell(r, key)
+		at := slices.IndexFunc(c.Values, func(value string) bool { return strings.EqualFold(value, text) })
+		if at >= 0 {
+			seen[at] = true
 		}
-	}})
+		return (at >= 0) == c.Negated
+	})
 	unseen := slices.Index(seen, false)
 	if len(s.rows) > 0 && unseen < 0 {
 		return nil

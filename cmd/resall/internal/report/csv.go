@@ -29,9 +29,20 @@ func (r result) purchaseRows() [][]string {
 		rows = append(rows, row)
 	}
 	if len(r.MachineTypes) > 0 {
-		return r.withPlacements(rows)
+		rows = r.withPlacements(rows)
+	}
+	if len(r.Question.Tenants) > 0 {
+		rows = r.withTenants(rows)
 	}
 	return rows
+}
+
+// widen adds empty columns under some headers to rows, for rows of another kind that follow them.
+func widen(rows [][]string, headers ...string) {
+	rows[0] = append(rows[0], headers...)
+	for i := 1; i < len(rows); i++ {
+		rows[i] = append(rows[i], make([]string, len(headers))...)
+	}
 }
 
 func frontierRows(points []result) [][]string {

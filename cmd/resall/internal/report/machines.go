@@ -60,10 +60,7 @@ func (r result) placements() string {
 // withPlacements adds the columns machine and job to the rows of the purchases, and a row for each job that is served.
 func (r result) withPlacements(rows [][]string) [][]string {
 	width := len(rows[0])
-	rows[0] = append(rows[0], "machine", "job")
-	for i := 1; i < len(rows); i++ {
-		rows[i] = append(rows[i], "", "")
-	}
+	widen(rows, "machine", "job")
 	for _, m := range r.machines() {
 		for _, j := range m.byStart {
 			row := append(make([]string, width), inert(m.Name), inert(r.JobName(j)))

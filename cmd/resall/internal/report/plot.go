@@ -30,7 +30,14 @@ func draw(w io.Writer, format string, results []result, frontier bool) error {
 		if len(r.Jobs) > 0 {
 			served = "jobs"
 		}
-		return chart.Write(w, format, chart.Frontier(served, shares, plans))
+		p := chart.Frontier(served, shares, plans)
+		least, most := slices.Index(shares, slices.Min(shares)), slices.Index(shares, slices.Max(shares))
+		p.Title.Text = fmt.Sprintf("Serving %.6g%% of the %s costs %s", 100*shares[most], served, money(plans[most].Cost))
+		if least != most {
+			saving := money(plans[most].Cost - plans[least].Cost)
+			p.Title.Text += fmt.Sprintf(", and serving %.6g%% saves %s", 100*shares[least], saving)
+		}
+		return chart.Write(w, format, p)
 	}
 	whole := r.view()
 	panels := []*plot.Plot{r.panel(whole)}
@@ -43,11 +50,17 @@ func draw(w io.Writer, format string, results []result, frontier bool) error {
 // title gives the cost of a plan, and what it saves or serves.
 func (r result) title() string {
 	text := "The plan costs " + money(r.Plan.Cost)
+	if r.Spending && len(r.Plan.Purchases) == 1 {
+		text = fmt.Sprintf("With %s an hour committed, the plan costs %s",
+			money(r.listed()[0].Commitment), money(r.Plan.Cost))
+	}
 	if r.Axis.Period > 0 && r.Axis.Notation != timeline.Numbers {
 		names := map[int64]string{series.Day: "a day", series.Week: "a week"}
 		text += " " + cmp.Or(names[r.Axis.Period], "for "+phrase.Length(r.Axis.Period))
 	}
 	switch u := r.usage; {
+	case u.OnDemandCost > 0 && r.Spending:
+		return fmt.Sprintf("%s, and saves %s (%.0f%%)", text, money(u.Saving), 100*u.Saving/u.OnDemandCost)
 	case u.OnDemandCost > 0:
 		return fmt.Sprintf("%s, and saves %s (%.0f%%) against paying on demand",
 			text, money(u.Saving), 100*u.Saving/u.OnDemandCost)
@@ -56,6 +69,9 @@ func (r result) title() string {
 	case len(r.Plan.Dropped) > 0:
 		return fmt.Sprintf("%s, and serves %s of %s",
 			text, phrase.Grouped(len(r.Plan.Served)), phrase.Counted(len(r.Jobs), "job"))
+	case len(r.Plan.Machines) > 0:
+		return fmt.Sprintf("%s, and runs %s on %s",
+			text, phrase.Counted(len(r.Jobs), "job"), phrase.Counted(len(r.Plan.Machines), "machine"))
 	case len(r.Plan.Uncovered) > 0:
 		return text + ", and serves " + phrase.Percent(u.Coverage) + " of the demand"
 	}
@@ -116,7 +132,7 @@ func (r result) panel(v chart.View) *plot.Plot {
 func (r result) timeTicks(first, last int64) (ticks plot.ConstantTicks) {
 	const most = 8
 	a := r.Axis
-	step, layout := tickStep((last-first)/most), "Mon 2 Jan\n15:04"
+	step, layout := tickStep((last-first)/most), "15:04\nMon 2 Jan"
 	switch dated := a.Notation == timeline.Dates && a.Period == 0; {
 	case !dated && (a.Weekly || a.Period > series.Day):
 		layout = "Mon 15:04"
@@ -131,9 +147,15 @@ func (r result) timeTicks(first, last int64) (ticks plot.ConstantTicks) {
 		layout = strings.Replace(layout, "15:04", "15:04:05", 1)
 	}
 	grid := series.Aligned(first, step, a.Clocks())
+	var shown string // the day or the year in the second line of a label, which is not repeated
 	for i := int64(0); grid.At(i) <= last; i++ {
 		if t := grid.At(i); t >= first {
-			ticks = append(ticks, plot.Tick{Value: float64(t / a.Tick), Label: a.Date(t).Format(layout)})
+			label := a.Date(t).Format(layout)
+			top, below, _ := strings.Cut(label, "\n")
+			if below == shown {
+				label = top
+			}
+			ticks, shown = append(ticks, plot.Tick{Value: float64(t / a.Tick), Label: label}), below
 		}
 	}
 	return ticks

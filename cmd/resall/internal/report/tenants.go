@@ -61,6 +61,17 @@ func (r result) tenants() string {
 	return section(rows, most, ", which -json lists")
 }
 
+// withTenants adds the columns of the tenants' shares to the rows of the purchases, and a row for each tenant.
+func (r result) withTenants(rows [][]string) [][]string {
+	width := len(rows[0])
+	widen(rows, "tenant", "share_of_jobs", "share_of_hours", "asked")
+	for _, s := range r.tenantShares() {
+		share := []string{inert(s.Name), decimal(s.OfJobs), decimal(s.OfHours), decimal(s.Asked)}
+		rows = append(rows, append(make([]string, width), share...))
+	}
+	return rows
+}
+
 // serviceLevels returns the share that each service level asks for and gets, as rows under a header.
 func (r result) serviceLevels() [][]string {
 	rows := [][]string{{"service level", "asked", "served"}}

@@ -101,6 +101,9 @@ func (s Source) newReader(p part, layouts []Layout) (*reader, error) {
 	r.fit, fault = findHeader(lines, layouts)
 	if fault != nil {
 		fault.File = name
+		if p.sheet != nil && p.sheet.hidden > 0 {
+			fault.Reason += "; hidden rows and columns are not read"
+		}
 		return nil, fault
 	}
 	if values := found.lines * len(r.across); values > s.Lines {
@@ -112,8 +115,9 @@ func (s Source) newReader(p part, layouts []Layout) (*reader, error) {
 		Name: name, Layout: r.layout, Delimiter: r.Delimiter, Title: slices.Clone(lines[:r.line-1]),
 		Headless: r.implied, Guessed: found.guessed, width: len(r.cells),
 	}
-	if p.hidden != nil {
-		r.table.Hidden = *p.hidden
+	for at := 0; p.sheet != nil && at < len(r.cells); at++ {
+		r.table.Hidden = p.sheet.hidden
+		r.table.Decimals = r.table.Decimals || p.sheet.decimals[at] && r.taken(at)
 	}
 	r.describeColumns()
 	return r, nil
@@ -162,7 +166,10 @@ func (r *reader) readRows() error {
 
 func (r *reader) addRow(line int, cells []string) error {
 	r.text.rowSize = 0
-	cells = trimmed(r.rejoined(cells))
+	cells, open := r.rejoined(cells)
+	if !open {
+		cells = trimmed(cells)
+	}
 	switch {
 	case len(cells) == 0 || r.kind.isComment(cells[0]) || r.Delimiter == Ruled && strings.HasPrefix(cells[0], "---"):
 		return nil
@@ -197,11 +204,12 @@ func (r *reader) repeatsHeader(cells []string) bool {
 }
 
 // rejoined returns the cells of a row with those that a pipe in free text has parted as one again. Of several columns
-// of free text it takes the one that leaves fitting values in the others. If that is open, it leaves the row as it is.
-func (r *reader) rejoined(cells []string) []string {
+// of free text it takes the one that leaves fitting values in the others. If that is open, it says so, and leaves the row
+// as it is.
+func (r *reader) rejoined(cells []string) (row []string, open bool) {
 	surplus := len(cells) - r.written
 	if !r.syntax.unquoted || surplus <= 0 {
-		return cells
+		return cells, false
 	}
 	var found []string
 	for from, name := range r.plain {
@@ -214,15 +222,15 @@ func (r *reader) rejoined(cells []string) []string {
 		switch {
 		case !slices.Contains(r.kind.FreeText, name) || slices.ContainsFunc(r.kind.Columns, misfit):
 		case found != nil && slices.ContainsFunc(r.table.places, func(at int) bool { return row[at] != found[at] }):
-			return cells
+			return cells, true
 		default:
 			found = row
 		}
 	}
 	if found == nil {
-		return cells
+		return cells, false
 	}
-	return found
+	return found, false
 }
 
 func (r *reader) store(n note, cells []string) error {

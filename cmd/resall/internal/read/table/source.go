@@ -29,9 +29,9 @@ type Source struct {
 
 // A part is a text that may hold the table: a whole file, a file of an archive, or a sheet of a workbook.
 type part struct {
-	name   string
-	open   func() (io.Reader, error) // from its start, as often as needed
-	hidden *int                      // the cells that a sheet hides, once it has been opened
+	name  string
+	open  func() (io.Reader, error) // from its start, as often as needed
+	sheet *worksheet                // nil unless it is one
 }
 
 // spool keeps input that can be read only once, such as a pipe, so that it can be read again. A short input stays in

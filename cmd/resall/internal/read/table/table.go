@@ -21,6 +21,7 @@ type Table struct {
 	Headless  bool // it has no header
 	Guessed   bool // the text is not Unicode, and was read as Windows-1252
 	Hidden    int  // the cells in the hidden rows and columns of a sheet, which are left out
+	Decimals  bool // its columns are a sheet's, and store numbers that are written here with a decimal point
 	Repeats   int  // the rows that repeat the header, and are left out
 
 	keys    []string // of the columns that are there

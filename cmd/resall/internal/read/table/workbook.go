@@ -2,15 +2,21 @@ package table
 
 import (
 	"archive/zip"
+	"cmp"
 	"encoding/xml"
+	"errors"
 	"fmt"
 	"io"
+	"io/fs"
 	"math"
 	"path"
 	"regexp"
+	"slices"
 	"strconv"
 	"strings"
 	"time"
+
+	"golang.org/x/text/encoding/htmlindex"
 )
 
 // A workbook is what the sheets of an .xlsx file share, under the names of ECMA-376. Its parts are decoded here, since
@@ -33,10 +39,10 @@ type workbook struct {
 		Type   string `xml:"Type,attr"`
 		Target string `xml:"Target,attr"`
 	} `xml:"Relationship"`
-	Strings []richText     `xml:"si"`
-	Formats []numberFormat `xml:"numFmts>numFmt"`
-	Styles  []numberFormat `xml:"cellXfs>xf"`
-	kinds   []numberKind   // of each style
+	Strings []richText         `xml:"si"`
+	Formats []numberFormat     `xml:"numFmts>numFmt"`
+	Styles  []numberFormat     `xml:"cellXfs>xf"`
+	kinds   map[int]numberKind // of each style
 }
 
 type richText struct {
@@ -54,46 +60,57 @@ type numberFormat struct {
 // sheets returns the visible sheets of a workbook, or all if the name of the source asks for one.
 func (s Source) sheets(archive *zip.Reader) (parts []part, err error) {
 	b := &workbook{archive: archive}
-	for _, name := range []string{"workbook.xml", "_rels/workbook.xml.rels"} {
-		if err := b.decode(name); err != nil {
-			return nil, err
-		}
+	if err := cmp.Or(b.decode("workbook.xml"), b.decode("_rels/workbook.xml.rels")); err != nil {
+		return nil, damaged(err)
 	}
-	targets := map[string]string{}
+	targets := map[string]string{"styles": "styles.xml", "sharedStrings": "sharedStrings.xml"} // by ID and by type
 	for _, link := range b.Links {
-		targets[link.ID] = link.Target
-		if kind := path.Base(link.Type); kind == "styles" || kind == "sharedStrings" {
-			if err := b.decode(link.Target); err != nil {
-				return nil, err
-			}
+		targets[link.ID], targets[path.Base(link.Type)] = link.Target, link.Target
+	}
+	for _, optional := range []string{"styles", "sharedStrings"} {
+		if err := b.decode(targets[optional]); err != nil && !errors.Is(err, fs.ErrNotExist) && !errors.Is(err, io.EOF) {
+			return nil, damaged(err)
 		}
 	}
 	b.classifyStyles()
 	_, wanted := SplitName(s.Name)
 	for _, entry := range b.Sheets {
 		if wanted != "" || entry.State == "" || entry.State == "visible" {
-			sheet := &worksheet{book: b, source: s, target: targets[entry.Link], hiddenRows: map[int]bool{}}
-			parts = append(parts, part{name: entry.Name, open: sheet.open, hidden: &sheet.hidden})
+			sheet := &worksheet{book: b, source: s, target: targets[entry.Link]}
+			parts = append(parts, part{name: entry.Name, open: sheet.open, sheet: sheet})
 		}
 	}
 	return parts, nil
 }
 
-// open returns the part of the workbook that a link leads to.
-func (b *workbook) open(target string) (io.Reader, error) {
+// open returns a decoder of the part that a link leads to. The names of parts have no letter case.
+func (b *workbook) open(target string) (*xml.Decoder, error) {
 	if !path.IsAbs(target) {
 		target = path.Join("/xl", target)
 	}
-	return b.archive.Open(target[1:])
+	at := slices.IndexFunc(b.archive.File, func(f *zip.File) bool { return strings.EqualFold(f.Name, target[1:]) })
+	if at < 0 {
+		return nil, fmt.Errorf("%.60s: %w", target, fs.ErrNotExist)
+	}
+	r, err := b.archive.File[at].Open()
+	decoder := xml.NewDecoder(r)
+	decoder.CharsetReader = func(name string, text io.Reader) (io.Reader, error) {
+		codePage, err := htmlindex.Get(name)
+		if err != nil {
+			return nil, err
+		}
+		return codePage.NewDecoder().Reader(text), nil
+	}
+	return decoder, err
 }
 
 // decode adds to the workbook what one of its parts holds.
 func (b *workbook) decode(target string) error {
-	r, err := b.open(target)
-	if err == nil {
-		err = xml.NewDecoder(r).Decode(b)
+	decoder, err := b.open(target)
+	if err != nil {
+		return err
 	}
-	return damaged(err)
+	return decoder.Decode(b)
 }
 
 // A numberKind is what the format of a cell makes of its number. A date or a time is stored as a number of days.
@@ -106,7 +123,15 @@ const (
 )
 
 // literals matches the parts of a number format that are not placeholders: quotes, escapes, colours and locales.
-var literals = regexp.MustCompile(`"[^"]*"|[\\_*].|\[[^hms][^\]]*\]|\[magenta\]|general|am/pm`)
+var literals = regexp.MustCompile(`"[^"]*"|[\\_*].|\[[^hms][^\]]*\]|\[magenta\]|general|standard|am/pm`)
+
+// The formats of times and dates that ECMA-376 builds in, with those of East Asia and Thailand.
+var (
+	builtInClocks = []int{18, 19, 20, 21, 32, 33, 34, 35, 45, 46, 47, 75, 76, 78, 79, 80}
+	builtInDates  = []int{
+		14, 15, 16, 17, 22, 27, 28, 29, 30, 31, 36, 50, 51, 52, 53, 54, 55, 56, 57, 58, 71, 72, 73, 74, 77, 81,
+	}
+)
 
 // classifyStyles finds the kind of each style, by the code of its format or else by the ID that is built in.
 func (b *workbook) classifyStyles() {
@@ -114,17 +139,13 @@ func (b *workbook) classifyStyles() {
 	for _, f := range b.Formats {
 		codes[f.ID] = literals.ReplaceAllString(strings.ToLower(f.Code), "")
 	}
-	b.kinds = make([]numberKind, len(b.Styles))
+	b.kinds = map[int]numberKind{}
 	for i, style := range b.Styles {
 		switch code, own := codes[style.ID]; {
-		case strings.ContainsAny(code, "hs") && !strings.ContainsAny(code, "yd"):
+		case strings.ContainsAny(code, "hs[") && !strings.ContainsAny(code, "yd"),
+			!own && slices.Contains(builtInClocks, style.ID):
 			b.kinds[i] = clock
-		case strings.ContainsAny(code, "ymd"):
-			b.kinds[i] = date
-		case own:
-		case 18 <= style.ID && style.ID <= 21, 32 <= style.ID && style.ID <= 35, 45 <= style.ID && style.ID <= 47:
-			b.kinds[i] = clock
-		case 14 <= style.ID && style.ID <= 22, 27 <= style.ID && style.ID <= 36, 50 <= style.ID && style.ID <= 58:
+		case strings.ContainsAny(code, "ymd"), !own && slices.Contains(builtInDates, style.ID):
 			b.kinds[i] = date
 		}
 	}
@@ -138,7 +159,7 @@ func (b *workbook) number(v float64, style int) string {
 	)
 	seconds := int64(math.Round(v * 24 * 3600))
 	switch {
-	case style < 0 || style >= len(b.kinds) || b.kinds[style] == plainNumber || !(0 <= v && v <= lastDay):
+	case b.kinds[style] == plainNumber || !(0 <= v && v <= lastDay):
 		v, _ = strconv.ParseFloat(strconv.FormatFloat(v, 'g', 15, 64), 64)
 		return strconv.FormatFloat(v, 'f', -1, 64)
 	case b.kinds[style] == clock && v < longestTime:

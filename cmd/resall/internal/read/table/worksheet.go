@@ -2,13 +2,16 @@ package table
 
 import (
 	"bytes"
+	"cmp"
 	"encoding/csv"
 	"encoding/xml"
 	"errors"
 	"fmt"
 	"io"
+	"regexp"
 	"strconv"
 	"strings"
+	"time"
 
 	"github.com/resall/resall/cmd/resall/internal/cell"
 )
@@ -26,25 +29,29 @@ type worksheet struct {
 	cells         int64 // in the rows, with the empty ones
 	hiddenRows    map[int]bool
 	hiddenColumns [mostColumns]bool
-	hidden        int    // the cells that have a value, and are left out
-	text          []byte // a line of CSV for each row, once the sheet has been read
+	decimals      [mostColumns]bool // whether a column stores a number that is not whole
+	hidden        int               // the cells that have a value, and are left out
+	text          []byte            // a line of CSV for each row, once the sheet has been read
 }
 
 // An element is a row, a range of columns or a range of merged cells.
 type element struct {
-	Place  string `xml:"r,attr"`
-	Range  string `xml:"ref,attr"`
-	Min    int    `xml:"min,attr"`
-	Max    int    `xml:"max,attr"`
-	Hidden bool   `xml:"hidden,attr"`
-	Cells  []struct {
-		Place   string    `xml:"r,attr"`
-		Type    string    `xml:"t,attr"`
-		Style   int       `xml:"s,attr"`
-		Formula *struct{} `xml:"f"`
-		Value   string    `xml:"v"`
-		Inline  richText  `xml:"is"`
-	} `xml:"c"`
+	Place  string       `xml:"r,attr"`
+	Range  string       `xml:"ref,attr"`
+	Min    int          `xml:"min,attr"`
+	Max    int          `xml:"max,attr"`
+	Hidden bool         `xml:"hidden,attr"`
+	Height string       `xml:"ht,attr"`
+	Cells  []storedCell `xml:"c"`
+}
+
+type storedCell struct {
+	Place   string    `xml:"r,attr"`
+	Type    string    `xml:"t,attr"`
+	Style   int       `xml:"s,attr"`
+	Formula *struct{} `xml:"f"`
+	Value   *string   `xml:"v"`
+	Inline  richText  `xml:"is"`
 }
 
 // open returns the sheet as CSV, in which the number of a line is that of its row.
@@ -52,12 +59,10 @@ func (w *worksheet) open() (io.Reader, error) {
 	if w.text != nil {
 		return bytes.NewReader(w.text), nil
 	}
-	r, err := w.book.open(w.target)
-	if err != nil {
-		return nil, err
-	}
+	decoder, err := w.book.open(w.target)
+	w.hiddenRows = map[int]bool{}
 	readers := map[string]func(element) error{"col": w.hideColumns, "row": w.addRow, "mergeCell": w.fillMerged}
-	for decoder := xml.NewDecoder(r); err == nil; {
+	for err == nil {
 		var token xml.Token
 		token, err = decoder.Token()
 		if start, ok := token.(xml.StartElement); ok && readers[start.Name.Local] != nil {
@@ -93,6 +98,7 @@ func (w *worksheet) hideColumns(e element) error {
 
 // place returns the row and the column of a cell such as B7, from 0. Each is -1 if it is not there.
 func place(name string) (row, column int) {
+	name = strings.ToUpper(name)
 	digits := strings.TrimLeft(name, "ABCDEFGHIJKLMNOPQRSTUVWXYZ")
 	for _, letter := range name[:len(name)-len(digits)] {
 		column = min(26*column+int(letter-'A'+1), mostColumns)
@@ -101,8 +107,6 @@ func place(name string) (row, column int) {
 	return max(row, 0) - 1, column - 1
 }
 
-var oneLine = strings.NewReplacer("\n", " ", "\r", "", "_x000D_", "")
-
 func (w *worksheet) addRow(e element) error {
 	row, _ := place(e.Place)
 	if err := w.source.checkSize(0, row); err != nil {
@@ -110,35 +114,65 @@ func (w *worksheet) addRow(e element) error {
 	}
 	w.rows = append(w.rows, make([][]string, max(row+1-len(w.rows), 1))...)
 	row, column := len(w.rows)-1, -1
-	if e.Hidden {
+	if e.Hidden || e.Height == "0" {
 		w.hiddenRows[row] = true
 	}
 	w.source.Progress(fmt.Sprintf("row %d", row+1))
 	for _, c := range e.Cells {
 		_, named := place(c.Place)
 		column = min(max(named, column+1), mostColumns-1)
-		text := c.Value + c.Inline.String()
-		v, err := strconv.ParseFloat(text, 64)
-		// Programs that write formulas without calculating them leave no value, or a 0 and the request to calculate.
-		switch {
-		case c.Formula != nil && (text == "" && c.Type != "str" || text == "0" && w.book.Calculation.Pending):
-			text = uncalculated
-		case err != nil:
-		case c.Type == "s" && 0 <= v && v < float64(len(w.book.Strings)):
-			text = w.book.Strings[int(v)].String()
-		case c.Type == "s":
-			return fmt.Errorf("the text of the cell %.20s is missing", c.Place)
-		case c.Type == "b":
-			text = strings.ToUpper(strconv.FormatBool(v != 0))
-		case c.Type == "" || c.Type == "n":
-			text = w.book.number(v, c.Style)
-		}
-		if err := w.set(row, column, oneLine.Replace(text)); err != nil {
+		text, err := w.book.show(c)
+		if err := cmp.Or(err, w.set(row, column, text)); err != nil {
 			return err
+		}
+		if (c.Type == "" || c.Type == "n") && strings.Contains(text, ".") {
+			w.decimals[column] = true
 		}
 	}
 	return nil
 }
+
+// show returns the text of a cell.
+func (b *workbook) show(c storedCell) (string, error) {
+	text := c.Inline.String()
+	if c.Value != nil {
+		text = strings.TrimSpace(*c.Value)
+	}
+	v, err := strconv.ParseFloat(text, 64)
+	// Programs that write formulas without calculating them leave no value, or a 0 and the request to calculate.
+	unsaved := text == "" && (c.Type != "str" || c.Value == nil) || text == "0" && b.Calculation.Pending
+	switch {
+	case c.Formula != nil && unsaved:
+		return uncalculated, nil
+	case c.Type == "d": // The strict form of the standard writes times out, with the errors of their binary fractions.
+		for _, layout := range []string{"2006-01-02T15:04:05", time.TimeOnly} {
+			if t, err := time.Parse(layout, text); err == nil {
+				return t.Round(time.Second).Format(layout), nil
+			}
+		}
+	case err != nil:
+	case c.Type == "s" && 0 <= v && v < float64(len(b.Strings)):
+		text = b.Strings[int(v)].String()
+	case c.Type == "s":
+		return "", fmt.Errorf("the text of the cell %.20s is missing", c.Place)
+	case c.Type == "b":
+		return strings.ToUpper(strconv.FormatBool(v != 0)), nil
+	case c.Type == "" || c.Type == "n":
+		return b.number(v, c.Style), nil
+	}
+	if strings.Contains(text, "_x") {
+		text = escape.ReplaceAllStringFunc(text, func(code string) string {
+			r, _ := strconv.ParseUint(strings.Trim(code, "_x"), 16, 16)
+			return string(rune(r))
+		})
+	}
+	return oneLine.Replace(text), nil
+}
+
+var (
+	escape  = regexp.MustCompile(`_x[[:xdigit:]]{4}_`) // of a character by its code
+	oneLine = strings.NewReplacer("\n", " ", "\r", "")
+)
 
 // set gives a cell its text, unless the sheet then grows too large.
 func (w *worksheet) set(row, column int, text string) error {
