@@ -76,8 +76,8 @@ func New(d *read.Demand, o Options) (Model, error) {
 		}
 	} else {
 		m.Kind, m.Jobs, m.details = resall.Full, d.Jobs, d.Details
-		for _, job := range d.Details {
-			choices = append(choices, job.Choice)
+		for i := 0; d.Pools != nil && i < len(d.Details); i++ {
+			choices = append(choices, d.Details[i].Choice)
 		}
 		if d.HasPenalty && o.Question.Goal == ServeAll {
 			m.Kind = resall.PrizeCollecting

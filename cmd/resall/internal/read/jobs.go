@@ -25,11 +25,22 @@ type jobReader struct {
 	lengthUnit float64      // the microseconds that a plain number counts as a duration, or 0
 	jobs       []resall.Job // in room that the demand has set aside
 	details    []JobDetails
+	traits     map[traitKey]*Traits // the last of each choice and tenant
+}
+
+type traitKey struct {
+	choice int
+	tenant string
 }
 
 // JobDetails is what is known of a job beside its fields.
 type JobDetails struct {
-	Place  int // among the jobs of the files
+	Place int // among the jobs of the files
+	*Traits
+}
+
+// Traits is the details in which many jobs are alike, and which they then share.
+type Traits struct {
 	Choice int // of pools, or 0
 	Tenant string
 	Needs  []float64 // of each dimension
@@ -37,13 +48,13 @@ type JobDetails struct {
 
 // addJobs adds the jobs of a sheet, in microseconds.
 func (d *Demand) addJobs(s *sheet, t *timeReader) error {
-	const perJob = 400 // bytes, for the job, its name and details, its place in their order and its part of the demand curve
+	const perJob = 400 // bytes, for the job, its name and details, their sorted copies and its part of the demand curve
 	if err := s.Reserve(int64(len(s.rows)), "jobs", perJob); err != nil {
 		return err
 	}
 	before := len(d.Jobs)
 	d.Jobs, d.Details = slices.Grow(d.Jobs, len(s.rows)), slices.Grow(d.Details, len(s.rows))
-	j := jobReader{t, t.durationUnit(s), d.Jobs[before:], d.Details[before:]}
+	j := jobReader{t, t.durationUnit(s), d.Jobs[before:], d.Details[before:], map[traitKey]*Traits{}}
 	if err := s.each(j.readJob); err != nil {
 		return err
 	}
@@ -102,7 +113,10 @@ func (j *jobReader) readJob(r *record) {
 	if j.Period > 0 && !r.o.Folded && (job.Start == openStart || job.End == openEnd || job.End-job.Start > j.Period) {
 		r.fail("end", errors.New("the job is longer than the period"))
 	}
-	details := JobDetails{Choice: r.choice(), Tenant: strings.Clone(r.text("tenant")), Needs: needs}
+	key := traitKey{r.choice(), r.text("tenant")}
+	if j.traits[key] == nil || needs != nil {
+		j.traits[key] = &Traits{key.choice, strings.Clone(key.tenant), needs}
+	}
 	var err error
 	job.Required, err = cell.Bool(r.text("required"))
 	r.fail("required", err)
@@ -114,7 +128,7 @@ func (j *jobReader) readJob(r *record) {
 	case job.Start == job.End:
 		r.leftOut.add(noLength, 1)
 	default:
-		j.jobs, j.details = append(j.jobs, job), append(j.details, details)
+		j.jobs, j.details = append(j.jobs, job), append(j.details, JobDetails{Traits: j.traits[key]})
 		if demand.Shortfall() > 0 && r.Has("demand") && r.o.Unit == 0 {
 			r.changed.add(roundedUp, 1)
 		}
@@ -206,15 +220,8 @@ func (d *Demand) sortJobs() {
 		return cmp.Or(cmp.Compare(a.Demand, b.Demand), cmp.Compare(a.Penalty, b.Penalty), strings.Compare(a.ID, b.ID),
 			x.place-y.place)
 	})
-	for i := range entries { // Each cycle of the permutation is followed once, so that no list is copied.
-		for at := i; entries[at].place >= 0; {
-			from := entries[at].place
-			entries[at].place = -1
-			if from != i {
-				jobs[at], jobs[from] = jobs[from], jobs[at]
-				details[at], details[from] = details[from], details[at]
-			}
-			details[at].Place, at = from, from
-		}
+	d.Jobs, d.Details = make([]resall.Job, len(jobs)), make([]JobDetails, len(jobs))
+	for i, e := range entries {
+		d.Jobs[i], d.Details[i] = jobs[e.place], JobDetails{e.place, details[e.place].Traits}
 	}
 }

@@ -50,8 +50,8 @@ type Offer struct {
 	Machine  string    // the type that it pays for
 	Has      []float64 // what that has of each dimension
 
-	FirstCell          string // the text in the column first
-	HasFirst, HasEvery bool   // whether the row has a value in these columns
+	FirstCell string // the value in the column first, or ""
+	HasEvery  bool   // whether the row has a value in that column
 
 	row table.Row
 }
@@ -134,8 +134,7 @@ func (s *sheet) checkPriceUnits() error {
 func (t *timeReader) readOffer(r *record) Offer {
 	offer := Offer{row: r.row, MaxTotal: r.count("max_total"), Choice: r.choice()}
 	offer.Machine, offer.Has = r.Cell(r.row, "machine"), r.dimensions()
-	offer.FirstCell = r.Cell(r.row, "first")
-	offer.HasFirst = r.text("first") != ""
+	offer.FirstCell = r.text("first")
 	offer.HasEvery = r.text("every") != ""
 	offer.ID = r.Cell(r.row, "name")
 	offer.MinCopies = max(r.count("min"), 0)

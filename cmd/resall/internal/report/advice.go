@@ -101,7 +101,7 @@ func missesTheDemand(a *timeline.Axis, curve series.Curve) func(read.Offer) bool
 	unitHours := curve.UnitHours()
 	return func(offer read.Offer) bool {
 		length, span := series.Micros(offer.Length), a.Last-a.First
-		if offer.HasEvery || offer.HasFirst || length < longTerm || length >= span || span/length > tries {
+		if offer.HasEvery || offer.FirstCell != "" || length < longTerm || length >= span || span/length > tries {
 			return false
 		}
 		var offered, best float64

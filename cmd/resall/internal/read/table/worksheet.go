@@ -9,6 +9,7 @@ import (
 	"fmt"
 	"io"
 	"regexp"
+	"slices"
 	"strconv"
 	"strings"
 	"time"
@@ -25,6 +26,7 @@ type worksheet struct {
 	source Source
 	target string
 
+	current       storedCell
 	rows          [][]string
 	cells         int64 // in the rows, with the empty ones
 	hiddenRows    map[int]bool
@@ -34,24 +36,11 @@ type worksheet struct {
 	text          []byte            // a line of CSV for each row, once the sheet has been read
 }
 
-// An element is a row, a range of columns or a range of merged cells.
-type element struct {
-	Place  string       `xml:"r,attr"`
-	Range  string       `xml:"ref,attr"`
-	Min    int          `xml:"min,attr"`
-	Max    int          `xml:"max,attr"`
-	Hidden bool         `xml:"hidden,attr"`
-	Height string       `xml:"ht,attr"`
-	Cells  []storedCell `xml:"c"`
-}
-
+// A storedCell is a cell as the file has it.
 type storedCell struct {
-	Place   string    `xml:"r,attr"`
-	Type    string    `xml:"t,attr"`
-	Style   int       `xml:"s,attr"`
-	Formula *struct{} `xml:"f"`
-	Value   *string   `xml:"v"`
-	Inline  richText  `xml:"is"`
+	kind, value       string
+	column, style     int
+	formula, hasValue bool
 }
 
 // open returns the sheet as CSV, in which the number of a line is that of its row.
@@ -61,14 +50,22 @@ func (w *worksheet) open() (io.Reader, error) {
 	}
 	decoder, err := w.book.open(w.target)
 	w.hiddenRows = map[int]bool{}
-	readers := map[string]func(element) error{"col": w.hideColumns, "row": w.addRow, "mergeCell": w.fillMerged}
-	for err == nil {
+	for inValue := false; err == nil; { // Decoding each row into a struct would take twice as long.
 		var token xml.Token
 		token, err = decoder.Token()
-		if start, ok := token.(xml.StartElement); ok && readers[start.Name.Local] != nil {
-			var e element
-			if err = decoder.DecodeElement(&e, &start); err == nil {
-				err = readers[start.Name.Local](e)
+		switch t := token.(type) {
+		case xml.StartElement:
+			inValue = t.Name.Local == "v" || t.Name.Local == "t"
+			w.current.hasValue = w.current.hasValue || inValue
+			err = w.begin(t, decoder)
+		case xml.CharData:
+			if inValue {
+				w.current.value += string(t)
+			}
+		case xml.EndElement:
+			inValue = false
+			if t.Name.Local == "c" {
+				err = w.addCell()
 			}
 		}
 	}
@@ -89,9 +86,33 @@ func (w *worksheet) open() (io.Reader, error) {
 	return &text, err
 }
 
-func (w *worksheet) hideColumns(e element) error {
-	for column := max(e.Min, 1); e.Hidden && column <= min(e.Max, mostColumns); column++ {
-		w.hiddenColumns[column-1] = true
+// begin reads the start of an element.
+func (w *worksheet) begin(e xml.StartElement, decoder *xml.Decoder) error {
+	text := func(name string) string {
+		if at := slices.IndexFunc(e.Attr, func(a xml.Attr) bool { return a.Name.Local == name }); at >= 0 {
+			return e.Attr[at].Value
+		}
+		return ""
+	}
+	number := func(name string) int { n, _ := strconv.Atoi(cmp.Or(text(name), "0")); return n }
+	hidden := text("hidden") == "1" || text("hidden") == "true" || text("ht") == "0"
+	switch e.Name.Local {
+	case "col":
+		for column := max(number("min"), 1); hidden && column <= min(number("max"), mostColumns); column++ {
+			w.hiddenColumns[column-1] = true
+		}
+	case "row":
+		return w.addRow(number("r"), hidden)
+	case "c":
+		_, named := place(text("r"))
+		column := min(max(named, w.current.column+1), mostColumns-1)
+		w.current = storedCell{kind: cmp.Or(text("t"), "n"), column: column, style: number("s")}
+	case "f":
+		w.current.formula = true
+	case "rPh": // how to pronounce a text
+		return decoder.Skip()
+	case "mergeCell":
+		return w.fillMerged(text("ref"))
 	}
 	return nil
 }
@@ -107,58 +128,55 @@ func place(name string) (row, column int) {
 	return max(row, 0) - 1, column - 1
 }
 
-func (w *worksheet) addRow(e element) error {
-	row, _ := place(e.Place)
-	if err := w.source.checkSize(0, row); err != nil {
+// addRow starts the row with some number, or else the next.
+func (w *worksheet) addRow(number int, hidden bool) error {
+	if err := w.source.checkSize(0, number); err != nil {
 		return err
 	}
-	w.rows = append(w.rows, make([][]string, max(row+1-len(w.rows), 1))...)
-	row, column := len(w.rows)-1, -1
-	if e.Hidden || e.Height == "0" {
-		w.hiddenRows[row] = true
+	w.rows = append(w.rows, make([][]string, max(number-len(w.rows), 1))...)
+	w.current.column = -1
+	if hidden {
+		w.hiddenRows[len(w.rows)-1] = true
 	}
-	w.source.Progress(fmt.Sprintf("row %d", row+1))
-	for _, c := range e.Cells {
-		_, named := place(c.Place)
-		column = min(max(named, column+1), mostColumns-1)
-		text, err := w.book.show(c)
-		if err := cmp.Or(err, w.set(row, column, text)); err != nil {
-			return err
-		}
-		if (c.Type == "" || c.Type == "n") && strings.Contains(text, ".") {
-			w.decimals[column] = true
-		}
-	}
+	w.source.Progress(fmt.Sprint("row ", len(w.rows)))
 	return nil
+}
+
+// addCell gives the last row the cell that has been read.
+func (w *worksheet) addCell() error {
+	c := w.current
+	if w.rows == nil || c.column < 0 {
+		return errors.New("it has a cell outside its rows")
+	}
+	text, err := w.book.show(c)
+	w.decimals[c.column] = w.decimals[c.column] || c.kind == "n" && strings.Contains(text, ".")
+	return cmp.Or(err, w.set(len(w.rows)-1, c.column, text))
 }
 
 // show returns the text of a cell.
 func (b *workbook) show(c storedCell) (string, error) {
-	text := c.Inline.String()
-	if c.Value != nil {
-		text = strings.TrimSpace(*c.Value)
-	}
+	text := strings.TrimSpace(c.value)
 	v, err := strconv.ParseFloat(text, 64)
 	// Programs that write formulas without calculating them leave no value, or a 0 and the request to calculate.
-	unsaved := text == "" && (c.Type != "str" || c.Value == nil) || text == "0" && b.Calculation.Pending
+	unsaved := text == "" && (c.kind != "str" || !c.hasValue) || text == "0" && b.Calculation.Pending
 	switch {
-	case c.Formula != nil && unsaved:
+	case c.formula && unsaved:
 		return uncalculated, nil
-	case c.Type == "d": // The strict form of the standard writes times out, with the errors of their binary fractions.
+	case c.kind == "d": // The strict form of the standard writes times out, with the errors of their binary fractions.
 		for _, layout := range []string{"2006-01-02T15:04:05", time.TimeOnly} {
 			if t, err := time.Parse(layout, text); err == nil {
 				return t.Round(time.Second).Format(layout), nil
 			}
 		}
 	case err != nil:
-	case c.Type == "s" && 0 <= v && v < float64(len(b.Strings)):
+	case c.kind == "s" && 0 <= v && v < float64(len(b.Strings)):
 		text = b.Strings[int(v)].String()
-	case c.Type == "s":
-		return "", fmt.Errorf("the text of the cell %.20s is missing", c.Place)
-	case c.Type == "b":
+	case c.kind == "s":
+		return "", fmt.Errorf("its shared text %.20s is missing", text)
+	case c.kind == "b":
 		return strings.ToUpper(strconv.FormatBool(v != 0)), nil
-	case c.Type == "" || c.Type == "n":
-		return b.number(v, c.Style), nil
+	case c.kind == "n":
+		return b.number(v, c.style), nil
 	}
 	if strings.Contains(text, "_x") {
 		text = escape.ReplaceAllStringFunc(text, func(code string) string {
@@ -188,8 +206,8 @@ func (w *worksheet) set(row, column int, text string) error {
 
 // fillMerged gives the value of a merged cell to each of its rows that has other values, and a number also to each of
 // its columns.
-func (w *worksheet) fillMerged(e element) (err error) {
-	from, to, _ := strings.Cut(e.Range, ":")
+func (w *worksheet) fillMerged(cells string) (err error) {
+	from, to, _ := strings.Cut(cells, ":")
 	top, left := place(from)
 	bottom, right := place(to)
 	if min(top, left) < 0 || top >= len(w.rows) || left >= len(w.rows[top]) {
