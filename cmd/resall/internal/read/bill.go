@@ -82,7 +82,7 @@ func mentions(parts ...string) func(string) bool {
 // readBill leaves the usage that is paid at standard prices, and warns where that adds up unlike things.
 func readBill(s *sheet) error {
 	for _, r := range covered {
-		s.idle = append(s.idle, s.apply(r)...)
+		s.idle = append(s.idle, s.leaveOut(r.reason, r.test(s))...)
 	}
 	if len(s.rows) == 0 {
 		return s.nothingLeft()
@@ -123,10 +123,10 @@ func (s *sheet) adviseOnBill() {
 		return x != y
 	}
 	isStuff := func(text string) bool { return parseUnit(text).hours == 0 || parseUnit(text).monthly }
-	switch units := s.distinct(unit, s.rows); {
+	switch {
 	case s.Has("service") && s.mixes(differs("service")):
 		s.Warnf("the usage of several services is added up: %s", s.pickOne("service"))
-	case s.inMoney() && len(units) > 1 && slices.ContainsFunc(units, isStuff):
+	case s.inMoney() && s.mixes(differs(unit)) && slices.ContainsFunc(s.distinct(unit, s.rows), isStuff):
 		s.Warnf("spend in several units is added up, though a commitment seldom covers storage or traffic: %s",
 			s.pickOne(unit))
 	case s.inMoney() || says(s.Header("demand"), "normalized"):

@@ -10,16 +10,13 @@ import (
 
 // A File is a file that has been read. Through it, later stages word their notices and errors about the file.
 type File struct {
-	name    string
-	account *Account
+	*Account
+	name string
 }
-
-// Say adds a fact to the account.
-func (f File) Say(label, text string) { f.account.Say(label, text) }
 
 // Warnf adds a notice about the file to the account.
 func (f File) Warnf(format string, args ...any) {
-	f.account.Notices = append(f.account.Notices, f.name+": "+fmt.Sprintf(format, args...))
+	f.Notices = append(f.Notices, f.name+": "+fmt.Sprintf(format, args...))
 }
 
 // Faultf returns an error of the whole file.

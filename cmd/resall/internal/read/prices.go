@@ -196,13 +196,12 @@ func (t *timeReader) offerLength(r *record, key, text string) resall.Term {
 	return r.length(key, text, 0)
 }
 
+var breakSpacing = strings.NewReplacer(" + ", "+", " - ", "-", ";", " ", ", ", " ")
+
 // readBreaks reads breaks such as "2h+15m 4h-5h". Each gives its time from the start of the offer, and then its length
 // after a plus or its end after a minus.
 func (t *timeReader) readBreaks(r *record) (breaks []resall.Pause) {
-	if r.text("breaks") == "" {
-		return nil
-	}
-	text := strings.NewReplacer(" + ", "+", " - ", "-", ";", " ", ", ", " ").Replace(r.text("breaks"))
+	text := breakSpacing.Replace(r.text("breaks"))
 	read := func(text string) int64 { return series.Micros(t.offerLength(r, "breaks", strings.ToLower(text))) }
 	for word := range strings.FieldsSeq(text) {
 		at := strings.IndexAny(word, "+-")

@@ -70,7 +70,7 @@ type Demand struct {
 // Demand reads the files of jobs or of demand, and adds them up.
 func (in *Reader) Demand() (d *Demand, err error) {
 	names := slices.Concat(in.o.Jobs, in.o.Demand)
-	d = &Demand{File: File{strings.Join(names, ", "), in.account}}
+	d = &Demand{File: File{in.account, strings.Join(names, ", ")}}
 	if in.prices, err = in.openSheet(in.o.Prices, priceFormats, false); err != nil {
 		return nil, err
 	}

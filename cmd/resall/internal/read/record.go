@@ -67,8 +67,7 @@ func (s *sheet) each(read func(r *record)) error {
 	}
 	s.leftOut.add("bad", skipped)
 	if skipped > 0 {
-		notice := fmt.Sprintf("skipped %d of %d rows; the first is %v", skipped, len(s.rows), first)
-		s.account.Notices = append(s.account.Notices, notice)
+		s.Notices = append(s.Notices, fmt.Sprintf("skipped %d of %d rows; the first is %v", skipped, len(s.rows), first))
 	}
 	return nil
 }

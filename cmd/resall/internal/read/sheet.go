@@ -61,7 +61,7 @@ func (in *Reader) openSheet(name string, formats []format, picks bool) (*sheet, 
 		return nil, err
 	}
 	s := &sheet{
-		Table: t, File: File{t.Name, in.account}, o: &in.o, format: formats[t.Layout], mark: in.o.Mark,
+		Table: t, File: File{in.account, t.Name}, o: &in.o, format: formats[t.Layout], mark: in.o.Mark,
 		order: in.o.Order, units: timeUnits(t), zone: in.o.Zone, unit: in.o.unit(), skippable: picks,
 	}
 	maps.Copy(s.units, s.format.units)
@@ -92,7 +92,7 @@ func (in *Reader) openSheet(name string, formats []format, picks bool) (*sheet, 
 	}
 	s.leftOut.add("repeating the header", t.Repeats)
 	for _, r := range s.format.rules {
-		s.apply(r)
+		s.leaveOut(r.reason, r.test(s))
 	}
 	if len(s.rows) == 0 {
 		return nil, s.nothingLeft()
@@ -107,9 +107,6 @@ func (in *Reader) openSheet(name string, formats []format, picks bool) (*sheet, 
 	}
 	return s, nil
 }
-
-// apply leaves out and returns the rows that a rule holds of.
-func (s *sheet) apply(r rule) []table.Row { return s.leaveOut(r.reason, r.test(s)) }
 
 // leaveOut leaves out and returns some rows. A row whose cells cannot be told apart stays, to be reported.
 func (s *sheet) leaveOut(reason string, holds func(table.Row) bool) (left []table.Row) {

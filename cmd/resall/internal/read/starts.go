@@ -14,7 +14,7 @@ import (
 
 // readStarts reads the column first of an offer whose lengths are valid.
 func (t *timeReader) readStarts(r *record, offer *Offer) {
-	text := r.text("first")
+	text := offer.FirstCell
 	if text != "" {
 		text, _ = t.spell(text)
 	}

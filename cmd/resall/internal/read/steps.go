@@ -61,7 +61,7 @@ func (s *sheet) onGrid(a *timeline.Axis, samples []sample) ([]sample, string, er
 	if s.oneCall {
 		asked = cmp.Or(asked, resall.Term{Clock: callStep})
 	}
-	inferred, quantities := series.Micros(asked) == 0, s.unitHours > 0
+	inferred := series.Micros(asked) == 0
 	times, before := make([]int64, len(samples)), len(samples)
 	for i := range samples {
 		times[i] = samples[i].Start
@@ -101,12 +101,9 @@ func (s *sheet) onGrid(a *timeline.Axis, samples []sample) ([]sample, string, er
 			return cmp.Or(cmp.Compare(a.Start, b.Start), cmp.Compare(a.choice, b.choice))
 		})
 	}
-	if g.Fit == series.Scattered && !quantities {
-		samples = s.merge(samples, greater, "sharing a step with another")
-	} else {
+	if g.Fit != series.Scattered || s.unitHours > 0 {
 		samples = s.merge(samples, series.Amount.Plus, "added to another of the same step")
-	}
-	if len(samples) < before && g.Fit == series.Scattered && !quantities {
+	} else if samples = s.merge(samples, greater, "sharing a step with another"); len(samples) < before {
 		s.Warnf("several of its times lie in one -step, and the greatest demand holds there; " +
 			"to add them up as unit-hours, give -unit-hours")
 	}

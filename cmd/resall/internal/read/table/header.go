@@ -61,9 +61,13 @@ func (s *search) line(at int) string {
 // header returns a header of some cells, with the first values under them from a line on.
 func (s *search) header(syntax syntax, cells []string, line, before int) *Header {
 	h := &Header{
-		Delimiter: syntax.delimiter, syntax: syntax, line: line, before: before, values: make([]string, len(cells)),
+		Delimiter: syntax.delimiter, syntax: syntax, line: line, before: before, cells: cells,
+		values: make([]string, len(cells)),
 	}
-	h.setCells(cells)
+	for _, text := range cells {
+		name, _ := cell.Heading(text)
+		h.plain, h.unitless = append(h.plain, plain(text)), append(h.unitless, plain(name))
+	}
 	for at := before; at < min(before+sampleLines, len(s.lines)); at++ {
 		syntax.unquoted = !strings.Contains(s.lines[at], `"`)
 		row := trimmed(syntax.split(s.lines[at]))

@@ -64,14 +64,6 @@ type Header struct {
 	values   []string // the first value under each cell
 }
 
-func (h *Header) setCells(cells []string) {
-	h.cells, h.plain, h.unitless = cells, nil, nil
-	for _, text := range cells {
-		name, _ := cell.Heading(text)
-		h.plain, h.unitless = append(h.plain, plain(text)), append(h.unitless, plain(name))
-	}
-}
-
 // plain returns a header in lower case, with its letters and digits alone.
 func plain(header string) string {
 	return strings.Map(func(r rune) rune {
