@@ -113,23 +113,35 @@ func TestRowsOfDemand(t *testing.T) {
 }
 
 func TestFilesAddUp(t *testing.T) {
+	usageOf := func(row string) string {
+		return "ChargePeriodStart,ChargePeriodEnd,ListCost,ChargeCategory,ConsumedQuantity,ConsumedUnit,SkuId,BillingCurrency\n2025-06-02,2025-06-03,1," + row
+	}
 	files := map[string]string{
 		"a": "time,demand\n2025-06-02 08:00,0.5\n2025-06-02 09:00,2\n", "b": "from;to;load\n2025-06-02 08:00;2025-06-02 11:00;1,5\n",
 		"c": "time,demand\n08:00,1\n09:00,1\n", "p": byTheHour, "pooled": twoModels,
+		"small": usageOf("Usage,24,Hours,s,USD"), "large": usageOf("Usage,24,Hours,l,EUR"), "tax": usageOf("Tax,24,,,USD"), "disk": usageOf("Usage,24,GB-Hours,s,USD"),
+		"open": "start,end\n08:00,\n", "money": "name,length,discount\nday,1d,10%\n",
 		"j": "start,end\n08:00,11:00\n", "k": "start,end,pool\n08:00,09:00,V100\n", "l": "start,end,penalty\n08:00,09:00,1\n",
 	}
 	for args, want := range map[string]string{
-		"-prices p -demand a -demand b":        "cost         8.00",
-		"-demand b a -prices p":                "cost         8.00",
-		"-prices p -demand=a b a":              "cost         11.00",
-		"-prices p -demand a c":                "c: its times are not of the same kind",
-		"-prices pooled -jobs j -jobs k":       "cost         13.00",
-		"-prices p -jobs j k -serve 50% -json": `"dropped":[0]`,
-		"-prices p -jobs j k -serve 50%":       "not line 2 of j",
-		"-prices p -jobs j j":                  "line 2 of j is there twice",
-		"-prices p -jobs j l":                  "penalty",
-		"-prices p -demand - -demand -":        "only one file can be standard input",
-		"-prices p -demand a b -csv b":         "both read and written",
+		"-prices p -demand a -demand b":                "cost         8.00",
+		"-demand b a -prices p":                        "cost         8.00",
+		"-prices p -demand=a b a":                      "cost         11.00",
+		"-prices p -demand a c":                        "c: its times are not of the same kind",
+		"-prices pooled -jobs j -jobs k":               "cost         13.00",
+		"-prices p -jobs j k -serve 50% -json":         `"dropped":[0]`,
+		"-prices p -jobs j k -serve 50%":               "not line 2 of j",
+		"-prices p -jobs j j":                          "line 2 of j is there twice",
+		"-prices p -demand small large":                `"l" and those of other files; pick one`,
+		"-prices money -demand small large":            "several currencies",
+		"-prices p -demand small disk":                 "disk: its demand is in gb",
+		"-prices p -demand tax small":                  "cost         24.00",
+		"-prices p -demand small large -where SkuId=l": "cost         24.00",
+		"-prices p -demand tax tax":                    "all its rows are left out",
+		"-prices p -jobs open j -open-ended":           "cost         6.00",
+		"-prices p -jobs j l":                          "penalty",
+		"-prices p -demand - -demand -":                "only one file can be standard input",
+		"-prices p -demand a b -csv b":                 "both read and written",
 	} {
 		if got := planWith(t, files, args); !strings.Contains(got.out+got.log, want) {
 			t.Errorf("%s: want %q, got %+v", args, want, got)

@@ -16,7 +16,7 @@ func TestMachines(t *testing.T) {
 	inGiB := strings.Replace(nodes, "memory", "memory (GiB)", 1)
 	checkExamples(t, "-jobs", []example{
 		{name: "pooled", data: pods, prices: strings.Replace(nodes, "machine", "note", 1), cost: 2},
-		{name: "whole", data: pods, prices: nodes, cost: 3},
+		{name: "whole", data: pods, prices: nodes, cost: 3, notice: "add it to -dimensions"},
 		{name: "with memory", data: pods, prices: nodes, flags: memory, cost: 3.5},
 		{name: "a share", data: pods, prices: nodes, flags: memory + " -serve 60%", cost: 2},
 		{name: "another header", data: strings.Replace(pods, "memory", "ram", 1), prices: nodes, flags: memory + "=ram", cost: 3.5},

@@ -63,6 +63,19 @@ func (s *sheet) adviseOnJobs(a *timeline.Axis) {
 	}
 }
 
+// adviseOnDimensions warns of a column of numbers that both files have, and that machines are not held to.
+func (s *sheet) adviseOnDimensions(prices *sheet) {
+	shared, ok := s.unused(func(u table.Unused) bool {
+		name, _ := cell.Heading(u.Header)
+		_, both := prices.unused(func(p table.Unused) bool { return says(p.Header, name) })
+		return both && strings.IndexAny(u.FirstValue, "0123456789") == 0 && !isWritten(u.FirstValue)
+	})
+	if ok && s.o.placing {
+		s.Warnf("the column %s is not used, so a machine may get more of it than it has; add it to -dimensions",
+			shared.Header)
+	}
+}
+
 // adviseOnSamples warns where rows were added up that very likely should not be.
 func (s *sheet) adviseOnSamples(a *timeline.Axis, samples []sample) {
 	if s.changed.index(addedToOthers) < 0 || s.format.name != "" {

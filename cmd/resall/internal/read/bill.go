@@ -89,7 +89,7 @@ func readBill(s *sheet) error {
 	}
 	s.unitHours = 1
 	unit := s.KeyFor(s.Header("demand"))
-	if s.inMoney() && len(s.distinct("currency", s.rows)) > 1 {
+	if s.inMoney() && s.mixes("currency", nil) {
 		return s.Faultf("its costs are in several currencies: %s", s.pickOne("currency"))
 	}
 	if s.Has(unit) {
@@ -108,29 +108,23 @@ func (s *sheet) adviseOnBill() {
 			"may count as usage; export that column too")
 	}
 	unit := s.KeyFor("ConsumedQuantity", "PricingQuantity", "lineItem/UsageAmount")
-	differs := func(key string) func(a, b table.Row) bool {
-		return func(a, b table.Row) bool { return s.Cell(a, key) != s.Cell(b, key) }
-	}
-	unlikeSKUs := func(a, b table.Row) bool {
-		if !differs("sku")(a, b) && !differs("price")(a, b) {
-			return false
+	size := func(r table.Row) string { // SKUs at one list price are alike.
+		if s.Has("price") {
+			if price, err := s.mark.Number(s.Cell(r, "price")); err == nil {
+				return strconv.FormatFloat(price, 'g', -1, 64)
+			}
 		}
-		x, xErr := s.mark.Number(s.Cell(a, "price"))
-		y, yErr := s.mark.Number(s.Cell(b, "price"))
-		if xErr != nil || yErr != nil {
-			return differs("sku")(a, b)
-		}
-		return x != y
+		return s.Cell(r, "sku")
 	}
 	isStuff := func(text string) bool { return parseUnit(text).hours == 0 || parseUnit(text).monthly }
 	switch {
-	case s.Has("service") && s.mixes(differs("service")):
+	case s.mixes("service", nil):
 		s.Warnf("the usage of several services is added up: %s", s.pickOne("service"))
-	case s.inMoney() && s.mixes(differs(unit)) && slices.ContainsFunc(s.distinct(unit, s.rows), isStuff):
+	case s.inMoney() && s.mixes(unit, nil) && slices.ContainsFunc(s.distinct(unit, s.rows), isStuff):
 		s.Warnf("spend in several units is added up, though a commitment seldom covers storage or traffic: %s",
 			s.pickOne(unit))
 	case s.inMoney() || says(s.Header("demand"), "normalized"):
-	case s.mixes(unlikeSKUs):
+	case s.mixes(s.KeyFor("sku", "price"), size):
 		s.Warnf("the hours of SKUs that need not be of one size are added up: %s, "+
 			"or commit to money with a column discount in the price list", s.pickOne(s.KeyFor("sku", "price")))
 	case unit == "":
@@ -138,22 +132,33 @@ func (s *sheet) adviseOnBill() {
 	}
 }
 
-// mixes reports whether a row is unlike the first of its pool.
-func (s *sheet) mixes(unlike func(a, b table.Row) bool) bool {
-	firsts := map[string]table.Row{}
-	return slices.ContainsFunc(s.rows, func(r table.Row) bool {
-		first, seen := firsts[s.Cell(r, "pool")]
-		if !seen {
-			firsts[s.Cell(r, "pool")] = r
+// mixes reports whether the rows of a pool differ in a column, in this file or from those before it. If kindOf is not
+// nil, it tells the rows apart in place of that column.
+func (s *sheet) mixes(key string, kindOf func(table.Row) string) bool {
+	return s.Has(key) && slices.ContainsFunc(s.rows, func(r table.Row) bool {
+		group, kind := [2]string{key, s.Cell(r, "pool")}, s.Cell(r, key)
+		if key == "currency" { // The costs of all pools add up.
+			group[1] = ""
 		}
-		return seen && unlike(first, r)
+		if kindOf != nil {
+			kind = kindOf(r)
+		}
+		first, seen := s.o.kinds[group]
+		if !seen {
+			s.o.kinds[group] = kind
+		}
+		return seen && kind != first
 	})
 }
 
 // pickOne lists the values of a column, and says how to pick the first.
 func (s *sheet) pickOne(key string) string {
 	values := s.distinct(key, s.rows)
-	return quoted(values) + "; pick one as in -where '" + s.Header(key) + "=" + values[0] + "'"
+	list := quoted(values)
+	if len(values) == 1 && len(s.o.Demand) > 1 {
+		list += " and those of other files"
+	}
+	return list + "; pick one as in -where '" + s.Header(key) + "=" + values[0] + "'"
 }
 
 // readUnit notes the unit-hours that a quantity of 1 stands for. The usage over time must have one unit throughout.
@@ -168,8 +173,8 @@ func (s *sheet) readUnit(key string) error {
 		first := s.Cell(s.rows[0], key)
 		s.leaveOut("not in a unit of time", func(r table.Row) bool { return units[s.Cell(r, key)].hours == 0 })
 		if len(s.rows) == 0 {
-			return s.Faultf("its usage is in %.40q, which is not so much capacity for some time; "+
-				"-unit-hours takes it as unit-hours all the same", first)
+			return emptyError{s.Faultf("its usage is in %.40q, which is not so much capacity for some time; "+
+				"-unit-hours takes it as unit-hours all the same", first)}
 		}
 	}
 	unit := units[s.Cell(s.rows[0], key)]

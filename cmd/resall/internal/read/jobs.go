@@ -22,9 +22,8 @@ const (
 // A jobReader reads the rows of a sheet as jobs.
 type jobReader struct {
 	*timeReader
-	lengthUnit float64      // the microseconds that a plain number counts as a duration, or 0
-	jobs       []resall.Job // in room that the demand has set aside
-	details    []JobDetails
+	lengthUnit float64              // the microseconds that a plain number counts as a duration, or 0
+	demand     *Demand              // which gets the jobs
 	traits     map[traitKey]*Traits // the last of each choice and tenant
 }
 
@@ -54,19 +53,18 @@ func (d *Demand) addJobs(s *sheet, t *timeReader) error {
 	}
 	before := len(d.Jobs)
 	d.Jobs, d.Details = slices.Grow(d.Jobs, len(s.rows)), slices.Grow(d.Details, len(s.rows))
-	j := jobReader{t, t.durationUnit(s), d.Jobs[before:], d.Details[before:], map[traitKey]*Traits{}}
+	j := jobReader{t, t.durationUnit(s), d, map[traitKey]*Traits{}}
 	if err := s.each(j.readJob); err != nil {
 		return err
 	}
-	if len(j.jobs) == 0 {
+	if len(d.Jobs) == before {
 		return s.nothingLeft()
 	}
 	t.settleZone(s.o)
-	if !j.closeEnds() {
-		return s.Faultf("its jobs span no time")
+	if t.First <= t.Last { // as far as its open jobs have lasted
+		d.Axis.Cover(t.First, t.Last)
 	}
 	s.adviseOnJobs(t.Axis)
-	d.Jobs, d.Details = d.Jobs[:before+len(j.jobs)], d.Details[:before+len(j.jobs)]
 	d.HasRequired = d.HasRequired || s.Has("required")
 	return nil
 }
@@ -128,7 +126,8 @@ func (j *jobReader) readJob(r *record) {
 	case job.Start == job.End:
 		r.leftOut.add(noLength, 1)
 	default:
-		j.jobs, j.details = append(j.jobs, job), append(j.details, JobDetails{Traits: j.traits[key]})
+		j.demand.Jobs = append(j.demand.Jobs, job)
+		j.demand.Details = append(j.demand.Details, JobDetails{Traits: j.traits[key]})
 		if demand.Shortfall() > 0 && r.Has("demand") && r.o.Unit == 0 {
 			r.changed.add(roundedUp, 1)
 		}
@@ -176,28 +175,23 @@ func (j *jobReader) readSpan(r *record) (start, end int64) {
 	return start, end
 }
 
-// closeEnds sets the span of the demand, and gives its ends to the jobs that are open. It reports whether the span has
-// any length.
-func (j *jobReader) closeEnds() bool {
-	for _, job := range j.jobs {
+// closeEnds gives the ends of the demand's span to the jobs that are open. It reports whether that has any length.
+func (d *Demand) closeEnds() bool {
+	a := d.Axis
+	for _, job := range d.Jobs {
 		for _, t := range []int64{job.Start, job.End} {
 			if t != openStart && t != openEnd {
-				j.Cover(t, t)
+				a.Cover(t, t)
 			}
 		}
 	}
-	if j.First >= j.Last {
+	if a.First >= a.Last {
 		return false
 	}
-	for i := range j.jobs {
-		// A job that is open at one end and has the file's extreme at the other lasts a second.
-		job := &j.jobs[i]
-		start := min(max(job.Start, j.First), job.End-j.Tick)
-		end := max(min(job.End, j.Last), job.Start+j.Tick)
-		job.Start, job.End = start, end
-	}
-	for _, job := range j.jobs {
-		j.Cover(job.Start, job.End)
+	for i, job := range d.Jobs {
+		// A job that is open at one end and has the extreme of the span at the other lasts a second.
+		d.Jobs[i].Start = min(max(job.Start, a.First), job.End-a.Tick)
+		d.Jobs[i].End = max(min(job.End, a.Last), job.Start+a.Tick)
 	}
 	return true
 }

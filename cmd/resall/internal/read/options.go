@@ -42,9 +42,10 @@ type Options struct {
 	Folded   bool        // whether the demand will be folded into one period, so that a job may be longer than that
 	OnDemand float64     // the price on demand, or 0
 
-	spending bool         // whether the price list has discounts, so that the demand is money
-	placing  bool         // whether the price list has machines, so that the report names every job
-	sized    map[int]bool // whether the values of a dimension are sizes with a unit, once one has been read
+	spending bool                 // whether the price list has discounts, so that the demand is money
+	placing  bool                 // whether the price list has machines, so that the report names every job
+	kinds    map[[2]string]string // the first kind of usage in the bills, by what tells it and by pool
+	sized    map[int]bool         // whether the values of a dimension are sizes with a unit, once one has been read
 }
 
 // unit returns the amount that the library counts as 1.

@@ -13,6 +13,7 @@ package read
 
 import (
 	"cmp"
+	"errors"
 	"fmt"
 	"io"
 	"slices"
@@ -30,10 +31,11 @@ type Reader struct {
 	o       Options
 	account *Account
 
-	prices *sheet      // opened first, since it says what the demand counts
-	pools  *Pools      // nil unless both files have the column
-	times  *timeReader // reads the times of the price list as it read those of the demand
-	order  cell.Order  // the order of dates that the demand has shown
+	prices  *sheet      // opened first, since it says what the demand counts
+	pools   *Pools      // nil unless both files have the column
+	times   *timeReader // reads the times of the price list as it read those of the demand
+	counted string      // what the demand of the first file is in, if it says
+	order   cell.Order  // the order of dates that the demand has shown
 }
 
 // NewReader returns a reader that adds to an account.
@@ -41,7 +43,7 @@ func NewReader(o Options, account *Account) *Reader {
 	if o.Progress == nil {
 		o.Progress = func(string) {}
 	}
-	o.sized = map[int]bool{}
+	o.sized, o.kinds = map[int]bool{}, map[[2]string]string{}
 	return &Reader{o: o, account: account}
 }
 
@@ -86,18 +88,15 @@ func (in *Reader) Demand() (d *Demand, err error) {
 		in.prices.Drop("machine")
 	}
 	d.Unit, d.Spending = in.o.unit(), in.o.spending
-	var steps string
-	for _, name := range names {
-		s, err := in.openDemand(name)
-		if err == nil {
-			steps, err = in.add(d, s)
-		}
-		if err != nil {
-			return nil, err
-		}
+	steps, err := in.addAll(d, names)
+	if err != nil {
+		return nil, err
 	}
 	d.Pools = in.pools
 	if d.Jobs != nil {
+		if !d.closeEnds() {
+			return nil, d.Faultf("its jobs span no time")
+		}
 		d.sortJobs()
 		twice := false
 		for i, j := range d.Jobs {
@@ -121,6 +120,25 @@ func (in *Reader) Demand() (d *Demand, err error) {
 	peak := d.DescribePeak(d.Total, in.o.Calls)
 	d.Say("demand", fmt.Sprintf("%s to %s, %s; %s", a.Moment(a.First), a.Moment(a.Last), steps, peak))
 	return d, nil
+}
+
+// addAll reads some files into the demand, and describes the steps of the last. Of several files, such as the parts of a
+// bill, not every one needs to have a row that is used.
+func (in *Reader) addAll(d *Demand, names []string) (steps string, err error) {
+	var empty []string
+	for _, name := range names {
+		s, err := in.openDemand(name)
+		if err == nil {
+			steps, err = in.add(d, s)
+		}
+		if errors.As(err, new(emptyError)) && len(empty) < len(names)-1 {
+			empty = append(empty, err.Error())
+		} else if err != nil {
+			return "", err
+		}
+	}
+	d.Notices = append(d.Notices, empty...)
+	return steps, nil
 }
 
 // openDemand opens a file of jobs or of demand, and settles what its rows mean.
@@ -160,10 +178,19 @@ func (in *Reader) add(d *Demand, s *sheet) (steps string, err error) {
 	if err != nil {
 		return "", err
 	}
+	counted := cmp.Or(s.resource, s.suffix, "plain numbers")
+	if s.inMoney() {
+		counted = "money"
+	}
 	if in.times == nil {
+		in.counted = counted
 		in.times, d.Axis, d.Label, d.Summed = t, t.Axis, s.demandLabel(), s.unitHours > 0
 		d.HasPenalty, d.Sacct = s.Has("penalty"), s.format.name == sacct.name
 	}
+	if counted != in.counted {
+		s.Warnf("its demand is in %s, and is added to that of the first file, in %s", counted, in.counted)
+	}
+	s.adviseOnDimensions(in.prices)
 	switch {
 	case t.Notation != d.Axis.Notation || t.Weekly != d.Axis.Weekly:
 		return "", s.Faultf("its times are not of the same kind as those of the first file")

@@ -77,7 +77,7 @@ func (in *Reader) openSheet(name string, formats []format, picks bool) (*sheet, 
 			phrase.Counted(t.Hidden, "value"))
 	}
 	if t.Len() == 0 {
-		return nil, s.Faultf("it has no rows below its header")
+		return nil, emptyError{s.Faultf("it has no rows below its header")}
 	}
 	if t.Guessed {
 		s.Warnf("it is not UTF-8, and is read as Windows-1252; -encoding names another code page")
@@ -201,7 +201,14 @@ func timeUnits(t *table.Table) map[string]string {
 	return units
 }
 
-func (s *sheet) nothingLeft() error { return s.Faultf("all its rows are left out: %s", s.leftOut) }
+// An emptyError says that a file has no row that is used.
+type emptyError struct{ error }
+
+func (e emptyError) Unwrap() error { return e.error }
+
+func (s *sheet) nothingLeft() error {
+	return emptyError{s.Faultf("all its rows are left out: %s", s.leftOut)}
+}
 
 // quoted writes some values of a file as a list.
 func quoted(values []string) string {

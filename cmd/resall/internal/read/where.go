@@ -35,7 +35,8 @@ func (s *sheet) pick(c Condition) error {
 	}
 	values := fmt.Sprintf("the column %s has %s", s.Header(key), quoted(s.distinct(key, append(others, s.rows...))))
 	if len(s.rows) == 0 {
-		return s.Faultf("no row has the values of -where; %s; to take several, write as in type=a,type=b", values)
+		const remedy = "to take several, write as in type=a,type=b"
+		return emptyError{s.Faultf("no row has the values of -where; %s; %s", values, remedy)}
 	}
 	s.Warnf("no row has the value %q of -where; %s", c.Values[unseen], values)
 	return nil
