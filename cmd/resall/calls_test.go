@@ -59,6 +59,7 @@ func TestALogOfCalls(t *testing.T) {
 		{name: "odd minutes", data: "nr,time\n1,09:04\n2,09:11\n", flags: hours + "-handle-time 3m", cost: 1, notice: "demand=rows"},
 		{name: "with ends", data: log("start,end", "AT,END"), flags: hours, cost: 14},
 		{name: "half hours", data: log("time,handle_time", "AT,3m"), flags: "-answer 80%/20s", cost: 14, says: "2 steps of 30m"},
+		{name: "a report without its count", data: "time,AHT\n09:00,180\n10:00,180\n", flags: hours, cost: 2, notice: "demand=rows"},
 		{name: "a report is no log", data: "time,in,out\n09:00,200,5\n", flags: hours + "-handle-time 3m", refusal: "demand=rows"},
 		{name: "said to be a log", data: "time,in,out\n09:00,200,5\n", flags: hours + "-handle-time 3m -columns demand=rows", cost: 1},
 	})

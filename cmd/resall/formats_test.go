@@ -55,6 +55,7 @@ func TestSacct(t *testing.T) {
 		{name: "two models in a job", data: strings.Replace(slurmLog, "gres/gpumem=16G", "gres/gpu:a100=1", 1), prices: "name,length,cost,pool\na,1h,10,A100\nb,1h,1,T4\n", flags: "-columns demand=gpu", refusal: "several models"},
 		{name: "one model beside CPUs", data: strings.Replace(slurmLog, "gres/gpu:a100=2,gres/gpu=2,", "", 1), flags: "-columns demand=gpu", cost: 1},
 		{name: "no header, and the user first", data: "ann|1|2025-06-02T08:00:00|2025-06-02T09:00:00\n", flags: "-columns start=3,end=4", cost: 1, notice: "id=NUMBER"},
+		{name: "a line break in a name", data: strings.Replace(slurmLog, "typed", "ty\nped", 1), flags: "-columns demand=AllocCPUS -skip-bad", cost: 36, notice: "line 6 breaks off"},
 		{name: "thousands", data: timed + "1|2025-06-02T08:00:00|2025-06-02T09:00:00|01:00:00|1.50K\n", cost: 1536},
 		{name: "another format of time", data: timed + "1|Ystday 08:00|09:00:00|1-01:00:00|1\n", refusal: "SLURM_TIME_FORMAT"},
 		{

@@ -146,7 +146,7 @@ func (o Order) Date(text string, zone *time.Location) (Date, error) {
 	return o.anyDate(text, zone)
 }
 
-// usualDate reads the layout that long files mostly have, or the same without its Z or its seconds, faster than anyDate.
+// usualDate reads the layout that long files mostly have, with or without its Z and seconds, faster than anyDate.
 func usualDate(text string) (wall time.Time, ok bool) {
 	stamp := []byte("2006-01-02T15:04:00Z")
 	if !slices.Contains([]int{16, 19, 20}, len(text)) || text[4] != '-' || text[13] != ':' {

@@ -116,13 +116,14 @@ func (s *sheet) adviseOnMeaning(samples []sample) {
 	_, billed := s.unused(func(u table.Unused) bool {
 		return says(u.Header, "unit", "units", "uom") && says(u.FirstValue, hourWords...)
 	})
-	billed = billed || namesMoney(header) || says(header, "usage", "consumed", "billed") && says(header, "amount", "quantity")
+	billed = billed || says(header, "usage", "consumed", "billed") && says(header, "amount", "quantity")
+	spent := namesMoney(header) || s.o.spending && s.o.OnDemand == 0
 	switch {
 	case s.o.Calls && hours > 1:
 		s.Warnf("its calls are taken to come evenly through each step of %s, which hides the busy hours",
 			phrase.Length(samples[0].End-samples[0].Start))
 	case s.unitHours > 0 || hourly.MatchString(header):
-	case hours != 1 && (billed || s.o.spending && s.o.OnDemand == 0 || says(header, hourWords...)):
+	case hours != 1 && (billed || spent || says(header, hourWords...)):
 		s.Warnf("the column %s is read as a level that holds throughout each step; "+
 			"if it is the sum over the step, give -unit-hours", header)
 	case says(header, "calls", "contacts", "chats", "offered"):

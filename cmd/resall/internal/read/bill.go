@@ -81,8 +81,8 @@ func mentions(parts ...string) func(string) bool {
 
 // readBill leaves the usage that is paid at standard prices, and warns where that adds up unlike things.
 func readBill(s *sheet) error {
-	for _, r := range covered {
-		s.idle = append(s.idle, s.leaveOut(r.reason, r.test(s))...)
+	for _, apply := range covered {
+		s.idle = append(s.idle, apply(s)...)
 	}
 	if len(s.rows) == 0 {
 		return s.nothingLeft()

@@ -41,6 +41,9 @@ func (s *sheet) findCalls() error {
 	case says(header, "id", "ref"):
 		s.oneCall = true
 	case s.IsGrid() || says(header, "demand", "calls", "offered", "contacts", "volume") || oneOf("count")(header):
+	case header == "" && !hasNumbers && !mostly(oddSecond) && !mostly(oddMinute):
+		s.oneCall = true
+		s.Warnf("no column counts the calls, so each row is taken for one; -columns demand=%s confirms that", eachRow)
 	case says(header, "duration") || header == "" && (!hasNumbers || mostly(oddSecond)),
 		says(header, "wait", "talk", "hold", "time") && (mostly(oddSecond) || mostly(oddMinute)):
 		s.oneCall = true

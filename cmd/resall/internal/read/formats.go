@@ -26,18 +26,17 @@ type format struct {
 	translate func(s *sheet, r table.Row, key, text string) string
 }
 
-// A rule leaves out the rows that its test holds of, and counts them under a reason.
-type rule struct {
-	reason string
-	test   func(*sheet) func(table.Row) bool
-}
+// A rule leaves out some rows of a sheet, and returns them.
+type rule func(*sheet) []table.Row
 
 // when returns the rule that leaves out rows by their value in a column, if the file has it.
 func when(key string, holds func(string) bool, reason string) rule {
-	return rule{reason, func(s *sheet) func(table.Row) bool {
-		has := s.Has(key)
-		return func(r table.Row) bool { return has && holds(s.value(r, key)) }
-	}}
+	return func(s *sheet) []table.Row {
+		if !s.Has(key) {
+			return nil
+		}
+		return s.leaveOut(reason, func(r table.Row) bool { return holds(s.value(r, key)) })
+	}
 }
 
 // oneOf returns the test of whether a text is one of some words, in any letter case.
@@ -49,24 +48,21 @@ func oneOf(words ...string) func(string) bool {
 
 // totals returns the rule for rows that say "Total" where the given columns should have a time or a length.
 func totals(fits func(string) bool, keys ...string) rule {
-	return rule{"of totals", func(s *sheet) func(table.Row) bool {
-		return func(r table.Row) bool {
-			if !s.SaysTotal(r) {
-				return false
-			}
+	return func(s *sheet) []table.Row {
+		return s.leaveOut(ofTotals, func(r table.Row) bool {
 			hasValue := func(key string) bool { return fits(s.Cell(r, key)) }
-			return cell.IsTotal(s.Cell(r, "date")) || !slices.ContainsFunc(keys, hasValue)
-		}
-	}}
+			return s.SaysTotal(r) && (cell.IsTotal(s.Cell(r, "date")) || !slices.ContainsFunc(keys, hasValue))
+		})
+	}
 }
 
 // bareTotals returns the rule for a last row that has only a demand, which is the sum of those of the other rows.
 func bareTotals(keys ...string) rule {
 	const rounding = 1e-6
-	return rule{"of totals", func(s *sheet) func(table.Row) bool {
+	return func(s *sheet) []table.Row {
 		lastHas := func(key string) bool { return s.value(s.rows[len(s.rows)-1], key) != "" }
 		if len(s.rows) < 3 || slices.ContainsFunc(keys, lastHas) {
-			return func(table.Row) bool { return false }
+			return nil
 		}
 		var sum, demand float64
 		for _, r := range s.rows {
@@ -74,8 +70,9 @@ func bareTotals(keys ...string) rule {
 			demand, _ = s.mark.Number(s.Cell(r, "demand"))
 		}
 		last := s.rows[len(s.rows)-1]
-		return func(r table.Row) bool { return r == last && sum > 0 && math.Abs(demand-sum) <= rounding*sum }
-	}}
+		isSum := sum > 0 && math.Abs(demand-sum) <= rounding*sum
+		return s.leaveOut(ofTotals, func(r table.Row) bool { return r == last && isSum })
+	}
 }
 
 // The files of each flag may have these formats. Of two that fit alike, the first is taken.
@@ -108,7 +105,7 @@ var (
 
 	jobRules    = []rule{totals(isTime, "start", "end"), bareTotals("id", "start", "end"), bareSteps}
 	demandRules = []rule{totals(isTime, "time"), bareTotals("time")}
-	anyTotal    = rule{"of totals", func(s *sheet) func(table.Row) bool { return s.SaysTotal }}
+	anyTotal    = func(s *sheet) []table.Row { return s.leaveOut(ofTotals, s.SaysTotal) }
 	priceRules  = []rule{totals(isLength, "length")}
 )
 

@@ -122,8 +122,8 @@ func (in *Reader) Demand() (d *Demand, err error) {
 	return d, nil
 }
 
-// addAll reads some files into the demand, and describes the steps of the last. Of several files, such as the parts of a
-// bill, not every one needs to have a row that is used.
+// addAll reads some files into the demand, and describes the steps of the last. Of several files, such as the parts
+// of a bill, not every one needs to have a row that is used.
 func (in *Reader) addAll(d *Demand, names []string) (steps string, err error) {
 	var empty []string
 	for _, name := range names {

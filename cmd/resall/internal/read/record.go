@@ -67,7 +67,8 @@ func (s *sheet) each(read func(r *record)) error {
 	}
 	s.leftOut.add("bad", skipped)
 	if skipped > 0 {
-		s.Notices = append(s.Notices, fmt.Sprintf("skipped %d of %d rows; the first is %v", skipped, len(s.rows), first))
+		notice := fmt.Sprintf("skipped %d of %d rows; the first is %v", skipped, len(s.rows), first)
+		s.Notices = append(s.Notices, notice)
 	}
 	return nil
 }

@@ -42,12 +42,7 @@ var sacct = format{
 			{Key: "required", Matches: named("required")},
 		},
 	},
-	rules: []rule{
-		when("job", isJobStep, "of job steps"),
-		{"of jobs that never started", func(s *sheet) func(table.Row) bool {
-			return func(r table.Row) bool { return s.value(r, "start") == "" && s.Cell(r, "start") != "" }
-		}},
-	},
+	rules: []rule{when("job", isJobStep, "of job steps"), neverStarted},
 	units: map[string]string{"duration": "s"},
 	container: func(demand string) string {
 		if trackable.MatchString(demand) {
@@ -72,6 +67,11 @@ var sacct = format{
 		}
 		return text
 	},
+}
+
+func neverStarted(s *sheet) []table.Row {
+	hasNone := func(r table.Row) bool { return s.value(r, "start") == "" && s.Cell(r, "start") != "" }
+	return s.leaveOut("of jobs that never started", hasNone)
 }
 
 // isEnd tells the end of a job from the Elapsed that may follow it.
@@ -116,7 +116,7 @@ var firstColumn = table.Column{Key: "job", Matches: named("1")}
 
 // bareSteps leaves out the steps in what sacct prints with --noheader, or under other headers. Their IDs are in the
 // column id, or else in the first.
-var bareSteps = rule{"of job steps", func(s *sheet) func(table.Row) bool {
+func bareSteps(s *sheet) []table.Row {
 	id := func(r table.Row) string { return cmp.Or(s.Cell(r, "id"), s.Cell(r, "job")) }
 	isBatch := func(r table.Row) bool {
 		return strings.HasSuffix(id(r), ".batch") || strings.HasSuffix(id(r), ".extern")
@@ -126,8 +126,8 @@ var bareSteps = rule{"of job steps", func(s *sheet) func(table.Row) bool {
 		s.Warnf("if it is from sacct, the steps of a job count as jobs; -columns id=NUMBER names the column JobID")
 	}
 	fromSacct := bare || slices.ContainsFunc(s.rows, isBatch)
-	return func(r table.Row) bool { return fromSacct && isJobStep(id(r)) }
-}}
+	return s.leaveOut("of job steps", func(r table.Row) bool { return fromSacct && isJobStep(id(r)) })
+}
 
 var (
 	jobID  = regexp.MustCompile(`^\d[\d_+]*(\.|$)`)
@@ -182,13 +182,18 @@ func (s *sheet) models(r table.Row) (names []string) {
 }
 
 // checkCells returns an error for a cell that sacct has cut to the width of its column, and so ends in a plus, and for
-// a time in one of its other formats.
+// a time in one of its other formats. It warns of a row that breaks off.
 func checkCells(s *sheet) error {
 	for _, r := range s.rows {
 		for _, key := range []string{"job", "start", "end", "demand"} {
 			if text := s.Cell(r, key); s.Delimiter == table.Ruled && strings.HasSuffix(text, "+") {
 				return s.Fault(r, key, fmt.Sprintf("%q is cut short; run sacct with --parsable2", text))
 			}
+		}
+		if s.Cell(r, "start")+s.Cell(r, "demand") == "" && s.Has("demand") && jobID.MatchString(s.Cell(r, "job")) {
+			s.Warnf("line %d breaks off, and its job is lost; if a name has a line break, export the log without it",
+				s.Line(r))
+			break
 		}
 	}
 	if text := s.value(s.rows[0], "start"); text != "" && !isTime(text) && s.Check(s.rows[0]) == nil {

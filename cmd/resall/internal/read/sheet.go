@@ -91,8 +91,8 @@ func (in *Reader) openSheet(name string, formats []format, picks bool) (*sheet, 
 		s.mark = '.' // The stored numbers have no mark of their own, whatever other cells or files have.
 	}
 	s.leftOut.add("repeating the header", t.Repeats)
-	for _, r := range s.format.rules {
-		s.leaveOut(r.reason, r.test(s))
+	for _, apply := range s.format.rules {
+		apply(s)
 	}
 	if len(s.rows) == 0 {
 		return nil, s.nothingLeft()
@@ -134,7 +134,8 @@ func (s *sheet) learnNotation() {
 	}
 	// A single letter, Mil or Bil after a number is a factor, which differs from cell to cell.
 	first := slices.IndexFunc(s.rows, func(r table.Row) bool { return !cell.IsBlank(s.Cell(r, "demand")) })
-	if unit := cell.Unit(s.Cell(s.rows[max(first, 0)], "demand")); len(unit) > 1 && !oneOf("mil", "bil", "tri", "mn", "bn")(unit) {
+	unit := cell.Unit(s.Cell(s.rows[max(first, 0)], "demand"))
+	if len(unit) > 1 && !oneOf("mil", "bil", "tri", "mn", "bn")(unit) {
 		s.suffix = unit
 	}
 	doubtful := false // a comma in a number, which a file with commas between its cells seldom has

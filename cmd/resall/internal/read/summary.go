@@ -10,6 +10,7 @@ import (
 
 // The reasons under which rows are counted that are looked at again.
 const (
+	ofTotals      = "of totals"
 	noLength      = "of no length"
 	blankDemand   = "with a blank demand"
 	roundedUp     = "rounded up"

@@ -36,7 +36,7 @@ var swf = format{
 	},
 	rules: []rule{
 		when("duration", oneOf(""), "of jobs that never ran"),
-		{"of parts of jobs that are also listed whole", summarisedParts},
+		summarisedParts,
 	},
 	units:   map[string]string{"start": "s", "wait": "s", "duration": "s"},
 	prepare: readOrigin,
@@ -51,9 +51,9 @@ var swf = format{
 	},
 }
 
-// summarisedParts tells the partial executions of a job, which have the status 2, 3 or 4, where another row has all of
-// it.
-func summarisedParts(s *sheet) func(table.Row) bool {
+// summarisedParts leaves out the partial executions of a job, which have the status 2, 3 or 4, where another row has
+// all of it.
+func summarisedParts(s *sheet) []table.Row {
 	isPart := func(r table.Row) bool { return slices.Contains([]string{"2", "3", "4"}, s.Cell(r, "status")) }
 	summarised := map[string]bool{}
 	for r := range s.Len() {
@@ -66,7 +66,8 @@ func summarisedParts(s *sheet) func(table.Row) bool {
 			summarised[s.Cell(r, "id")] = true
 		}
 	}
-	return func(r table.Row) bool { return isPart(r) && summarised[s.Cell(r, "id")] }
+	const reason = "of parts of jobs that are also listed whole"
+	return s.leaveOut(reason, func(r table.Row) bool { return isPart(r) && summarised[s.Cell(r, "id")] })
 }
 
 // readOrigin takes the date of the time 0, and the zone, from the comments above a log.

@@ -32,7 +32,8 @@ func draw(w io.Writer, format string, results []result, frontier bool) error {
 		}
 		p := chart.Frontier(served, shares, plans)
 		least, most := slices.Index(shares, slices.Min(shares)), slices.Index(shares, slices.Max(shares))
-		p.Title.Text = fmt.Sprintf("Serving %.6g%% of the %s costs %s", 100*shares[most], served, money(plans[most].Cost))
+		p.Title.Text = fmt.Sprintf("Serving %.6g%% of the %s costs %s",
+			100*shares[most], served, money(plans[most].Cost))
 		if least != most {
 			saving := money(plans[most].Cost - plans[least].Cost)
 			p.Title.Text += fmt.Sprintf(", and serving %.6g%% saves %s", 100*shares[least], saving)

@@ -9,7 +9,8 @@ import (
 var foreign = []struct{ start, name, remedy string }{
 	{`PAR1\x15|PARE[\x00-\x1f\x{fffd}]`, "a Parquet file", "export it as CSV"},
 	{`ORC[\x00-\x08]|Obj\x01|ARROW1|SQLite format`, "an ORC, Avro, Arrow or SQLite file", "export it as CSV"},
-	{`\(\x{fffd}/\x{fffd}|BZh\d1AY|\x{fffd}7zXZ|7z\x{fffd}|Rar!|(?s:.{257})ustar`, "in zstd, bzip2, xz, 7z, RAR or tar", "unpack it"},
+	{`\(\x{fffd}/\x{fffd}|BZh\d1AY|\x{fffd}7zXZ|7z\x{fffd}|Rar!`, "in zstd, bzip2, xz, 7z or RAR", "unpack it"},
+	{`(?s:.{257})ustar[\x00 ]`, "a tar archive", "unpack it"},
 	{`\x{fffd}{2}\x11`, "an old or an encrypted workbook", "save the sheet as CSV or .xlsx"},
 	{`%PDF`, "a PDF document", "export the table as CSV"},
 	{`\x{feff}?\s*(\{\s*"|\[\s*[\[{])`, "JSON", "export it as CSV, or give a problem in JSON without a flag"},

@@ -204,8 +204,8 @@ func (r *reader) repeatsHeader(cells []string) bool {
 }
 
 // rejoined returns the cells of a row with those that a pipe in free text has parted as one again. Of several columns
-// of free text it takes the one that leaves fitting values in the others. If that is open, it says so, and leaves the row
-// as it is.
+// of free text it takes the one that leaves fitting values in the others. If that is open, it says so, and leaves
+// the row as it is.
 func (r *reader) rejoined(cells []string) (row []string, open bool) {
 	surplus := len(cells) - r.written
 	if !r.syntax.unquoted || surplus <= 0 {

@@ -68,7 +68,8 @@ func (s Source) sheets(archive *zip.Reader) (parts []part, err error) {
 		targets[link.ID], targets[path.Base(link.Type)] = link.Target, link.Target
 	}
 	for _, optional := range []string{"styles", "sharedStrings"} {
-		if err := b.decode(targets[optional]); err != nil && !errors.Is(err, fs.ErrNotExist) && !errors.Is(err, io.EOF) {
+		err := b.decode(targets[optional])
+		if err != nil && !errors.Is(err, fs.ErrNotExist) && !errors.Is(err, io.EOF) {
 			return nil, damaged(err)
 		}
 	}
