@@ -186,11 +186,12 @@ func (s *sheet) models(r table.Row) (names []string) {
 func checkCells(s *sheet) error {
 	for _, r := range s.rows {
 		for _, key := range []string{"job", "start", "end", "demand"} {
-			if text := s.Cell(r, key); s.Delimiter == table.Ruled && strings.HasSuffix(text, "+") {
-				return s.Fault(r, key, fmt.Sprintf("%q is cut short; run sacct with --parsable2", text))
+			if s.Delimiter == table.Ruled && strings.HasSuffix(s.Cell(r, key), "+") {
+				return s.Fault(r, key, fmt.Sprintf("%q is cut short; run sacct with --parsable2", s.Cell(r, key)))
 			}
 		}
-		if s.Cell(r, "start")+s.Cell(r, "demand") == "" && s.Has("demand") && jobID.MatchString(s.Cell(r, "job")) {
+		empty := s.Cell(r, "start") == "" && s.Cell(r, "demand") == ""
+		if empty && s.Has("demand") && jobID.MatchString(s.Cell(r, "job")) {
 			s.Warnf("line %d breaks off, and its job is lost; if a name has a line break, export the log without it",
 				s.Line(r))
 			break
