@@ -87,9 +87,12 @@ func (easy *easyProblem) likely(unknown float64) float64 {
 // turn searches an easy problem up to an effort, within some work, and passes on what it finds. A search that an
 // earlier turn has had to stop begins again.
 func (e *easyAnswers) turn(easy *easyProblem, effort float64, units int64) {
-	const promising = 1.03 // A plan gets up to this much cheaper once its pools may share their capacity.
+	const (
+		promising = 1.03 // A plan gets up to this much cheaper once its pools may share their capacity.
+		pieceWork = 150  // To pose a problem and make its first plan takes more than this for each piece of a curve.
+	)
 	lead := e.lead
-	if lead.m.Err() != nil || lead.answered() {
+	if lead.m.Err() != nil || lead.answered() || pieceWork*int64(len(easy.in.Jobs)) > units {
 		return
 	}
 	if easy.search == nil || easy.meter.Err() != nil {

@@ -88,7 +88,17 @@ func (t *Translation) NewDivision(m *work.Meter, c *cover.Problem, curve bool) *
 // listClasses finds the changes of the demand, and the classes that have any on each slot.
 func (tb *table) listClasses(m *work.Meter) {
 	tb.changes, tb.firm = make([][]change, tb.Slots+1), make([][]demand, tb.Slots)
-	for i := 0; i < len(tb.Demand) && m.Spend(16); i++ {
+	counts := make([]int, tb.Slots+1)
+	for i := 0; i < len(tb.Demand) && m.Spend(2); i++ {
+		for part := range tb.Demand[i].On.Parts() {
+			counts[part.Lo]++
+			counts[part.Hi]++
+		}
+	}
+	for slot, count := range counts {
+		tb.changes[slot] = make([]change, 0, count)
+	}
+	for i := 0; i < len(tb.Demand) && m.Spend(14); i++ {
 		for part := range tb.Demand[i].On.Parts() {
 			tb.changes[part.Lo] = append(tb.changes[part.Lo], change{int32(i), 1})
 			tb.changes[part.Hi] = append(tb.changes[part.Hi], change{int32(i), -1})
