@@ -55,8 +55,8 @@ func newRelaxation(p *lanes.Program, multiplier, most float64) *relaxation {
 	return r
 }
 
-// fork returns a rough relaxation that goes on from where r is, and leaves r as it is. The slope is a guess at the price
-// of the side constraint.
+// fork returns a rough relaxation that goes on from where r is, and leaves r as it is. The slope is a guess at the
+// price of the side constraint.
 func (r *relaxation) fork(m *work.Meter, slope float64) *relaxation {
 	program, own := *r.Program, *r
 	own.Program, own.lo, own.hi = &program, slices.Clone(r.lo), slices.Clone(r.hi)

@@ -65,8 +65,8 @@ const (
 	mostOwnSets = 32
 	// A rounded row is not worth its work if the point is nearer to it than this, in copies.
 	leastScore = 0.02
-	// Where a slot has so many jobs and classes, its neighbours differ little. A rough point is then tried on one slot for
-	// each multiple of this. Mixing rows gain little there, for much work.
+	// Where a slot has so many jobs and classes, its neighbours differ little. A rough point is then tried on one slot
+	// for each multiple of this. Mixing rows gain little there, for much work.
 	crowded = 100
 )
 
