@@ -40,6 +40,9 @@ func TestSearchReachesTheOptimumOfSmallRosters(t *testing.T) {
 }
 
 func TestSearchSolvesMostTinyProblemsWithoutDuals(t *testing.T) {
+	if testing.Short() {
+		t.Skip("a tenth of the trials are too few to measure a share")
+	}
 	trials, reached := 0, 0
 	covertest.Each(500, covertest.TinyGeneral, func(c *cover.Problem, rng *rand.Rand) {
 		m, best, duals := covertest.Meter(), cover.NewIncumbent(c), new(cover.Duals)
