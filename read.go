@@ -261,7 +261,8 @@ func (t *problemText) poolsRead() []Pool {
 		members, from := t.members[list].Slice(), 0
 		for i := range pools {
 			pool, to := &pools[i], ends[i][list]
-			*[poolLists]*[]int{&pool.Resources, &pool.Jobs, &pool.Levels, &pool.Metered}[list] = between(members, from, to)
+			lists := [poolLists]*[]int{&pool.Resources, &pool.Jobs, &pool.Levels, &pool.Metered}
+			*lists[list] = between(members, from, to)
 			from = to
 		}
 	}
@@ -346,7 +347,8 @@ func (t *problemText) fields() []strictjson.Field[Problem] {
 	service := []strictjson.Field[serviceLevelText]{
 		strictjson.Value("id", optional, func(l *serviceLevelText) *string { return &l.ID }),
 		entriesField(t, "jobs", required, &t.levelSums.named, func(l *serviceLevelText) *int { return &l.named }),
-		entriesField(t, "weights", optional, &t.levelSums.weights, func(l *serviceLevelText) *int { return &l.weights }),
+		entriesField(t, "weights", optional, &t.levelSums.weights,
+			func(l *serviceLevelText) *int { return &l.weights }),
 		strictjson.Value("share", required, func(l *serviceLevelText) *float64 { return &l.Share }),
 	}
 	serviceID := func(l *serviceLevelText) string { return l.ID }

@@ -86,6 +86,7 @@ func TestDiscounts(t *testing.T) {
 		{name: "a longer term", data: steady, prices: year, cost: 365 * 24 * 0.72, says: "repeating the last 1 week"},
 		{name: "two discounts", data: steady, prices: day + "week,1w,0.33\n", cost: 7 * 24 * 0.67},
 		{name: "percent in the header", data: steady, prices: "name;length;Discount (%)\nday;1d;12,5\n", cost: 7 * 24 * (0.87 + 1 - 0.87/0.875)},
+		{name: "a fraction under a percent sign", data: steady, prices: "name,length,discount (%)\nday,1d,0.5\n", cost: 7 * 24 * 0.5, notice: "is read as 50.00%"},
 		{name: "at most some money", data: steady, prices: "name,length,discount,max\nday,1d,50%,0.25\n", cost: 7 * 24 * 0.75},
 		{name: "machines at a price", data: regular("date,machines", 2, 24*time.Hour, always(5)), prices: day, flags: "-on-demand 0.2", cost: 48 * 0.72},
 		{name: "a level or a sum", data: regular("date,demand", 2, 24*time.Hour, always(1)), prices: day, cost: 48 * 0.72, notice: "-unit-hours"},

@@ -11,11 +11,9 @@ import (
 	"os"
 	"path/filepath"
 
-	"github.com/resall/resall"
 	"golang.org/x/text/language"
 	"golang.org/x/text/message"
 	"gonum.org/v1/plot"
-	"gonum.org/v1/plot/plotter"
 	"gonum.org/v1/plot/vg"
 	"gonum.org/v1/plot/vg/draw"
 )
@@ -41,18 +39,6 @@ func New(title, x, y string) *plot.Plot {
 		style.Font.Variant = "Sans"
 	}
 	return p
-}
-
-// Steps returns an amount of each step before a time, as a line that is neither drawn nor filled yet.
-func Steps(steps []resall.Step, until int64, amount func(resall.Step) int64) *plotter.Line {
-	line := &plotter.Line{}
-	for _, s := range steps {
-		if y := float64(amount(s)); s.Start < until {
-			from, to := float64(s.Start), float64(min(s.End, until))
-			line.XYs = append(line.XYs, plotter.XY{X: from, Y: y}, plotter.XY{X: to, Y: y})
-		}
-	}
-	return line
 }
 
 // Week returns the ticks of a week that starts on Monday at 0.

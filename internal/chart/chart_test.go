@@ -11,21 +11,7 @@ import (
 
 	"gonum.org/v1/plot"
 	"gonum.org/v1/plot/plotter"
-
-	"github.com/resall/resall"
 )
-
-func demandOf(s resall.Step) int64 { return s.Demand }
-
-func TestStepsAreCutOffAtATime(t *testing.T) {
-	steps := []resall.Step{{End: 2, Demand: 5}, {Start: 2, End: 6, Demand: 1}, {Start: 6, End: 9, Demand: 7}}
-	for _, until := range []int64{4, 6} {
-		want := plotter.XYs{{X: 0, Y: 5}, {X: 2, Y: 5}, {X: 2, Y: 1}, {X: float64(until), Y: 1}}
-		if got := Steps(steps, until, demandOf).XYs; !slices.Equal(got, want) {
-			t.Errorf("until %d: got %v, want %v", until, got, want)
-		}
-	}
-}
 
 func TestWeekNamesEachDayAtNoon(t *testing.T) {
 	ticks := Week(24)
@@ -37,9 +23,7 @@ func TestWeekNamesEachDayAtNoon(t *testing.T) {
 
 func TestSaveDrawsThePlotWithinAMargin(t *testing.T) {
 	p := New("title", "x", "y")
-	band := Steps([]resall.Step{{End: 9, Demand: 5}}, 9, demandOf)
-	band.FillColor = Orange
-	p.Add(band)
+	p.Add(&plotter.Line{XYs: plotter.XYs{{X: 0, Y: 5}, {X: 9, Y: 5}}, FillColor: Orange})
 	p.Y.Min = 0
 	folder := filepath.Join(t.TempDir(), "new")
 	if err := Save(p, folder, "band.png"); err != nil {

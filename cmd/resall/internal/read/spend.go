@@ -9,6 +9,7 @@ import (
 
 	"github.com/resall/resall"
 	"github.com/resall/resall/cmd/resall/internal/cell"
+	"github.com/resall/resall/cmd/resall/internal/phrase"
 	"github.com/resall/resall/cmd/resall/internal/read/table"
 	"github.com/resall/resall/cmd/resall/internal/series"
 )
@@ -33,7 +34,12 @@ func (s *sheet) findDiscounts() (longest resall.Term, err error) {
 	}
 	exact := int64(1)
 	err = s.each(func(r *record) {
-		paid := max(int64(math.Round(whole*(1-r.discount()))), 1)
+		share := r.discount()
+		if text := r.Cell(r.row, "discount"); r.hasTwoReadings(text) {
+			s.Warnf("%s under %s is read as %s; write it with a percent sign if that is wrong",
+				text, s.Header("discount"), phrase.Percent(share))
+		}
+		paid := max(int64(math.Round(whole*(1-share))), 1)
 		if needed := paid / series.GCD(paid, whole*exact) * exact; needed <= parts {
 			exact = needed
 		}
@@ -58,6 +64,13 @@ func (r *record) discount() float64 {
 	}
 	r.fail("discount", err)
 	return min(share, 0.9999)
+}
+
+// hasTwoReadings reports whether a discount is a bare number below 1 under a header that has a percent sign. A workbook
+// stores 50% as 0.5, but a person may mean half a percent.
+func (r *record) hasTwoReadings(discount string) bool {
+	n, err := r.mark.Number(discount)
+	return err == nil && n > 0 && n < 1 && strings.Contains(r.Header("discount"), "%")
 }
 
 // namesMoney reports whether a header is that of an amount of money.
