@@ -28,7 +28,7 @@ func (s *Search) Relax() {
 func (s *Search) solveRoot() {
 	const (
 		leastEffort = 0.1  // The first bound gets this much at any effort.
-		exactWork   = 20e6 // The simplex method gets this work.
+		exactWork   = 60e6 // The simplex method gets this work. With a third of it, bounds on curves were weaker.
 		leastYield  = 0.01 // The rough rounds end when a whole quota of them would add less than this share.
 	)
 	m, began := s.m, s.m.Work()
