@@ -39,6 +39,7 @@ func TestFOCUS(t *testing.T) {
 		{name: "several services", data: strings.Replace(bill, "Compute", "Database", 1), cost: 50, notice: "-where 'ServiceName=Database'"},
 		{name: "SKUs at two prices", data: short + "Usage,2025-06-02,2025-06-03,24,Hours,s,0.1\nUsage,2025-06-02,2025-06-03,24,Hours,l,0.4\n", cost: 48, notice: "-where 'SkuId=s'"},
 		{name: "SKUs at one price", data: short + "Usage,2025-06-02,2025-06-03,24,Hours,s,0.1\nUsage,2025-06-02,2025-06-03,24,Hours,t,0.10\n", cost: 48},
+		{name: "SKUs in pools that the prices lack", data: strings.Replace(short, "PricingCategory", "pool", 1) + "Usage,2025-06-02,2025-06-03,24,Hours,s,0.1,a\nUsage,2025-06-02,2025-06-03,24,Hours,l,0.4,b\n", cost: 48, notice: "-where 'SkuId=s'"},
 		{name: "a SKU without a price", data: short + "Usage,2025-06-02,2025-06-03,24,Hours,s,0.1\nUsage,2025-06-02,2025-06-03,24,Hours,l,\n", cost: 48, notice: "SkuId"},
 		{name: "no category", data: strings.Replace(bill, "ChargeCategory", "x", 1), cost: 50, notice: "without ChargeCategory"},
 		{name: "no unit", data: strings.Replace(bill, "ConsumedUnit", "x", 1), cost: 50, notice: "without ConsumedUnit"},

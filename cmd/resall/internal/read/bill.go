@@ -137,7 +137,7 @@ func (s *sheet) adviseOnBill() {
 func (s *sheet) mixes(key string, kindOf func(table.Row) string) bool {
 	return s.Has(key) && slices.ContainsFunc(s.rows, func(r table.Row) bool {
 		group, kind := [2]string{key, s.Cell(r, "pool")}, s.Cell(r, key)
-		if key == "currency" { // The costs of all pools add up.
+		if !s.o.pooled || key == "currency" { // The costs of all pools add up.
 			group[1] = ""
 		}
 		if kindOf != nil {

@@ -44,6 +44,7 @@ type Options struct {
 
 	spending bool                 // whether the price list has discounts, so that the demand is money
 	placing  bool                 // whether the price list has machines, so that the report names every job
+	pooled   bool                 // whether the price list has pools, without which those of the demand add up
 	kinds    map[[2]string]string // the first kind of usage in the bills, by what tells it and by pool
 	sized    map[int]bool         // whether the values of a dimension are sizes with a unit, once one has been read
 }

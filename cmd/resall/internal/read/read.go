@@ -79,7 +79,7 @@ func (in *Reader) Demand() (d *Demand, err error) {
 	if d.Longest, err = in.prices.findDiscounts(); err != nil {
 		return nil, err
 	}
-	in.o.placing = in.prices.Has("machine")
+	in.o.placing, in.o.pooled = in.prices.Has("machine"), in.prices.Has("pool")
 	if in.o.Dimensions != nil && !in.o.placing {
 		return nil, in.prices.Faultf("-dimensions needs a column machine, which names the type that an offer pays for")
 	}
@@ -156,7 +156,7 @@ func (in *Reader) openDemand(name string) (*sheet, error) {
 	if err != nil {
 		return nil, err
 	}
-	if in.pools == nil && in.prices.Has("pool") && s.namesPools() {
+	if in.pools == nil && in.o.pooled && s.namesPools() {
 		in.pools = newPools(in.prices)
 	}
 	s.pools, in.prices.pools = in.pools, in.pools
