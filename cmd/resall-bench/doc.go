@@ -1,5 +1,5 @@
 // Resall-bench measures the library against mixed-integer solvers, its peers: CBC
-// (Debian's coinor-cbc) and HiGHS, whichever of the two are on PATH.
+// (Debian's coinor-cbc), HiGHS and SCIP, whichever of them are on PATH.
 //
 // Usage:
 //

@@ -94,7 +94,7 @@ func run(ctx context.Context, args []string, stdout, stderr io.Writer) error {
 	b.names = flags.Args()
 	b.peers = installedPeers()
 	if len(b.peers) == 0 && args[0] != "steps" && args[0] != "worth" {
-		return errors.New("neither cbc nor highs is on PATH; on Debian, install coinor-cbc")
+		return errors.New("none of cbc, highs and scip is on PATH; on Debian, install coinor-cbc")
 	}
 	return mode(ctx)
 }

@@ -68,8 +68,29 @@ var highs = peer{
 	hasPlan:    regexp.MustCompile(`# Primal solution values\nFeasible`),
 }
 
+var scip = peer{
+	name: "scip",
+	command: func(limit time.Duration, cautious bool) ([]string, string) {
+		options := fmt.Sprintf("timing/clocktype = 2\nlimits/time = %v\n", limit.Seconds()) // That is the wall clock.
+		if cautious {
+			options += "presolving/maxrounds = 0\nseparating/maxrounds = 0\nseparating/maxroundsroot = 0\n"
+		}
+		script := "read " + modelFile + " optimize write solution " + solutionFile + " quit"
+		return []string{"-s", optionsFile, "-c", script}, options
+	},
+	plan: []*regexp.Regexp{
+		// A row of the search table starts with the time, and ends with the cost and two more columns.
+		regexp.MustCompile(`^\D*(?P<seconds>[\d.]+)s\|.*\| *(?P<cost>[^ |*]+)[ *]*\|[^|]*\|[^|]*$`),
+		regexp.MustCompile(`^feasible solution found .* (?P<seconds>[\d.]+) seconds, objective value (?P<cost>\S+)`),
+	},
+	total:      regexp.MustCompile(`^Solving Time \(sec\) *: +([\d.]+)`),
+	optimal:    regexp.MustCompile(`^solution status: optimal`),
+	infeasible: regexp.MustCompile(`^solution status: infeasible\n`),
+	hasPlan:    regexp.MustCompile(`\nobjective value:`),
+}
+
 func installedPeers() []peer {
-	return slices.DeleteFunc([]peer{cbc, highs}, func(p peer) bool { return !onPath(p.name) })
+	return slices.DeleteFunc([]peer{cbc, highs, scip}, func(p peer) bool { return !onPath(p.name) })
 }
 
 func onPath(program string) bool {

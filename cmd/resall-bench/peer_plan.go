@@ -14,7 +14,7 @@ import (
 	"github.com/resall/resall/internal/interval"
 )
 
-// valueLine matches a variable and its value in either peer's solution file. CBC
+// valueLine matches a variable and its value in any peer's solution file. CBC
 // puts a column number first.
 var valueLine = regexp.MustCompile(`(?m)^[* \d]*([xzu]\d+) +(\S+)`)
 

@@ -31,6 +31,13 @@ const highsLog = `Src  Proc. InQueue |  Leaves   Expl. | BestBound       BestSol
   Gap               0%
   Timing            1.30`
 
+const scipLog = `feasible solution found by trivial heuristic after 0.0 seconds, objective value 7.200000e+03
+ time | node  | left  |LP iter|LP it/n|mem/heur|mdpt |vars |cons |rows |cuts |sepa|confs|strbr|  dualbound   | primalbound  |  gap   | compl.
+  0.1s|     1 |     0 |   980 |     - |    12M |   0 |1029 | 345 | 342 |   0 |  0 |   3 |   0 | 9.354268e+02 |      --      |    Inf | unknown
+d 1.3s|     1 |     0 |  2839 |     - |farkasdi|   0 |1029 | 490 | 551 |   0 | 36 | 148 |   0 | 9.689202e+02 | 2.624820e+03 |  67.69%| unknown
+L11.5s|     1 |     0 |  3497 |     - |    rens|   0 |1029 | 490 | 551 | 423 | 36 | 148 |   0 | 9.689202e+02 | 1.067250e+03 |  10.15%| unknown
+Solving Time (sec) : 11.60`
+
 func TestFollowReadsLogs(t *testing.T) {
 	for _, c := range []struct {
 		peer    peer
@@ -41,6 +48,7 @@ func TestFollowReadsLogs(t *testing.T) {
 	}{
 		{cbc, cbcLog, trail{{0.005, 4800}, {0.28, 4745}, {1.12, 4710}}, 1.37, 2},
 		{highs, highsLog, trail{{0.2, 14400}, {0.6, 8358}, {1.3, 4870}}, 1.3, 0},
+		{scip, scipLog, trail{{0.005, 14400}, {1.3, 5249.64}, {11.5, 2134.5}}, 11.6, 1},
 	} {
 		stops := 0
 		r, _ := attempt{peer: c.peer, goal: 4750}.follow(strings.NewReader(c.log), 2, func() { stops++ })
@@ -62,6 +70,10 @@ func TestVerdicts(t *testing.T) {
 		{cbc, "Integer infeasible - objective value 3.5", [3]bool{false, true, false}},
 		{highs, "Model status\nOptimal\n\n# Primal solution values\nFeasible\n", [3]bool{true, false, true}},
 		{highs, "Model status\nInfeasible\n\n# Primal solution values\nNone\n", [3]bool{false, true, false}},
+		{scip, "solution status: optimal solution found\nobjective value: 4\n", [3]bool{true, false, true}},
+		{scip, "solution status: time limit reached\nobjective value: 4\n", [3]bool{false, false, true}},
+		{scip, "solution status: user interrupt\nno solution available\n", [3]bool{}},
+		{scip, "solution status: infeasible\nno solution available\n", [3]bool{false, true, false}},
 	} {
 		if got := [3]bool{c.peer.optimal.MatchString(c.text), c.peer.infeasible.MatchString(c.text), c.peer.hasPlan.MatchString(c.text)}; got != c.want {
 			t.Errorf("%q reads as %v, want %v", c.text, got, c.want)
@@ -85,6 +97,7 @@ func TestRebuild(t *testing.T) {
 	}
 	for _, answer := range []string{
 		"Optimal - objective value 5\n      0 x0   0.99999999   1\n**    1 z0   2   2\n",
+		"solution status: optimal solution found\nobjective value:  5\nx0    1 \t(obj:1)\nz0    2 \t(obj:2)\n",
 		"# Columns 3\nx0 1\nz0 2.0000000001\ns0 0\n# Dual solution values\nx0 7\n",
 	} {
 		if got := rebuild(threeAlike, model.String(), answer); !reflect.DeepEqual(got, want) {
