@@ -64,8 +64,7 @@ func (p Problem) newMachineRules(m *work.Meter, noun string) *machineRules {
 func (r *machineRules) fault(i int, machine Machine) *InputError {
 	p := r.p
 	if machine.Type < 0 || machine.Type >= len(p.MachineTypes) {
-		reason := fmt.Sprintf("must be the index of one of the %d machine types", len(p.MachineTypes))
-		return invalidArgument("Type", strconv.Itoa(machine.Type), reason)
+		return invalidIndex("Type", machine.Type, len(p.MachineTypes), "machine types")
 	}
 	own := p.MachineTypes[machine.Type]
 	events := make([]order.Item, 0, 2*len(machine.Jobs))
@@ -73,7 +72,7 @@ func (r *machineRules) fault(i int, machine Machine) *InputError {
 		var reason string
 		switch {
 		case j < 0 || j >= len(p.Jobs):
-			reason = fmt.Sprintf("must be the index of one of the %d jobs", len(p.Jobs))
+			reason = mustIndex(len(p.Jobs), "jobs")
 		case r.on[j] >= 0:
 			reason = fmt.Sprintf("%s is on %s %d already", p.describeJob(j), r.noun, r.on[j])
 		case !r.accepts(j, own.Resources[0]):

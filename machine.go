@@ -103,7 +103,7 @@ func (p Problem) validateTypes() error {
 			var reason string
 			switch first := own.Resources[0]; {
 			case r < 0 || r >= len(typeOf):
-				reason = fmt.Sprintf("must be the index of one of the %d resources", len(typeOf))
+				reason = mustIndex(len(typeOf), "resources")
 			case typeOf[r] >= 0:
 				reason = "it is in " + describe("machine type", typeOf[r], p.MachineTypes[typeOf[r]].ID) + " already"
 			case p.Resources[r].Capacity != p.Resources[first].Capacity:

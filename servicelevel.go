@@ -53,16 +53,14 @@ func (p Problem) validateServiceLevels() error {
 func (l ServiceLevel) validate(marks []int32, mark int32) *InputError {
 	switch {
 	case len(l.Weights) > 0 && len(l.Weights) != len(l.Jobs):
-		reason := fmt.Sprintf("must be that of Jobs, %d, or 0 for a weight of 1 each", len(l.Jobs))
-		return invalidArgument("len(Weights)", strconv.Itoa(len(l.Weights)), reason)
+		return invalidWeightCount(len(l.Weights), "Jobs", len(l.Jobs))
 	case !(l.Share >= 0 && l.Share <= 1):
 		return invalidArgument("Share", fmt.Sprint(l.Share), "must be between 0 and 1")
 	}
 	for at, j := range l.Jobs {
 		switch {
 		case j < 0 || j >= len(marks):
-			reason := fmt.Sprintf("must be the index of one of the %d jobs", len(marks))
-			return invalidArgument(fmt.Sprintf("Jobs[%d]", at), strconv.Itoa(j), reason)
+			return invalidIndex(fmt.Sprintf("Jobs[%d]", at), j, len(marks), "jobs")
 		case marks[j] == mark:
 			return invalidArgument(fmt.Sprintf("Jobs[%d]", at), strconv.Itoa(j), "it is named twice; add up its weights")
 		case !validPrice(l.weight(at)):

@@ -121,7 +121,7 @@ func (p Problem) validateBreaks() error {
 	}
 	for i, b := range p.Breaks {
 		if b.Resource < 0 || b.Resource >= len(p.Resources) {
-			return unknownResource("Resource", b.Resource, len(p.Resources)).of("break", i, "")
+			return invalidIndex("Resource", b.Resource, len(p.Resources), "resources").of("break", i, "")
 		}
 		r := &p.Resources[b.Resource]
 		field, value := "End", b.End
@@ -170,9 +170,19 @@ func breakOrder(m *work.Meter, breaks []Break) []int {
 	return order.SortBy(m, byStart, func(i int) uint64 { return uint64(breaks[i].Resource) })
 }
 
-func unknownResource(field string, index, resources int) *InputError {
-	reason := fmt.Sprintf("must be the index of one of the %d resources", resources)
-	return invalidArgument(field, strconv.Itoa(index), reason)
+// mustIndex is the reason to refuse an index into a list of n things.
+func mustIndex(n int, things string) string {
+	return fmt.Sprintf("must be the index of one of the %d %s", n, things)
+}
+
+func invalidIndex(field string, index, n int, things string) *InputError {
+	return invalidArgument(field, strconv.Itoa(index), mustIndex(n, things))
+}
+
+// invalidWeightCount refuses weights that are not one for each of the n entries of another field.
+func invalidWeightCount(weights int, field string, n int) *InputError {
+	reason := fmt.Sprintf("must be that of %s, %d, or 0 for a weight of 1 each", field, n)
+	return invalidArgument("len(Weights)", strconv.Itoa(weights), reason)
 }
 
 func (p Problem) validateLimits() error {
@@ -197,15 +207,14 @@ func (l Limit) validate(marks []int32, mark int32) *InputError {
 	signed := fmt.Sprintf("must be a number between %g and %g", -MaxPrice, MaxPrice)
 	switch {
 	case len(l.Weights) > 0 && len(l.Weights) != len(l.Resources):
-		reason := fmt.Sprintf("must be that of Resources, %d, or 0 for a weight of 1 each", len(l.Resources))
-		return invalidArgument("len(Weights)", strconv.Itoa(len(l.Weights)), reason)
+		return invalidWeightCount(len(l.Weights), "Resources", len(l.Resources))
 	case !validPrice(math.Abs(l.Bound)):
 		return invalidArgument("Bound", fmt.Sprint(l.Bound), signed)
 	}
 	for at, r := range l.Resources {
 		switch {
 		case r < 0 || r >= len(marks):
-			return unknownResource(fmt.Sprintf("Resources[%d]", at), r, len(marks))
+			return invalidIndex(fmt.Sprintf("Resources[%d]", at), r, len(marks), "resources")
 		case marks[r] == mark:
 			field := fmt.Sprintf("Resources[%d]", at)
 			return invalidArgument(field, strconv.Itoa(r), "it is named twice; add up its weights")
@@ -242,7 +251,7 @@ func (p Problem) validatePools() error {
 			for at, index := range own {
 				reason := "it is named twice"
 				if index < 0 || index >= list.length {
-					reason = fmt.Sprintf("must be the index of one of the %d %s", list.length, list.noun)
+					reason = mustIndex(list.length, list.noun)
 				} else if last[index] <= int32(i) {
 					last[index] = int32(i) + 1
 					continue
