@@ -370,18 +370,24 @@ func searched() []resall.Problem {
 	return []resall.Problem{fixture.Leased(rng, resall.Partial, 500, 14), fixture.Workload(resall.PrizeCollecting, 500, 200, 10)}
 }
 
-// tinyPools draws a problem of tinyShifts, with pools. Most resources are long, so that most problems have a plan.
-func tinyPools(rng *rand.Rand, trial int) resall.Problem {
+// tinyLongShifts draws a problem of tinyShifts in which most resources are long, so that most problems have a plan.
+func tinyLongShifts(rng *rand.Rand, kind resall.Kind, trial int) resall.Problem {
 	mix := 0
 	if trial%2 == 0 {
 		mix = trial / 2 % 8
 	}
-	p := tinyShifts(rng, shiftKinds[trial%5], mix)
+	p := tinyShifts(rng, kind, mix)
 	for i := range p.Resources {
 		if r := &p.Resources[i]; p.Breaks == nil && rng.IntN(2) == 0 {
 			r.Start, r.End = 0, shiftSlots
 		}
 	}
+	return p
+}
+
+// tinyPools draws a problem of tinyLongShifts, with pools.
+func tinyPools(rng *rand.Rand, trial int) resall.Problem {
+	p := tinyLongShifts(rng, shiftKinds[trial%5], trial)
 	if trial%7 == 0 {
 		p.Resources[0].Cost, p.Resources[0].Capacity = p.Resources[1].Cost, p.Resources[1].Capacity
 	}

@@ -22,16 +22,7 @@ import (
 // tinyLevels draws a tiny problem with service levels. Some also have pools, limits, breaks or a period.
 func tinyLevels(rng *rand.Rand, trial int) resall.Problem {
 	kinds := []resall.Kind{resall.Partial, resall.Partial, resall.PrizeCollecting}
-	mix := 0
-	if trial%2 == 0 {
-		mix = trial / 2 % 8
-	}
-	p := tinyShifts(rng, kinds[trial%3], mix)
-	for i := range p.Resources {
-		if r := &p.Resources[i]; p.Breaks == nil && rng.IntN(2) == 0 {
-			r.Start, r.End = 0, shiftSlots
-		}
-	}
+	p := tinyLongShifts(rng, kinds[trial%3], trial)
 	if trial%3 == 0 {
 		p.K = 0
 	}
