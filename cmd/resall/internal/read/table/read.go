@@ -115,9 +115,11 @@ func (s Source) newReader(p part, layouts []Layout) (*reader, error) {
 		Name: name, Layout: r.layout, Delimiter: r.Delimiter, Title: slices.Clone(lines[:r.line-1]),
 		Headless: r.implied, Guessed: found.guessed, width: len(r.cells),
 	}
-	for at := 0; p.sheet != nil && at < len(r.cells); at++ {
+	if p.sheet != nil {
 		r.table.Hidden = p.sheet.hidden
-		r.table.Decimals = r.table.Decimals || p.sheet.decimals[at] && r.taken(at)
+		for at := range r.cells {
+			r.table.Decimals = r.table.Decimals || p.sheet.decimals[at] && r.taken(at)
+		}
 	}
 	r.describeColumns()
 	return r, nil
